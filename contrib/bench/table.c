@@ -1,0 +1,172 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The router's table: the given routes, a default route, and the long prefixes
+ * that every router has and no BGP feed shows.  Each route draws a value at
+ * random, since equal values would merge leaves and flatter hashfib.
+ */
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bench.h"
+
+enum {
+	LONG_PREFIXES = 1000,
+	/* A tiny table has no room under it for that many. */
+	LONG_ATTEMPTS = 100 * LONG_PREFIXES,
+	SHORTEST_LONG_IPV4 = 25,
+	SHORTEST_LONG_IPV6 = 49,
+	TRIE_ROOT_BYTES = 3,
+};
+
+static const uint8_t zeros[IPV6_BYTES];
+
+void route_address(const struct route *route, const uint8_t *host, size_t width,
+		   uint8_t *address)
+{
+	size_t whole = route->length / CHAR_BIT;
+	unsigned int host_mask = UINT8_MAX >> (route->length % CHAR_BIT);
+
+	for (size_t i = 0; i < width; i++)
+		address[i] = i < whole ? route->prefix[i] : host[i];
+	if (whole < width)
+		address[whole] = (route->prefix[whole] & ~host_mask) |
+				 (host[whole] & host_mask);
+}
+
+void route_random_address(const struct route *route, size_t width,
+			  struct random *random, uint8_t *address)
+{
+	uint8_t host[IPV6_BYTES] = { 0 };
+
+	for (size_t i = 0; i < width; i += sizeof(uint64_t)) {
+		uint64_t bits = random_next(random);
+
+		memcpy(host + i, &bits, sizeof(bits));
+	}
+	route_address(route, host, width, address);
+}
+
+void table_append(struct table *table, const void *prefix, unsigned int length)
+{
+	struct route given = { .length = (uint8_t)length };
+	struct route *route;
+
+	table->routes = xgrow(table->routes, &table->room, table->count,
+			      sizeof(*route));
+	memcpy(given.prefix, prefix, table->width);
+	route = &table->routes[table->count++];
+	*route = (struct route){ .length = given.length };
+	route_address(&given, zeros, table->width, route->prefix);
+}
+
+static int by_prefix(const void *left, const void *right)
+{
+	const struct route *a = left;
+	const struct route *b = right;
+	int order = memcmp(a->prefix, b->prefix, sizeof(a->prefix));
+
+	return order ? order : a->length - b->length;
+}
+
+static int by_position(const void *left, const void *right)
+{
+	const struct route *a = left;
+	const struct route *b = right;
+
+	return (a->position > b->position) - (a->position < b->position);
+}
+
+static bool last_repeats(const struct table *table, size_t from)
+{
+	const struct route *last = &table->routes[table->count - 1];
+
+	for (size_t i = from; i < table->count - 1; i++)
+		if (by_prefix(&table->routes[i], last) == 0)
+			return true;
+	return false;
+}
+
+static void add_long_prefixes(struct table *table, struct random *random)
+{
+	size_t given = table->count;
+	size_t shortest = table->family == HASHFIB_IPV4 ? SHORTEST_LONG_IPV4
+							: SHORTEST_LONG_IPV6;
+	size_t lengths = table->width * CHAR_BIT - shortest + 1;
+
+	for (int i = 0;
+	     i < LONG_ATTEMPTS && table->count < given + LONG_PREFIXES; i++) {
+		const struct route *cover =
+			&table->routes[random_below(random, given)];
+		size_t length = shortest + random_below(random, lengths);
+		uint8_t address[IPV6_BYTES];
+
+		if (cover->length == 0 || cover->length >= length)
+			continue;
+		route_random_address(cover, table->width, random, address);
+		table_append(table, address, length);
+		if (last_repeats(table, given))
+			table->count--;
+	}
+}
+
+/* Of routes sorted by prefix. */
+static void drop_repeats(struct table *table)
+{
+	struct route *kept = table->routes;
+
+	for (size_t i = 1; i < table->count; i++) {
+		const struct route *route = &table->routes[i];
+
+		if (by_prefix(kept, route) != 0)
+			*++kept = *route;
+		else if (route->position < kept->position)
+			kept->position = route->position;
+	}
+	table->count = kept - table->routes + 1;
+}
+
+/* Of routes sorted by prefix. */
+static size_t count_groups(const struct table *table)
+{
+	size_t groups = 0;
+
+	for (size_t bytes = TRIE_ROOT_BYTES; bytes < table->width; bytes++) {
+		const uint8_t *last = NULL;
+
+		for (size_t i = 0; i < table->count; i++) {
+			const struct route *route = &table->routes[i];
+
+			if (route->length <= bytes * CHAR_BIT)
+				continue;
+			if (!last || memcmp(last, route->prefix, bytes) != 0)
+				groups++;
+			last = route->prefix;
+		}
+	}
+	return groups;
+}
+
+void table_finish(struct table *table, uint64_t seed)
+{
+	size_t given = table->count;
+	struct random random = { seed };
+	size_t own;
+
+	add_long_prefixes(table, &random);
+	table_append(table, zeros, 0);
+	/* A router has its own routes before its peers' arrive. */
+	own = table->count - given;
+	for (size_t i = 0; i < table->count; i++)
+		table->routes[i].position =
+			i < given ? own + i : table->count - 1 - i;
+
+	qsort(table->routes, table->count, sizeof(struct route), by_prefix);
+	drop_repeats(table);
+	table->groups = count_groups(table);
+	qsort(table->routes, table->count, sizeof(struct route), by_position);
+	if (table->count == 1)
+		die("the %s table has only a default route", table->name);
+	for (size_t i = 0; i < table->count; i++)
+		table->routes[i].value = random_below(&random, VALUES);
+}
