@@ -7,11 +7,7 @@
 #include "bench.h"
 
 #define MEGABYTE 1e6
-
-enum {
-	FAMILIES = 2,
-	CELL_SIZE = 32
-};
+#define CELL_SIZE 32
 
 static struct {
 	struct json_object *json; /* NULL for text */

@@ -72,6 +72,6 @@ configure_tree() (
 
 # make_tree DIR [TARGET...]: prints only warnings and errors.
 make_tree() {
-	make -s --no-print-directory -j"$(nproc)" V=0 LIBTOOLFLAGS=--silent \
+	make -s --no-print-directory -j"$(nproc)" V=1 LIBTOOLFLAGS=--silent \
 		-C "$@" >&2
 }

@@ -52,6 +52,9 @@ install_with_frr_stopped() (
 			as_root install -m 755 /dev/stdin "$POLICY"
 	fi
 	apt_install "$@" || return
+	if [[ -e /etc/init.d/frr ]]; then
+		as_root update-rc.d frr disable || true
+	fi
 	if command -v systemctl >/dev/null; then
 		as_root systemctl disable frr || true
 	fi
