@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Addresses of both families as 128-bit numbers in host order.  An IPv4
+ * address fills the top 32 bits, so that prefix lengths mean the same in both.
+ */
+#ifndef HASHFIB_ADDRESS_H
+#define HASHFIB_ADDRESS_H
+
+#include <endian.h>
+#include <string.h>
+
+#include "util.h"
+
+#define IPV4_BITS 32
+#define IPV6_BITS 128
+
+struct address {
+	uint64_t high;
+	uint64_t low;
+};
+
+hot_inline struct address address_load(const void *bytes, unsigned int width)
+{
+	uint64_t halves[2];
+	uint32_t word;
+
+	if (width == IPV4_BITS) {
+		memcpy(&word, bytes, sizeof(word));
+		return (struct address){ (uint64_t)be32toh(word) << 32, 0 };
+	}
+	memcpy(halves, bytes, sizeof(halves));
+	return (struct address){ be64toh(halves[0]), be64toh(halves[1]) };
+}
+
+static inline uint64_t top_bits(unsigned int count)
+{
+	return count >= 64 ? UINT64_MAX : ~(UINT64_MAX >> count);
+}
+
+hot_inline struct address address_mask(struct address address,
+				       unsigned int length)
+{
+	address.high &= top_bits(length);
+	address.low &= length > 64 ? top_bits(length - 64) : 0;
+	return address;
+}
+
+static inline bool address_equal(struct address a, struct address b)
+{
+	return a.high == b.high && a.low == b.low;
+}
+
+/* The `count` bits from bit `start`: 1 to 32 of them, within one half. */
+hot_inline uint32_t address_bits(struct address address, unsigned int start,
+				 unsigned int count)
+{
+	uint64_t half = start < 64 ? address.high : address.low;
+
+	return (uint32_t)(half << (start % 64) >> (64 - count));
+}
+
+static inline uint64_t address_hash(struct address address, unsigned int length,
+				    uint64_t seed)
+{
+	return mix64((mix64(address.high ^ seed) + length) ^ address.low);
+}
+
+#endif

@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#include "alloc.h"
+
+#define HUGE_PAGE ((size_t)2 << 20)
+
+static bool charge(struct memory *memory, size_t size)
+{
+	if (memory->account && !memory->account(memory->arg, (ptrdiff_t)size))
+		return false;
+	memory->bytes += size;
+	return true;
+}
+
+static void refund(struct memory *memory, size_t size)
+{
+	memory->bytes -= size;
+	if (memory->account)
+		memory->account(memory->arg, -(ptrdiff_t)size);
+}
+
+void *memory_get(struct memory *memory, size_t size)
+{
+	void *block;
+
+	size = MAX(size, 1);
+	if (!charge(memory, size))
+		return NULL;
+	block = calloc(1, size);
+	if (!block)
+		refund(memory, size);
+	return block;
+}
+
+void *memory_resize(struct memory *memory, void *block, size_t old_size,
+		    size_t new_size)
+{
+	bool grows = new_size > old_size;
+
+	if (grows && !charge(memory, new_size - old_size))
+		return NULL;
+	block = realloc(block, new_size);
+	if (grows && !block)
+		refund(memory, new_size - old_size);
+	if (new_size < old_size && block)
+		refund(memory, old_size - new_size);
+	return block;
+}
+
+void memory_put(struct memory *memory, void *block, size_t size)
+{
+	if (!block)
+		return;
+	free(block);
+	refund(memory, MAX(size, 1));
+}
+
+static size_t aligned_size(size_t size)
+{
+	size = ROUND_UP(size, CACHE_LINE);
+	return size < HUGE_PAGE ? size : ROUND_UP(size, HUGE_PAGE);
+}
+
+/* Maps a huge page too much, and trims both ends to the boundary. */
+static void *map_huge(size_t size)
+{
+	char *start = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE,
+			   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	size_t lead;
+
+	if (start == MAP_FAILED)
+		return NULL;
+	lead = -(uintptr_t)start % HUGE_PAGE;
+	if (lead)
+		munmap(start, lead);
+	munmap(start + lead + size, HUGE_PAGE - lead);
+	/* Only advice: small pages are slower, and as right. */
+	madvise(start + lead, size, MADV_HUGEPAGE);
+	return start + lead;
+}
+
+void *memory_get_aligned(struct memory *memory, size_t size)
+{
+	void *block;
+
+	size = aligned_size(size);
+	if (!charge(memory, size))
+		return NULL;
+	if (size >= HUGE_PAGE) {
+		block = map_huge(size);
+	} else {
+		block = aligned_alloc(CACHE_LINE, size);
+		if (block)
+			memset(block, 0, size);
+	}
+	if (!block)
+		refund(memory, size);
+	return block;
+}
+
+void memory_put_aligned(struct memory *memory, void *block, size_t size)
+{
+	if (!block)
+		return;
+	size = aligned_size(size);
+	if (size >= HUGE_PAGE)
+		munmap(block, size);
+	else
+		free(block);
+	refund(memory, size);
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A table's allocations, counted and cleared with its owner first. */
+#ifndef HASHFIB_ALLOC_H
+#define HASHFIB_ALLOC_H
+
+#include "util.h"
+
+struct memory {
+	size_t bytes;
+	bool (*account)(void *arg, ptrdiff_t bytes);
+	void *arg;
+};
+
+/* Zeroed, or NULL. */
+void *memory_get(struct memory *memory, size_t size);
+/* NULL leaves `block` as it was.  What is added is not zeroed. */
+void *memory_resize(struct memory *memory, void *block, size_t old_size,
+		    size_t new_size);
+/* `block` may be NULL. */
+void memory_put(struct memory *memory, void *block, size_t size);
+
+/* The same, aligned to a cache line, and on huge pages where that helps. */
+void *memory_get_aligned(struct memory *memory, size_t size);
+void memory_put_aligned(struct memory *memory, void *block, size_t size);
+
+#endif

@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The seam between a table and an engine, which answers longest-prefix match.
+ * To add an engine, fill in a struct engine and list it in engines.c.
+ */
+#ifndef HASHFIB_ENGINE_H
+#define HASHFIB_ENGINE_H
+
+#include "region.h"
+#include "report.h"
+#include "store.h"
+
+#define MAX_PARAMS 8
+
+enum kernel {
+	KERNEL_AVX512,
+	KERNEL_AVX2,
+	KERNEL_SCALAR,
+	KERNEL_COUNT
+};
+
+/* The most addresses that a kernel is given at once. */
+#define MAX_BATCH 256
+
+struct batch_counts {
+	uint32_t misses;
+	uint32_t fetches;
+};
+
+typedef struct batch_counts lookup_fn(const struct region_header *region,
+				      const void *addresses, size_t count,
+				      uint32_t *values);
+
+/* Why a table is set up again. */
+struct resetup {
+	enum figure cause; /* FIGURE_FORCED, FIGURE_GROWTH or FIGURE_MANUAL */
+	const char *reason;
+	bool enlarge; /* more routes are likely to come */
+};
+
+/* What a table lends its engine. */
+struct engine_env {
+	const struct engine *engine;
+	uint32_t params[MAX_PARAMS];
+	struct memory memory;
+	struct store store;
+	uint64_t random;
+	uint64_t counters[FIGURE_COUNT];
+};
+
+/* An engine's state begins with this. */
+struct engine_state {
+	struct engine_env *env;
+	/* The table frees it, once it has been published. */
+	struct region *region;
+};
+
+struct engine_ops {
+	/* Builds a state from the store, beside `old`, which may be NULL. */
+	int (*setup)(struct engine_env *env, const struct engine_state *old,
+		     const struct resetup *why, struct engine_state **state);
+	void (*destroy)(struct engine_state *state);
+	/*
+	 * Follows one change that the store has already taken, and returns the
+	 * step that settled it.  For FIGURE_BY_RESETUP it has changed no
+	 * answer, and has set `why`.
+	 */
+	enum figure (*update)(struct engine_state *state,
+			      const struct route *route,
+			      const struct resetup **why);
+	lookup_fn *(*kernel)(const struct family *family, enum kernel kernel);
+	void (*stats)(const struct engine_state *state,
+		      struct hashfib_report *report);
+	void (*explain)(const struct engine_state *state,
+			struct address address, struct hashfib_report *report);
+};
+
+struct engine {
+	struct hashfib_engine_info info;
+	const struct hashfib_param_info *params;
+	size_t param_count;
+	const struct engine_ops *ops;
+	/* For the engines on the hashed front end. */
+	const struct scheme *scheme;
+};
+
+/* By name, NULL being the default; NULL if there is none. */
+const struct engine *engine_find(const char *name);
+
+/* Reads a caller's options, of any release.  `why` is as for snprintf(). */
+int options_read(const struct hashfib_opts *given, struct hashfib_opts *opts,
+		 struct engine_env *env, char *why, size_t why_size);
+/* The parameters in force, as options_read() takes them. */
+void options_geometry(const struct engine_env *env, char *text, size_t size);
+
+#endif

@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * How prefixes collapse into keys.  A prefix belongs to one level, a multiple
+ * of the family's stride; its key is its first `level` bits, and the next
+ * `stride` bits pick its leaves.
+ *
+ * The gate is the level of the longest prefixes that the Internet carries, /24
+ * and /48.  Longer levels are rare, and are probed only for an address whose
+ * gate key bears a mark.
+ */
+#ifndef HASHFIB_FAMILY_H
+#define HASHFIB_FAMILY_H
+
+#include "address.h"
+
+#define MAX_STRIDE 8
+#define MAX_LEVELS 16
+
+struct family {
+	unsigned int width;
+	unsigned int stride;
+	unsigned int gate;
+	/* The shortest prefix at the gate. */
+	unsigned int gate_first;
+	/* The bits after the gate that pick a mark. */
+	unsigned int mark_bits;
+};
+
+/*
+ * IPv4's /20s join the gate, so that one direct table of 19 bits and one
+ * hashed level hold a whole Internet table.  Its keys are spread evenly enough
+ * for one mark each; a dense IPv6 key draws much of the traffic, so it has 128.
+ */
+static const struct family family_ipv4 = { IPV4_BITS, 4, 20, 20, 0 };
+static const struct family family_ipv6 = { IPV6_BITS, 8, 40, 41, 7 };
+
+static inline unsigned int family_level(const struct family *family,
+					unsigned int length)
+{
+	if (length == family->gate_first)
+		return family->gate;
+	return length ? (length - 1) & ~(family->stride - 1) : 0;
+}
+
+/* The longest prefix at a level. */
+static inline unsigned int family_level_last(const struct family *family,
+					     unsigned int level)
+{
+	unsigned int last = level + family->stride;
+
+	return last == family->gate_first ? last - 1 : last;
+}
+
+/* A level's bit in a set of levels. */
+static inline uint32_t family_level_bit(const struct family *family,
+					unsigned int level)
+{
+	return 1U << (level / family->stride);
+}
+
+/* Those of a set of levels that are no longer than the gate. */
+static inline uint32_t family_short_levels(const struct family *family,
+					   uint32_t levels)
+{
+	return levels & (2 * family_level_bit(family, family->gate) - 1);
+}
+
+/* Takes the longest level out of a set that is not empty. */
+hot_inline unsigned int family_take_level(const struct family *family,
+					  uint32_t *levels)
+{
+	unsigned int top = WORD_BITS - 1 - __builtin_clz(*levels);
+
+	*levels &= ~(1U << top);
+	return top * family->stride;
+}
+
+#endif

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The hashed front end: longest-prefix match on any placement scheme.
+ *
+ * It collapses prefixes into keys and compresses their leaves, so that a whole
+ * Internet table stays in the processor's cache, and has the scheme place the
+ * keys, so that each costs one index read and one bucket fetch.  layout.h has
+ * the structure; this is the writer's side of it.
+ */
+#ifndef HASHFIB_HASHED_H
+#define HASHFIB_HASHED_H
+
+#include "hashed/arena.h"
+#include "place/placement.h"
+
+struct hashed {
+	struct engine_state state;
+	const struct family *family;
+	struct layout *layout;
+	struct placement placement;
+	struct arena arena;
+	/* For each direct entry, the length of the prefix that fills it. */
+	uint8_t *direct_lengths;
+	unsigned int direct_bits;
+	uint32_t level_keys[MAX_LEVELS];
+	/* Percent of the geometry's size; above 100 where keys would not fit.
+	 */
+	uint32_t stretch;
+	uint64_t keys_inserted;
+};
+
+extern const struct engine_ops hashed_ops;
+
+int hashed_setup(struct engine_env *env, const struct engine_state *old,
+		 const struct resetup *why, struct engine_state **state);
+void hashed_destroy(struct engine_state *state);
+enum figure hashed_update(struct engine_state *state, const struct route *route,
+			  const struct resetup **why);
+
+/* Counts a key into or out of its level, which lookups skip while it is empty.
+ */
+void hashed_count_key(struct hashed *h, unsigned int level, int change);
+
+/* Both return the entries that they wrote. */
+size_t direct_insert(struct hashed *h, const struct route *route);
+size_t direct_delete(struct hashed *h, const struct route *route);
+
+lookup_fn lookup_scalar_ipv4, lookup_scalar_ipv6;
+lookup_fn lookup_avx2_ipv4, lookup_avx2_ipv6;
+lookup_fn lookup_avx512_ipv4, lookup_avx512_ipv6;
+
+#endif

@@ -1,0 +1,363 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The region of the hashed front end, and how a lookup reads it.
+ *
+ *	header | index | buckets | nodes | direct table
+ *
+ * Prefixes of up to `direct_bits` fill the direct table; the default route is
+ * in the header.  Every other prefix belongs to one key (family.h), whose slot
+ * leads to a node with that key's leaves.  A leaf is a value plus one, or 0 for
+ * "no route here", which sends the lookup on to the next shorter level, the
+ * direct table and the default route.  No prefix is copied into the keys that
+ * it covers, so an update touches one node.
+ *
+ * A node stores each run of equal leaves once.  A word describes 16 leaves:
+ *
+ *	bits 1-15	set where a leaf begins a run
+ *	bits 16-23	the number of the run that the first leaf is in
+ *	bits 24-31	marks, for two leaves each (IPv6); bit 0 is IPv4's mark
+ *
+ *	IPv4 slot	tag:22 node:26 word:16		node	runs
+ *	IPv6 slot	tag:41 node:23			node	16 words, runs
+ *
+ * Up to the gate the tag is the key itself.  Beyond it the tag is a hash, and
+ * the node begins with the whole key.  Node 0 is all zeroes, so a key that is
+ * not found reads as "no route here" without a branch.
+ */
+#ifndef HASHFIB_HASHED_LAYOUT_H
+#define HASHFIB_HASHED_LAYOUT_H
+
+#include "engine.h"
+#include "place/shape.h"
+
+#define WORD_LEAVES_LOG 4
+#define WORD_LEAVES 16
+#define WORD_STARTS 0xfffeU
+#define WORD_RANK_SHIFT 16
+#define WORD_RANK_MASK 0xffU
+#define WORD_MARKS_SHIFT 24
+#define WORD_MARKS 8
+#define IPV4_MARK 1U
+#define IPV6_NODE_WORDS 16
+
+#define IPV4_NODE_SHIFT 16
+#define IPV4_TAG_SHIFT 42
+#define IPV6_TAG_SHIFT 23
+/* The bits that set a tag at the gate, or beyond it, apart from the others. */
+#define IPV4_LONG_TAG 1U
+#define IPV6_GATE_TAG 0x100U
+#define IPV6_LONG_TAG 0x80U
+
+struct layout {
+	struct region_header header;
+	/* The two members that updates change. */
+	uint32_t default_value;
+	uint32_t levels;
+
+	struct shape shape __attribute__((aligned(CACHE_LINE)));
+	uint32_t seeds[4];
+	uint64_t long_seed;
+	uint32_t leaf_log;
+	uint32_t direct_bits;
+	uint32_t unit_log; /* node numbers count units of 2^unit_log words */
+	/* In words from the start of the region. */
+	uint32_t index_at;
+	uint32_t slots_at;
+	uint32_t nodes_at;
+	uint32_t direct_at;
+};
+
+hot_inline bool is_ipv4(const struct family *family)
+{
+	return family->width == IPV4_BITS;
+}
+
+hot_inline const uint32_t *layout_words(const struct layout *layout,
+					uint32_t at)
+{
+	return (const uint32_t *)layout + at;
+}
+
+hot_inline const uint64_t *layout_slots(const struct layout *layout)
+{
+	return (const uint64_t *)layout_words(layout, layout->slots_at);
+}
+
+hot_inline unsigned int tag_shift(const struct family *family)
+{
+	return is_ipv4(family) ? IPV4_TAG_SHIFT : IPV6_TAG_SHIFT;
+}
+
+hot_inline unsigned int node_shift(const struct family *family)
+{
+	return is_ipv4(family) ? IPV4_NODE_SHIFT : 0;
+}
+
+/* How many units a slot can address. */
+hot_inline uint32_t node_limit(const struct family *family)
+{
+	return 1U << (tag_shift(family) - node_shift(family));
+}
+
+hot_inline uint32_t slot_node(const struct family *family, uint64_t slot)
+{
+	return (slot >> node_shift(family)) & (node_limit(family) - 1);
+}
+
+hot_inline const uint32_t *layout_node(const struct layout *layout,
+				       uint32_t node)
+{
+	return layout_words(layout,
+			    layout->nodes_at + (node << layout->unit_log));
+}
+
+/* The words of a node before its own words and runs. */
+hot_inline unsigned int node_key_words(const struct family *family,
+				       unsigned int level)
+{
+	return level > family->gate ? family->width / WORD_BITS : 0;
+}
+
+hot_inline unsigned int node_own_words(const struct family *family)
+{
+	return is_ipv4(family) ? 0 : IPV6_NODE_WORDS;
+}
+
+/* A word of a whole key.  The last bits, which no key uses, hold its level. */
+hot_inline uint32_t key_word(const struct family *family,
+			     struct address address, unsigned int level,
+			     unsigned int index)
+{
+	uint32_t word = address_bits(address_mask(address, level),
+				     index * WORD_BITS, WORD_BITS);
+
+	if ((index + 1) * WORD_BITS == family->width)
+		word |= level / family->stride;
+	return word;
+}
+
+struct key {
+	uint64_t tag;
+	/* What the placement knows it by. */
+	uint64_t digest;
+};
+
+hot_inline struct key long_key(const struct layout *layout,
+			       const struct family *family,
+			       struct address address, unsigned int level)
+{
+	uint64_t digest = address_hash(address_mask(address, level), level,
+				       layout->long_seed);
+	uint64_t tag = digest >> tag_shift(family);
+
+	if (is_ipv4(family))
+		tag |= IPV4_LONG_TAG;
+	else
+		tag = (tag & ~(uint64_t)IPV6_GATE_TAG) | IPV6_LONG_TAG;
+	return (struct key){ tag, digest };
+}
+
+/*
+ * A short tag is a head of 32 bits and, in IPv6, a tail of 9.  An IPv4 head
+ * ends in a 1 after the key's bits; an IPv6 tail holds the fifth byte or the
+ * level.
+ */
+hot_inline struct key short_key(const struct layout *layout,
+				const struct family *family,
+				struct address address, unsigned int level)
+{
+	uint32_t head = (uint32_t)((address.high & top_bits(level)) >> 32);
+	uint32_t tail = 0;
+	uint32_t high;
+	uint32_t low;
+
+	if (is_ipv4(family))
+		head |= 1U << (WORD_BITS - 1 - level);
+	else if (level == family->gate)
+		tail = IPV6_GATE_TAG | address_bits(address, WORD_BITS, 8);
+	else
+		tail = level / family->stride;
+	high = (head ^ layout->seeds[0]) + tail * layout->seeds[1];
+	low = (head ^ layout->seeds[2]) + tail * layout->seeds[3];
+	return (struct key){
+		((uint64_t)head << 32 | (uint64_t)tail << IPV6_TAG_SHIFT) >>
+			tag_shift(family),
+		(uint64_t)high << 32 | low,
+	};
+}
+
+hot_inline struct key key_of(const struct layout *layout,
+			     const struct family *family,
+			     struct address address, unsigned int level)
+{
+	return level > family->gate ? long_key(layout, family, address, level)
+				    : short_key(layout, family, address, level);
+}
+
+hot_inline bool node_has_key(const struct layout *layout,
+			     const struct family *family, uint64_t slot,
+			     struct address address, unsigned int level)
+{
+	const uint32_t *node = layout_node(layout, slot_node(family, slot));
+
+	for (unsigned int i = 0; i < node_key_words(family, level); i++)
+		if (shared_load(&node[i]) !=
+		    key_word(family, address, level, i))
+			return false;
+	return true;
+}
+
+struct found {
+	uint64_t slot; /* 0: there is none */
+	uint32_t number;
+};
+
+/* Fetches the bucket of the key that `address` has at `level`. */
+hot_inline struct found find_key(const struct layout *layout,
+				 const struct family *family,
+				 struct address address, unsigned int level)
+{
+	const struct shape *shape = &layout->shape;
+	struct key key = key_of(layout, family, address, level);
+	uint32_t selector = shape_selector(
+		shape, layout_words(layout, layout->index_at), key.digest);
+	uint32_t first =
+		shape_bucket(shape, key.digest, selector) * shape->bucket_size;
+	struct found found = { 0 };
+
+	for (uint32_t at = first; at < first + shape->bucket_size; at++) {
+		uint64_t slot = shared_load(&layout_slots(layout)[at]);
+		/* All ones on a match: a branch here would be a coin toss. */
+		uint64_t match =
+			-(uint64_t)(slot >> tag_shift(family) == key.tag &&
+				    node_has_key(layout, family, slot, address,
+						 level));
+
+		found.slot = (found.slot & ~match) | (slot & match);
+		found.number = (found.number & ~match) | (at & match);
+	}
+	return found;
+}
+
+hot_inline unsigned int count_starts(uint32_t bits)
+{
+	/* The baseline x86-64 has no instruction for it, and GCC would call. */
+	bits = (bits & 0x5555) + (bits >> 1 & 0x5555);
+	bits = (bits & 0x3333) + (bits >> 2 & 0x3333);
+	bits = (bits + (bits >> 4)) & 0x0f0f;
+	return (bits + (bits >> 8)) & 0xff;
+}
+
+/* The run that leaf `index`, of the word's 16, is in. */
+hot_inline unsigned int word_run(uint32_t word, unsigned int index)
+{
+	return (word >> WORD_RANK_SHIFT & WORD_RANK_MASK) +
+	       count_starts(word & ((2U << index) - 2));
+}
+
+hot_inline uint32_t word_mark(const struct family *family, unsigned int index)
+{
+	return is_ipv4(family) ? IPV4_MARK
+			       : 1U << (WORD_MARKS_SHIFT + index / 2);
+}
+
+struct leaf {
+	uint32_t leaf;
+	bool marked;
+};
+
+hot_inline struct leaf slot_leaf(const struct layout *layout,
+				 const struct family *family, uint64_t slot,
+				 struct address address, unsigned int level)
+{
+	const uint32_t *node = layout_node(layout, slot_node(family, slot)) +
+			       node_key_words(family, level);
+	uint32_t index = address_bits(address, level, family->stride);
+	uint32_t word = is_ipv4(family)
+				? (uint16_t)slot
+				: shared_load(&node[index / WORD_LEAVES]);
+
+	index %= WORD_LEAVES;
+	return (struct leaf){
+		packed_get(node + node_own_words(family), word_run(word, index),
+			   layout->leaf_log),
+		word & word_mark(family, index),
+	};
+}
+
+hot_inline uint32_t direct_leaf(const struct layout *layout,
+				struct address address)
+{
+	return packed_get(layout_words(layout, layout->direct_at),
+			  address_bits(address, 0, layout->direct_bits),
+			  layout->leaf_log);
+}
+
+/* The way of a lookup through the hashed levels. */
+struct way {
+	uint32_t leaf;
+	uint32_t fetches;
+	unsigned int level;
+};
+
+/* The levels beyond the gate, longest first. */
+hot_inline struct way probe_long(const struct layout *layout,
+				 const struct family *family, uint32_t levels,
+				 struct address address)
+{
+	struct way way = { 0 };
+
+	levels ^= family_short_levels(family, levels);
+	while (levels && !way.leaf) {
+		struct found found;
+
+		way.level = family_take_level(family, &levels);
+		way.fetches++;
+		found = find_key(layout, family, address, way.level);
+		if (found.slot)
+			way.leaf = slot_leaf(layout, family, found.slot,
+					     address, way.level)
+					   .leaf;
+	}
+	return way;
+}
+
+hot_inline struct leaf probe_short(const struct layout *layout,
+				   const struct family *family,
+				   struct address address, unsigned int level)
+{
+	if (level > family->gate)
+		__builtin_unreachable();
+	return slot_leaf(layout, family,
+			 find_key(layout, family, address, level).slot, address,
+			 level);
+}
+
+hot_inline struct way probe_levels(const struct layout *layout,
+				   const struct family *family, uint32_t levels,
+				   struct address address)
+{
+	uint32_t left = family_short_levels(family, levels);
+	struct way way = { 0 };
+
+	while (left && !way.leaf) {
+		struct leaf leaf;
+
+		way.level = family_take_level(family, &left);
+		way.fetches++;
+		leaf = probe_short(layout, family, address, way.level);
+		way.leaf = leaf.leaf;
+		if (unlikely(leaf.marked)) {
+			struct way longer =
+				probe_long(layout, family, levels, address);
+
+			longer.fetches += way.fetches;
+			way.fetches = longer.fetches;
+			if (longer.leaf)
+				return longer;
+		}
+	}
+	return way;
+}
+
+#endif

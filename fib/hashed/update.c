@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Changing a live region, one route at a time. */
+#include "hashed/hashed.h"
+
+static const struct resetup keys_full = { FIGURE_GROWTH, "load limit reached",
+					  true };
+static const struct resetup nodes_full = { FIGURE_GROWTH, "no room for leaves",
+					   true };
+static const struct resetup too_narrow = { FIGURE_GROWTH, "wider leaves needed",
+					   false };
+static const struct resetup no_place = { FIGURE_FORCED, "a key found no place",
+					 false };
+
+/* A key whose node is being brought in line with the store. */
+struct change {
+	unsigned int level;
+	struct key key;
+	struct found found;
+	struct runs runs;
+	uint32_t image[MAX_NODE_WORDS];
+	unsigned int size;
+};
+
+static void count_written(struct hashed *h, size_t bytes)
+{
+	h->state.env->counters[FIGURE_BYTES_WRITTEN] += bytes;
+}
+
+void hashed_count_key(struct hashed *h, unsigned int level, int change)
+{
+	uint32_t *keys = &h->level_keys[level / h->family->stride];
+	uint32_t bit = family_level_bit(h->family, level);
+
+	*keys += change;
+	shared_store(&h->layout->levels, *keys ? h->layout->levels | bit
+					       : h->layout->levels & ~bit);
+}
+
+/* Stores the words that differ; each holds whole leaves. */
+static void write_node(struct hashed *h, uint32_t node,
+		       const struct change *change, bool fresh)
+{
+	uint32_t *words = arena_node(&h->arena, node);
+	size_t written = 0;
+
+	for (unsigned int i = 0; i < change->size; i++) {
+		if (!fresh && words[i] == change->image[i])
+			continue;
+		shared_store(&words[i], change->image[i]);
+		written += sizeof(*words);
+	}
+	count_written(h, written);
+}
+
+static void free_node(struct hashed *h, uint64_t slot, unsigned int level)
+{
+	region_advance(&h->layout->header);
+	arena_give(&h->arena, slot_node(h->family, slot),
+		   slot_node_size(h->layout, h->family, slot, level));
+}
+
+static void remove_key(struct hashed *h, struct found found, unsigned int level)
+{
+	placement_remove(&h->placement, found.number);
+	hashed_count_key(h, level, -1);
+	free_node(h, found.slot, level);
+}
+
+static enum figure add_key(struct hashed *h, const struct change *change,
+			   const struct resetup **why)
+{
+	enum figure step;
+	uint32_t node;
+
+	*why = &keys_full;
+	if (h->placement.count == h->placement.capacity)
+		return FIGURE_BY_RESETUP;
+	*why = &nodes_full;
+	node = arena_take(&h->arena, change->size);
+	if (node == NO_NODE)
+		return FIGURE_BY_RESETUP;
+	write_node(h, node, change, true);
+	*why = &no_place;
+	step = h->state.env->engine->scheme->insert(
+		&h->placement, change->key.digest,
+		slot_make(h->family, change->key.tag, node, &change->runs));
+	if (step == FIGURE_BY_RESETUP) {
+		arena_give(&h->arena, node, change->size);
+		return step;
+	}
+	hashed_count_key(h, change->level, 1);
+	h->keys_inserted++;
+	return step;
+}
+
+/* While its runs begin where they did, a node can change under its readers. */
+static enum figure change_key(struct hashed *h, const struct change *change,
+			      const struct resetup **why)
+{
+	uint64_t old = change->found.slot;
+	bool aside = !slot_same_starts(h->layout, h->family, old, change->level,
+				       &change->runs);
+	uint32_t node = aside ? arena_take(&h->arena, change->size)
+			      : slot_node(h->family, old);
+	uint64_t slot =
+		slot_make(h->family, change->key.tag, node, &change->runs);
+
+	if (node == NO_NODE) {
+		*why = &nodes_full;
+		return FIGURE_BY_RESETUP;
+	}
+	write_node(h, node, change, aside);
+	if (slot != old)
+		placement_replace(&h->placement, change->found.number, slot);
+	if (aside)
+		free_node(h, old, change->level);
+	return FIGURE_IN_PLACE;
+}
+
+static enum figure sync_key(struct hashed *h, struct address address,
+			    unsigned int level, const struct resetup **why)
+{
+	const struct cell *cell =
+		store_cell(&h->state.env->store, address, level);
+	struct change change;
+
+	change.found = find_key(h->layout, h->family, address, level);
+	if (!cell) {
+		remove_key(h, change.found, level);
+		return FIGURE_IN_PLACE;
+	}
+	change.level = level;
+	change.key = key_of(h->layout, h->family, address, level);
+	runs_from_cell(h->family, cell, &change.runs);
+	change.size = node_encode(h->family, cell, &change.runs,
+				  h->layout->leaf_log, change.image);
+	return change.found.slot ? change_key(h, &change, why)
+				 : add_key(h, &change, why);
+}
+
+/*
+ * A long key comes first and its mark second.  The mark can fail only if the
+ * gate key is new; then the long key is new too, and no lookup has seen it.
+ */
+static enum figure sync_long_key(struct hashed *h, struct address address,
+				 unsigned int level, const struct resetup **why)
+{
+	enum figure step = sync_key(h, address, level, why);
+	enum figure gate_step;
+
+	if (step == FIGURE_BY_RESETUP)
+		return step;
+	gate_step = sync_key(h, address, h->family->gate, why);
+	if (gate_step == FIGURE_BY_RESETUP)
+		remove_key(h, find_key(h->layout, h->family, address, level),
+			   level);
+	/* The model lists the steps from the cheapest to the dearest. */
+	return MAX(step, gate_step);
+}
+
+enum figure hashed_update(struct engine_state *state, const struct route *route,
+			  const struct resetup **why)
+{
+	struct hashed *h = (struct hashed *)state;
+	struct layout *layout = h->layout;
+	unsigned int level = family_level(h->family, route->length);
+	size_t entries;
+
+	region_advance(&layout->header);
+	if (!route->length) {
+		shared_store(&layout->default_value, route->value);
+		count_written(h, sizeof(layout->default_value));
+		return FIGURE_IN_PLACE;
+	}
+	/* A withdrawal's value wraps around to leaf 0. */
+	if (route->value + 1 > packed_mask(layout->leaf_log)) {
+		*why = &too_narrow;
+		return FIGURE_BY_RESETUP;
+	}
+	if (level > h->family->gate)
+		return sync_long_key(h, route->prefix, level, why);
+	if (route->length > layout->direct_bits)
+		return sync_key(h, route->prefix, level, why);
+	entries = route->value == HASHFIB_NO_ROUTE ? direct_delete(h, route)
+						   : direct_insert(h, route);
+	count_written(h, (entries << layout->leaf_log) / 8);
+	return FIGURE_IN_PLACE;
+}

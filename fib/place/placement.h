@@ -1,0 +1,132 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A placement keeps 64-bit records in buckets, each under a key, so that a key
+ * costs one bucket fetch.  Several records may share a key.  It knows nothing
+ * of prefixes; a scheme decides where the keys go.
+ *
+ * The index and the slots lie in the caller's region.  The rest is the
+ * writer's: the members, one for each record, and the mapping table, which
+ * lists for each index entry the group of members that read it.
+ */
+#ifndef HASHFIB_PLACE_PLACEMENT_H
+#define HASHFIB_PLACE_PLACEMENT_H
+
+#include "place/shape.h"
+#include "region.h"
+#include "report.h"
+
+/* Loads are counted up to this while a setup tries its choices. */
+#define MAX_LOAD UINT8_MAX
+#define GROUP_BINS 128
+#define FUNCTION_BINS 256
+
+/* Members are numbered from 1. */
+#define NO_MEMBER 0
+
+struct member {
+	uint64_t key;
+	uint32_t bucket;
+	uint32_t slot;
+};
+
+struct group {
+	uint32_t first;
+	uint32_t size;
+};
+
+struct placement {
+	/* The caller sets these before placement_init(). */
+	struct shape shape;
+	uint32_t capacity;
+	struct memory *memory;
+	struct region_header *region;
+	uint32_t *index;
+	uint64_t *slots;
+	uint64_t *counters; /* by enum figure */
+
+	uint32_t count;
+	struct member *members;
+	/* The next member in the group, by member and way. */
+	uint32_t *links;
+	/* Unused members are chained through their `slot`. */
+	uint32_t first_free;
+	uint32_t *owners; /* by slot */
+	uint8_t *loads;	  /* by bucket */
+	struct group *groups;
+
+	uint32_t load_counts[MAX_LOAD + 1];
+	uint32_t group_counts[GROUP_BINS];
+	uint32_t function_counts[FUNCTION_BINS];
+};
+
+/* Every scheme's parameters begin with these. */
+enum {
+	PARAM_BUCKET_SIZE,
+	PARAM_LOAD,
+	PARAM_SCHEME
+};
+
+struct scheme {
+	/* Fills in the index's part of the shape, for so many keys. */
+	void (*shape)(struct shape *shape, const uint32_t *params, size_t keys);
+	/*
+	 * Sets the index, and gives each staged member a bucket as evenly as it
+	 * can, even if some overflow.  Returns 0, -ENOMEM or -ENOSPC.
+	 */
+	int (*setup)(struct placement *p);
+	/* Returns the step that it took; FIGURE_BY_RESETUP changes nothing. */
+	enum figure (*insert)(struct placement *p, uint64_t key,
+			      uint64_t record);
+	void (*stats)(const struct placement *p, struct hashfib_report *report);
+	void (*explain)(const struct placement *p, uint64_t key,
+			struct hashfib_report *report);
+};
+
+int placement_init(struct placement *p);
+void placement_destroy(struct placement *p);
+
+/*
+ * Setting up: stage every key, let the scheme set up, then commit the records,
+ * in the order of their keys.  -ENOSPC if a bucket overflows.
+ */
+void placement_stage(struct placement *p, uint64_t key);
+int placement_commit(struct placement *p, const uint64_t *records);
+
+/* Updating.  The caller has advanced the region's counter. */
+void placement_replace(struct placement *p, uint32_t slot, uint64_t record);
+void placement_remove(struct placement *p, uint32_t slot);
+
+void placement_stats(const struct placement *p, struct hashfib_report *report);
+
+/* For the schemes. */
+
+/* Puts a new record into a bucket that has room. */
+void placement_add(struct placement *p, uint64_t key, uint64_t record,
+		   uint32_t bucket);
+/* Copies a member's record into such a bucket; returns the slot to vacate. */
+uint32_t placement_copy(struct placement *p, uint32_t id, uint32_t bucket);
+void placement_vacate(struct placement *p, uint32_t slot);
+void placement_set_entry(struct placement *p, uint32_t entry, uint32_t value);
+unsigned int placement_max_load(const struct placement *p);
+
+static inline void placement_add_load(struct placement *p, uint32_t bucket,
+				      int change)
+{
+	p->load_counts[p->loads[bucket]]--;
+	p->loads[bucket] += change;
+	p->load_counts[p->loads[bucket]]++;
+}
+
+static inline uint32_t placement_entry(const struct placement *p,
+				       uint32_t entry)
+{
+	return packed_get(p->index, entry, p->shape.entry_log);
+}
+
+static inline uint32_t *placement_link(const struct placement *p, uint32_t id,
+				       unsigned int way)
+{
+	return &p->links[(size_t)id * p->shape.ways + way];
+}
+
+#endif

@@ -1,0 +1,256 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Reader handles, and the reader's half of the protocol in region.h.
+ *
+ * A reader announces the region that it is about to read, then checks that it
+ * is still the published one; the writer publishes, then frees the retired
+ * regions that nobody announces.  So an idle or stopped reader pins one region
+ * at most, and never makes the writer wait.
+ */
+#include <errno.h>
+
+#include "handle.h"
+
+/* With fewer addresses than this, most lanes of a vector would be idle. */
+#define MIN_VECTOR_BATCH 8
+
+static const char *const kernel_names[KERNEL_COUNT] = {
+	[KERNEL_AVX512] = "avx512",
+	[KERNEL_AVX2] = "avx2",
+	[KERNEL_SCALAR] = "scalar",
+};
+
+/* A processor that runs one kernel runs all those after it. */
+static enum kernel fastest_kernel(void)
+{
+#ifdef __x86_64__
+	if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2"))
+		return KERNEL_SCALAR;
+	if (__builtin_cpu_supports("avx512f") &&
+	    __builtin_cpu_supports("avx512bw"))
+		return KERNEL_AVX512;
+	return KERNEL_AVX2;
+#else
+	return KERNEL_SCALAR;
+#endif
+}
+
+const char *hashfib_kernel_at(size_t index)
+{
+	size_t first = fastest_kernel();
+
+	return index < KERNEL_COUNT - first ? kernel_names[first + index]
+					    : NULL;
+}
+
+static lookup_fn *kernel_of(const struct hashfib *fib, enum kernel kernel)
+{
+	return fib->env.engine->ops->kernel(fib->env.store.family, kernel);
+}
+
+int hashfib_reader_set_kernel(struct hashfib_reader *reader, const char *name)
+{
+	for (enum kernel k = fastest_kernel(); name && k < KERNEL_COUNT; k++) {
+		if (!strcmp(name, kernel_names[k])) {
+			reader->bulk = kernel_of(reader->fib, k);
+			return 0;
+		}
+	}
+	return -ENOTSUP;
+}
+
+static struct hashfib_reader *reuse_handle(struct hashfib *fib)
+{
+	struct hashfib_reader *reader = shared_load(&fib->readers);
+
+	while (reader &&
+	       __atomic_exchange_n(&reader->in_use, true, __ATOMIC_ACQUIRE))
+		reader = reader->next;
+	return reader;
+}
+
+/* Handles are made beside the writer, so they keep out of its byte count. */
+static struct memory handle_memory(const struct hashfib *fib)
+{
+	return (struct memory){ .account = fib->env.memory.account,
+				.arg = fib->env.memory.arg };
+}
+
+static struct hashfib_reader *add_handle(struct hashfib *fib)
+{
+	struct memory memory = handle_memory(fib);
+	struct hashfib_reader *reader =
+		memory_get_aligned(&memory, sizeof(*reader));
+
+	if (!reader)
+		return NULL;
+	reader->fib = fib;
+	reader->in_use = true;
+	reader->single = kernel_of(fib, KERNEL_SCALAR);
+	reader->address_size = fib->env.store.family->width / 8;
+	reader->next = shared_load(&fib->readers);
+	while (!__atomic_compare_exchange_n(&fib->readers, &reader->next,
+					    reader, true, __ATOMIC_SEQ_CST,
+					    __ATOMIC_ACQUIRE))
+		continue;
+	return reader;
+}
+
+int hashfib_reader_new(struct hashfib_reader **out, struct hashfib *fib)
+{
+	struct hashfib_reader *reader = reuse_handle(fib);
+
+	if (!reader)
+		reader = add_handle(fib);
+	*out = reader;
+	if (!reader)
+		return -ENOMEM;
+	reader->bulk = kernel_of(fib, fastest_kernel());
+	return 0;
+}
+
+void hashfib_reader_free(struct hashfib_reader *reader)
+{
+	if (!reader)
+		return;
+	shared_store(&reader->held, NULL);
+	shared_store(&reader->in_use, false);
+}
+
+static void hold_published(struct hashfib_reader *reader)
+{
+	struct region **published = &reader->fib->published;
+	struct region *region;
+
+	do {
+		region = shared_load(published);
+		__atomic_store_n(&reader->held, region, __ATOMIC_SEQ_CST);
+	} while (region != __atomic_load_n(published, __ATOMIC_SEQ_CST));
+	reader->header = region->header;
+}
+
+/* Only the reader's thread writes its counters; the writer reads them. */
+hot_inline void count(uint64_t *counter, uint64_t more)
+{
+	shared_store(counter, *counter + more);
+}
+
+/* False if an update overlapped the batch, whose answers are then void. */
+hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
+			  const void *addresses, size_t size, uint32_t *values)
+{
+	struct batch_counts counts;
+	uint64_t counter;
+
+	if (unlikely(shared_load(&reader->fib->published) != reader->held))
+		hold_published(reader);
+	counter = shared_load(&reader->header->counter);
+	counts = lookup(reader->header, addresses, size, values);
+	/* The kernel's loads all acquire, so none of them comes after this. */
+	if (unlikely(shared_load(&reader->header->counter) != counter)) {
+		count(&reader->counts.retries, 1);
+		return false;
+	}
+	count(&reader->counts.hits, size - counts.misses);
+	count(&reader->counts.misses, counts.misses);
+	count(&reader->counts.fetches, counts.fetches);
+	return true;
+}
+
+uint32_t hashfib_lookup(struct hashfib_reader *reader, const void *address)
+{
+	uint32_t value;
+
+	while (!try_batch(reader, reader->single, address, 1, &value))
+		continue;
+	return value;
+}
+
+void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
+			 size_t total, uint32_t *values)
+{
+	const char *next = addresses;
+	size_t limit = MAX_BATCH;
+
+	while (total) {
+		size_t size = MIN(total, limit);
+		lookup_fn *lookup =
+			size < MIN_VECTOR_BATCH ? reader->single : reader->bulk;
+
+		/* Shorter batches fit between the updates of a busy writer. */
+		if (!try_batch(reader, lookup, next, size, values)) {
+			limit = DIV_UP(size, 2);
+			continue;
+		}
+		limit = MIN(2 * limit, MAX_BATCH);
+		next += size * reader->address_size;
+		values += size;
+		total -= size;
+	}
+}
+
+static bool is_held(struct hashfib *fib, const struct region *region)
+{
+	struct hashfib_reader *reader =
+		__atomic_load_n(&fib->readers, __ATOMIC_SEQ_CST);
+
+	while (reader &&
+	       __atomic_load_n(&reader->held, __ATOMIC_SEQ_CST) != region)
+		reader = reader->next;
+	return reader;
+}
+
+void readers_reclaim(struct hashfib *fib)
+{
+	struct region **link = &fib->retired;
+
+	while (*link) {
+		struct region *region = *link;
+
+		if (is_held(fib, region)) {
+			link = &region->next;
+		} else {
+			*link = region->next;
+			region_free(&fib->env.memory, region);
+		}
+	}
+}
+
+void readers_publish(struct hashfib *fib, struct region *region)
+{
+	struct region *old = fib->published;
+
+	__atomic_store_n(&fib->published, region, __ATOMIC_SEQ_CST);
+	if (old) {
+		old->next = fib->retired;
+		fib->retired = old;
+		readers_reclaim(fib);
+	}
+}
+
+void readers_destroy(struct hashfib *fib)
+{
+	struct memory memory = handle_memory(fib);
+
+	while (fib->readers) {
+		struct hashfib_reader *reader = fib->readers;
+
+		fib->readers = reader->next;
+		memory_put_aligned(&memory, reader, sizeof(*reader));
+	}
+	readers_publish(fib, NULL);
+}
+
+struct lookup_counts readers_sum(const struct hashfib *fib)
+{
+	struct lookup_counts sum = { 0 };
+
+	for (const struct hashfib_reader *reader = shared_load(&fib->readers);
+	     reader; reader = reader->next) {
+		sum.hits += shared_load(&reader->counts.hits);
+		sum.misses += shared_load(&reader->counts.misses);
+		sum.fetches += shared_load(&reader->counts.fetches);
+		sum.retries += shared_load(&reader->counts.retries);
+	}
+	return sum;
+}

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A region is all that a lookup reads: one block, addressed by offsets, whose
+ * size never changes.  A re-setup builds a new one.
+ *
+ * It begins with a counter, which the writer advances before the first store
+ * of every update, and again before it clears or reuses anything that the same
+ * update made unreachable.  Between two advances, every state answers each
+ * address with its old value or its new one.  A reader that finds the counter
+ * unchanged after a batch therefore overlapped at most one update, and has
+ * right answers; otherwise it repeats the batch.  What it read meanwhile may
+ * be nonsense, but must never lead it out of the region.
+ */
+#ifndef HASHFIB_REGION_H
+#define HASHFIB_REGION_H
+
+#include "alloc.h"
+
+struct region_header {
+	uint64_t counter;
+};
+
+struct region {
+	struct region_header *header;
+	size_t size;
+	/* Replaced regions wait in a list until no reader holds them. */
+	struct region *next;
+};
+
+/* Zeroed, or NULL. */
+struct region *region_new(struct memory *memory, size_t size);
+void region_free(struct memory *memory, struct region *region);
+
+static inline void region_advance(struct region_header *header)
+{
+	shared_store(&header->counter, header->counter + 1);
+}
+
+#endif

@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The figures that every table has, whatever its engine. */
+#include <errno.h>
+#include <time.h>
+
+#include "handle.h"
+
+#define NS_PER_SECOND UINT64_C(1000000000)
+#define GEOMETRY_TEXT 256
+
+static uint64_t clock_ns(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
+}
+
+uint64_t monotonic_ns(void)
+{
+	return clock_ns(CLOCK_MONOTONIC);
+}
+
+uint64_t hashfib_resetup_count(const struct hashfib *fib)
+{
+	const uint64_t *counters = fib->env.counters;
+
+	return counters[FIGURE_FORCED] + counters[FIGURE_GROWTH] +
+	       counters[FIGURE_MANUAL];
+}
+
+void stats_note_resetup(struct hashfib *fib, const struct resetup *why,
+			uint64_t started_ns)
+{
+	static const char *const causes[FIGURE_COUNT] = {
+		[FIGURE_FORCED] = "forced",
+		[FIGURE_GROWTH] = "growth",
+		[FIGURE_MANUAL] = "manual",
+	};
+	uint64_t earlier = hashfib_resetup_count(fib);
+
+	fib->env.counters[why->cause]++;
+	fib->resetups[earlier % RESETUPS_KEPT] = (struct hashfib_resetup_info){
+		.number = earlier + 1,
+		.cause = causes[why->cause],
+		.reason = why->reason,
+		.time_ns = clock_ns(CLOCK_REALTIME),
+		.duration_ns = monotonic_ns() - started_ns,
+		.prefixes = hashfib_count(fib),
+	};
+}
+
+static void report_lookups(const struct hashfib *fib,
+			   struct hashfib_report *report)
+{
+	struct lookup_counts sum = readers_sum(fib);
+	uint64_t hits = sum.hits - fib->cleared.hits;
+	uint64_t misses = sum.misses - fib->cleared.misses;
+
+	report_number(report, FIGURE_LOOKUPS, hits + misses);
+	report_number(report, FIGURE_HITS, hits);
+	report_number(report, FIGURE_MISSES, misses);
+	report_number(report, FIGURE_BUCKET_FETCHES,
+		      sum.fetches - fib->cleared.fetches);
+	report_number(report, FIGURE_RETRIES,
+		      sum.retries - fib->cleared.retries);
+}
+
+int hashfib_stats(const struct hashfib *fib, struct hashfib_report **out)
+{
+	struct hashfib_report *report = report_new();
+	uint64_t resetups = hashfib_resetup_count(fib);
+	char geometry[GEOMETRY_TEXT];
+
+	*out = report;
+	if (!report)
+		return -ENOMEM;
+	report_number(report, FIGURE_PREFIXES, hashfib_count(fib));
+	report_number(report, FIGURE_LOOKUP_BYTES, fib->published->size);
+	report_number(report, FIGURE_TOTAL_BYTES, fib->env.memory.bytes);
+	report_lookups(fib, report);
+	/* The writer's counters follow one another in the model. */
+	for (enum figure id = FIGURE_ADDED; id <= FIGURE_MANUAL; id++)
+		report_number(report, id, fib->env.counters[id]);
+	for (size_t age = 1; age <= MIN(resetups, RESETUPS_KEPT); age++)
+		report_add_resetup(
+			report,
+			&fib->resetups[(resetups - age) % RESETUPS_KEPT]);
+	options_geometry(&fib->env, geometry, sizeof(geometry));
+	report_text(report, FIGURE_GEOMETRY, geometry);
+	fib->env.engine->ops->stats(fib->state, report);
+	return 0;
+}
+
+void hashfib_stats_clear(struct hashfib *fib)
+{
+	memset(fib->env.counters, 0, sizeof(fib->env.counters));
+	fib->cleared = readers_sum(fib);
+}
+
+int hashfib_explain(const struct hashfib *fib, const void *address,
+		    struct hashfib_report **report)
+{
+	unsigned int width = fib->env.store.family->width;
+
+	*report = report_new();
+	if (!*report)
+		return -ENOMEM;
+	fib->env.engine->ops->explain(fib->state, address_load(address, width),
+				      *report);
+	return 0;
+}

@@ -1,0 +1,271 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The writer's side of a table: keeping the store and the engine in step. */
+#include <errno.h>
+#include <sys/random.h>
+
+#include "handle.h"
+
+/* A retired region that a reader holds is tried again this many changes on. */
+#define RECLAIM_INTERVAL 64
+/* Below this, shrinking saves too little to be worth a re-setup. */
+#define SHRINK_FROM_BYTES 16384
+
+static const struct resetup first_setup = { FIGURE_MANUAL, "first", false };
+static const struct resetup asked_for = { FIGURE_MANUAL, "asked for", false };
+static const struct resetup shrink = { FIGURE_GROWTH, "half the routes gone",
+				       false };
+
+const char *hashfib_version(void)
+{
+	return PACKAGE_VERSION;
+}
+
+const char *hashfib_strerror(int error)
+{
+	switch (error) {
+	case -EINVAL:
+		return "invalid prefix, value or option";
+	case -ENOMEM:
+		return "out of memory";
+	case -ENOSPC:
+		return "the engine's geometry cannot hold these routes";
+	case -ENOTSUP:
+		return "not supported on this processor";
+	default:
+		return error < 0 ? "unknown error" : "success";
+	}
+}
+
+/* Builds the new state aside, so that a failure leaves the old one whole. */
+static int setup(struct hashfib *fib, const struct resetup *why)
+{
+	const struct engine_ops *ops = fib->env.engine->ops;
+	uint64_t started = monotonic_ns();
+	struct engine_state *old = fib->state;
+	struct engine_state *state;
+	int error;
+
+	readers_reclaim(fib);
+	error = ops->setup(&fib->env, old, why, &state);
+	if (error)
+		return error;
+	fib->state = state;
+	fib->peak_routes = fib->env.store.routes;
+	readers_publish(fib, state->region);
+	if (old) {
+		ops->destroy(old);
+		stats_note_resetup(fib, why, started);
+	}
+	return 0;
+}
+
+int hashfib_resetup(struct hashfib *fib)
+{
+	return setup(fib, &asked_for);
+}
+
+static uint64_t random_seed(const struct hashfib *fib)
+{
+	uint64_t seed;
+
+	/* Early in a boot the kernel may have no entropy; do not wait for it.
+	 */
+	if (getrandom(&seed, sizeof(seed), GRND_NONBLOCK) != sizeof(seed))
+		seed = mix64(monotonic_ns()) ^ (uintptr_t)fib;
+	return seed;
+}
+
+int hashfib_new(struct hashfib **out, enum hashfib_family family,
+		const struct hashfib_opts *given)
+{
+	struct engine_env env = { 0 };
+	struct hashfib_opts opts;
+	struct hashfib *fib;
+	int error;
+
+	*out = NULL;
+	if ((family != HASHFIB_IPV4 && family != HASHFIB_IPV6) ||
+	    options_read(given, &opts, &env, NULL, 0))
+		return -EINVAL;
+	env.memory.account = opts.account;
+	env.memory.arg = opts.account_arg;
+	fib = memory_get_aligned(&env.memory, sizeof(*fib));
+	if (!fib)
+		return -ENOMEM;
+	fib->env = env;
+	fib->env.random = opts.fixed_seed ? opts.seed : random_seed(fib);
+	error = store_init(&fib->env.store,
+			   family == HASHFIB_IPV4 ? &family_ipv4 : &family_ipv6,
+			   &fib->env.memory, random_next(&fib->env.random));
+	if (!error)
+		error = setup(fib, &first_setup);
+	if (error) {
+		hashfib_free(fib);
+		return error;
+	}
+	*out = fib;
+	return 0;
+}
+
+void hashfib_free(struct hashfib *fib)
+{
+	struct memory memory;
+
+	if (!fib)
+		return;
+	if (fib->state)
+		fib->env.engine->ops->destroy(fib->state);
+	readers_destroy(fib);
+	store_destroy(&fib->env.store);
+	memory = fib->env.memory;
+	memory_put_aligned(&memory, fib, sizeof(*fib));
+}
+
+/* Has the engine follow a change that the store has taken. */
+static int follow(struct hashfib *fib, const struct route *route)
+{
+	const struct resetup *why = NULL;
+	enum figure step =
+		fib->env.engine->ops->update(fib->state, route, &why);
+	int error = step == FIGURE_BY_RESETUP ? setup(fib, why) : 0;
+
+	if (!error)
+		fib->env.counters[step]++;
+	return error;
+}
+
+static void give_back_memory(struct hashfib *fib)
+{
+	size_t routes = fib->env.store.routes;
+
+	if (routes > fib->peak_routes) {
+		fib->peak_routes = routes;
+	} else if (routes < fib->peak_routes / 2 &&
+		   fib->published->size >= SHRINK_FROM_BYTES) {
+		/* The table stays right if this fails; wait to try again. */
+		fib->peak_routes = routes;
+		setup(fib, &shrink);
+	}
+	if (fib->retired && ++fib->changes % RECLAIM_INTERVAL == 0)
+		readers_reclaim(fib);
+}
+
+static enum hashfib_change classify(uint32_t old, uint32_t value)
+{
+	if (value == HASHFIB_NO_ROUTE)
+		return old == value ? HASHFIB_ABSENT : HASHFIB_WITHDRAWN;
+	if (old == HASHFIB_NO_ROUTE)
+		return HASHFIB_ADDED;
+	return old == value ? HASHFIB_UNCHANGED : HASHFIB_REPLACED;
+}
+
+static int apply(struct hashfib *fib, const struct route *route, uint32_t *old)
+{
+	struct store *store = &fib->env.store;
+	int error = store_set(store, route, old);
+
+	if (!error && *old == route->value)
+		return 0;
+	if (!error) {
+		error = follow(fib, route);
+		if (error) {
+			struct route undo = { route->prefix, route->length,
+					      *old };
+			uint32_t undone;
+
+			store_set(store, &undo, &undone);
+		}
+	}
+	if (error || route->value == HASHFIB_NO_ROUTE)
+		store_trim(store, route);
+	if (!error)
+		give_back_memory(fib);
+	return error;
+}
+
+static bool read_prefix(const struct hashfib *fib, const void *bytes,
+			unsigned int length, struct address *prefix)
+{
+	unsigned int width = fib->env.store.family->width;
+
+	*prefix = address_load(bytes, width);
+	return length <= width &&
+	       address_equal(*prefix, address_mask(*prefix, length));
+}
+
+static int update(struct hashfib *fib, const void *prefix, unsigned int length,
+		  uint32_t value, uint32_t *old_out)
+{
+	static const enum figure counter_of[] = {
+		[HASHFIB_ADDED] = FIGURE_ADDED,
+		[HASHFIB_REPLACED] = FIGURE_REPLACED,
+		[HASHFIB_UNCHANGED] = FIGURE_UNCHANGED,
+		[HASHFIB_WITHDRAWN] = FIGURE_WITHDRAWN,
+		[HASHFIB_ABSENT] = FIGURE_ABSENT,
+	};
+	struct route route = { .length = length, .value = value };
+	enum hashfib_change change;
+	uint32_t old;
+	int error;
+
+	if (!read_prefix(fib, prefix, length, &route.prefix))
+		return -EINVAL;
+	error = apply(fib, &route, &old);
+	if (old_out)
+		*old_out = old;
+	if (error) {
+		fib->env.counters[FIGURE_FAILED]++;
+		return error;
+	}
+	change = classify(old, value);
+	fib->env.counters[counter_of[change]]++;
+	return (int)change;
+}
+
+int hashfib_insert(struct hashfib *fib, const void *prefix, unsigned int length,
+		   uint32_t value, uint32_t *old)
+{
+	if (value == HASHFIB_NO_ROUTE)
+		return -EINVAL;
+	return update(fib, prefix, length, value, old);
+}
+
+int hashfib_delete(struct hashfib *fib, const void *prefix, unsigned int length,
+		   uint32_t *old)
+{
+	return update(fib, prefix, length, HASHFIB_NO_ROUTE, old);
+}
+
+size_t hashfib_count(const struct hashfib *fib)
+{
+	return fib->env.store.routes;
+}
+
+uint32_t hashfib_get(const struct hashfib *fib, const void *prefix,
+		     unsigned int length)
+{
+	struct address address;
+
+	if (!read_prefix(fib, prefix, length, &address))
+		return HASHFIB_NO_ROUTE;
+	return store_get(&fib->env.store, address, length);
+}
+
+uint32_t hashfib_match(const struct hashfib *fib, const void *address,
+		       unsigned int *length)
+{
+	const struct store *store = &fib->env.store;
+	unsigned int width = store->family->width;
+	struct route route =
+		store_match(store, address_load(address, width), width);
+
+	if (length)
+		*length = route.length;
+	return route.value;
+}
+
+uint64_t hashfib_scan(const struct hashfib *fib, uint64_t cursor,
+		      hashfib_visit_fn *visit, void *arg)
+{
+	return store_scan(&fib->env.store, cursor, visit, arg);
+}

@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Small helpers that every part of the library uses. */
+#ifndef HASHFIB_UTIL_H
+#define HASHFIB_UTIL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define CACHE_LINE 64
+#define PERCENT 100
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define DIV_UP(n, d) (((n) + (d)-1) / (d))
+#define ROUND_UP(n, d) (DIV_UP(n, d) * (d))
+
+#define likely(x) __builtin_expect(!!(x), 1)
+#define unlikely(x) __builtin_expect(!!(x), 0)
+#define hot_inline static inline __attribute__((always_inline))
+
+/* Every access to memory that the writer and a reader share. */
+#define shared_load(pointer) __atomic_load_n(pointer, __ATOMIC_ACQUIRE)
+#define shared_store(pointer, value)                                           \
+	__atomic_store_n(pointer, value, __ATOMIC_RELEASE)
+
+/* The finaliser of SplitMix64: a permutation that spreads every bit. */
+static inline uint64_t mix64(uint64_t x)
+{
+	x = (x ^ (x >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+	x = (x ^ (x >> 27)) * UINT64_C(0x94d049bb133111eb);
+	return x ^ (x >> 31);
+}
+
+static inline uint64_t random_next(uint64_t *state)
+{
+	*state += UINT64_C(0x9e3779b97f4a7c15);
+	return mix64(*state);
+}
+
+/*
+ * Arrays of fields of 2^log bits, 1 to 32, packed into 32-bit words from the
+ * low end.  No field spans two words, so one load or store covers it.
+ */
+#define WORD_LOG 5
+#define WORD_BITS 32
+
+static inline uint32_t packed_mask(unsigned int log)
+{
+	return UINT32_MAX >> (WORD_BITS - (1U << log));
+}
+
+static inline size_t packed_words(size_t fields, unsigned int log)
+{
+	return DIV_UP(fields << log, WORD_BITS);
+}
+
+hot_inline uint32_t packed_get(const uint32_t *words, size_t index,
+			       unsigned int log)
+{
+	size_t bit = index << log;
+
+	return (shared_load(&words[bit / WORD_BITS]) >> (bit % WORD_BITS)) &
+	       packed_mask(log);
+}
+
+static inline void packed_set(uint32_t *words, size_t index, unsigned int log,
+			      uint32_t field)
+{
+	size_t bit = index << log;
+	uint32_t *word = &words[bit / WORD_BITS];
+	uint32_t others = *word & ~(packed_mask(log) << (bit % WORD_BITS));
+
+	shared_store(word, others | field << (bit % WORD_BITS));
+}
+
+#endif
