@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Help, flags, exit statuses and the progress line."""
+import os
+import pty
+import re
+import subprocess
+
+import pytest
+from command import HASHFIB, replay, run
+
+
+def test_version():
+    assert re.fullmatch(r"hashfib \d+\.\d+\.\d+\n", run("--version")[0])
+
+
+def test_every_listed_command_has_help():
+    listed = run("--help")[0].split("Commands:\n")[1].split("\n\n")[0]
+    names = [line.split()[0] for line in listed.splitlines()]
+    assert {"replay", "lookup", "generate", "engines"} <= set(names)
+    for name in names:
+        text, _ = run(name, "--help")
+        assert text.startswith(f"Usage: hashfib {name} ")
+        assert max(map(len, text.splitlines())) <= 80
+        assert run("help", name)[0] == text
+
+
+def test_every_listed_engine_runs():
+    names = [line.split()[0] for line in run("engines")[0].splitlines()]
+    assert names[0] == "ap-hash-e" and "ap-hash" in names
+    for name in names:
+        report = replay("--engine", name, "--verify", "-", stdin="10.0.0.0/8")
+        assert (report["engine"], report["ipv4"]["prefixes"]) == (name, 1)
+
+
+def test_geometry_reaches_the_engine():
+    assert "--bucket-size N" in run("replay", "--help")[0]
+    for size in 1, 4:
+        report = replay(f"--bucket-size={size}", "-", stdin="10.0.0.0/24")
+        assert report["ipv4"]["balance"]["bucketSize"] == size
+
+
+@pytest.mark.parametrize(
+    "args, words",
+    [
+        ("", "Usage:"),
+        ("frobnicate", "unknown command 'frobnicate'"),
+        ("replay", "nothing to replay"),
+        ("replay --ver -", "unknown option '--ver'"),
+        ("replay --table", "--table needs a value"),
+        ("replay --table --json", "--table needs a value"),
+        ("replay --json=1 -", "takes no value"),
+        ("replay --seed -1 -", "--seed takes a whole number"),
+        ("replay --seed 18446744073709551616 -", "--seed takes a whole number"),
+        ("replay --engine none -", "none"),
+        ("replay --bucket-size 9999 -", "bucket-size"),
+        ("replay --table - -", "only once"),
+        ("replay no/such/file", "no/such/file: No such file"),
+        ("lookup 192.0.2.1", "no routes"),
+        ("lookup --table -", "give the addresses as arguments"),
+        ("lookup --table - 192.0.2", "'192.0.2' is not"),
+        ("generate --fresh 5", "add --updates"),
+        ("generate --ipv4 0 --updates 5", "at least one route"),
+        ("generate --ipv4 10000001", "up to 10000000"),
+        ("engines all", "unexpected argument"),
+    ],
+)
+def test_bad_usage(args, words):
+    out, err = run(*args.split(), status=2)
+    assert out == "" and words in err
+
+
+def test_lost_output_is_an_error():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(
+            [HASHFIB, "generate", "--ipv4", "9"], stdout=full, stderr=subprocess.PIPE
+        )
+    assert done.returncode == 2 and b"No space left" in done.stderr
+
+
+def test_progress_on_a_terminal_only(tmp_path):
+    table = tmp_path / "table"
+    table.write_text(run("generate", "--ipv4", 20000)[0])
+    assert run("replay", table)[1] == ""
+    master, terminal = pty.openpty()
+    subprocess.run(
+        [HASHFIB, "replay", table], stdout=subprocess.PIPE, stderr=terminal, check=True
+    )
+    os.set_blocking(master, False)
+    shown = os.read(master, 4096)
+    os.close(master)
+    os.close(terminal)
+    assert b"16,384 entries" in shown and shown.endswith(b"\r\033[K")

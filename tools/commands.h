@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The subcommands.  Each takes its own name as argv[0], and gives the status.
+ */
+#ifndef HASHFIB_TOOLS_COMMANDS_H
+#define HASHFIB_TOOLS_COMMANDS_H
+
+int replay_main(int argc, char **argv);
+int lookup_main(int argc, char **argv);
+int generate_main(int argc, char **argv);
+int engines_main(int argc, char **argv);
+
+#endif

@@ -1,0 +1,139 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <stdlib.h>
+
+#include "input.h"
+#include "progress.h"
+#include "router.h"
+
+struct router *router_new(const struct hashfib_opts *opts, bool verify)
+{
+	struct router *router = xalloc(sizeof(*router));
+
+	for (enum family family = 0; family < FAMILIES; family++) {
+		struct table *table = &router->tables[family];
+		int error = hashfib_new(&table->fib,
+					family == FAMILY_IPV4 ? HASHFIB_IPV4
+							      : HASHFIB_IPV6,
+					opts);
+
+		if (error)
+			die("cannot make the %s table: %s", family_name(family),
+			    hashfib_strerror(error));
+		table->nexthops = nexthops_new();
+		if (verify)
+			table->verify =
+				verify_new(family, table->fib, table->nexthops,
+					   &router->verified);
+	}
+	return router;
+}
+
+void router_free(struct router *router)
+{
+	for (enum family family = 0; family < FAMILIES; family++) {
+		verify_free(router->tables[family].verify);
+		nexthops_free(router->tables[family].nexthops);
+		hashfib_free(router->tables[family].fib);
+	}
+	free(router);
+}
+
+/* Installs a route, or removes it if `nexthop` is NULL. */
+static void change_route(struct router *router, const struct prefix *prefix,
+			 const struct span *nexthop)
+{
+	struct table *table = &router->tables[prefix->family];
+	uint32_t value = HASHFIB_NO_ROUTE;
+	uint32_t old = HASHFIB_NO_ROUTE;
+	int result;
+
+	if (nexthop) {
+		value = nexthops_hold(table->nexthops, *nexthop);
+		result = hashfib_insert(table->fib, prefix->address,
+					prefix->length, value, &old);
+	} else {
+		result = hashfib_delete(table->fib, prefix->address,
+					prefix->length, &old);
+	}
+	if (result < 0)
+		die("cannot %s %s: %s", nexthop ? "insert" : "withdraw",
+		    prefix_format(prefix).text, hashfib_strerror(result));
+	if (table->verify) {
+		verify_follow(table->verify, prefix, value, old);
+		if (!router->loading)
+			verify_around(table->verify, prefix);
+	}
+	if (old != HASHFIB_NO_ROUTE)
+		nexthops_release(table->nexthops, old);
+}
+
+/* Paths are not kept by peer, so say when the input would need that. */
+static void watch_peers(struct router *router, const struct event *event)
+{
+	if (!router->has_peer)
+		router->first_peer = event->peer;
+	router->has_peer = true;
+	if (router->warned_of_peers ||
+	    (prefix_equal(&router->first_peer, &event->peer) &&
+	     event->kind != EVENT_SESSION_DOWN && !event->path_id))
+		return;
+	router->warned_of_peers = true;
+	warning("the input has several peers or paths, or a session that ends; "
+		"each prefix follows its latest announcement or withdrawal");
+}
+
+void router_apply(struct router *router, const struct event *event)
+{
+	if (router->loading)
+		router->routes++;
+	else
+		router->read[event->kind]++;
+	if (event->has_peer)
+		watch_peers(router, event);
+	if (event->kind == EVENT_ANNOUNCE)
+		change_route(router, &event->prefix, &event->nexthop);
+	else if (event->kind == EVENT_WITHDRAW)
+		change_route(router, &event->prefix, NULL);
+}
+
+static void apply(void *router, const struct event *event)
+{
+	router_apply(router, event);
+}
+
+void router_play(struct router *router, const struct words *paths)
+{
+	input_read(paths, apply, router);
+}
+
+void router_verify(struct router *router)
+{
+	for (enum family family = 0; family < FAMILIES; family++)
+		if (router->tables[family].verify)
+			verify_table(router->tables[family].verify);
+}
+
+void router_set_up(struct router *router, const struct words *paths)
+{
+	uint64_t start;
+
+	if (!paths->count)
+		return;
+	router->loading = true;
+	router_play(router, paths);
+	router->loading = false;
+	start = clock_ns();
+	for (enum family family = 0; family < FAMILIES; family++) {
+		struct hashfib *fib = router->tables[family].fib;
+		int error;
+
+		progress_show("setting up", hashfib_count(fib), "prefixes", -1);
+		error = hashfib_resetup(fib);
+		progress_clear();
+		if (error)
+			die("cannot set up the %s table: %s",
+			    family_name(family), hashfib_strerror(error));
+		hashfib_stats_clear(fib);
+	}
+	router->setup_ns = clock_ns() - start;
+}
