@@ -1,0 +1,231 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Every engine and kernel, in both families, against the naive reference. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "support.h"
+
+#define PREFIXES 1500
+#define UPDATES 6000
+#define MAX_VALUE (HASHFIB_NO_ROUTE - 1)
+
+/* Random updates; `keep` of each hundred leave a route, below `values`. */
+static void churn(struct model *model, size_t updates, uint32_t keep,
+		  uint32_t values)
+{
+	for (size_t i = 0; i < updates; i++) {
+		size_t index = random_below(model->count);
+		uint32_t value = random_below(PERCENT) < keep
+					 ? random_below(values)
+					 : HASHFIB_NO_ROUTE;
+
+		expect(!model_set(model, index, value), "an update failed");
+		model_check(model, index, 2 + i % 3);
+	}
+	model_check(model, 0, model->count);
+}
+
+static void start(struct model *model, int variant, const char *geometry,
+		  size_t prefixes)
+{
+	struct hashfib_opts opts = variant_opts(variant);
+
+	opts.geometry = geometry;
+	model_init(model, variant_family(variant), &opts, prefixes);
+}
+
+START_TEST(grows_widens_and_empties)
+{
+	struct model model;
+
+	seed_random(_i);
+	start(&model, _i, NULL, PREFIXES);
+	model_check(&model, 0, model.count);
+	/* With three values most leaves merge, and updates part them again. */
+	churn(&model, UPDATES / 2, 80, 3);
+	churn(&model, UPDATES / 4, 60, 1000);
+	churn(&model, UPDATES / 4, 60, MAX_VALUE);
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	churn(&model, UPDATES / 2, 10, 1000);
+	for (size_t i = 0; i < model.count; i++)
+		ck_assert_int_eq(model_set(&model, i, HASHFIB_NO_ROUTE), 0);
+	ck_assert_uint_eq(hashfib_count(model.fib), 0);
+	model_check(&model, 0, model.count);
+	model_free(&model);
+}
+END_TEST
+
+START_TEST(small_tables)
+{
+	seed_random(_i);
+	for (size_t prefixes = 4; prefixes < 200; prefixes += prefixes / 2) {
+		struct model model;
+
+		start(&model, _i, NULL, prefixes);
+		churn(&model, 8 * prefixes, 60, 300);
+		model_free(&model);
+	}
+}
+END_TEST
+
+START_TEST(values_at_the_edges_of_each_width)
+{
+	static const uint32_t edges[] = { 0,	 254,	255,   256,
+					  65534, 65535, 65536, MAX_VALUE };
+	struct model model;
+
+	seed_random(_i);
+	start(&model, _i, NULL, 200);
+	for (size_t e = 0; e < ARRAY_SIZE(edges); e++) {
+		for (size_t i = 0; i < model.count; i += 1 + random_below(3))
+			ck_assert_int_eq(model_set(&model, i, edges[e]), 0);
+		model_check(&model, 0, model.count);
+		ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+		model_check(&model, 0, model.count);
+	}
+	model_free(&model);
+}
+END_TEST
+
+START_TEST(tight_geometry_takes_every_step)
+{
+	const char *engine = variant_opts(_i).engine;
+	struct model model;
+
+	seed_random(_i);
+	start(&model, _i, tight_geometry(engine), PREFIXES);
+	churn(&model, 2 * (size_t)UPDATES, 65, 1000);
+	ck_assert_uint_gt(figure(model.fib, "steps", "inPlace"), 0);
+	ck_assert_uint_gt(figure(model.fib, "steps", "intoBucket"), 0);
+	ck_assert_uint_gt(figure(model.fib, "steps", "groupMoved"), 0);
+	ck_assert_int_eq(figure(model.fib, "steps", "otherGroupMoved") > 0,
+			 !strcmp(engine, "ap-hash-e"));
+	ck_assert_uint_gt(figure(model.fib, "resetups", "forced"), 0);
+	ck_assert_uint_gt(figure(model.fib, "resetups", "growth"), 0);
+	model_free(&model);
+}
+END_TEST
+
+/* Each parameter alone, at its ends and at an odd value between. */
+START_TEST(extreme_parameters)
+{
+	const char *engine = variant_opts(_i).engine;
+	const struct hashfib_param_info *param;
+
+	seed_random(_i);
+	for (size_t p = 0; (param = hashfib_param_at(engine, p)); p++) {
+		uint32_t values[] = { param->min,
+				      MIN(param->min + 2, param->max),
+				      param->max };
+
+		for (size_t v = 0; v < ARRAY_SIZE(values); v++) {
+			struct model model;
+			char geometry[64];
+
+			snprintf(geometry, sizeof(geometry), "%s=%u",
+				 param->name, values[v]);
+			start(&model, _i, geometry, 300);
+			churn(&model, 900, 70, 1000);
+			model_free(&model);
+		}
+	}
+}
+END_TEST
+
+/* Route `number` of a large table: a /24 or /48, on one of every three. */
+static void filler(size_t number, unsigned int width, uint8_t *address)
+{
+	size_t last = width == 32 ? 2 : 5;
+
+	memset(address, 0, ADDRESS_BYTES);
+	number *= 3;
+	address[0] = 0x20;
+	address[last] = number;
+	address[last - 1] = number >> 8;
+	address[last - 2] += number >> 16;
+}
+
+/*
+ * Enough routes for the widest direct table, each with a value of its own.  The
+ * reference holds only the prefixes that lie well away from them.
+ */
+START_TEST(large_table_with_many_values)
+{
+	enum {
+		ROUTES = 150000,
+		REGION_BITS = 3
+	};
+	const struct prefix region = { { 0x20 }, REGION_BITS };
+	uint8_t address[ADDRESS_BYTES];
+	struct model model;
+	size_t kept = 0;
+
+	seed_random(_i);
+	start(&model, _i, NULL, PREFIXES);
+	for (size_t i = 0; i < model.count; i++)
+		if (!covers(&region, model.prefixes[i].bytes) &&
+		    model.prefixes[i].length > REGION_BITS)
+			model.prefixes[kept++] = model.prefixes[i];
+	model.count = kept;
+	for (size_t i = 0; i < ROUTES; i++) {
+		filler(i + 1, model.width, address);
+		expect(hashfib_insert(model.fib, address,
+				      model.width == 32 ? 24 : 48, i,
+				      NULL) == HASHFIB_ADDED,
+		       "route %zu is refused", i);
+	}
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	churn(&model, UPDATES, 65, MAX_VALUE);
+	for (size_t i = 0; i < ROUTES; i++) {
+		filler(i + 1, model.width, address);
+		expect(hashfib_lookup(model.reader, address) == i,
+		       "route %zu is lost", i);
+	}
+	model_free(&model);
+}
+END_TEST
+
+START_TEST(chain_of_every_length)
+{
+	struct model model;
+	unsigned int width = variant_family(_i) == HASHFIB_IPV4 ? 32 : 128;
+	uint64_t path[2];
+
+	seed_random(_i);
+	start(&model, _i, NULL, width + 1);
+	path[0] = random_bits();
+	path[1] = random_bits();
+	for (unsigned int length = 0; length <= width; length++) {
+		struct prefix *prefix = &model.prefixes[length];
+
+		memcpy(prefix->bytes, path, width / 8);
+		prefix->length = length;
+		fill_from(prefix->bytes, length, width, false);
+		ck_assert_int_eq(model_set(&model, length, length), 0);
+	}
+	for (unsigned int length = width + 1; length--;) {
+		model_check(&model, 0, model.count);
+		ck_assert_int_eq(model_set(&model, length, HASHFIB_NO_ROUTE),
+				 0);
+	}
+	churn(&model, UPDATES / 4, 30, 1000);
+	model_free(&model);
+}
+END_TEST
+
+Suite *make_suite(void)
+{
+	Suite *suite = suite_create("conformance");
+	TCase *tcase = add_case(suite, "engines");
+	int count = variant_count();
+
+	tcase_add_loop_test(tcase, grows_widens_and_empties, 0, count);
+	tcase_add_loop_test(tcase, small_tables, 0, count);
+	tcase_add_loop_test(tcase, values_at_the_edges_of_each_width, 0, count);
+	tcase_add_loop_test(tcase, tight_geometry_takes_every_step, 0, count);
+	tcase_add_loop_test(tcase, extreme_parameters, 0, count);
+	tcase_add_loop_test(tcase, large_table_with_many_values, 0, count);
+	tcase_add_loop_test(tcase, chain_of_every_length, 0, count);
+	return suite;
+}

@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Allocations that fail, and the memory that tables take and give back. */
+#include <errno.h>
+#include <string.h>
+
+#include "support.h"
+
+#define NEVER (-1)
+
+struct budget {
+	ptrdiff_t bytes;
+	/* The allocations still granted; all after them fail. */
+	long grants;
+};
+
+static bool account(void *arg, ptrdiff_t bytes)
+{
+	struct budget *budget = arg;
+
+	if (bytes > 0 && budget->grants != NEVER) {
+		if (!budget->grants)
+			return false;
+		budget->grants--;
+	}
+	budget->bytes += bytes;
+	return true;
+}
+
+static struct hashfib_opts budget_opts(int variant, struct budget *budget)
+{
+	struct hashfib_opts opts = variant_opts(variant);
+
+	*budget = (struct budget){ .grants = NEVER };
+	opts.account = account;
+	opts.account_arg = budget;
+	return opts;
+}
+
+/* Each update is tried with no allocation granted, then one, then two... */
+START_TEST(a_failed_update_changes_nothing)
+{
+	struct hashfib_opts opts;
+	struct budget budget;
+	struct model model;
+	uint64_t failures = 0;
+
+	seed_random(_i);
+	opts = budget_opts(_i, &budget);
+	opts.geometry = tight_geometry(opts.engine);
+	model_init(&model, variant_family(_i), &opts, 300);
+	for (uint32_t i = 1; i <= 2000; i++) {
+		size_t index = random_below(model.count);
+		uint32_t value = random_below(3) ? random_below(i * i / 16 + 2)
+						 : HASHFIB_NO_ROUTE;
+		size_t routes = hashfib_count(model.fib);
+		int error = -ENOMEM;
+
+		for (long grants = 0; error && grants < 1000; grants++) {
+			budget.grants = grants;
+			error = model_set(&model, index, value);
+			expect(!error || (error == -ENOMEM &&
+					  hashfib_count(model.fib) == routes),
+			       "a failure gave %d or changed the count", error);
+			failures += error != 0;
+			model_check(&model, index, grants > 2 ? 40 : 3);
+		}
+		expect(!error, "the update never succeeds");
+	}
+	model_check(&model, 0, model.count);
+	ck_assert_uint_gt(failures, 300);
+	ck_assert_uint_eq(figure(model.fib, "updates", "failed"), failures);
+	model_free(&model);
+	ck_assert_int_eq(budget.bytes, 0);
+}
+END_TEST
+
+/* Failed updates are given up, so that whatever they left behind would show. */
+START_TEST(a_starved_table_stays_right)
+{
+	struct hashfib_opts opts;
+	struct budget budget;
+	struct model model;
+
+	seed_random(_i);
+	opts = budget_opts(_i, &budget);
+	model_init(&model, variant_family(_i), &opts, 600);
+	for (size_t i = 0; i < 8000; i++) {
+		size_t index = random_below(model.count);
+
+		budget.grants = i % 400 < 8 ? NEVER : (long)random_below(4);
+		model_set(&model, index,
+			  random_below(3) ? random_below(4) : HASHFIB_NO_ROUTE);
+		model_check(&model, index, 2);
+	}
+	budget.grants = 0;
+	ck_assert_int_eq(hashfib_resetup(model.fib), -ENOMEM);
+	model_check(&model, 0, model.count);
+	ck_assert_uint_gt(figure(model.fib, "updates", "failed"), 0);
+	model_free(&model);
+	ck_assert_int_eq(budget.bytes, 0);
+}
+END_TEST
+
+START_TEST(a_failed_start_leaves_nothing)
+{
+	struct hashfib_reader *reader;
+	struct budget budget;
+	struct hashfib_opts opts = budget_opts(_i, &budget);
+	struct hashfib *fib;
+	long grants = 0;
+
+	for (;; grants++) {
+		int error;
+
+		budget.grants = grants;
+		error = hashfib_new(&fib, variant_family(_i), &opts);
+		if (!error)
+			break;
+		ck_assert_int_eq(error, -ENOMEM);
+		ck_assert_ptr_null(fib);
+		ck_assert_int_eq(budget.bytes, 0);
+	}
+	ck_assert_int_gt(grants, 0);
+	ck_assert_int_eq(figure(fib, "", "totalBytes"), budget.bytes);
+	ck_assert_int_eq(hashfib_reader_new(&reader, fib), -ENOMEM);
+	hashfib_free(fib);
+	ck_assert_int_eq(budget.bytes, 0);
+}
+END_TEST
+
+START_TEST(ten_routes_take_under_64_kb)
+{
+	static const unsigned int lengths[] = { 0,  8,	9,  16, 19,
+						20, 22, 24, 30, 128 };
+	struct hashfib_opts opts = variant_opts(_i);
+	struct model model;
+
+	seed_random(_i);
+	model_init(&model, variant_family(_i), &opts, ARRAY_SIZE(lengths));
+	for (size_t i = 0; i < model.count; i++) {
+		struct prefix *prefix = &model.prefixes[i];
+
+		memset(prefix->bytes, (int)(10 + 20 * i), model.width / 8);
+		prefix->length = MIN(lengths[i], model.width);
+		fill_from(prefix->bytes, prefix->length, model.width, false);
+		ck_assert_int_eq(model_set(&model, i, i * 100000), 0);
+	}
+	model_check(&model, 0, model.count);
+	ck_assert_uint_lt(figure(model.fib, "", "totalBytes"), 64000);
+	model_free(&model);
+}
+END_TEST
+
+/* The reader is idle throughout, and so pins the one region that it last saw.
+ */
+START_TEST(an_emptied_table_shrinks)
+{
+	struct hashfib_opts opts = variant_opts(_i);
+	struct model model;
+	uint64_t full;
+
+	seed_random(_i);
+	model_init(&model, variant_family(_i), &opts, 8000);
+	model_check(&model, 0, 1);
+	for (size_t i = 0; i < model.count; i++)
+		expect(!model_set(&model, i, i), "an insert failed");
+	full = figure(model.fib, "", "totalBytes");
+	for (size_t i = 0; i < model.count; i++)
+		expect(!model_set(&model, i, HASHFIB_NO_ROUTE),
+		       "a delete failed");
+	ck_assert_uint_lt(figure(model.fib, "", "totalBytes"), full / 8);
+	model_free(&model);
+}
+END_TEST
+
+Suite *make_suite(void)
+{
+	Suite *suite = suite_create("memory");
+	TCase *tcase = add_case(suite, "engines");
+	int count = variant_count();
+
+	tcase_add_loop_test(tcase, a_failed_update_changes_nothing, 0, count);
+	tcase_add_loop_test(tcase, a_starved_table_stays_right, 0, count);
+	tcase_add_loop_test(tcase, a_failed_start_leaves_nothing, 0, count);
+	tcase_add_loop_test(tcase, ten_routes_take_under_64_kb, 0, count);
+	tcase_add_loop_test(tcase, an_emptied_table_shrinks, 0, count);
+	return suite;
+}

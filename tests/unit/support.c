@@ -1,0 +1,327 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <arpa/inet.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "support.h"
+
+#define TIME_LIMIT 900
+/* A prefix's first and last address, their neighbours, and one within. */
+#define PROBES 5
+
+static uint64_t random_state;
+
+void seed_random(uint64_t seed)
+{
+	const char *extra = getenv("HASHFIB_TEST_SEED");
+
+	random_state = seed ^ (extra ? mix64(strtoull(extra, NULL, 0)) : 0);
+}
+
+uint64_t random_bits(void)
+{
+	return random_next(&random_state);
+}
+
+uint32_t random_below(uint32_t limit)
+{
+	return (uint32_t)((random_bits() >> 32) * limit >> 32);
+}
+
+bool covers(const struct prefix *prefix, const uint8_t *address)
+{
+	unsigned int whole = prefix->length / 8;
+	unsigned int rest = prefix->length % 8;
+
+	for (unsigned int i = 0; i < whole; i++)
+		if (prefix->bytes[i] != address[i])
+			return false;
+	return !rest ||
+	       !((prefix->bytes[whole] ^ address[whole]) >> (8 - rest));
+}
+
+static void set_bit(uint8_t *address, unsigned int bit, bool one)
+{
+	uint8_t mask = 0x80 >> (bit % 8);
+
+	address[bit / 8] = (address[bit / 8] & ~mask) | (one ? mask : 0);
+}
+
+void fill_from(uint8_t *address, unsigned int length, unsigned int width,
+	       bool ones)
+{
+	for (unsigned int bit = length; bit < width; bit++)
+		set_bit(address, bit, ones);
+}
+
+static void scramble_from(uint8_t *address, unsigned int length,
+			  unsigned int width)
+{
+	for (unsigned int bit = length; bit < width; bit++)
+		set_bit(address, bit, random_bits() & 1);
+}
+
+/* Adds 1 or -1, wrapping around. */
+static void step(uint8_t *address, unsigned int width, int by)
+{
+	for (unsigned int i = width / 8; i--;) {
+		address[i] += by;
+		if (address[i] != (by > 0 ? 0 : UINT8_MAX))
+			return;
+	}
+}
+
+const char *address_text(const uint8_t *address, unsigned int width)
+{
+	static char text[INET6_ADDRSTRLEN];
+
+	return inet_ntop(width == 32 ? AF_INET : AF_INET6, address, text,
+			 sizeof(text));
+}
+
+int variant_count(void)
+{
+	int engines = 0;
+
+	while (hashfib_engine_at(engines))
+		engines++;
+	return 2 * engines;
+}
+
+struct hashfib_opts variant_opts(int variant)
+{
+	return (struct hashfib_opts){
+		.size = sizeof(struct hashfib_opts),
+		.engine = hashfib_engine_at(variant / 2)->name,
+		.seed = random_bits(),
+		.fixed_seed = true,
+	};
+}
+
+enum hashfib_family variant_family(int variant)
+{
+	return variant % 2 ? HASHFIB_IPV6 : HASHFIB_IPV4;
+}
+
+const char *tight_geometry(const char *engine)
+{
+	static const char *const geometries[][2] = {
+		{ "ap-hash", "bucket-size=2,load=85,hit-size=70,hit-bits=3" },
+		{ "ap-hash-e", "bucket-size=2,load=85,hit-size=70,hit-bits=3" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(geometries); i++)
+		if (!strcmp(engine, geometries[i][0]))
+			return geometries[i][1];
+	ck_abort_msg("%s needs a tight geometry here", engine);
+	return NULL;
+}
+
+/* Half of the lengths are the Internet's commonest, and the rest are any. */
+static unsigned int random_length(unsigned int width)
+{
+	if (random_below(2))
+		return random_below(width + 1);
+	return width == 32 ? 19 + random_below(6) : 29 + random_below(20);
+}
+
+/* The first few are the default route and the ends of the address space. */
+static struct prefix make_prefix(const struct model *model, size_t index)
+{
+	struct prefix prefix = { .length = index ? model->width : 0 };
+
+	if (index == 2)
+		fill_from(prefix.bytes, 0, model->width, true);
+	if (index <= 2)
+		return prefix;
+	prefix = model->prefixes[random_below(index)];
+	/* Under an earlier prefix, beside it, or far away. */
+	prefix.length -= MIN(prefix.length, random_below(2) * random_below(9));
+	scramble_from(prefix.bytes, random_below(4) ? prefix.length : 0,
+		      model->width);
+	prefix.length = random_length(model->width);
+	fill_from(prefix.bytes, prefix.length, model->width, false);
+	return prefix;
+}
+
+static bool is_repeat(const struct model *model, size_t index)
+{
+	const struct prefix *prefix = &model->prefixes[index];
+
+	for (size_t i = 0; i < index; i++)
+		if (model->prefixes[i].length == prefix->length &&
+		    covers(&model->prefixes[i], prefix->bytes))
+			return true;
+	return false;
+}
+
+void model_init(struct model *model, enum hashfib_family family,
+		const struct hashfib_opts *opts, size_t count)
+{
+	*model = (struct model){
+		.width = family == HASHFIB_IPV4 ? 32 : 128,
+		.count = count,
+		.prefixes = calloc(count, sizeof(*model->prefixes)),
+		.values = calloc(count, sizeof(*model->values)),
+	};
+	ck_assert(model->prefixes && model->values);
+	ck_assert_int_eq(hashfib_new(&model->fib, family, opts), 0);
+	ck_assert_int_eq(hashfib_reader_new(&model->reader, model->fib), 0);
+	for (size_t i = 0; i < count; i++) {
+		model->values[i] = HASHFIB_NO_ROUTE;
+		do
+			model->prefixes[i] = make_prefix(model, i);
+		while (is_repeat(model, i));
+	}
+}
+
+void model_free(struct model *model)
+{
+	hashfib_reader_free(model->reader);
+	hashfib_free(model->fib);
+	free(model->prefixes);
+	free(model->values);
+}
+
+int model_set(struct model *model, size_t index, uint32_t value)
+{
+	const struct prefix *prefix = &model->prefixes[index];
+	uint32_t before = model->values[index];
+	int expected;
+	uint32_t old;
+	int result;
+
+	if (value == HASHFIB_NO_ROUTE) {
+		result = hashfib_delete(model->fib, prefix->bytes,
+					prefix->length, &old);
+		expected = before == value ? HASHFIB_ABSENT : HASHFIB_WITHDRAWN;
+	} else {
+		result = hashfib_insert(model->fib, prefix->bytes,
+					prefix->length, value, &old);
+		expected =
+			before == value ? HASHFIB_UNCHANGED : HASHFIB_REPLACED;
+		if (before == HASHFIB_NO_ROUTE)
+			expected = HASHFIB_ADDED;
+	}
+	if (result >= 0)
+		model->values[index] = value;
+	expect(result < 0 || (result == expected && old == before),
+	       "update of %s/%u: result %d, not %d; old value %u, not %u",
+	       address_text(prefix->bytes, model->width), prefix->length,
+	       result, expected, old, before);
+	expect(hashfib_get(model->fib, prefix->bytes, prefix->length) ==
+		       model->values[index],
+	       "the store has another value for %s/%u",
+	       address_text(prefix->bytes, model->width), prefix->length);
+	return MIN(result, 0);
+}
+
+long model_match(const struct model *model, const uint8_t *address)
+{
+	long best = -1;
+
+	for (size_t i = 0; i < model->count; i++)
+		if (covers(&model->prefixes[i], address) &&
+		    model->values[i] != HASHFIB_NO_ROUTE &&
+		    (best < 0 ||
+		     model->prefixes[i].length > model->prefixes[best].length))
+			best = (long)i;
+	return best;
+}
+
+static void make_probes(const struct prefix *prefix, unsigned int width,
+			uint8_t *probes)
+{
+	size_t size = width / 8;
+
+	for (size_t i = 0; i < PROBES; i++)
+		memcpy(probes + i * size, prefix->bytes, size);
+	step(probes + size, width, -1);
+	fill_from(probes + 2 * size, prefix->length, width, true);
+	fill_from(probes + 3 * size, prefix->length, width, true);
+	step(probes + 3 * size, width, 1);
+	scramble_from(probes + 4 * size, prefix->length, width);
+}
+
+/* Checks the single lookup and the store, and returns the right answer. */
+static uint32_t check_single(const struct model *model, const uint8_t *address)
+{
+	long best = model_match(model, address);
+	uint32_t right = best < 0 ? HASHFIB_NO_ROUTE : model->values[best];
+	uint32_t found = hashfib_lookup(model->reader, address);
+	unsigned int length;
+
+	expect(found == right, "%s gives %u, not %u",
+	       address_text(address, model->width), found, right);
+	expect(hashfib_match(model->fib, address, &length) == right &&
+		       (best < 0 || length == model->prefixes[best].length),
+	       "the store mismatches %s", address_text(address, model->width));
+	return right;
+}
+
+void model_check(const struct model *model, size_t first, size_t count)
+{
+	size_t size = model->width / 8;
+	size_t total = count * PROBES;
+	/* Exact sizes, so that ASan sees a kernel that oversteps them. */
+	uint8_t *probes = calloc(total, size);
+	uint32_t *right = calloc(total, sizeof(*right));
+	uint32_t *found = calloc(total, sizeof(*found));
+	const char *kernel;
+
+	expect(probes && right && found, "out of memory");
+	for (size_t i = 0; i < count; i++)
+		make_probes(&model->prefixes[(first + i) % model->count],
+			    model->width, probes + i * PROBES * size);
+	for (size_t i = 0; i < total; i++)
+		right[i] = check_single(model, probes + i * size);
+	for (size_t k = 0; (kernel = hashfib_kernel_at(k)); k++) {
+		expect(!hashfib_reader_set_kernel(model->reader, kernel),
+		       "%s is refused", kernel);
+		for (size_t i = 0; i < total; i++)
+			found[i] = ~right[i];
+		hashfib_lookup_bulk(model->reader, probes, total, found);
+		for (size_t i = 0; i < total; i++)
+			expect(found[i] == right[i], "%s: %s gives %u, not %u",
+			       kernel,
+			       address_text(probes + i * size, model->width),
+			       found[i], right[i]);
+	}
+	free(probes);
+	free(right);
+	free(found);
+}
+
+uint64_t figure(const struct hashfib *fib, const char *group, const char *name)
+{
+	const struct hashfib_figure *found;
+	struct hashfib_report *report;
+	uint64_t value;
+
+	expect(!hashfib_stats(fib, &report), "no report");
+	found = hashfib_report_find(report, group, name);
+	expect(found, "no figure %s/%s", group, name);
+	value = found->value;
+	hashfib_report_free(report);
+	return value;
+}
+
+TCase *add_case(Suite *suite, const char *name)
+{
+	TCase *tcase = tcase_create(name);
+
+	tcase_set_timeout(tcase, TIME_LIMIT);
+	suite_add_tcase(suite, tcase);
+	return tcase;
+}
+
+int main(void)
+{
+	SRunner *runner = srunner_create(make_suite());
+	int failed;
+
+	srunner_run_all(runner, CK_ENV);
+	failed = srunner_ntests_failed(runner);
+	srunner_free(runner);
+	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the suites share: seeded routes, a naive reference, and main(). */
+#ifndef HASHFIB_TESTS_SUPPORT_H
+#define HASHFIB_TESTS_SUPPORT_H
+
+#include <check.h>
+
+#include "hashfib.h"
+#include "util.h"
+
+#define ADDRESS_BYTES 16
+
+/* As ck_assert_msg(), without the system call that it makes on success. */
+#define expect(condition, ...)                                                 \
+	do {                                                                   \
+		if (!(condition))                                              \
+			ck_abort_msg(__VA_ARGS__);                             \
+	} while (0)
+
+/* Each program defines this. */
+Suite *make_suite(void);
+/* A test case with a time limit that only a hang reaches. */
+TCase *add_case(Suite *suite, const char *name);
+
+/* HASHFIB_TEST_SEED varies every suite's random choices. */
+void seed_random(uint64_t seed);
+uint64_t random_bits(void);
+uint32_t random_below(uint32_t limit);
+
+struct prefix {
+	uint8_t bytes[ADDRESS_BYTES];
+	unsigned int length;
+};
+
+bool covers(const struct prefix *prefix, const uint8_t *address);
+/* Sets the bits from `length` on to 0 or 1. */
+void fill_from(uint8_t *address, unsigned int length, unsigned int width,
+	       bool ones);
+const char *address_text(const uint8_t *address, unsigned int width);
+
+/*
+ * A table beside its reference: a fixed set of distinct prefixes, many of them
+ * nested or adjacent, each with its value or HASHFIB_NO_ROUTE.
+ */
+struct model {
+	struct hashfib *fib;
+	struct hashfib_reader *reader;
+	unsigned int width;
+	size_t count;
+	struct prefix *prefixes;
+	uint32_t *values;
+};
+
+/* For loops over every engine and both families. */
+int variant_count(void);
+struct hashfib_opts variant_opts(int variant);
+enum hashfib_family variant_family(int variant);
+/* A geometry so tight that updates take every step. */
+const char *tight_geometry(const char *engine);
+
+void model_init(struct model *model, enum hashfib_family family,
+		const struct hashfib_opts *opts, size_t count);
+void model_free(struct model *model);
+/* Applies one update to both, checking its result; returns its error or 0. */
+int model_set(struct model *model, size_t index, uint32_t value);
+/* The reference's longest match, by trying every prefix; -1 for none. */
+long model_match(const struct model *model, const uint8_t *address);
+/* Checks every kernel at, and just outside, the ends of some prefixes. */
+void model_check(const struct model *model, size_t first, size_t count);
+
+/* A figure's value, such as figure(fib, "updates", "added"). */
+uint64_t figure(const struct hashfib *fib, const char *group, const char *name);
+
+#endif
