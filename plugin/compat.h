@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * FRR's headers, and every difference between its releases.  Each file of the
+ * module includes this first; no other file names a header of FRR or tests its
+ * version.
+ */
+#ifndef HASHFIB_PLUGIN_COMPAT_H
+#define HASHFIB_PLUGIN_COMPAT_H
+
+/* FRR's config.h defines these for FRR. */
+#undef PACKAGE
+#undef PACKAGE_BUGREPORT
+#undef PACKAGE_NAME
+#undef PACKAGE_STRING
+#undef PACKAGE_TARNAME
+#undef PACKAGE_URL
+#undef PACKAGE_VERSION
+#undef VERSION
+
+#include <config.h>
+#include <lib/zebra.h>
+
+#include <lib/command.h>
+#include <lib/jhash.h>
+#include <lib/json.h>
+#include <lib/libfrr.h>
+#include <lib/network.h>
+#include <lib/northbound.h>
+#include <lib/version.h>
+#include <lib/vrf.h>
+#include <zebra/rib.h>
+#include <zebra/zebra_dplane.h>
+#include <zebra/zebra_ns.h>
+#include <zebra/zebra_vrf.h>
+
+/* The argument of the frr_late_init hook. */
+typedef struct thread_master compat_event_loop;
+
+/* vtysh's name for zebra among the daemons that a command goes to. */
+#define COMPAT_VTYSH_ZEBRA 0x1
+
+/* The first module is always libfrr. */
+static inline const char *compat_running_version(void)
+{
+	return frrmod_list->info->version;
+}
+
+/* Structure layouts are only known for the release that we were built for. */
+static inline bool compat_version_matches(void)
+{
+	return strcmp(compat_running_version(), FRR_VERSION) == 0;
+}
+
+static inline ns_id_t compat_ctx_namespace(const struct zebra_dplane_ctx *ctx)
+{
+	return dplane_ctx_get_ns(ctx)->ns_id;
+}
+
+/* A next hop's SRv6 segments, in the order of travel; returns their number. */
+static inline size_t compat_nexthop_segments(const struct nexthop *nexthop,
+					     const struct in6_addr **segments)
+{
+	if (!nexthop->nh_srv6 || sid_zero(&nexthop->nh_srv6->seg6_segs))
+		return 0;
+	*segments = &nexthop->nh_srv6->seg6_segs;
+	return 1;
+}
+
+/* Loads an embedded model; NULL where FRR's own function would exit. */
+static inline const struct lys_module *compat_yang_load(const char *name)
+{
+	if (!ly_ctx_load_module(ly_native_ctx, name, NULL, NULL))
+		return NULL;
+	return yang_module_load(name)->info;
+}
+
+static inline int compat_find_nb_node_type(void *found, struct memgroup *group,
+					   struct memtype *type)
+{
+	if (type && strcmp(type->name, "Northbound Node") == 0)
+		*(struct memtype **)found = type;
+	return 0;
+}
+
+/*
+ * The memory type of struct nb_node, which libfrr keeps to itself; or NULL.
+ * libfrr frees every node as this type, and aborts if the count is off.  It
+ * does so in the parent of `zebra -d` too, where no hook of ours runs first.
+ */
+static inline struct memtype *compat_nb_node_type(void)
+{
+	struct memtype *type = NULL;
+
+	qmem_walk(compat_find_nb_node_type, &type);
+	return type;
+}
+
+/* Fills in what nb_init() does for the nodes of a daemon's own models. */
+static inline void compat_nb_node_init(struct nb_node *node,
+				       const struct lysc_node *schema)
+{
+	const struct lysc_node *parent = yang_snode_real_parent(schema);
+	const struct lysc_node *list = yang_snode_parent_list(schema);
+
+	yang_snode_get_path(schema, YANG_PATH_DATA, node->xpath,
+			    sizeof(node->xpath));
+	node->snode = schema;
+	node->priority = NB_DFLT_PRIORITY;
+	node->parent = parent ? parent->priv : NULL;
+	node->parent_list = list ? list->priv : NULL;
+}
+
+/* Makes `show memory` give `bytes` for a type that allocates nothing itself. */
+static inline void compat_memtype_set(struct memtype *type, size_t bytes)
+{
+	atomic_store_explicit(&type->n_alloc, bytes != 0, memory_order_relaxed);
+	atomic_store_explicit(&type->n_max, 1, memory_order_relaxed);
+	atomic_store_explicit(&type->size, SIZE_VAR, memory_order_relaxed);
+#ifdef HAVE_MALLOC_USABLE_SIZE
+	atomic_store_explicit(&type->total, bytes, memory_order_relaxed);
+	if (bytes > atomic_load_explicit(&type->max_size, memory_order_relaxed))
+		atomic_store_explicit(&type->max_size, bytes,
+				      memory_order_relaxed);
+#endif
+}
+
+#endif

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* dplane_hashfib: how the module starts and stops with zebra. */
+#include "compat.h"
+
+#include "cli.h"
+#include "mirror.h"
+#include "model.h"
+#include "provider.h"
+#include "settings.h"
+#include "view.h"
+
+static void activate(void)
+{
+	struct mirror_id main_table =
+		view_main_table(vrf_lookup_by_id(VRF_DEFAULT));
+	int error = mirror_pin(&main_table);
+
+	if (!error)
+		error = provider_register();
+	if (error)
+		settings_fail("cannot start: %s", strerror(-error));
+}
+
+/* Runs before `zebra -d` forks: a thread started here would be lost. */
+static int start(compat_event_loop *loop)
+{
+	if (compat_version_matches()) {
+		/* An inactive module keeps these, to say why it is. */
+		cli_install();
+		model_load();
+	} else {
+		settings_fail("built for FRR %s, but this is FRR %s",
+			      FRR_VERSION, compat_running_version());
+	}
+	if (settings_active())
+		activate();
+	if (settings_active()) {
+		zlog_info("hashfib: mirroring the FIB with engine %s",
+			  settings.engine);
+	} else if (settings.strict) {
+		zlog_err("hashfib: %s; stopping zebra, as strict=on asks",
+			 settings.fault);
+		exit(EXIT_FAILURE);
+	} else {
+		zlog_err("hashfib: inactive: %s; routing is not affected",
+			 settings.fault);
+	}
+	return 0;
+}
+
+/* The dataplane thread has ended by now. */
+static int stop(void)
+{
+	model_unload();
+	mirror_free_all();
+	return 0;
+}
+
+/* Never fails: zebra would exit, and FRR's start script loses the message. */
+static int load(void)
+{
+	settings_parse(THIS_MODULE->load_args);
+	hook_register(frr_late_init, start);
+	hook_register(frr_fini, stop);
+	return 0;
+}
+
+FRR_MODULE_SETUP(.name = "dplane_hashfib", .version = HASHFIB_MODULE_VERSION,
+		 .description = "Mirrors the FIB into hashfib lookup tables",
+		 .init = load);

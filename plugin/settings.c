@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "compat.h"
+
+#include "settings.h"
+
+#define DECIMAL 10
+#define BITS_PER_SIZE_UNIT 10
+
+struct settings settings;
+
+void settings_fail(const char *format, ...)
+{
+	va_list args;
+
+	if (!settings_active())
+		return;
+	va_start(args, format);
+	vsnprintf(settings.fault, sizeof(settings.fault), format, args);
+	va_end(args);
+	/* The text quotes options, and goes into JSON and XML. */
+	for (char *at = settings.fault; *at; at++)
+		if (*at < ' ' || *at > '~')
+			*at = '?';
+}
+
+/* Reads the digits at the start of `text`; returns what follows, or NULL. */
+static const char *read_number(const char *text, uint64_t *number)
+{
+	char *end;
+
+	if (!isdigit((unsigned char)*text))
+		return NULL;
+	errno = 0;
+	*number = strtoull(text, &end, DECIMAL);
+	return errno ? NULL : end;
+}
+
+static bool set_engine(const char *value)
+{
+	const struct hashfib_engine_info *engine;
+
+	for (size_t i = 0; (engine = hashfib_engine_at(i)); i++) {
+		if (strcmp(engine->name, value) == 0) {
+			settings.engine = engine->name;
+			return true;
+		}
+	}
+	return false;
+}
+
+static bool set_max_memory(const char *value)
+{
+	static const char units[] = "KMGT";
+	unsigned int shift = 0;
+	uint64_t number;
+	const char *rest = read_number(value, &number);
+
+	if (!rest)
+		return false;
+	if (*rest) {
+		const char *unit = strchr(units, toupper((unsigned char)*rest));
+
+		if (!unit || rest[1])
+			return false;
+		shift = BITS_PER_SIZE_UNIT * (unsigned int)(unit - units + 1);
+	}
+	if (number > UINT64_MAX >> shift)
+		return false;
+	settings.max_memory = number << shift;
+	return true;
+}
+
+static bool set_seed(const char *value)
+{
+	const char *rest = read_number(value, &settings.seed);
+
+	settings.fixed_seed = true;
+	return rest && !*rest;
+}
+
+static bool set_strict(const char *value)
+{
+	settings.strict = strcmp(value, "on") == 0;
+	return settings.strict || strcmp(value, "off") == 0;
+}
+
+static const struct {
+	const char *key;
+	bool (*set)(const char *value);
+	const char *expected;
+} known[] = {
+	{ "engine", set_engine, "a name that `hashfib engines` lists" },
+	{ "max-memory", set_max_memory, "a size such as 512M" },
+	{ "seed", set_seed, "a whole number" },
+	{ "strict", set_strict, "on or off" },
+};
+
+static void add_to_geometry(const char *key, const char *value)
+{
+	size_t used = strlen(settings.geometry);
+	size_t room = sizeof(settings.geometry) - used;
+
+	if ((size_t)snprintf(settings.geometry + used, room, "%s%s=%s",
+			     used ? "," : "", key, value) >= room)
+		settings_fail("option %s: the options are too long", key);
+}
+
+static void parse_option(char *option)
+{
+	const char *key = strsep(&option, "=");
+	const char *value = option;
+
+	if (!value) {
+		settings_fail("option %s: expected KEY=VALUE", key);
+		return;
+	}
+	for (size_t i = 0; i < array_size(known); i++) {
+		if (strcmp(key, known[i].key) != 0)
+			continue;
+		if (!known[i].set(value))
+			settings_fail("option %s=%s: expected %s", key, value,
+				      known[i].expected);
+		return;
+	}
+	add_to_geometry(key, value);
+}
+
+static bool is_parameter(const char *key, size_t length)
+{
+	const struct hashfib_param_info *param;
+
+	for (size_t i = 0; (param = hashfib_param_at(settings.engine, i)); i++)
+		if (strncmp(param->name, key, length) == 0 &&
+		    !param->name[length])
+			return true;
+	return false;
+}
+
+/* Last of all, because engine= may follow its parameters. */
+static void check_geometry(void)
+{
+	struct hashfib_opts opts = settings_table_opts();
+	char why[SETTINGS_TEXT_SIZE];
+
+	for (const char *key = settings.geometry; *key;) {
+		int length = (int)strcspn(key, "=");
+
+		if (!is_parameter(key, length))
+			settings_fail(
+				"option %.*s: neither a module option nor a parameter of %s",
+				length, key, settings.engine);
+		key += strcspn(key, ",");
+		key += *key == ',';
+	}
+	if (hashfib_opts_check(&opts, why, sizeof(why)) < 0)
+		settings_fail("options %s: %s", settings.geometry, why);
+}
+
+void settings_parse(const char *options)
+{
+	char *copy = strdup(options ? options : "");
+	char *rest = copy;
+	char *option;
+
+	settings.engine = hashfib_engine_at(0)->name;
+	if (!copy)
+		settings_fail("out of memory");
+	/* Past a bad option too: strict=on may follow it. */
+	while ((option = strsep(&rest, ",")))
+		if (*option)
+			parse_option(option);
+	free(copy);
+	check_geometry();
+}
+
+struct hashfib_opts settings_table_opts(void)
+{
+	return (struct hashfib_opts){
+		.size = sizeof(struct hashfib_opts),
+		.engine = settings.engine,
+		.geometry = settings.geometry[0] ? settings.geometry : NULL,
+		.seed = settings.seed,
+		.fixed_seed = settings.fixed_seed,
+	};
+}

@@ -1,0 +1,194 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Real FRR daemons in private network, mount and process namespaces."""
+import json
+import os
+import queue
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+TOP = HERE.parent.parent
+BUILD = Path(os.environ.get("HASHFIB_BUILD", TOP / "build")).resolve()
+DATA = Path(os.environ.get("HASHFIB_DATA", TOP.parent / "shared/data"))
+MODEL = TOP / "yang/hashfib.yang"
+DAEMONS = Path("/usr/lib/frr")
+MODULE = ".libs/dplane_hashfib.so"
+PRODUCTS = [MODULE, ".libs/hashfib_vtysh.so", "hashfib-vtysh"]
+UNSHARE = ["unshare", "--net", "--mount", "--pid", "--kill-child",
+           "--mount-proc"]
+# User frr may be unable to enter the checkout, so it gets a copy here.
+STAGE = "/run/hashfib-test"
+PATIENCE = 30
+
+PREPARE = f"""
+for dir in /run /var/tmp /etc/frr; do
+    mount -t tmpfs -o mode=755 none $dir
+done
+chmod 1777 /var/tmp
+install -d -o frr -g frr /run/frr
+mkdir -p /run/netns {STAGE}/.libs
+echo 'service integrated-vtysh-config' >/etc/frr/vtysh.conf
+: >/etc/frr/frr.conf
+chown -R frr:frr /etc/frr
+ip link set lo up
+"""
+
+
+def obstacle():
+    """Why FRR cannot be run here, or None."""
+    if not (BUILD / "plugin" / MODULE).exists():
+        return f"the module is not built in {BUILD}"
+    if not (DAEMONS / "zebra").exists():
+        return "frr is not installed"
+    if os.geteuid() != 0:
+        return "running FRR in namespaces needs root"
+    probe = subprocess.run([*UNSHARE, "true"], capture_output=True, text=True)
+    return probe.stderr.strip() if probe.returncode else None
+
+
+def eventually(probe, expected, patience=PATIENCE):
+    """Waits until probe() gives `expected`."""
+    deadline = time.monotonic() + patience
+    while (seen := probe()) != expected and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert seen == expected
+
+
+def hop_words(hop):
+    """A next hop of `show hashfib lookup json` in a few words."""
+    if hop["action"] != "forward":
+        return hop["action"]
+    return " ".join(hop[key] for key in ("gateway", "interface") if key in hop)
+
+
+class Router:
+    """An empty router; start() runs the daemons."""
+
+    def __init__(self):
+        self.pids = {}
+        self.exits = queue.Queue()
+        self.holder = subprocess.Popen(
+            [*UNSHARE, sys.executable, HERE / "namespace_init.py"],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        assert self.holder.stdout.readline() == "ready\n"
+        threading.Thread(target=self._collect_exits, daemon=True).start()
+        self.shell(PREPARE)
+        for name in PRODUCTS:
+            copy = self.path(f"{STAGE}/{name}")
+            shutil.copy(BUILD / "plugin" / name, copy)
+            copy.chmod(0o755)
+
+    def _collect_exits(self):
+        for line in self.holder.stdout:
+            self.exits.put(tuple(map(int, line.split())))
+
+    def close(self):
+        self.holder.stdin.close()
+        self.holder.wait(PATIENCE)
+
+    def path(self, inside):
+        """Where a file of the router is seen from outside."""
+        return Path(f"/proc/{self.holder.pid}/root{inside}")
+
+    def run(self, *command, check=True, stdin="", patience=PATIENCE):
+        spaces = f"/proc/{self.holder.pid}/ns"
+        done = subprocess.run(
+            ["nsenter", f"--net={spaces}/net", f"--mount={spaces}/mnt",
+             f"--pid={spaces}/pid_for_children", *map(str, command)],
+            input=stdin, capture_output=True, text=True, timeout=patience,
+            umask=0o022, env={**os.environ, "VTYSH_HISTFILE": "/dev/null"})
+        if check and done.returncode:
+            raise AssertionError(f"{command} exited with {done.returncode}: "
+                                 f"{done.stdout}{done.stderr}")
+        return done
+
+    def shell(self, script):
+        return self.run("sh", "-ec", script).stdout
+
+    def ip(self, *lines, patience=PATIENCE):
+        self.run("ip", "-batch", "-", stdin="\n".join(lines) + "\n",
+                 patience=patience)
+
+    def add_link(self, number):
+        """ethN, on 10.0.N.0/24 and 2001:db8:N::/64."""
+        name = f"eth{number}"
+        self.ip(f"link add {name} type veth peer name far{number}",
+                f"link set {name} addrgenmode none",
+                f"link set far{number} addrgenmode none",
+                f"address add 10.0.{number}.1/24 dev {name}",
+                f"address add 2001:db8:{number}::1/64 dev {name} nodad",
+                f"link set far{number} up", f"link set {name} up")
+
+    def start_daemon(self, name, *flags):
+        """Starts a daemon as its package does; returns the launch's status."""
+        # A daemon would hold a pipe open, so it writes to a file.
+        done = self.run(
+            "sh", "-c", f'"$@" >/run/frr/{name}.out 2>&1 </dev/null', "-",
+            DAEMONS / name, "-d", "-u", "frr", "-g", "frr", "-P", "0",
+            "--log", f"file:/run/frr/{name}.log", *flags, check=False)
+        if done.returncode == 0:
+            pid_file = self.path(f"/run/frr/{name}.pid")
+            self.pids[name] = int(pid_file.read_text())
+        return done.returncode
+
+    def start_zebra(self, options="", flags=()):
+        module = f"{STAGE}/{MODULE}" + (f":{options}" if options else "")
+        return self.start_daemon("zebra", "-s", "90000000", "-M", module,
+                                 *flags)
+
+    def start(self, options="", flags=()):
+        """Starts zebra with the module and these options, then staticd."""
+        assert self.start_zebra(options, flags) == 0, self.log()
+        assert self.start_daemon("staticd") == 0, self.log("staticd")
+
+    def stop(self, name, patience=PATIENCE):
+        """Stops a daemon and returns its exit status."""
+        wanted = self.pids.pop(name)
+        self.shell(f"kill -TERM {wanted} || true")
+        while True:
+            pid, status = self.exits.get(timeout=patience)
+            if pid == wanted:
+                return status
+
+    def log(self, name="zebra"):
+        files = [self.path(f"/run/frr/{name}.{end}") for end in ("out", "log")]
+        return "".join(file.read_text(errors="replace")
+                       for file in files if file.exists())
+
+    def vtysh(self, *commands, stock=False, check=True):
+        """Runs commands in hashfib-vtysh, or in the system's own vtysh."""
+        program = "vtysh" if stock else f"{STAGE}/hashfib-vtysh"
+        flags = [word for command in commands for word in ("-c", command)]
+        return self.run(program, *flags, check=check).stdout
+
+    def configure(self, *lines):
+        self.vtysh("configure terminal", *lines, stock=True)
+
+    def show(self, words=""):
+        return json.loads(self.vtysh(f"show hashfib {words} json"))
+
+    def prefixes(self, scope=""):
+        """The numbers of IPv4 and IPv6 prefixes."""
+        state = self.show(scope)
+        return state["ipv4"]["prefixes"], state["ipv6"]["prefixes"]
+
+    def route(self, address, scope=""):
+        """The prefix and next hops that the module gives, or None."""
+        answer = self.show(f"lookup {address} {scope}")
+        if not answer["found"]:
+            return None
+        return answer["prefix"], sorted(map(hop_words, answer["nexthops"]))
+
+    def expect(self, address, prefix, *hops, scope=""):
+        """Waits for a route; a prefix of None means no route."""
+        eventually(lambda: self.route(address, scope),
+                   (prefix, sorted(hops)) if prefix else None)
+
+    def yang(self, xpath="/hashfib:hashfib", form="json"):
+        return self.vtysh(
+            f"show yang operational-data {xpath} format {form} zebra",
+            stock=True)
