@@ -32,6 +32,7 @@ struct settings {
 	size_t batch;	  /* 0: each side's fastest */
 	size_t rounds;	  /* timings of each side, for a row */
 	size_t trials;	  /* timings of each candidate, to choose among them */
+	uint64_t part_ns; /* the longest that an eighth of the list may take */
 	bool resetup;
 	bool json;
 };

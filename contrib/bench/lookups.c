@@ -15,6 +15,8 @@ enum {
 	/* Parts of the list: a turn's warm-up takes one, its timing two. */
 	LIST_PARTS = 8,
 	TIMED_PARTS = 2,
+	/* Addresses between two looks at the clock. */
+	STRETCH = 8 * MAX_BATCH,
 	MAX_CANDIDATES = 64,
 };
 
@@ -32,11 +34,11 @@ static const struct workload {
 	{ "skewed", traffic_skewed, false },
 };
 
-/* A side, and where it is in the list. */
-struct runner {
-	struct side *side;
+/* The way through a list, which the sides share. */
+struct course {
 	const struct traffic *traffic;
-	size_t part;
+	size_t next;
+	uint64_t part_ns;
 };
 
 static size_t smaller(size_t a, size_t b)
@@ -44,31 +46,42 @@ static size_t smaller(size_t a, size_t b)
 	return a < b ? a : b;
 }
 
-/* Returns millions of lookups a second. */
-static double run(struct runner *runner, struct method method, size_t parts)
+/* Looks up the list's next few batches; returns the number of addresses. */
+static size_t advance(struct course *course, struct side *side, size_t batch)
 {
-	struct side *side = runner->side;
-	size_t count = runner->traffic->count / LIST_PARTS;
+	const struct traffic *traffic = course->traffic;
+	uint8_t *first = traffic_at(traffic, side, course->next);
+	size_t count =
+		smaller(STRETCH / batch * batch, traffic->count - course->next);
+
+	for (size_t done = 0; done < count; done += batch)
+		side->lookup(side, first + done * side->width,
+			     smaller(batch, count - done));
+	course->next = (course->next + count) % traffic->count;
+	return count;
+}
+
+/* Returns millions of lookups a second.  Slow code is stopped by the clock. */
+static double run(struct course *course, struct side *side,
+		  struct method method, size_t parts)
+{
+	size_t wanted = course->traffic->count / LIST_PARTS * parts;
+	size_t done = 0;
 	uint64_t start;
 
 	side->select(side, method.variant);
 	start = clock_ns();
-	for (size_t i = 0; i < parts; i++) {
-		uint8_t *first =
-			traffic_at(runner->traffic, side, runner->part * count);
-
-		for (size_t done = 0; done < count; done += method.batch)
-			side->lookup(side, first + done * side->width,
-				     smaller(method.batch, count - done));
-		runner->part = (runner->part + 1) % LIST_PARTS;
-	}
-	return rate_since(start, parts * count);
+	do
+		done += advance(course, side, method.batch);
+	while (done < wanted && clock_ns() - start < parts * course->part_ns);
+	return rate_since(start, done);
 }
 
-static double take_turn(struct runner *runner, struct method method)
+static double take_turn(struct course *course, struct side *side,
+			struct method method)
 {
-	run(runner, method, 1);
-	return run(runner, method, TIMED_PARTS);
+	run(course, side, method, 1);
+	return run(course, side, method, TIMED_PARTS);
 }
 
 struct candidates {
@@ -94,15 +107,16 @@ static void add_candidates(struct candidates *candidates,
 }
 
 static void rate_candidates(struct candidates *candidates,
-			    struct runner *runner, size_t trials)
+			    struct course *course, struct side *side,
+			    size_t trials)
 {
 	double rates[MAX_CANDIDATES][MAX_ROUNDS];
 
-	run(runner, candidates->methods[0], 1);
+	run(course, side, candidates->methods[0], 1);
 	for (size_t trial = 0; trial < trials; trial++)
 		for (size_t i = 0; i < candidates->count; i++)
 			rates[i][trial] =
-				run(runner, candidates->methods[i], 1);
+				run(course, side, candidates->methods[i], 1);
 	for (size_t i = 0; i < candidates->count; i++)
 		candidates->rates[i] = median(rates[i], trials);
 }
@@ -162,27 +176,24 @@ void compare_answers(const struct pair *pair, const struct traffic *traffic,
 
 /* Completes and reports a row whose DPDK method is chosen. */
 static void measure_row(const struct settings *settings,
-			const struct pair *pair, const struct traffic *traffic,
+			const struct pair *pair, struct course *course,
 			const char *kernel, struct row *row)
 {
-	struct runner ours = { pair->hashfib, traffic, 0 };
-	/* Half a list apart, so that neither fetches the list for the other. */
-	struct runner theirs = { pair->dpdk, traffic, LIST_PARTS / 2 };
 	struct candidates candidates = { 0 };
 
-	add_candidates(&candidates, settings, ours.side, kernel);
+	add_candidates(&candidates, settings, pair->hashfib, kernel);
 	if (candidates.count == 0)
 		return; /* not a kernel of this processor */
-	rate_candidates(&candidates, &ours, settings->trials);
+	rate_candidates(&candidates, course, pair->hashfib, settings->trials);
 	row->hashfib_method = fastest(&candidates, false);
-	compare_answers(pair, traffic, row->hashfib_method, row->dpdk_method,
-			row);
+	compare_answers(pair, course->traffic, row->hashfib_method,
+			row->dpdk_method, row);
 
-	ours.part = 0;
 	for (row->rounds = 0; row->rounds < settings->rounds; row->rounds++) {
 		row->hashfib[row->rounds] =
-			take_turn(&ours, row->hashfib_method);
-		row->dpdk[row->rounds] = take_turn(&theirs, row->dpdk_method);
+			take_turn(course, pair->hashfib, row->hashfib_method);
+		row->dpdk[row->rounds] =
+			take_turn(course, pair->dpdk, row->dpdk_method);
 	}
 	report_row(row);
 }
@@ -194,13 +205,13 @@ static void measure_kernels(const struct settings *settings,
 {
 	static const char *const kernels[] = { "best", "avx2", "scalar" };
 	struct side *dpdk = pair->dpdk;
-	struct runner theirs = { dpdk, traffic, 0 };
+	struct course course = { traffic, 0, settings->part_ns };
 	struct candidates candidates = { 0 };
 
 	for (size_t i = 0; dpdk->variant_at(dpdk, i); i++)
 		add_candidates(&candidates, settings, dpdk,
 			       dpdk->variant_at(dpdk, i));
-	rate_candidates(&candidates, &theirs, settings->trials);
+	rate_candidates(&candidates, &course, dpdk, settings->trials);
 
 	for (size_t i = 0; i < ARRAY_SIZE(kernels); i++) {
 		bool best = strcmp(kernels[i], "best") == 0;
@@ -211,7 +222,7 @@ static void measure_kernels(const struct settings *settings,
 		row.kernel = kernels[i];
 		/* Without AVX-512, DPDK has only its scalar code. */
 		row.dpdk_method = fastest(&candidates, !best);
-		measure_row(settings, pair, traffic,
+		measure_row(settings, pair, &course,
 			    best ? hashfib_kernel_at(0) : kernels[i], &row);
 	}
 }

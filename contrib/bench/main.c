@@ -14,9 +14,11 @@ enum {
 	FULL_ADDRESSES = 1 << 24,
 	FULL_ROUNDS = 21,
 	FULL_TRIALS = 5,
+	FULL_PART_NS = 50000000,
 	QUICK_ADDRESSES = 1 << 23,
-	QUICK_ROUNDS = 9,
+	QUICK_ROUNDS = 7,
 	QUICK_TRIALS = 3,
+	QUICK_PART_NS = 12000000,
 	MIN_ADDRESSES = 1 << 10,
 	MAX_ADDRESSES = 1 << 30,
 	MESSAGE_SIZE = 256,
@@ -93,6 +95,7 @@ static void set_option(struct settings *settings, int option)
 	case 'q':
 		settings->rounds = QUICK_ROUNDS;
 		settings->trials = QUICK_TRIALS;
+		settings->part_ns = QUICK_PART_NS;
 		break;
 	case 'r':
 		settings->resetup = true;
@@ -157,6 +160,7 @@ int main(int argc, char **argv)
 			  .fixed_seed = true },
 		.rounds = FULL_ROUNDS,
 		.trials = FULL_TRIALS,
+		.part_ns = FULL_PART_NS,
 	};
 	struct table tables[] = {
 		[FAMILY_IPV4] = { .name = "ipv4",
