@@ -148,7 +148,7 @@ static void read_table(struct generator *generator)
 			       { trie_new(FAMILY_IPV4),
 				 trie_new(FAMILY_IPV6) } };
 
-	input_read(&generator->plan->tables, take_event, &given);
+	input_read(&generator->plan->tables, INPUT_TABLES, take_event, &given);
 	for (enum family family = 0; family < FAMILIES; family++) {
 		trie_walk(given.live[family], take_route, generator);
 		trie_free(given.live[family]);

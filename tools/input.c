@@ -7,6 +7,12 @@
 #include "progress.h"
 
 static bool stdin_taken;
+static struct input_counts counts;
+
+const struct input_counts *input_counts(void)
+{
+	return &counts;
+}
 
 bool input_uses_stdin(void)
 {
@@ -27,6 +33,16 @@ void input_check(const struct words *paths)
 			die("%s: %s", path, strerror(errno));
 		}
 	}
+}
+
+void input_plan(struct words *tables, struct words *updates)
+{
+	input_check(tables);
+	input_check(updates);
+}
+
+void input_finish(void)
+{
 }
 
 static void read_file(const char *path, input_event_fn *take, void *arg)
@@ -50,8 +66,11 @@ static void read_file(const char *path, input_event_fn *take, void *arg)
 	trace_close(trace);
 }
 
-void input_read(const struct words *paths, input_event_fn *take, void *arg)
+void input_read(const struct words *paths, enum input_role role,
+		input_event_fn *take, void *arg)
 {
+	(void)role;
+	counts.files += paths->count;
 	for (size_t i = 0; i < paths->count; i++)
 		read_file(paths->at[i], take, arg);
 }

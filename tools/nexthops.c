@@ -122,19 +122,34 @@ void nexthops_free(struct nexthops *nexthops)
 	free(nexthops);
 }
 
-uint32_t nexthops_hold(struct nexthops *nexthops, struct span word)
+static uint32_t find_value(const struct nexthops *nexthops, struct span word,
+			   uint32_t hash)
 {
-	uint32_t hash = hash_word(word);
 	uint32_t value = *chain_of(nexthops, hash);
 
 	for (; value != END; value = nexthops->entries[value].next) {
-		struct entry *entry = &nexthops->entries[value];
+		const struct entry *entry = &nexthops->entries[value];
 
 		if (entry->hash == hash && entry->size == word.size &&
-		    memcmp(entry->word, word.at, word.size) == 0) {
-			entry->references++;
-			return value;
-		}
+		    memcmp(entry->word, word.at, word.size) == 0)
+			break;
+	}
+	return value;
+}
+
+uint32_t nexthops_find(const struct nexthops *nexthops, struct span word)
+{
+	return find_value(nexthops, word, hash_word(word));
+}
+
+uint32_t nexthops_hold(struct nexthops *nexthops, struct span word)
+{
+	uint32_t hash = hash_word(word);
+	uint32_t value = find_value(nexthops, word, hash);
+
+	if (value != END) {
+		nexthops->entries[value].references++;
+		return value;
 	}
 	value = free_value(nexthops);
 	nexthops->entries[value] = (struct entry){

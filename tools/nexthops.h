@@ -17,6 +17,9 @@ void nexthops_free(struct nexthops *nexthops);
 uint32_t nexthops_hold(struct nexthops *nexthops, struct span word);
 void nexthops_release(struct nexthops *nexthops, uint32_t value);
 
+/* The value of a word, or one that is not in use if it is not held. */
+uint32_t nexthops_find(const struct nexthops *nexthops, struct span word);
+
 /* NULL for a value that is not in use. */
 const char *nexthops_word(const struct nexthops *nexthops, uint32_t value);
 

@@ -42,6 +42,7 @@ struct usage {
 	const struct flag *flags;
 	struct engine_choice *engine; /* NULL: no engine flags */
 	struct words *rest;	      /* NULL: no operands */
+	bool input;		      /* takes the flags of input.h */
 };
 
 /* argv[0] is the subcommand.  Exits after --help, and on bad usage. */

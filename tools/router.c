@@ -5,10 +5,21 @@
 #include "progress.h"
 #include "router.h"
 
+static void take_change(void *arg, const struct change *change)
+{
+	struct router *router = arg;
+
+	if (router->around_change && !router->loading)
+		router->around_change(router->around_arg, change);
+	else
+		router_change(router, change);
+}
+
 struct router *router_new(const struct hashfib_opts *opts, bool verify)
 {
 	struct router *router = xalloc(sizeof(*router));
 
+	router->paths = paths_new(take_change, router);
 	for (enum family family = 0; family < FAMILIES; family++) {
 		struct table *table = &router->tables[family];
 		int error = hashfib_new(&table->fib,
@@ -35,13 +46,14 @@ void router_free(struct router *router)
 		nexthops_free(router->tables[family].nexthops);
 		hashfib_free(router->tables[family].fib);
 	}
+	paths_free(router->paths);
 	free(router);
 }
 
-/* Installs a route, or removes it if `nexthop` is NULL. */
-static void change_route(struct router *router, const struct prefix *prefix,
-			 const struct span *nexthop)
+void router_change(struct router *router, const struct change *change)
 {
+	const struct prefix *prefix = change->prefix;
+	const struct span *nexthop = change->nexthop;
 	struct table *table = &router->tables[prefix->family];
 	uint32_t value = HASHFIB_NO_ROUTE;
 	uint32_t old = HASHFIB_NO_ROUTE;
@@ -67,33 +79,13 @@ static void change_route(struct router *router, const struct prefix *prefix,
 		nexthops_release(table->nexthops, old);
 }
 
-/* Paths are not kept by peer, so say when the input would need that. */
-static void watch_peers(struct router *router, const struct event *event)
-{
-	if (!router->has_peer)
-		router->first_peer = event->peer;
-	router->has_peer = true;
-	if (router->warned_of_peers ||
-	    (prefix_equal(&router->first_peer, &event->peer) &&
-	     event->kind != EVENT_SESSION_DOWN && !event->path_id))
-		return;
-	router->warned_of_peers = true;
-	warning("the input has several peers or paths, or a session that ends; "
-		"each prefix follows its latest announcement or withdrawal");
-}
-
 void router_apply(struct router *router, const struct event *event)
 {
 	if (router->loading)
 		router->routes++;
 	else
 		router->read[event->kind]++;
-	if (event->has_peer)
-		watch_peers(router, event);
-	if (event->kind == EVENT_ANNOUNCE)
-		change_route(router, &event->prefix, &event->nexthop);
-	else if (event->kind == EVENT_WITHDRAW)
-		change_route(router, &event->prefix, NULL);
+	paths_apply(router->paths, event);
 }
 
 static void apply(void *router, const struct event *event)
@@ -103,7 +95,8 @@ static void apply(void *router, const struct event *event)
 
 void router_play(struct router *router, const struct words *paths)
 {
-	input_read(paths, apply, router);
+	input_read(paths, router->loading ? INPUT_TABLES : INPUT_UPDATES, apply,
+		   router);
 }
 
 void router_verify(struct router *router)

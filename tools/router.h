@@ -3,8 +3,7 @@
 #ifndef HASHFIB_TOOLS_ROUTER_H
 #define HASHFIB_TOOLS_ROUTER_H
 
-#include "options.h"
-#include "trace/trace.h"
+#include "paths.h"
 #include "verify.h"
 
 struct table {
@@ -20,9 +19,14 @@ struct router {
 	uint64_t read[EVENT_KINDS]; /* and after it */
 	uint64_t setup_ns;
 	struct verify_counts verified;
-	struct prefix first_peer;
-	bool has_peer;
-	bool warned_of_peers;
+	struct paths *paths;
+	/*
+	 * Gets each change of best path after the first setup, and has to call
+	 * router_change() with it: the place to time and sample updates.  May
+	 * be NULL.
+	 */
+	change_fn *around_change;
+	void *around_arg;
 };
 
 /* Everything here dies on bad input, and when a table refuses a change. */
@@ -34,6 +38,9 @@ void router_set_up(struct router *router, const struct words *paths);
 
 void router_play(struct router *router, const struct words *paths);
 void router_apply(struct router *router, const struct event *event);
+
+/* Makes a change of best path in the tables, and verifies it. */
+void router_change(struct router *router, const struct change *change);
 
 /* Checks both tables whole, if verifying. */
 void router_verify(struct router *router);
