@@ -15,7 +15,7 @@ enum {
 	/* Parts of the list: a turn's warm-up takes one, its timing two. */
 	LIST_PARTS = 8,
 	TIMED_PARTS = 2,
-	/* Addresses between two looks at the clock. */
+	/* Addresses, at least, between two looks at the clock. */
 	STRETCH = 8 * MAX_BATCH,
 	MAX_CANDIDATES = 64,
 };
@@ -51,14 +51,17 @@ static size_t advance(struct course *course, struct side *side, size_t batch)
 {
 	const struct traffic *traffic = course->traffic;
 	uint8_t *first = traffic_at(traffic, side, course->next);
-	size_t count =
-		smaller(STRETCH / batch * batch, traffic->count - course->next);
+	size_t left = traffic->count - course->next;
+	size_t done = 0;
 
-	for (size_t done = 0; done < count; done += batch)
-		side->lookup(side, first + done * side->width,
-			     smaller(batch, count - done));
-	course->next = (course->next + count) % traffic->count;
-	return count;
+	while (done < left && done < STRETCH) {
+		size_t count = smaller(batch, left - done);
+
+		side->lookup(side, first + done * side->width, count);
+		done += count;
+	}
+	course->next = done == left ? 0 : course->next + done;
+	return done;
 }
 
 /* Returns millions of lookups a second.  Slow code is stopped by the clock. */

@@ -93,7 +93,8 @@ static void plan(struct churn *churn, struct update *updates, size_t count)
 		updates[i + WITHDRAW] = (struct update){ *leaving, true };
 		updates[i + ADD_BACK] = (struct update){ *returning, false };
 		swap(leaving, returning);
-		churn->oldest = (churn->oldest + 1) % churn->absent;
+		if (++churn->oldest == churn->absent)
+			churn->oldest = 0;
 
 		changing = random_present(churn, churn->absent);
 		changing->value += 1 + random_below(&churn->random, VALUES - 1);
