@@ -60,6 +60,7 @@ configure_tree() (
 	mkdir -p "$tree_dir"
 	cd "$tree_dir" || exit
 	if [[ -f Makefile ]] && stamp_is configure.stamp "$stamp"; then
+		logged configure.log make am--refresh
 		return
 	fi
 	say "configuring ${tree_dir#"$top"/}/"
