@@ -18,5 +18,6 @@ void tables_read(struct table tables[FAMILIES], char **paths, size_t count)
 	struct words files = { .at = (const char **)paths, .count = count };
 
 	input_check(&files);
-	input_read(&files, take, tables);
+	input_read(&files, INPUT_TABLES, take, tables);
+	input_finish();
 }

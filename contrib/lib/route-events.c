@@ -23,7 +23,8 @@ int main(int argc, char **argv)
 			       .count = argc - 1 };
 
 	input_check(&files);
-	input_read(&files, print_event, NULL);
+	input_read(&files, INPUT_LISTING, print_event, NULL);
+	input_finish();
 	flush_output();
 	return EXIT_DONE;
 }
