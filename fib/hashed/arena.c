@@ -25,7 +25,7 @@ static uint32_t find(struct arena *arena, uint32_t units)
 		arena->top += units;
 		return node;
 	}
-	for (uint32_t larger = units + 1; larger <= MAX_NODE_WORDS; larger++) {
+	for (uint32_t larger = units + 1; larger <= MAX_NODE_ROOM; larger++) {
 		if (!arena->free[larger])
 			continue;
 		node = pop(arena, larger);

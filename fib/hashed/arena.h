@@ -11,6 +11,11 @@
 /* Never handed out: it is the empty node. */
 #define NO_NODE 0
 
+/* Larger nodes round up, so that one which grows often finds a size in use. */
+#define EXACT_WORDS 32
+#define SIZE_STEP 8
+#define MAX_NODE_ROOM ROUND_UP(MAX_NODE_WORDS, SIZE_STEP)
+
 struct arena {
 	uint32_t *words;
 	unsigned int unit_log;
@@ -19,11 +24,13 @@ struct arena {
 	uint32_t top;
 	uint32_t used;
 	/* By size; a free node's first word names the next. */
-	uint32_t free[MAX_NODE_WORDS + 1];
+	uint32_t free[MAX_NODE_ROOM + 1];
 };
 
 static inline uint32_t arena_units(unsigned int unit_log, unsigned int size)
 {
+	if (size > EXACT_WORDS)
+		size = ROUND_UP(size, SIZE_STEP);
 	return (size + (1U << unit_log) - 1) >> unit_log;
 }
 

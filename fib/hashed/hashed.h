@@ -44,6 +44,8 @@ void hashed_count_key(struct hashed *h, unsigned int level, int change);
 /* Both return the entries that they wrote. */
 size_t direct_insert(struct hashed *h, const struct route *route);
 size_t direct_delete(struct hashed *h, const struct route *route);
+/* Says whether a key lies under the entry of `address`. */
+void direct_hint(struct hashed *h, struct address address, bool keyed);
 
 lookup_fn lookup_scalar_ipv4, lookup_scalar_ipv6;
 lookup_fn lookup_avx2_ipv4, lookup_avx2_ipv6;

@@ -9,6 +9,7 @@
 typedef uint32_t vec __attribute__((vector_size(LANES * sizeof(uint32_t))));
 /* All ones in the lanes that are chosen. */
 typedef __m256i mask;
+typedef uint8_t lane_bits_t;
 
 struct slot_lanes {
 	vec low;
@@ -30,24 +31,9 @@ hot_inline mask not_zero(vec x)
 	return (mask)(x != 0);
 }
 
-hot_inline mask below(vec x, uint32_t limit)
-{
-	return _mm256_cmpgt_epi32(_mm256_set1_epi32((int)limit), (__m256i)x);
-}
-
-hot_inline mask both(mask a, mask b)
-{
-	return a & b;
-}
-
-hot_inline unsigned int lane_bits(mask m)
+hot_inline lane_bits_t lane_bits(mask m)
 {
 	return _mm256_movemask_ps((__m256)m);
-}
-
-hot_inline unsigned int count_lanes(mask m)
-{
-	return __builtin_popcount(lane_bits(m));
 }
 
 hot_inline vec choose(mask m, vec yes, vec no)
@@ -75,10 +61,9 @@ hot_inline vec compress(mask m, vec x)
 		(__m256i)(((vec){ 0 } + order) >> 4 * lane_indices()));
 }
 
-hot_inline vec gather(const uint32_t *words, vec at)
+hot_inline vec gather(const void *base, vec offsets)
 {
-	return (vec)_mm256_i32gather_epi32((const int *)words, (__m256i)at,
-					   sizeof(*words));
+	return (vec)_mm256_i32gather_epi32(base, (__m256i)offsets, 1);
 }
 
 hot_inline vec multiply_high(vec x, uint32_t factor)
@@ -96,9 +81,20 @@ hot_inline vec count_low_bits(vec x)
 	__m256i table = _mm256_broadcastsi128_si256(
 		_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
 	vec nibbles = (x | x << 12) & 0x0f0f0f0f;
+	__m256i counts = _mm256_shuffle_epi8(table, (__m256i)nibbles);
 
-	return (vec)_mm256_shuffle_epi8(table, (__m256i)nibbles) * 0x01010101 >>
-	       24;
+	return (vec)_mm256_madd_epi16(
+		_mm256_maddubs_epi16(counts, _mm256_set1_epi8(1)),
+		_mm256_set1_epi16(1));
+}
+
+hot_inline vec expand(mask m, vec x)
+{
+	vec earlier =
+		(vec){ 0, 1, 3, 7, 15, 31, 63, 127 } & (uint32_t)lane_bits(m);
+
+	return (vec)(m & _mm256_permutevar8x32_epi32(
+				 (__m256i)x, (__m256i)count_low_bits(earlier)));
 }
 
 hot_inline vec swap_bytes(vec x)

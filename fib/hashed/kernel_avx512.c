@@ -8,16 +8,12 @@
 
 typedef uint32_t vec __attribute__((vector_size(LANES * sizeof(uint32_t))));
 typedef __mmask16 mask;
+typedef uint16_t lane_bits_t;
 
 struct slot_lanes {
 	vec low;
 	vec high;
 };
-
-hot_inline vec lane_indices(void)
-{
-	return (vec){ 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
-}
 
 hot_inline mask is_zero(vec x)
 {
@@ -29,20 +25,9 @@ hot_inline mask not_zero(vec x)
 	return _mm512_test_epi32_mask((__m512i)x, (__m512i)x);
 }
 
-hot_inline mask below(vec x, uint32_t limit)
+hot_inline lane_bits_t lane_bits(mask m)
 {
-	return _mm512_cmplt_epi32_mask((__m512i)x,
-				       _mm512_set1_epi32((int)limit));
-}
-
-hot_inline mask both(mask a, mask b)
-{
-	return a & b;
-}
-
-hot_inline unsigned int count_lanes(mask m)
-{
-	return __builtin_popcount(m);
+	return m;
 }
 
 hot_inline vec choose(mask m, vec yes, vec no)
@@ -55,9 +40,14 @@ hot_inline vec compress(mask m, vec x)
 	return (vec)_mm512_mask_compress_epi32((__m512i)x, m, (__m512i)x);
 }
 
-hot_inline vec gather(const uint32_t *words, vec at)
+hot_inline vec expand(mask m, vec x)
 {
-	return (vec)_mm512_i32gather_epi32((__m512i)at, words, sizeof(*words));
+	return (vec)_mm512_maskz_expand_epi32(m, (__m512i)x);
+}
+
+hot_inline vec gather(const void *base, vec offsets)
+{
+	return (vec)_mm512_i32gather_epi32((__m512i)offsets, base, 1);
 }
 
 hot_inline vec multiply_high(vec x, uint32_t factor)
@@ -75,9 +65,11 @@ hot_inline vec count_low_bits(vec x)
 	__m512i table = _mm512_broadcast_i32x4(
 		_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
 	vec nibbles = (x | x << 12) & 0x0f0f0f0f;
+	__m512i counts = _mm512_shuffle_epi8(table, (__m512i)nibbles);
 
-	return (vec)_mm512_shuffle_epi8(table, (__m512i)nibbles) * 0x01010101 >>
-	       24;
+	return (vec)_mm512_madd_epi16(
+		_mm512_maddubs_epi16(counts, _mm512_set1_epi8(1)),
+		_mm512_set1_epi16(1));
 }
 
 hot_inline vec swap_bytes(__m512i x)

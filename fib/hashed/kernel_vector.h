@@ -4,9 +4,10 @@
  * a time.  A kernel defines the types `vec` and `mask` and the primitives that
  * depend on its instruction set, and then includes this.
  *
- * A batch goes through each level in stages: all index reads, then all buckets,
- * then all leaves, so that the loads of a stage do not wait for one another.
- * Only the addresses that still have no leaf go on to the next level.
+ * A batch goes through a level in stages: all index reads, then all buckets,
+ * then all leaves.  Each stage is a short loop whose loads do not wait for one
+ * another.  Between levels, the addresses that still need a leaf are packed
+ * into a shorter list, and its leaves are spread back afterwards.
  *
  * On x86 every load acquires, and a vector load does not tear an aligned slot.
  */
@@ -16,31 +17,44 @@
 #include "hashed/hashed.h"
 
 #define VECTORS (MAX_BATCH / LANES)
+#define LEAF_BYTE_LOG 3
+/* Asking the direct table first pays while at most this many lanes go on. */
+#define SPARSE_LANES (LANES * 5 / 8)
 
-/* Lanes are packed with whole-vector stores, which need room beyond the last.
- */
+/* Packing stores and loads whole vectors, which needs room past the last. */
 union lanes {
 	vec vectors[VECTORS + 1];
 	uint32_t lanes[MAX_BATCH + LANES];
 };
 
-struct batch {
-	/* The addresses without a leaf: their first two words, and numbers. */
+struct list {
+	/* The addresses' first two words. */
 	union lanes first;
 	union lanes second;
-	union lanes numbers;
-	size_t count;
-	/* Still every address, in order, so that `numbers` is not needed. */
-	bool whole;
-	/* Passed from stage to stage: word numbers and shifts. */
-	union lanes at;
-	union lanes shift;
-	/* By address. */
+	/* Between stages, where the next one reads; after the last, the leaf.
+	 */
 	union lanes leaves;
-	/* The addresses whose gate key bears a mark. */
-	union lanes marked;
-	size_t marked_count;
+	size_t count;
 };
+
+struct batch {
+	const struct layout *layout;
+	const uint8_t *addresses;
+	uint32_t levels;
+	uint32_t fetches;
+	struct list all;
+	struct list some;
+	/* By vector: the lanes of `all` that are in `some`. */
+	mask packed[VECTORS];
+	/* A bit for each address of a list whose gate key bears a mark. */
+	union {
+		lane_bits_t vectors[VECTORS];
+		uint64_t words[MAX_BATCH / 64];
+	} marks;
+};
+
+#define FOR_VECTORS(v, list)                                                   \
+	for (size_t v = 0, end = DIV_UP((list)->count, LANES); (v) < end; (v)++)
 
 hot_inline vec splat(uint32_t x)
 {
@@ -54,77 +68,72 @@ hot_inline vec hash_lanes(vec x, vec function, uint32_t range)
 	return multiply_high(x, range);
 }
 
-hot_inline vec lane_numbers(size_t vector)
-{
-	return lane_indices() + (uint32_t)(vector * LANES);
-}
-
-hot_inline void append(union lanes *list, size_t count, mask chosen, vec x)
-{
-	vec packed = compress(chosen, x);
-
-	memcpy(&list->lanes[count], &packed, sizeof(packed));
-}
-
 struct key_lanes {
 	vec head;
 	vec tail;
 };
 
 hot_inline struct key_lanes keys_of(const struct family *family,
-				    const struct batch *batch, size_t v,
+				    const struct list *list, size_t v,
 				    unsigned int level)
 {
 	uint32_t kept = (uint32_t)(top_bits(level) >> 32);
-	struct key_lanes key = { batch->first.vectors[v] & kept, splat(0) };
+	struct key_lanes key = { list->first.vectors[v] & kept, splat(0) };
 
 	if (is_ipv4(family))
 		key.head |= 1U << (WORD_BITS - 1 - level);
 	else if (level == family->gate)
-		key.tail = batch->second.vectors[v] >> 24 | IPV6_GATE_TAG;
+		key.tail = list->second.vectors[v] >> 24 | IPV6_GATE_TAG;
 	else
 		key.tail = splat(level / family->stride);
 	return key;
 }
 
 hot_inline vec leaf_indices(const struct family *family,
-			    const struct batch *batch, size_t v,
+			    const struct list *list, size_t v,
 			    unsigned int level)
 {
 	const union lanes *word =
-		level < WORD_BITS ? &batch->first : &batch->second;
+		level < WORD_BITS ? &list->first : &list->second;
 
 	return word->vectors[v] << (level % WORD_BITS) >>
 	       (WORD_BITS - family->stride);
 }
 
-/* Leaves in `at` the number of each key's first slot. */
-hot_inline void read_index(const struct layout *layout,
-			   const struct family *family, struct batch *batch,
+/*
+ * The stages take a copy `l` of the layout, which the compiler can keep in
+ * registers, and in which the usual geometry is constant.
+ */
+
+/* From keys to the numbers of their first slots. */
+hot_inline void read_index(const struct batch *batch, const struct layout *l,
+			   const struct family *family, struct list *list,
 			   unsigned int level)
 {
-	const struct layout l = *layout;
-	const uint32_t *index = layout_words(layout, l.index_at);
+	const uint32_t *index = layout_words(batch->layout, l->index_at);
+	const struct shape *shape = &l->shape;
 
-	for (size_t v = 0; v * LANES < batch->count; v++) {
-		struct key_lanes key = keys_of(family, batch, v, level);
-		vec high = (key.head ^ l.seeds[0]) + key.tail * l.seeds[1];
-		vec low = (key.head ^ l.seeds[2]) + key.tail * l.seeds[3];
+	FOR_VECTORS(v, list) {
+		struct key_lanes key = keys_of(family, list, v, level);
+		vec high = (key.head ^ l->seeds[0]) + key.tail * l->seeds[1];
+		vec low = (key.head ^ l->seeds[2]) + key.tail * l->seeds[3];
 		vec selector = splat(0);
 
-		for (uint32_t way = 0; way < l.shape.ways; way++) {
+		for (uint32_t way = 0; way < shape->ways; way++) {
 			vec entry = hash_lanes(high, splat(way),
-					       l.shape.part_entries) +
-				    way * l.shape.part_entries;
-			vec bit = entry << l.shape.entry_log;
+					       shape->part_entries) +
+				    way * shape->part_entries;
+			vec bit = entry << shape->entry_log;
 
-			selector ^= gather(index, bit >> WORD_LOG) >>
-				    (bit % WORD_BITS);
+			if (shape->entry_log == LEAF_BYTE_LOG)
+				selector ^= gather(index, entry);
+			else
+				selector ^= gather(index, bit / 8) >> (bit % 8);
 		}
-		selector &= packed_mask(l.shape.entry_log);
-		batch->at.vectors[v] =
-			hash_lanes(low, selector, l.shape.buckets) *
-			l.shape.bucket_size;
+		selector &= packed_mask(shape->entry_log);
+		list->leaves.vectors[v] =
+			hash_lanes(low, selector, shape->buckets) *
+			shape->bucket_size;
 	}
 }
 
@@ -142,6 +151,7 @@ find_slots(const uint64_t *slots, const struct family *family,
 		struct slot_lanes pair[2];
 
 		load_slot_pairs(slots + at, numbers, pair);
+#pragma GCC unroll 2
 		for (int i = 0; i < 2; i++) {
 			vec differ = pair[i].high ^ key.head;
 			mask match;
@@ -159,210 +169,302 @@ find_slots(const uint64_t *slots, const struct family *family,
 	return found;
 }
 
-/* Points `at` and `shift` to the leaves that the words give; notes marks. */
-hot_inline void locate_leaves(const struct family *family, struct batch *batch,
-			      size_t v, vec runs_at, vec word, vec index,
-			      unsigned int leaf_log)
+/* From the words to their leaves' offsets among the nodes; notes the marks. */
+hot_inline vec locate_leaves(struct batch *batch, const struct layout *l,
+			     const struct family *family, size_t v, vec runs_at,
+			     vec word, vec index)
 {
 	vec run = count_low_bits(word & ((splat(2) << index) - 2));
-	mask marked;
-	vec bit;
+	vec mark = word;
 
-	if (is_ipv4(family)) {
-		marked = not_zero(word & IPV4_MARK);
-	} else {
+	if (!is_ipv4(family)) {
 		run += word >> WORD_RANK_SHIFT & WORD_RANK_MASK;
-		marked = not_zero(word >> (WORD_MARKS_SHIFT + index / 2) & 1);
+		mark = word >> (WORD_MARKS_SHIFT + index / 2);
 	}
-	bit = run << leaf_log;
-	batch->at.vectors[v] = runs_at + (bit >> WORD_LOG);
-	batch->shift.vectors[v] = bit % WORD_BITS;
-	/* Only the gate has marks, and it comes first. */
-	if (batch->whole) {
-		append(&batch->marked, batch->marked_count, marked,
-		       lane_numbers(v));
-		batch->marked_count += count_lanes(marked);
-	}
+	batch->marks.vectors[v] = lane_bits(not_zero(mark & 1));
+	return runs_at + (run << (l->leaf_log - LEAF_BYTE_LOG));
 }
 
-/* With `last`, an IPv4 key that is not found leads to the direct table. */
-hot_inline void read_buckets(const struct layout *layout,
-			     const struct family *family, struct batch *batch,
-			     unsigned int level, bool last)
+/* From slots to nodes, and in IPv4, whose slots hold the word, to leaves. */
+hot_inline void read_buckets(struct batch *batch, const struct layout *l,
+			     const struct family *family, struct list *list,
+			     unsigned int level)
 {
-	const struct layout l = *layout;
+	const uint64_t *slots = layout_slots(batch->layout);
 
-	for (size_t v = 0; v * LANES < batch->count; v++) {
+	FOR_VECTORS(v, list) {
 		struct slot_lanes slot = find_slots(
-			layout_slots(layout), family,
-			&batch->at.lanes[v * LANES], l.shape.bucket_size,
-			keys_of(family, batch, v, level));
-		vec node = is_ipv4(family) ? slot.high << IPV4_NODE_SHIFT |
-						     slot.low >> IPV4_NODE_SHIFT
-					   : slot.low;
+			slots, family, &list->leaves.lanes[v * LANES],
+			l->shape.bucket_size, keys_of(family, list, v, level));
+		vec at = is_ipv4(family) ? slot.high << IPV4_NODE_SHIFT |
+						   slot.low >> IPV4_NODE_SHIFT
+					 : slot.low;
 
-		node = ((node & (node_limit(family) - 1)) << l.unit_log) +
-		       l.nodes_at;
-		if (!is_ipv4(family)) {
-			batch->at.vectors[v] = node;
-			continue;
-		}
-		locate_leaves(family, batch, v, node, slot.low,
-			      leaf_indices(family, batch, v, level),
-			      l.leaf_log);
-		if (last) {
-			mask missed = is_zero(slot.high);
-			vec bit = batch->first.vectors[v] >>
-				  (WORD_BITS - l.direct_bits) << l.leaf_log;
-
-			batch->at.vectors[v] =
-				choose(missed, l.direct_at + (bit >> WORD_LOG),
-				       batch->at.vectors[v]);
-			batch->shift.vectors[v] =
-				choose(missed, bit % WORD_BITS,
-				       batch->shift.vectors[v]);
-		}
+		at = (at & (node_limit(family) - 1)) << (l->unit_log + 2);
+		if (is_ipv4(family))
+			at = locate_leaves(
+				batch, l, family, v, at, slot.low,
+				leaf_indices(family, list, v, level));
+		list->leaves.vectors[v] = at;
 	}
 }
 
-/* IPv6 keeps its words in the node. */
-hot_inline void read_words(const struct layout *layout,
-			   const struct family *family, struct batch *batch,
+/* From IPv6 nodes to leaves. */
+hot_inline void read_words(struct batch *batch, const struct layout *l,
+			   const struct family *family, struct list *list,
 			   unsigned int level)
 {
-	unsigned int leaf_log = layout->leaf_log;
+	const uint32_t *nodes = layout_node(batch->layout, 0);
+	const uint32_t word_size = sizeof(*nodes);
 
-	for (size_t v = 0; v * LANES < batch->count; v++) {
-		vec index = leaf_indices(family, batch, v, level);
-		vec node = batch->at.vectors[v];
-		vec word = gather(layout_words(layout, 0),
-				  node + index / WORD_LEAVES);
+	FOR_VECTORS(v, list) {
+		vec index = leaf_indices(family, list, v, level);
+		vec node = list->leaves.vectors[v];
+		vec word =
+			gather(nodes, node + index / WORD_LEAVES * word_size);
 
-		locate_leaves(family, batch, v, node + IPV6_NODE_WORDS, word,
-			      index % WORD_LEAVES, leaf_log);
+		list->leaves.vectors[v] = locate_leaves(
+			batch, l, family, v, node + IPV6_NODE_WORDS * word_size,
+			word, index % WORD_LEAVES);
 	}
 }
 
-hot_inline void locate_direct(const struct layout *layout, struct batch *batch)
+hot_inline void probe_stages(struct batch *batch, const struct layout *l,
+			     const struct family *family, struct list *list,
+			     unsigned int level)
 {
-	const struct layout l = *layout;
+	const uint32_t *nodes = layout_node(batch->layout, 0);
 
-	for (size_t v = 0; v * LANES < batch->count; v++) {
-		vec bit = batch->first.vectors[v] >> (WORD_BITS - l.direct_bits)
-							     << l.leaf_log;
-
-		batch->at.vectors[v] = l.direct_at + (bit >> WORD_LOG);
-		batch->shift.vectors[v] = bit % WORD_BITS;
-	}
+	read_index(batch, l, family, list, level);
+	read_buckets(batch, l, family, list, level);
+	if (!is_ipv4(family))
+		read_words(batch, l, family, list, level);
+	FOR_VECTORS(v, list)
+		list->leaves.vectors[v] =
+			gather(nodes, list->leaves.vectors[v]) & l->leaf_max;
 }
 
-/* Reads the leaves, and keeps the addresses that must look further. */
-hot_inline void read_leaves(const struct layout *layout,
-			    const struct family *family, struct batch *batch,
-			    uint32_t final_from)
+/* The rare long levels go address by address. */
+hot_inline void follow_marks(struct batch *batch, const struct family *family,
+			     struct list *list)
 {
-	uint32_t leaf_mask = packed_mask(layout->leaf_log);
-	size_t count = batch->count;
-	bool whole = batch->whole;
-	size_t left = 0;
+	for (size_t w = 0; w * 64 < list->count; w++) {
+		for (uint64_t left = batch->marks.words[w]; left;
+		     left &= left - 1) {
+			size_t i = w * 64 + __builtin_ctzll(left);
+			struct address address = { 0 };
+			struct way way;
 
-	for (size_t v = 0; v * LANES < count; v++) {
-		vec at = batch->at.vectors[v];
-		vec leaf = gather(layout_words(layout, 0), at) >>
-				   batch->shift.vectors[v] &
-			   leaf_mask;
-		vec numbers = lane_numbers(v);
-		mask again = both(both(is_zero(leaf), below(at, final_from)),
-				  below(numbers, (uint32_t)count));
-
-		if (whole) {
-			batch->leaves.vectors[v] = leaf;
-		} else {
-			numbers = batch->numbers.vectors[v];
-			for (size_t i = 0; i < MIN(LANES, count - v * LANES);
-			     i++)
-				batch->leaves.lanes[numbers[i]] = leaf[i];
+			if (i >= list->count)
+				return;
+			/* In IPv6 the gate's list is always the whole batch. */
+			if (is_ipv4(family))
+				address.high = (uint64_t)list->first.lanes[i]
+					       << 32;
+			else
+				address = address_load(
+					batch->addresses + i * IPV6_BITS / 8,
+					IPV6_BITS);
+			way = probe_long(batch->layout, family, batch->levels,
+					 address);
+			batch->fetches += way.fetches;
+			if (way.leaf)
+				list->leaves.lanes[i] = way.leaf;
 		}
-		append(&batch->numbers, left, again, numbers);
-		append(&batch->first, left, again, batch->first.vectors[v]);
-		if (!is_ipv4(family))
-			append(&batch->second, left, again,
-			       batch->second.vectors[v]);
-		left += count_lanes(again);
 	}
-	batch->count = left;
-	batch->whole = false;
 }
 
-hot_inline void load_batch(const struct family *family, struct batch *batch,
-			   const uint8_t *addresses, size_t count)
+hot_inline void probe_level(struct batch *batch, const struct family *family,
+			    struct list *list, unsigned int level)
+{
+	const struct layout l = *batch->layout;
+
+	batch->fetches += list->count;
+	/* The same call twice: the first is compiled for these constants. */
+	/* NOLINTNEXTLINE(bugprone-branch-clone) */
+	if (l.shape.ways == 1 && l.shape.bucket_size == 2 &&
+	    l.shape.entry_log == LEAF_BYTE_LOG)
+		probe_stages(batch, &l, family, list, level);
+	else
+		probe_stages(batch, &l, family, list, level);
+	if (level == family->gate)
+		follow_marks(batch, family, list);
+}
+
+/* The entries of the direct table, hints included. */
+hot_inline vec direct_entries(const struct layout *layout, vec first)
+{
+	return gather(layout_words(layout, layout->direct_at),
+		      first >> (WORD_BITS - layout->direct_bits)
+				       << (layout->leaf_log - LEAF_BYTE_LOG));
+}
+
+hot_inline void probe_direct(const struct layout *layout, struct list *list,
+			     uint32_t keep)
+{
+	FOR_VECTORS(v, list)
+		list->leaves.vectors[v] =
+			direct_entries(layout, list->first.vectors[v]) & keep;
+}
+
+hot_inline void store_at(union lanes *lanes, size_t at, vec x)
+{
+	memcpy(&lanes->lanes[at], &x, sizeof(x));
+}
+
+/* Packs the addresses whose entry has the `hint`, or without one, is 0. */
+hot_inline void pack(struct batch *batch, const struct family *family,
+		     uint32_t hint)
+{
+	struct list *all = &batch->all;
+	size_t count = 0;
+
+	FOR_VECTORS(v, all) {
+		vec leaf = all->leaves.vectors[v];
+		mask chosen = hint ? not_zero(leaf & hint) : is_zero(leaf);
+
+		batch->packed[v] = chosen;
+		store_at(&batch->some.first, count,
+			 compress(chosen, all->first.vectors[v]));
+		if (!is_ipv4(family))
+			store_at(&batch->some.second, count,
+				 compress(chosen, all->second.vectors[v]));
+		count += __builtin_popcount(lane_bits(chosen));
+	}
+	/* The spare lanes of the last vector are looked up too, in vain. */
+	store_at(&batch->some.first, count, splat(0));
+	if (!is_ipv4(family))
+		store_at(&batch->some.second, count, splat(0));
+	batch->some.count = count;
+}
+
+/* Takes over the leaves that the packed addresses have found. */
+hot_inline void unpack(struct batch *batch, uint32_t hint)
+{
+	struct list *all = &batch->all;
+	size_t count = 0;
+
+	FOR_VECTORS(v, all) {
+		vec old = all->leaves.vectors[v] & ~hint;
+		vec leaf;
+
+		memcpy(&leaf, &batch->some.leaves.lanes[count], sizeof(leaf));
+		leaf = expand(batch->packed[v], leaf);
+		all->leaves.vectors[v] = choose(is_zero(leaf), old, leaf);
+		count += __builtin_popcount(lane_bits(batch->packed[v]));
+	}
+}
+
+/* Gives the lanes past the batch's end a leaf, so that nothing counts them. */
+hot_inline void settle_spare_lanes(struct list *all)
+{
+	if (all->count % LANES)
+		store_at(&all->leaves, all->count, splat(1));
+}
+
+/* For traffic that mostly ends in the direct table. */
+hot_inline void direct_first(struct batch *batch, const struct family *family)
+{
+	uint32_t hint = batch->layout->hint;
+
+	probe_direct(batch->layout, &batch->all,
+		     batch->layout->leaf_max | hint);
+	settle_spare_lanes(&batch->all);
+	pack(batch, family, hint);
+	probe_level(batch, family, &batch->some, family->gate);
+	unpack(batch, hint);
+}
+
+hot_inline void longest_first(struct batch *batch, const struct family *family)
+{
+	uint32_t left = family_short_levels(family, batch->levels);
+
+	if (left & family_level_bit(family, family->gate)) {
+		family_take_level(family, &left);
+		probe_level(batch, family, &batch->all, family->gate);
+	} else {
+		memset(&batch->all.leaves, 0, sizeof(batch->all.leaves));
+	}
+	settle_spare_lanes(&batch->all);
+	for (pack(batch, family, 0); left && batch->some.count;
+	     pack(batch, family, 0)) {
+		unsigned int level = family_take_level(family, &left);
+
+		if (level >= family->gate)
+			__builtin_unreachable();
+		probe_level(batch, family, &batch->some, level);
+		unpack(batch, 0);
+	}
+	if (batch->some.count) {
+		probe_direct(batch->layout, &batch->some,
+			     batch->layout->leaf_max);
+		unpack(batch, 0);
+	}
+}
+
+hot_inline void load_vector(const struct family *family, struct list *list,
+			    size_t v, const uint8_t *from)
+{
+	if (is_ipv4(family))
+		list->first.vectors[v] = load_ipv4(from);
+	else
+		load_ipv6(from, &list->first.vectors[v],
+			  &list->second.vectors[v]);
+}
+
+hot_inline void load_addresses(const struct family *family, struct list *list,
+			       const uint8_t *addresses, size_t count)
 {
 	size_t size = family->width / 8;
-	uint8_t rest[LANES * IPV6_BITS / 8];
+	size_t whole = count / LANES;
 
-	for (size_t v = 0; v * LANES < count; v++) {
+	for (size_t v = 0; v < whole; v++) {
 		const uint8_t *from = addresses + v * LANES * size;
 
-		if (count - v * LANES < LANES) {
-			memset(rest, 0, LANES * size);
-			from = memcpy(rest, from, (count - v * LANES) * size);
-		}
-		if (is_ipv4(family))
-			batch->first.vectors[v] = load_ipv4(from);
-		else
-			load_ipv6(from, &batch->first.vectors[v],
-				  &batch->second.vectors[v]);
+		/* The next batch most likely follows this one in memory. */
+		for (size_t at = 0; at < LANES * size; at += CACHE_LINE)
+			__builtin_prefetch(from + count * size + at);
+		load_vector(family, list, v, from);
 	}
-	batch->count = count;
-	batch->whole = true;
-	batch->marked_count = 0;
-}
+	if (count % LANES) {
+		uint8_t rest[LANES * IPV6_BITS / 8] = { 0 };
 
-/* The rare long levels go address by address.  Returns the bucket fetches. */
-hot_inline uint32_t follow_marks(const struct layout *layout,
-				 const struct family *family, uint32_t levels,
-				 struct batch *batch, const uint8_t *addresses,
-				 size_t count)
-{
-	uint32_t fetches = 0;
-
-	for (size_t i = 0; i < batch->marked_count; i++) {
-		size_t number = batch->marked.lanes[i];
-		struct way way;
-
-		if (number >= count)
-			break;
-		way = probe_long(
-			layout, family, levels,
-			address_load(addresses + number * (family->width / 8),
-				     family->width));
-		fetches += way.fetches;
-		if (way.leaf)
-			batch->leaves.lanes[number] = way.leaf;
+		memcpy(rest, addresses + whole * LANES * size,
+		       count % LANES * size);
+		load_vector(family, list, whole, rest);
 	}
-	return fetches;
+	list->count = count;
 }
 
 /* Returns the misses. */
-hot_inline uint32_t store_values(const struct batch *batch, uint32_t fallback,
-				 size_t count, uint32_t *values)
+hot_inline uint32_t store_values(const struct list *list, uint32_t fallback,
+				 uint32_t *values)
 {
+	size_t whole = list->count / LANES;
 	uint32_t empty = 0;
 
-	for (size_t v = 0; v * LANES < count; v++) {
-		vec leaf = batch->leaves.vectors[v];
+	FOR_VECTORS(v, list) {
+		vec leaf = list->leaves.vectors[v];
 		vec value = choose(is_zero(leaf), splat(fallback), leaf - 1);
 
-		empty += count_lanes(
-			both(is_zero(leaf),
-			     below(lane_numbers(v), (uint32_t)count)));
-		if (count - v * LANES >= LANES)
+		empty += __builtin_popcount(lane_bits(is_zero(leaf)));
+		if (v < whole) {
 			memcpy(values + v * LANES, &value, sizeof(value));
-		else
-			memcpy(values + v * LANES, &value,
-			       (count - v * LANES) * sizeof(*values));
+			continue;
+		}
+		for (size_t i = 0; i < list->count % LANES; i++)
+			values[v * LANES + i] = value[i];
 	}
 	return fallback == HASHFIB_NO_ROUTE ? empty : 0;
+}
+
+/* The first vector stands for the batch: a wrong guess only costs time. */
+hot_inline bool is_sparse(const struct layout *layout, const struct list *list)
+{
+	vec entries = direct_entries(layout, list->first.vectors[0]);
+
+	return __builtin_popcount(lane_bits(
+		       not_zero(entries & layout->hint))) <= SPARSE_LANES;
 }
 
 hot_inline struct batch_counts lookup(const struct family *family,
@@ -371,29 +473,23 @@ hot_inline struct batch_counts lookup(const struct family *family,
 				      uint32_t *values)
 {
 	const struct layout *layout = (const struct layout *)region;
-	uint32_t levels = shared_load(&layout->levels);
-	uint32_t left = family_short_levels(family, levels);
-	struct batch_counts counts = { 0 };
 	struct batch batch;
 
-	load_batch(family, &batch, addresses, count);
-	while (left && batch.count) {
-		unsigned int level = family_take_level(family, &left);
-
-		counts.fetches += batch.count;
-		read_index(layout, family, &batch, level);
-		read_buckets(layout, family, &batch, level, !left);
-		if (!is_ipv4(family))
-			read_words(layout, family, &batch, level);
-		read_leaves(layout, family, &batch, layout->direct_at);
-	}
-	locate_direct(layout, &batch);
-	read_leaves(layout, family, &batch, 0);
-	counts.fetches +=
-		follow_marks(layout, family, levels, &batch, addresses, count);
-	counts.misses = store_values(
-		&batch, shared_load(&layout->default_value), count, values);
-	return counts;
+	batch.layout = layout;
+	batch.addresses = addresses;
+	batch.levels = shared_load(&layout->levels);
+	batch.fetches = 0;
+	memset(&batch.marks, 0, sizeof(batch.marks));
+	load_addresses(family, &batch.all, addresses, count);
+	if (is_ipv4(family) && layout->hint && is_sparse(layout, &batch.all))
+		direct_first(&batch, family);
+	else
+		longest_first(&batch, family);
+	return (struct batch_counts){
+		store_values(&batch.all, shared_load(&layout->default_value),
+			     values),
+		batch.fetches,
+	};
 }
 
 #endif

@@ -11,6 +11,10 @@
  * direct table and the default route.  No prefix is copied into the keys that
  * it covers, so an update touches one node.
  *
+ * Where the gate is the only hashed level short of the long ones, as in a large
+ * IPv4 table, the top bit of a direct entry is a hint: a key lies beneath it.
+ * Most of the address space has none, and needs no more than that one read.
+ *
  * A node stores each run of equal leaves once.  A word describes 16 leaves:
  *
  *	bits 1-15	set where a leaf begins a run
@@ -58,6 +62,8 @@ struct layout {
 	uint32_t seeds[4];
 	uint64_t long_seed;
 	uint32_t leaf_log;
+	uint32_t leaf_max; /* the bits of a leaf, less the hint */
+	uint32_t hint; /* that bit of a direct entry, or 0 if there is none */
 	uint32_t direct_bits;
 	uint32_t unit_log; /* node numbers count units of 2^unit_log words */
 	/* In words from the start of the region. */
@@ -285,12 +291,18 @@ hot_inline struct leaf slot_leaf(const struct layout *layout,
 	};
 }
 
-hot_inline uint32_t direct_leaf(const struct layout *layout,
-				struct address address)
+hot_inline uint32_t direct_entry(const struct layout *layout,
+				 struct address address)
 {
 	return packed_get(layout_words(layout, layout->direct_at),
 			  address_bits(address, 0, layout->direct_bits),
 			  layout->leaf_log);
+}
+
+hot_inline uint32_t direct_leaf(const struct layout *layout,
+				struct address address)
+{
+	return direct_entry(layout, address) & layout->leaf_max;
 }
 
 /* The way of a lookup through the hashed levels. */
@@ -340,6 +352,9 @@ hot_inline struct way probe_levels(const struct layout *layout,
 	uint32_t left = family_short_levels(family, levels);
 	struct way way = { 0 };
 
+	if (is_ipv4(family) && layout->hint &&
+	    !(direct_entry(layout, address) & layout->hint))
+		return way;
 	while (left && !way.leaf) {
 		struct leaf leaf;
 

@@ -12,6 +12,8 @@
 #define SETTLED_SPARE 16
 #define MIN_SPARE_KEYS 8
 #define MIN_SPARE_WORDS 128
+/* A node that grows leaf by leaf leaves about this much behind it. */
+#define TRAIL_WORDS 4096
 
 /* The direct table may have this many entries for each route. */
 #define DIRECT_ENTRIES_PER_ROUTE 4
@@ -27,13 +29,14 @@
 /* The farthest that a stale word and node number can lead a reader. */
 #define OVERRUN_WORDS (MAX_NODE_WORDS + WORD_LEAVES)
 #define LINE_WORDS (CACHE_LINE / sizeof(uint32_t))
-/* Gathers take signed 32-bit word numbers; index bit numbers are 32 bits. */
-#define MAX_REGION_WORDS INT32_MAX
+/* Gathers take signed 32-bit byte offsets; index bit numbers are 32 bits. */
+#define MAX_REGION_WORDS (INT32_MAX / sizeof(uint32_t))
 #define MAX_KEYS (1U << 25)
 
 struct plan {
 	unsigned int direct_bits;
 	unsigned int leaf_log;
+	uint32_t hint;
 	unsigned int unit_log;
 	size_t keys;
 	size_t key_capacity;
@@ -94,18 +97,33 @@ static uint32_t empty_units(const struct family *family, unsigned int unit_log)
 static int plan_nodes(const struct family *family, struct plan *plan,
 		      size_t words, const struct resetup *why)
 {
+	size_t least = MIN_SPARE_WORDS + MIN(2 * words, TRAIL_WORDS);
+
 	for (; 1U << plan->unit_log <= MAX_NODE_WORDS; plan->unit_log++) {
 		/* At worst, each node leaves all but a word of a unit empty. */
 		size_t padding = plan->keys * ((1U << plan->unit_log) - 1);
 
 		plan->unit_capacity =
 			empty_units(family, plan->unit_log) +
-			(with_spare(words + padding, MIN_SPARE_WORDS, why) >>
+			(with_spare(words + padding, least, why) >>
 			 plan->unit_log);
 		if (plan->unit_capacity <= node_limit(family))
 			return 0;
 	}
 	return -ENOSPC;
+}
+
+/* The hint is worth wider leaves, but no value is refused for its sake. */
+static void plan_leaves(const struct family *family, struct plan *plan,
+			uint32_t largest)
+{
+	bool hinted =
+		plan->direct_bits + 1 == family->gate && largest <= INT32_MAX;
+
+	while (largest > packed_mask(plan->leaf_log) >> hinted)
+		plan->leaf_log++;
+	if (hinted)
+		plan->hint = packed_mask(plan->leaf_log) / 2 + 1;
 }
 
 static int make_plan(const struct store *store, const struct resetup *why,
@@ -129,11 +147,11 @@ static int make_plan(const struct store *store, const struct resetup *why,
 		plan->keys++;
 		runs_from_cell(family, cell, &runs);
 		for (unsigned int i = 0; i < LEAF_LOGS; i++)
-			words[i] += node_size(family, cell->level, runs.count,
-					      MIN_LEAF_LOG + i);
+			words[i] += arena_units(
+				0, node_size(family, cell->level, runs.count,
+					     MIN_LEAF_LOG + i));
 	}
-	while (largest > packed_mask(plan->leaf_log))
-		plan->leaf_log++;
+	plan_leaves(family, plan, largest);
 	plan->key_capacity = with_spare(plan->keys, MIN_SPARE_KEYS, why);
 	if (plan->key_capacity > MAX_KEYS)
 		return -ENOSPC;
@@ -176,6 +194,8 @@ static size_t make_layout(struct engine_env *env, const struct plan *plan,
 		.shape = make_shape(env, plan),
 		.long_seed = random_next(&env->random),
 		.leaf_log = plan->leaf_log,
+		.leaf_max = packed_mask(plan->leaf_log) & ~plan->hint,
+		.hint = plan->hint,
 		.direct_bits = plan->direct_bits,
 		.unit_log = plan->unit_log,
 	};
@@ -187,9 +207,10 @@ static size_t make_layout(struct engine_env *env, const struct plan *plan,
 	layout->slots_at = claim(&size, 2 * (shape_slots(shape) + 1));
 	layout->nodes_at = claim(
 		&size, (plan->unit_capacity << plan->unit_log) + OVERRUN_WORDS);
+	/* Gathers read a whole word from any leaf, the last one too. */
 	layout->direct_at =
-		claim(&size, packed_words((size_t)1 << plan->direct_bits,
-					  plan->leaf_log));
+		claim(&size, 1 + packed_words((size_t)1 << plan->direct_bits,
+					      plan->leaf_log));
 	if ((uint64_t)shape_entries(shape) << shape->entry_log > UINT32_MAX)
 		return 0;
 	return size <= MAX_REGION_WORDS ? size : 0;
@@ -258,6 +279,8 @@ static uint64_t fill_node(struct hashed *h, const struct cell *cell)
 		    arena_node(&h->arena, node));
 	placement_stage(&h->placement, key.digest);
 	hashed_count_key(h, cell->level, 1);
+	if (h->layout->hint && cell->level == h->family->gate)
+		direct_hint(h, cell->key, true);
 	return slot_make(h->family, key.tag, node, &runs);
 }
 

@@ -117,16 +117,34 @@ static enum figure change_key(struct hashed *h, const struct change *change,
 	return FIGURE_IN_PLACE;
 }
 
+/* A hinted entry covers two gate keys; one of them has just come or gone. */
+static void sync_hint(struct hashed *h, struct address address,
+		      unsigned int level, bool present)
+{
+	struct address sibling = {
+		address.high ^ (top_bits(level) ^ top_bits(level - 1)), 0
+	};
+
+	if (!h->layout->hint || level != h->family->gate)
+		return;
+	direct_hint(h, address,
+		    present ||
+			    store_cell(&h->state.env->store, sibling, level));
+	count_written(h, (1U << h->layout->leaf_log) / 8);
+}
+
 static enum figure sync_key(struct hashed *h, struct address address,
 			    unsigned int level, const struct resetup **why)
 {
 	const struct cell *cell =
 		store_cell(&h->state.env->store, address, level);
 	struct change change;
+	enum figure step;
 
 	change.found = find_key(h->layout, h->family, address, level);
 	if (!cell) {
 		remove_key(h, change.found, level);
+		sync_hint(h, address, level, false);
 		return FIGURE_IN_PLACE;
 	}
 	change.level = level;
@@ -134,8 +152,12 @@ static enum figure sync_key(struct hashed *h, struct address address,
 	runs_from_cell(h->family, cell, &change.runs);
 	change.size = node_encode(h->family, cell, &change.runs,
 				  h->layout->leaf_log, change.image);
-	return change.found.slot ? change_key(h, &change, why)
-				 : add_key(h, &change, why);
+	if (change.found.slot)
+		return change_key(h, &change, why);
+	step = add_key(h, &change, why);
+	if (step != FIGURE_BY_RESETUP)
+		sync_hint(h, address, level, true);
+	return step;
 }
 
 /*
@@ -173,7 +195,7 @@ enum figure hashed_update(struct engine_state *state, const struct route *route,
 		return FIGURE_IN_PLACE;
 	}
 	/* A withdrawal's value wraps around to leaf 0. */
-	if (route->value + 1 > packed_mask(layout->leaf_log)) {
+	if (route->value + 1 > layout->leaf_max) {
 		*why = &too_narrow;
 		return FIGURE_BY_RESETUP;
 	}
