@@ -17,6 +17,7 @@ static const struct command {
 	{ "lookup", lookup_main, "print the prefix and next hop of addresses" },
 	{ "generate", generate_main,
 	  "write a table or trace with the Internet's shape" },
+	{ "announce", announce_main, "play files into a router over BGP" },
 	{ "engines", engines_main, "list the lookup engines" },
 };
 

@@ -122,6 +122,14 @@ uint32_t trie_match(const struct trie *trie, const struct prefix *prefix,
 	return best;
 }
 
+uint32_t trie_get(const struct trie *trie, const struct prefix *prefix)
+{
+	unsigned int length;
+	uint32_t value = trie_match(trie, prefix, &length);
+
+	return length == prefix->length ? value : TRIE_NONE;
+}
+
 size_t trie_count(const struct trie *trie)
 {
 	return trie->count;

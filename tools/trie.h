@@ -26,6 +26,9 @@ uint32_t trie_set(struct trie *trie, const struct prefix *prefix,
 uint32_t trie_match(const struct trie *trie, const struct prefix *prefix,
 		    unsigned int *length);
 
+/* The value of exactly this prefix, or TRIE_NONE. */
+uint32_t trie_get(const struct trie *trie, const struct prefix *prefix);
+
 size_t trie_count(const struct trie *trie);
 
 typedef void trie_visit_fn(void *arg, const struct prefix *prefix,

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Real bgpd in the harness's router, and `hashfib announce` on the far link."""
+import json
+import os
+import signal
+import subprocess
+
+from harness import BUILD, PATIENCE, eventually
+
+HASHFIB = BUILD / "tools/hashfib"
+AS = 4200000000
+ROUTER = {4: "198.18.0.1", 6: "2001:db8::1"}
+SPEAKER = {4: "198.18.0.2", 6: "2001:db8::2"}
+CONNECTED = {4: "198.18.0.0/15", 6: "2001:db8::/64"}
+LINK = "bgp0"
+SPACE = "speaker"
+
+
+def add_speaker_link(router):
+    """bgp0, whose far end is in a namespace of its own."""
+    router.ip(f"netns add {SPACE}",
+              f"link add {LINK} type veth peer name uplink netns {SPACE}")
+    for flags, name, host in (([], LINK, ROUTER),
+                              (["-n", SPACE], "uplink", SPEAKER)):
+        router.run("ip", *flags, "-batch", "-", stdin=f"""
+            link set {name} addrgenmode none
+            address add {host[4]}/15 dev {name}
+            address add {host[6]}/64 dev {name} nodad
+            link set {name} up
+            """)
+
+
+def neighbour(router, version=4):
+    answer = router.vtysh(f"show bgp neighbors {SPEAKER[version]} json",
+                          stock=True)
+    return json.loads(answer)[SPEAKER[version]]
+
+
+def start_bgpd(router, version=4):
+    """Starts bgpd beside zebra, and waits until it would take the session."""
+    assert router.start_daemon("bgpd") == 0, router.log("bgpd")
+    peer = f"neighbor {SPEAKER[version]}"
+    router.configure(f"router bgp {AS}", f"bgp router-id {ROUTER[4]}",
+                     f"{peer} remote-as internal", f"{peer} passive",
+                     f"{peer} capability extended-nexthop",
+                     "address-family ipv6 unicast", f"{peer} activate")
+    eventually(lambda: neighbour(router, version)["bgpState"], "Active")
+
+
+class Announcer:
+    """A run of `hashfib announce`, which sees the caller's files."""
+
+    def __init__(self, router, *args, version=4, **streams):
+        space = router.path(f"/run/netns/{SPACE}")
+        self.process = subprocess.Popen(
+            ["setpriv", "--pdeathsig", "TERM", "nsenter", f"--net={space}",
+             HASHFIB, "announce", "--router", ROUTER[version],
+             *map(os.fspath, args)],
+            stdout=subprocess.PIPE, text=True, **streams)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        with self.process:
+            self.process.kill()
+
+    def until_sent(self):
+        """The output up to "All sent", or to its end if that never comes."""
+        lines = []
+        for line in self.process.stdout:
+            lines.append(line)
+            if line.startswith("All sent"):
+                break
+        return "".join(lines)
+
+    def stop(self, number=signal.SIGTERM):
+        self.process.send_signal(number)
+        return self.process.wait(PATIENCE)

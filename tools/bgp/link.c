@@ -1,0 +1,116 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <arpa/inet.h>
+#include <errno.h>
+#include <ifaddrs.h>
+#include <string.h>
+
+#include "connect.h"
+#include "link.h"
+
+#define HOST_BITS 32
+/*
+ * Over IPv4 the router's IPv6 address is unknown, so IPv6 hosts start this far
+ * from ours, past the low numbers that people pick.
+ */
+#define IPV6_DISTANCE 0x10000
+
+/* False for an entry that is no IP address. */
+static bool entry_address(const struct ifaddrs *entry, struct prefix *address)
+{
+	if (!entry->ifa_addr || (entry->ifa_addr->sa_family != AF_INET &&
+				 entry->ifa_addr->sa_family != AF_INET6))
+		return false;
+	*address = socket_address(entry->ifa_addr);
+	return true;
+}
+
+static unsigned int subnet_length(const struct ifaddrs *entry)
+{
+	struct prefix mask = socket_address(entry->ifa_netmask);
+	unsigned int length = 0;
+
+	for (size_t i = 0; i < sizeof(mask.address); i++)
+		length += __builtin_popcount(mask.address[i]);
+	return length;
+}
+
+static const struct ifaddrs *find_entry(const struct ifaddrs *entry,
+					const struct prefix *wanted)
+{
+	struct prefix address;
+
+	for (; entry; entry = entry->ifa_next)
+		if (entry_address(entry, &address) &&
+		    prefix_equal(&address, wanted))
+			break;
+	return entry;
+}
+
+static const struct ifaddrs *find_sibling(const struct ifaddrs *entry,
+					  const char *name, enum family family)
+{
+	struct prefix address;
+
+	for (; entry; entry = entry->ifa_next) {
+		const struct sockaddr_in6 *ipv6 = (void *)entry->ifa_addr;
+
+		if (entry_address(entry, &address) &&
+		    address.family == family &&
+		    strcmp(entry->ifa_name, name) == 0 &&
+		    (family == FAMILY_IPV4 ||
+		     !IN6_IS_ADDR_LINKLOCAL(&ipv6->sin6_addr)))
+			break;
+	}
+	return entry;
+}
+
+bool link_address(const struct prefix *local, enum family family,
+		  struct prefix *own)
+{
+	const struct ifaddrs *entry;
+	struct ifaddrs *list;
+	bool found = local->family == family;
+
+	if (getifaddrs(&list))
+		die("cannot list the interfaces: %s", strerror(errno));
+	*own = *local;
+	entry = find_entry(list, local);
+	if (entry && !found)
+		entry = find_sibling(list, entry->ifa_name, family);
+	if (entry && entry_address(entry, own)) {
+		own->length = subnet_length(entry);
+		found = true;
+	}
+	freeifaddrs(list);
+	return found;
+}
+
+size_t link_hosts(const struct prefix *own, const struct prefix *router,
+		  struct prefix *hosts, size_t count)
+{
+	unsigned int bits = family_bits(own->family) - own->length;
+	uint32_t mask = bits < HOST_BITS ? (1U << bits) - 1 : UINT32_MAX;
+	struct prefix host = *own;
+	uint32_t first;
+	uint8_t *end = host.address + family_bytes(own->family) - sizeof(first);
+	uint32_t subnet;
+	size_t found = 0;
+
+	host.length = family_bits(own->family);
+	memcpy(&first, end, sizeof(first));
+	first = ntohl(first);
+	subnet = first & ~mask;
+	if (own->family == FAMILY_IPV6)
+		first += IPV6_DISTANCE;
+	for (uint64_t step = 0; step <= mask && found < count; step++) {
+		uint32_t number = (first + step) & mask;
+		uint32_t word = htonl(subnet | number);
+
+		memcpy(end, &word, sizeof(word));
+		/* A subnet of two keeps no address for itself or broadcast. */
+		if ((mask <= 1 || (number && number != mask)) &&
+		    !prefix_equal(&host, router))
+			hosts[found++] = host;
+	}
+	return found;
+}

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * BGP-4 messages (RFC 4271), as far as a speaker that only sends routes needs
+ * them.  Nothing here touches a socket, prints or exits.
+ */
+#ifndef HASHFIB_BGP_MESSAGE_H
+#define HASHFIB_BGP_MESSAGE_H
+
+#include "tools/prefix.h"
+
+#define BGP_VERSION 4
+#define BGP_MARKER_SIZE 16
+#define BGP_HEADER_SIZE 19
+#define BGP_MAX_SIZE 4096
+#define BGP_MIN_HOLD_TIME 3
+#define BGP_SAFI_UNICAST 1
+#define BGP_PARAMETER_CAPABILITIES 2
+
+enum bgp_type {
+	BGP_OPEN = 1,
+	BGP_UPDATE,
+	BGP_NOTIFICATION,
+	BGP_KEEPALIVE,
+	BGP_ROUTE_REFRESH,
+};
+
+enum bgp_capability {
+	BGP_CAPABILITY_FAMILY = 1,	 /* RFC 4760 */
+	BGP_CAPABILITY_IPV6_NEXTHOP = 5, /* RFC 8950 */
+	BGP_CAPABILITY_AS4 = 65,	 /* RFC 6793 */
+};
+
+/* A NOTIFICATION's code in the high byte, and its subcode in the low one. */
+enum bgp_error {
+	BGP_NO_ERROR,
+	BGP_BAD_MARKER = 0x101,
+	BGP_BAD_LENGTH = 0x102,
+	BGP_BAD_TYPE = 0x103,
+	BGP_BAD_OPEN = 0x200,
+	BGP_BAD_VERSION = 0x201,
+	BGP_BAD_AS = 0x202,
+	BGP_BAD_IDENTIFIER = 0x203,
+	BGP_BAD_PARAMETER = 0x204,
+	BGP_BAD_HOLD_TIME = 0x206,
+	BGP_BAD_CAPABILITY = 0x207,
+	BGP_HOLD_TIME_OVER = 0x400,
+	BGP_OUT_OF_TURN = 0x500,
+	BGP_SHUTDOWN = 0x602,
+	BGP_RESET = 0x604,
+};
+
+static inline unsigned int bgp_afi(enum family family)
+{
+	return family == FAMILY_IPV4 ? 1 : 2;
+}
+
+struct bgp_message {
+	size_t size; /* with the header */
+	uint8_t bytes[BGP_MAX_SIZE];
+};
+
+static inline enum bgp_type bgp_type(const struct bgp_message *message)
+{
+	return message->bytes[BGP_HEADER_SIZE - 1];
+}
+
+struct bgp_open {
+	uint32_t as;
+	uint32_t identifier;
+	unsigned int hold_time; /* seconds; 0 for no keepalives */
+	bool families[FAMILIES];
+	bool ipv6_nexthop; /* IPv4 routes may have IPv6 next hops */
+};
+
+/* Reading: parse.c */
+
+/*
+ * Copies out the message at the start of `bytes`.  Its size is 0 if it has not
+ * come whole yet.
+ */
+enum bgp_error bgp_parse_message(const uint8_t *bytes, size_t size,
+				 struct bgp_message *message);
+
+enum bgp_error bgp_parse_open(const struct bgp_message *message,
+			      struct bgp_open *open);
+
+/* Printable, whatever the peer sent. */
+struct bgp_words {
+	char text[512];
+};
+
+struct bgp_words bgp_error_words(unsigned int error);
+struct bgp_words bgp_notification_words(const struct bgp_message *message);
+
+/* Writing: build.c */
+
+void bgp_build_open(struct bgp_message *message, const struct bgp_open *open);
+void bgp_build_keepalive(struct bgp_message *message);
+void bgp_build_notification(struct bgp_message *message, enum bgp_error error);
+
+/* The bytes that a prefix takes in an UPDATE, and that all of them may take. */
+size_t bgp_prefix_size(const struct prefix *prefix);
+size_t bgp_update_room(enum family family, const struct prefix *nexthop);
+
+/*
+ * Announces the prefixes, or withdraws them if `nexthop` is NULL.  To withdraw
+ * none is the family's End-of-RIB (RFC 4724).
+ */
+void bgp_build_update(struct bgp_message *message, enum family family,
+		      const struct prefix *nexthop,
+		      const struct prefix *prefixes, size_t count);
+
+#endif

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The rules are those of bgp_nlri_parse_ip(), bgp_attr_nexthop_valid() and
+ * bgp_update_martian_nexthop().  bgpd judges a prefix by its first address, so
+ * it refuses 224.0.0.0/3 and takes 192.0.0.0/2.
+ */
+#include "refusal.h"
+
+static const struct prefix refused_prefixes[] = {
+	{ { 224 }, 4, FAMILY_IPV4 },	     /* multicast */
+	{ { 0xfe, 0x80 }, 10, FAMILY_IPV6 }, /* link-local */
+	{ { 0xff }, 8, FAMILY_IPV6 },	     /* multicast */
+};
+
+/* The IPv4 ones cost not only the route, but the session. */
+static const struct prefix refused_nexthops[] = {
+	{ { 0 }, 8, FAMILY_IPV4 },    /* this network */
+	{ { 127 }, 8, FAMILY_IPV4 },  /* loopback */
+	{ { 224 }, 3, FAMILY_IPV4 },  /* multicast and reserved */
+	{ { 0 }, 127, FAMILY_IPV6 },  /* unspecified and loopback */
+	{ { 0xff }, 8, FAMILY_IPV6 }, /* multicast */
+};
+
+static bool starts_within(const struct prefix *prefix,
+			  const struct prefix *blocks, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		struct prefix start = *prefix;
+
+		if (start.family != blocks[i].family)
+			continue;
+		start.length = blocks[i].length;
+		prefix_mask(&start);
+		if (prefix_equal(&start, &blocks[i]))
+			return true;
+	}
+	return false;
+}
+
+bool bgpd_refuses_prefix(const struct prefix *prefix)
+{
+	return starts_within(prefix, refused_prefixes,
+			     ARRAY_SIZE(refused_prefixes));
+}
+
+bool bgpd_refuses_nexthop(const struct prefix *nexthop)
+{
+	return starts_within(nexthop, refused_nexthops,
+			     ARRAY_SIZE(refused_nexthops));
+}

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Gives routes their next hops, and sends the ones that the router can take. */
+#ifndef HASHFIB_BGP_SPEAKER_H
+#define HASHFIB_BGP_SPEAKER_H
+
+#include "session.h"
+
+/* The most for `spread`. */
+#define SPEAKER_MAX_NEXTHOPS 65000
+
+struct speaker_opts {
+	bool keep_nexthop;
+	uint64_t spread; /* over this many next hops, if not 0 */
+	uint64_t seed;
+};
+
+/* What became of a prefix's latest announcement. */
+enum fate {
+	FATE_SENT,
+	FATE_REFUSED_PREFIX,
+	FATE_REFUSED_NEXTHOP,
+	FATE_NO_WAY, /* the session lacks the family, or a next hop for it */
+	FATES,
+};
+
+struct speaker_counts {
+	uint64_t announcements;
+	uint64_t withdrawals;
+	uint64_t updates;
+	uint64_t prefixes[FATES][FAMILIES]; /* those not withdrawn since */
+};
+
+struct speaker;
+
+/* It lasts as long as the process, as the session does. */
+struct speaker *speaker_new(const struct session_terms *terms,
+			    const struct speaker_opts *opts);
+
+/* Announces a route, or withdraws it if `nexthop` is NULL. */
+void speaker_change(struct speaker *speaker, const struct prefix *prefix,
+		    const struct span *nexthop);
+
+void speaker_flush(struct speaker *speaker);
+void speaker_end_of_rib(struct speaker *speaker);
+
+/* Waits until the router has received everything. */
+struct speaker_counts speaker_drain(struct speaker *speaker);
+
+#endif
