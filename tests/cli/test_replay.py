@@ -49,7 +49,7 @@ def test_text_and_json_reports():
     text, _ = run("replay", "--verify", "-", stdin=routes)
     assert re.search(r"Prefixes +12,345\n", text)
     assert re.search(r"Lookup memory +[\d.]+ kB\n", text)
-    assert re.search(r"\d+  \d{4}-\S+Z  growth", text)
+    assert re.search(r"\d+ +[\d,]+  growth", text)
     assert "IPv6: no routes" in text and "Verification passed" in text
     assert "Room for" in text and "##" in text
     rows = text.split("Hash function use\n")[1].split("\n\n")[0].splitlines()

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""contrib/plot draws what the command writes, and explains what it cannot."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from conftest import TOP
+
+HASHFIB = Path(os.environ.get("HASHFIB_BUILD", TOP / "build")) / "tools/hashfib"
+UNTIMED = "A 8.0.0.0/8\nW 8.0.0.0/8\nA 2a00::/16\n"
+TIMED = "".join(
+    f"BGP4MP|{1600000000 + 90 * n}|W|192.0.2.1|64500|{n}.0.0.0/8\n" for n in range(9)
+)
+
+
+def timeline(folder, updates):
+    path = folder / "timeline.csv"
+    subprocess.run(
+        [HASHFIB, "replay", "--timeline", path, "-"],
+        input=updates, text=True, check=True, capture_output=True)
+    return path
+
+
+@pytest.mark.parametrize(
+    "updates, shown, hidden",
+    [
+        (UNTIMED, ["IPv4", "IPv6", "withdrawn", "Updates, both families"], "absent"),
+        (TIMED, ["IPv4", "absent", "Recorded time (UTC)"], "IPv6"),
+    ],
+    ids=["untimed", "timed"],
+)
+def test_timeline(contrib, tmp_path, updates, shown, hidden):
+    picture = tmp_path / "picture.svg"
+    done = contrib("plot", timeline(tmp_path, updates), "-o", picture)
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    drawn = picture.read_text()
+    for words in shown:
+        assert f"<!-- {words} -->" in drawn
+    assert f"<!-- {hidden} -->" not in drawn
+
+
+def test_the_default_is_a_png_beside_the_csv(contrib, tmp_path):
+    done = contrib("plot", timeline(tmp_path, UNTIMED))
+    assert done.stdout == f"{tmp_path}/timeline.png\n"
+    assert (tmp_path / "timeline.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "spoil, words",
+    [
+        (lambda text: "", "no rows to draw"),
+        (lambda text: "a,b\n1,2\n", "not a CSV that hashfib wrote"),
+        (lambda text: text[:-30], "line 3: "),
+        (lambda text: text.replace("\n,3,", "\n,x,"), "line 2: update cannot be 'x'"),
+        (lambda text: text.replace(",load,", ",x,"), "no column load"),
+    ],
+)
+def test_bad_file(contrib, tmp_path, spoil, words):
+    path = timeline(tmp_path, UNTIMED)
+    path.write_text(spoil(path.read_text()))
+    done = contrib("plot", path)
+    assert done.returncode == 2 and f"plot: {path}: {words}" in done.stderr
+    assert not (tmp_path / "timeline.png").exists()
