@@ -31,12 +31,12 @@ const struct hashfib_engine_info *hashfib_engine_at(size_t index)
 	return index < ARRAY_SIZE(engines) ? &engines[index].info : NULL;
 }
 
-const struct hashfib_param_info *hashfib_param_at(const char *name,
+const struct hashfib_param_info *hashfib_param_at(const char *engine,
 						  size_t index)
 {
-	const struct engine *engine = engine_find(name);
+	const struct engine *found = engine_find(engine);
 
-	if (!engine || index >= engine->param_count)
+	if (!found || index >= found->param_count)
 		return NULL;
-	return &engine->params[index];
+	return &found->params[index];
 }

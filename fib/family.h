@@ -28,10 +28,10 @@ struct family {
 
 /*
  * IPv4's /20s join the gate, so that one direct table of 19 bits and one
- * hashed level hold a whole Internet table.  Its keys are spread evenly enough
- * for one mark each; a dense IPv6 key draws much of the traffic, so it has 128.
+ * hashed level hold a whole Internet table.
+ * A key has 4 marks in IPv4 and 128 in IPv6: as many as it has bits to spare.
  */
-static const struct family family_ipv4 = { IPV4_BITS, 4, 20, 20, 0 };
+static const struct family family_ipv4 = { IPV4_BITS, 4, 20, 20, 2 };
 static const struct family family_ipv6 = { IPV6_BITS, 8, 40, 41, 7 };
 
 static inline unsigned int family_level(const struct family *family,

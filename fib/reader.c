@@ -96,16 +96,16 @@ static struct hashfib_reader *add_handle(struct hashfib *fib)
 	return reader;
 }
 
-int hashfib_reader_new(struct hashfib_reader **out, struct hashfib *fib)
+int hashfib_reader_new(struct hashfib_reader **reader, struct hashfib *fib)
 {
-	struct hashfib_reader *reader = reuse_handle(fib);
+	struct hashfib_reader *handle = reuse_handle(fib);
 
-	if (!reader)
-		reader = add_handle(fib);
-	*out = reader;
-	if (!reader)
+	if (!handle)
+		handle = add_handle(fib);
+	*reader = handle;
+	if (!handle)
 		return -ENOMEM;
-	reader->bulk = kernel_of(fib, fastest_kernel());
+	handle->bulk = kernel_of(fib, fastest_kernel());
 	return 0;
 }
 
@@ -130,7 +130,7 @@ static void hold_published(struct hashfib_reader *reader)
 }
 
 /* Only the reader's thread writes its counters; the writer reads them. */
-hot_inline void count(uint64_t *counter, uint64_t more)
+hot_inline void add(uint64_t *counter, uint64_t more)
 {
 	shared_store(counter, *counter + more);
 }
@@ -148,12 +148,12 @@ hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 	counts = lookup(reader->header, addresses, size, values);
 	/* The kernel's loads all acquire, so none of them comes after this. */
 	if (unlikely(shared_load(&reader->header->counter) != counter)) {
-		count(&reader->counts.retries, 1);
+		add(&reader->counts.retries, 1);
 		return false;
 	}
-	count(&reader->counts.hits, size - counts.misses);
-	count(&reader->counts.misses, counts.misses);
-	count(&reader->counts.fetches, counts.fetches);
+	add(&reader->counts.hits, size - counts.misses);
+	add(&reader->counts.misses, counts.misses);
+	add(&reader->counts.fetches, counts.fetches);
 	return true;
 }
 
@@ -167,13 +167,13 @@ uint32_t hashfib_lookup(struct hashfib_reader *reader, const void *address)
 }
 
 void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
-			 size_t total, uint32_t *values)
+			 size_t count, uint32_t *values)
 {
 	const char *next = addresses;
 	size_t limit = MAX_BATCH;
 
-	while (total) {
-		size_t size = MIN(total, limit);
+	while (count) {
+		size_t size = MIN(count, limit);
 		lookup_fn *lookup =
 			size < MIN_VECTOR_BATCH ? reader->single : reader->bulk;
 
@@ -185,7 +185,7 @@ void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
 		limit = MIN(2 * limit, MAX_BATCH);
 		next += size * reader->address_size;
 		values += size;
-		total -= size;
+		count -= size;
 	}
 }
 

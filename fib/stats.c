@@ -66,29 +66,28 @@ static void report_lookups(const struct hashfib *fib,
 		      sum.retries - fib->cleared.retries);
 }
 
-int hashfib_stats(const struct hashfib *fib, struct hashfib_report **out)
+int hashfib_stats(const struct hashfib *fib, struct hashfib_report **report)
 {
-	struct hashfib_report *report = report_new();
+	struct hashfib_report *made = report_new();
 	uint64_t resetups = hashfib_resetup_count(fib);
 	char geometry[GEOMETRY_TEXT];
 
-	*out = report;
-	if (!report)
+	*report = made;
+	if (!made)
 		return -ENOMEM;
-	report_number(report, FIGURE_PREFIXES, hashfib_count(fib));
-	report_number(report, FIGURE_LOOKUP_BYTES, fib->published->size);
-	report_number(report, FIGURE_TOTAL_BYTES, fib->env.memory.bytes);
-	report_lookups(fib, report);
+	report_number(made, FIGURE_PREFIXES, hashfib_count(fib));
+	report_number(made, FIGURE_LOOKUP_BYTES, fib->published->size);
+	report_number(made, FIGURE_TOTAL_BYTES, fib->env.memory.bytes);
+	report_lookups(fib, made);
 	/* The writer's counters follow one another in the model. */
 	for (enum figure id = FIGURE_ADDED; id <= FIGURE_MANUAL; id++)
-		report_number(report, id, fib->env.counters[id]);
+		report_number(made, id, fib->env.counters[id]);
 	for (size_t age = 1; age <= MIN(resetups, RESETUPS_KEPT); age++)
 		report_add_resetup(
-			report,
-			&fib->resetups[(resetups - age) % RESETUPS_KEPT]);
+			made, &fib->resetups[(resetups - age) % RESETUPS_KEPT]);
 	options_geometry(&fib->env, geometry, sizeof(geometry));
-	report_text(report, FIGURE_GEOMETRY, geometry);
-	fib->env.engine->ops->stats(fib->state, report);
+	report_text(made, FIGURE_GEOMETRY, geometry);
+	fib->env.engine->ops->stats(fib->state, made);
 	return 0;
 }
 

@@ -203,24 +203,25 @@ static struct cell *reserve(struct store *store, struct address address,
 	return cell;
 }
 
-static uint32_t place_of(struct address prefix, unsigned int level,
-			 unsigned int length)
+static uint32_t place_of(const struct store *store, struct address prefix,
+			 unsigned int level, unsigned int length)
 {
+	unsigned int stride = store->family->stride;
 	unsigned int depth = length - level;
 
-	return 1U << depth | (depth ? address_bits(prefix, level, depth) : 0);
+	return (1U << stride | address_bits(prefix, level, stride)) >>
+	       (stride - depth);
 }
 
 /* Counts one route more, or one less, under the mark above a long prefix. */
 static int count_mark(struct store *store, struct address prefix, int change)
 {
 	const struct family *family = store->family;
-	uint32_t mark = FIRST_MARK;
+	uint32_t mark = FIRST_MARK +
+			address_bits(prefix, family->gate, family->mark_bits);
 	struct cell *gate;
 	uint32_t count;
 
-	if (family->mark_bits)
-		mark += address_bits(prefix, family->gate, family->mark_bits);
 	gate = reserve(store, prefix, family->gate, mark);
 	if (!gate)
 		return -ENOMEM;
@@ -233,7 +234,7 @@ static int count_mark(struct store *store, struct address prefix, int change)
 int store_set(struct store *store, const struct route *route, uint32_t *old)
 {
 	unsigned int level = family_level(store->family, route->length);
-	uint32_t place = place_of(route->prefix, level, route->length);
+	uint32_t place = place_of(store, route->prefix, level, route->length);
 	struct cell *cell = *find_link(store, route->prefix, level);
 	int change;
 
@@ -295,7 +296,7 @@ uint32_t store_get(const struct store *store, struct address prefix,
 	unsigned int level = family_level(store->family, length);
 
 	return cell_get(store_cell(store, prefix, level),
-			place_of(prefix, level, length));
+			place_of(store, prefix, level, length));
 }
 
 struct route store_match(const struct store *store, struct address address,
@@ -311,7 +312,7 @@ struct route store_match(const struct store *store, struct address address,
 		if (level != cell_level)
 			cell = store_cell(store, address, level);
 		cell_level = level;
-		value = cell_get(cell, place_of(address, level, length));
+		value = cell_get(cell, place_of(store, address, level, length));
 		if (value != HASHFIB_NO_ROUTE)
 			return (struct route){ address_mask(address, length),
 					       length, value };

@@ -75,35 +75,35 @@ static uint64_t random_seed(const struct hashfib *fib)
 	return seed;
 }
 
-int hashfib_new(struct hashfib **out, enum hashfib_family family,
-		const struct hashfib_opts *given)
+int hashfib_new(struct hashfib **fib, enum hashfib_family family,
+		const struct hashfib_opts *opts)
 {
 	struct engine_env env = { 0 };
-	struct hashfib_opts opts;
-	struct hashfib *fib;
+	struct hashfib_opts copy;
+	struct hashfib *table;
 	int error;
 
-	*out = NULL;
+	*fib = NULL;
 	if ((family != HASHFIB_IPV4 && family != HASHFIB_IPV6) ||
-	    options_read(given, &opts, &env, NULL, 0))
+	    options_read(opts, &copy, &env, NULL, 0))
 		return -EINVAL;
-	env.memory.account = opts.account;
-	env.memory.arg = opts.account_arg;
-	fib = memory_get_aligned(&env.memory, sizeof(*fib));
-	if (!fib)
+	env.memory.account = copy.account;
+	env.memory.arg = copy.account_arg;
+	table = memory_get_aligned(&env.memory, sizeof(*table));
+	if (!table)
 		return -ENOMEM;
-	fib->env = env;
-	fib->env.random = opts.fixed_seed ? opts.seed : random_seed(fib);
-	error = store_init(&fib->env.store,
+	table->env = env;
+	table->env.random = copy.fixed_seed ? copy.seed : random_seed(table);
+	error = store_init(&table->env.store,
 			   family == HASHFIB_IPV4 ? &family_ipv4 : &family_ipv6,
-			   &fib->env.memory, random_next(&fib->env.random));
+			   &table->env.memory, random_next(&table->env.random));
 	if (!error)
-		error = setup(fib, &first_setup);
+		error = setup(table, &first_setup);
 	if (error) {
-		hashfib_free(fib);
+		hashfib_free(table);
 		return error;
 	}
-	*out = fib;
+	*fib = table;
 	return 0;
 }
 

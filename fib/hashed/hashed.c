@@ -54,6 +54,7 @@ static void hashed_explain(const struct engine_state *state,
 		probe_levels(layout, h->family, layout->levels, address);
 	const char *source = "none";
 
+	/* A key may only repeat the direct entry; it is still what was read. */
 	if (way.leaf) {
 		struct found found =
 			find_key(layout, h->family, address, way.level);

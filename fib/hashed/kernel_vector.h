@@ -174,37 +174,52 @@ hot_inline vec locate_leaves(struct batch *batch, const struct layout *l,
 			     const struct family *family, size_t v, vec runs_at,
 			     vec word, vec index)
 {
-	vec run = count_low_bits(word & ((splat(2) << index) - 2));
-	vec mark = word;
+	vec run = count_low_bits(word & ((splat(1) << index) - 1));
+	vec mark = splat(1U << marks_shift(family))
+		   << (index >> mark_spread(family));
 
-	if (!is_ipv4(family)) {
+	if (!is_ipv4(family))
 		run += word >> WORD_RANK_SHIFT & WORD_RANK_MASK;
-		mark = word >> (WORD_MARKS_SHIFT + index / 2);
-	}
-	batch->marks.vectors[v] = lane_bits(not_zero(mark & 1));
+	batch->marks.vectors[v] = lane_bits(not_zero(word & mark));
 	return runs_at + (run << (l->leaf_log - LEAF_BYTE_LOG));
 }
 
-/* From slots to nodes, and in IPv4, whose slots hold the word, to leaves. */
+hot_inline vec direct_offsets(const struct layout *l, vec first)
+{
+	return first >> (WORD_BITS - l->direct_bits)
+				<< (l->leaf_log - LEAF_BYTE_LOG);
+}
+
+/*
+ * From slots to nodes, and in IPv4, whose slots hold the word, to leaves.  In a
+ * hinted table a key that is not found leads straight to the direct entry.
+ */
 hot_inline void read_buckets(struct batch *batch, const struct layout *l,
 			     const struct family *family, struct list *list,
 			     unsigned int level)
 {
 	const uint64_t *slots = layout_slots(batch->layout);
+	uint32_t direct = (l->direct_at - l->nodes_at) * sizeof(uint32_t);
 
 	FOR_VECTORS(v, list) {
 		struct slot_lanes slot = find_slots(
 			slots, family, &list->leaves.lanes[v * LANES],
 			l->shape.bucket_size, keys_of(family, list, v, level));
-		vec at = is_ipv4(family) ? slot.high << IPV4_NODE_SHIFT |
-						   slot.low >> IPV4_NODE_SHIFT
-					 : slot.low;
+		vec at = is_ipv4(family)
+				 ? slot.high << (WORD_BITS - IPV4_NODE_SHIFT) |
+					   slot.low >> IPV4_NODE_SHIFT
+				 : slot.low;
 
 		at = (at & (node_limit(family) - 1)) << (l->unit_log + 2);
 		if (is_ipv4(family))
 			at = locate_leaves(
 				batch, l, family, v, at, slot.low,
 				leaf_indices(family, list, v, level));
+		if (is_ipv4(family) && l->hint)
+			at = choose(is_zero(slot.high),
+				    direct + direct_offsets(
+						     l, list->first.vectors[v]),
+				    at);
 		list->leaves.vectors[v] = at;
 	}
 }
@@ -295,8 +310,7 @@ hot_inline void probe_level(struct batch *batch, const struct family *family,
 hot_inline vec direct_entries(const struct layout *layout, vec first)
 {
 	return gather(layout_words(layout, layout->direct_at),
-		      first >> (WORD_BITS - layout->direct_bits)
-				       << (layout->leaf_log - LEAF_BYTE_LOG));
+		      direct_offsets(layout, first));
 }
 
 hot_inline void probe_direct(const struct layout *layout, struct list *list,
@@ -362,7 +376,7 @@ hot_inline void settle_spare_lanes(struct list *all)
 		store_at(&all->leaves, all->count, splat(1));
 }
 
-/* For traffic that mostly ends in the direct table. */
+/* In a hinted table, for traffic that mostly ends in the direct table. */
 hot_inline void direct_first(struct batch *batch, const struct family *family)
 {
 	uint32_t hint = batch->layout->hint;
@@ -373,6 +387,13 @@ hot_inline void direct_first(struct batch *batch, const struct family *family)
 	pack(batch, family, hint);
 	probe_level(batch, family, &batch->some, family->gate);
 	unpack(batch, hint);
+}
+
+/* For traffic that mostly ends in a key. */
+hot_inline void keys_first(struct batch *batch, const struct family *family)
+{
+	probe_level(batch, family, &batch->all, family->gate);
+	settle_spare_lanes(&batch->all);
 }
 
 hot_inline void longest_first(struct batch *batch, const struct family *family)
@@ -481,10 +502,12 @@ hot_inline struct batch_counts lookup(const struct family *family,
 	batch.fetches = 0;
 	memset(&batch.marks, 0, sizeof(batch.marks));
 	load_addresses(family, &batch.all, addresses, count);
-	if (is_ipv4(family) && layout->hint && is_sparse(layout, &batch.all))
+	if (!is_ipv4(family) || !layout->hint)
+		longest_first(&batch, family);
+	else if (is_sparse(layout, &batch.all))
 		direct_first(&batch, family);
 	else
-		longest_first(&batch, family);
+		keys_first(&batch, family);
 	return (struct batch_counts){
 		store_values(&batch.all, shared_load(&layout->default_value),
 			     values),

@@ -8,20 +8,22 @@
  * in the header.  Every other prefix belongs to one key (family.h), whose slot
  * leads to a node with that key's leaves.  A leaf is a value plus one, or 0 for
  * "no route here", which sends the lookup on to the next shorter level, the
- * direct table and the default route.  No prefix is copied into the keys that
- * it covers, so an update touches one node.
+ * direct table and the default route.  So an update touches one node.
  *
- * Where the gate is the only hashed level short of the long ones, as in a large
- * IPv4 table, the top bit of a direct entry is a hint: a key lies beneath it.
- * Most of the address space has none, and needs no more than that one read.
+ * A large IPv4 table, whose only short level is the gate, is "hinted".  The top
+ * bit of a direct entry says that a key lies beneath it, so that most of the
+ * address space needs that one read.  And a key's leaves without a route of
+ * their own repeat the direct entry, so that the rest need only the key; they
+ * keep runs of their own, and so change in place with the entry.
  *
  * A node stores each run of equal leaves once.  A word describes 16 leaves:
  *
- *	bits 1-15	set where a leaf begins a run
- *	bits 16-23	the number of the run that the first leaf is in
- *	bits 24-31	marks, for two leaves each (IPv6); bit 0 is IPv4's mark
+ *	bits 0-14	set where the next leaf begins a run
+ *	bits 15-18	IPv4: marks, for four leaves each
+ *	bits 16-23	IPv6: the number of the run that the first leaf is in
+ *	bits 24-31	IPv6: marks, for two leaves each
  *
- *	IPv4 slot	tag:22 node:26 word:16		node	runs
+ *	IPv4 slot	tag:22 node:23 word:19		node	runs
  *	IPv6 slot	tag:41 node:23			node	16 words, runs
  *
  * Up to the gate the tag is the key itself.  Beyond it the tag is a hash, and
@@ -36,15 +38,14 @@
 
 #define WORD_LEAVES_LOG 4
 #define WORD_LEAVES 16
-#define WORD_STARTS 0xfffeU
+#define WORD_STARTS 0x7fffU
 #define WORD_RANK_SHIFT 16
 #define WORD_RANK_MASK 0xffU
-#define WORD_MARKS_SHIFT 24
-#define WORD_MARKS 8
-#define IPV4_MARK 1U
+#define IPV4_MARKS_SHIFT 15
+#define IPV6_MARKS_SHIFT 24
 #define IPV6_NODE_WORDS 16
 
-#define IPV4_NODE_SHIFT 16
+#define IPV4_NODE_SHIFT 19
 #define IPV4_TAG_SHIFT 42
 #define IPV6_TAG_SHIFT 23
 /* The bits that set a tag at the gate, or beyond it, apart from the others. */
@@ -255,16 +256,29 @@ hot_inline unsigned int count_starts(uint32_t bits)
 }
 
 /* The run that leaf `index`, of the word's 16, is in. */
-hot_inline unsigned int word_run(uint32_t word, unsigned int index)
+hot_inline unsigned int word_run(const struct family *family, uint32_t word,
+				 unsigned int index)
 {
-	return (word >> WORD_RANK_SHIFT & WORD_RANK_MASK) +
-	       count_starts(word & ((2U << index) - 2));
+	uint32_t rank =
+		is_ipv4(family) ? 0 : word >> WORD_RANK_SHIFT & WORD_RANK_MASK;
+
+	return rank + count_starts(word & ((1U << index) - 1));
+}
+
+hot_inline unsigned int marks_shift(const struct family *family)
+{
+	return is_ipv4(family) ? IPV4_MARKS_SHIFT : IPV6_MARKS_SHIFT;
+}
+
+/* A mark stands for 2^this leaves. */
+hot_inline unsigned int mark_spread(const struct family *family)
+{
+	return family->stride - family->mark_bits;
 }
 
 hot_inline uint32_t word_mark(const struct family *family, unsigned int index)
 {
-	return is_ipv4(family) ? IPV4_MARK
-			       : 1U << (WORD_MARKS_SHIFT + index / 2);
+	return 1U << (marks_shift(family) + (index >> mark_spread(family)));
 }
 
 struct leaf {
@@ -280,13 +294,13 @@ hot_inline struct leaf slot_leaf(const struct layout *layout,
 			       node_key_words(family, level);
 	uint32_t index = address_bits(address, level, family->stride);
 	uint32_t word = is_ipv4(family)
-				? (uint16_t)slot
+				? (uint32_t)slot
 				: shared_load(&node[index / WORD_LEAVES]);
 
 	index %= WORD_LEAVES;
 	return (struct leaf){
-		packed_get(node + node_own_words(family), word_run(word, index),
-			   layout->leaf_log),
+		packed_get(node + node_own_words(family),
+			   word_run(family, word, index), layout->leaf_log),
 		word & word_mark(family, index),
 	};
 }

@@ -20,7 +20,8 @@ static void paint(const struct family *family, const struct cell *cell,
 		unsigned int end;
 
 		if (entry->place >= FIRST_MARK) {
-			first = 2 * (entry->place - FIRST_MARK);
+			first = (entry->place - FIRST_MARK)
+				<< mark_spread(family);
 			words[first / WORD_LEAVES] |=
 				word_mark(family, first % WORD_LEAVES);
 			continue;
@@ -52,14 +53,14 @@ void runs_from_cell(const struct family *family, const struct cell *cell,
 		if (part[0] != runs->leaves[last])
 			runs->leaves[++last] = part[0];
 		runs->words[w] |= last << WORD_RANK_SHIFT;
-		for (uint32_t left = edges[w] & WORD_STARTS; left;
+		for (uint32_t left = edges[w] >> 1 & WORD_STARTS; left;
 		     left &= left - 1) {
-			unsigned int index = __builtin_ctz(left);
+			unsigned int index = __builtin_ctz(left) + 1;
 
 			if (part[index] == runs->leaves[last])
 				continue;
 			runs->leaves[++last] = part[index];
-			runs->words[w] |= 1U << index;
+			runs->words[w] |= 1U << (index - 1);
 		}
 	}
 	runs->count = last + 1;
@@ -72,10 +73,13 @@ unsigned int node_size(const struct family *family, unsigned int level,
 	       packed_words(runs, leaf_log);
 }
 
-unsigned int node_encode(const struct family *family, const struct cell *cell,
-			 const struct runs *runs, unsigned int leaf_log,
-			 uint32_t *image)
+unsigned int node_encode(const struct layout *layout,
+			 const struct family *family, const struct cell *cell,
+			 const struct runs *runs, uint32_t *image)
 {
+	bool repeats = layout->hint && cell->level == family->gate;
+	uint32_t background = repeats ? direct_leaf(layout, cell->key) : 0;
+	unsigned int leaf_log = layout->leaf_log;
 	unsigned int size = 0;
 	uint32_t word = 0;
 
@@ -84,10 +88,12 @@ unsigned int node_encode(const struct family *family, const struct cell *cell,
 	for (unsigned int w = 0; w < node_own_words(family); w++)
 		image[size++] = runs->words[w];
 	for (unsigned int run = 0; run < runs->count; run++) {
+		uint32_t leaf =
+			runs->leaves[run] ? runs->leaves[run] : background;
 		unsigned int bit = run << leaf_log;
 
 		word = bit % WORD_BITS ? word : 0;
-		word |= runs->leaves[run] << (bit % WORD_BITS);
+		word |= leaf << (bit % WORD_BITS);
 		image[size + bit / WORD_BITS] = word;
 	}
 	return size + packed_words(runs->count, leaf_log);
@@ -106,7 +112,7 @@ static uint32_t slot_word(const struct layout *layout,
 {
 	const uint32_t *node = layout_node(layout, slot_node(family, slot));
 
-	return is_ipv4(family) ? (uint16_t)slot
+	return is_ipv4(family) ? (uint32_t)slot & ((1U << IPV4_NODE_SHIFT) - 1)
 			       : node[node_key_words(family, level) + index];
 }
 
@@ -117,7 +123,8 @@ unsigned int slot_node_size(const struct layout *layout,
 	uint32_t last =
 		slot_word(layout, family, slot, level, word_count(family) - 1);
 
-	return node_size(family, level, word_run(last, WORD_LEAVES - 1) + 1,
+	return node_size(family, level,
+			 word_run(family, last, WORD_LEAVES - 1) + 1,
 			 layout->leaf_log);
 }
 
@@ -125,7 +132,7 @@ bool slot_same_starts(const struct layout *layout, const struct family *family,
 		      uint64_t slot, unsigned int level,
 		      const struct runs *runs)
 {
-	const uint32_t starts = WORD_RANK_MASK << WORD_RANK_SHIFT | WORD_STARTS;
+	uint32_t starts = (1U << marks_shift(family)) - 1;
 	uint32_t differ = 0;
 
 	for (unsigned int w = 0; w < word_count(family); w++)

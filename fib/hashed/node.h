@@ -24,9 +24,9 @@ unsigned int node_size(const struct family *family, unsigned int level,
 		       unsigned int runs, unsigned int leaf_log);
 
 /* Lays the node out in `image`, and returns its size. */
-unsigned int node_encode(const struct family *family, const struct cell *cell,
-			 const struct runs *runs, unsigned int leaf_log,
-			 uint32_t *image);
+unsigned int node_encode(const struct layout *layout,
+			 const struct family *family, const struct cell *cell,
+			 const struct runs *runs, uint32_t *image);
 
 uint64_t slot_make(const struct family *family, uint64_t tag, uint32_t node,
 		   const struct runs *runs);

@@ -275,7 +275,7 @@ static uint64_t fill_node(struct hashed *h, const struct cell *cell)
 	runs_from_cell(h->family, cell, &runs);
 	node = arena_take(&h->arena, node_size(h->family, cell->level,
 					       runs.count, leaf_log));
-	node_encode(h->family, cell, &runs, leaf_log,
+	node_encode(h->layout, h->family, cell, &runs,
 		    arena_node(&h->arena, node));
 	placement_stage(&h->placement, key.digest);
 	hashed_count_key(h, cell->level, 1);
@@ -296,12 +296,14 @@ static int fill(struct hashed *h, const struct plan *plan)
 
 	if (!slots)
 		return -ENOMEM;
-	while ((cell = store_next(&env->store, &walk))) {
+	/* The direct table comes first, since nodes may repeat its entries. */
+	while ((cell = store_next(&env->store, &walk)))
 		if (is_direct(h->family, cell, plan->direct_bits))
 			fill_direct(h, cell);
-		else
+	walk = (struct store_walk){ 0 };
+	while ((cell = store_next(&env->store, &walk)))
+		if (!is_direct(h->family, cell, plan->direct_bits))
 			slots[count++] = fill_node(h, cell);
-	}
 	error = env->engine->scheme->setup(&h->placement);
 	if (!error)
 		error = placement_commit(&h->placement, slots);

@@ -150,8 +150,8 @@ static enum figure sync_key(struct hashed *h, struct address address,
 	change.level = level;
 	change.key = key_of(h->layout, h->family, address, level);
 	runs_from_cell(h->family, cell, &change.runs);
-	change.size = node_encode(h->family, cell, &change.runs,
-				  h->layout->leaf_log, change.image);
+	change.size = node_encode(h->layout, h->family, cell, &change.runs,
+				  change.image);
 	if (change.found.slot)
 		return change_key(h, &change, why);
 	step = add_key(h, &change, why);
@@ -180,6 +180,25 @@ static enum figure sync_long_key(struct hashed *h, struct address address,
 	return MAX(step, gate_step);
 }
 
+/* Passes a short route's change on to the keys that repeat its entries. */
+static void sync_keys_beneath(struct hashed *h, const struct route *route)
+{
+	unsigned int gate = h->family->gate;
+	uint64_t keys = UINT64_C(1) << (gate - route->length);
+	const struct resetup *unused;
+
+	for (uint64_t i = 0; i < keys; i++) {
+		struct address key = { route->prefix.high | i << (64 - gate),
+				       0 };
+
+		if (direct_entry(h->layout, key) & h->layout->hint &&
+		    h->direct_lengths[address_bits(key, 0, h->direct_bits)] <=
+			    route->length &&
+		    store_cell(&h->state.env->store, key, gate))
+			sync_key(h, key, gate, &unused);
+	}
+}
+
 enum figure hashed_update(struct engine_state *state, const struct route *route,
 			  const struct resetup **why)
 {
@@ -206,5 +225,7 @@ enum figure hashed_update(struct engine_state *state, const struct route *route,
 	entries = route->value == HASHFIB_NO_ROUTE ? direct_delete(h, route)
 						   : direct_insert(h, route);
 	count_written(h, (entries << layout->leaf_log) / 8);
+	if (layout->hint)
+		sync_keys_beneath(h, route);
 	return FIGURE_IN_PLACE;
 }

@@ -7,12 +7,6 @@
 
 #include "place/balance.h"
 
-/* How many members raise a bucket to each load; valid from `floor` to `top`. */
-struct cost {
-	unsigned int top;
-	uint32_t raised[MAX_LOAD + 1];
-};
-
 static bool cheaper(const struct cost *a, const struct cost *b,
 		    unsigned int floor)
 {
@@ -59,7 +53,7 @@ int balance_assign(struct placement *p, uint32_t entry, struct pending *group,
 		   uint32_t size, uint32_t first, uint32_t tries)
 {
 	uint32_t mask = (1U << p->shape.value_bits) - 1;
-	struct cost costs[2];
+	struct cost *costs = p->costs;
 	struct cost *best = &costs[0];
 	struct cost *cost = &costs[1];
 	unsigned int floor = 0;

@@ -34,6 +34,12 @@ struct group {
 	uint32_t size;
 };
 
+/* How many members raise a bucket to each load, up to `top` (balance.c). */
+struct cost {
+	unsigned int top;
+	uint32_t raised[MAX_LOAD + 1];
+};
+
 struct placement {
 	/* The caller sets these before placement_init(). */
 	struct shape shape;
@@ -57,6 +63,7 @@ struct placement {
 	uint32_t load_counts[MAX_LOAD + 1];
 	uint32_t group_counts[GROUP_BINS];
 	uint32_t function_counts[FUNCTION_BINS];
+	struct cost costs[2];
 };
 
 /* Every scheme's parameters begin with these. */
