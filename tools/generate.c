@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "commands.h"
-#include "input.h"
+#include "paths.h"
 #include "progress.h"
 #include "shape.h"
 
@@ -28,6 +28,7 @@ struct plan {
 	uint64_t reannounce;
 	bool trace;
 	struct words tables;
+	struct words changes; /* the updates in a folder of --table */
 };
 
 struct route {
@@ -130,16 +131,14 @@ struct given {
 	struct trie *live[FAMILIES];
 };
 
-static void take_event(void *arg, const struct event *event)
+static void take_change(void *arg, const struct change *change)
 {
 	struct given *given = arg;
-	enum family family = event->prefix.family;
+	enum family family = change->prefix->family;
 
-	if (event->kind == EVENT_SESSION_DOWN)
-		return;
-	shape_add(&given->shapes[family], &event->prefix);
-	trie_set(given->live[family], &event->prefix,
-		 event->kind == EVENT_ANNOUNCE ? 0 : TRIE_NONE);
+	shape_add(&given->shapes[family], change->prefix);
+	trie_set(given->live[family], change->prefix,
+		 change->nexthop ? 0 : TRIE_NONE);
 }
 
 static void read_table(struct generator *generator)
@@ -147,8 +146,12 @@ static void read_table(struct generator *generator)
 	struct given given = { generator->shapes,
 			       { trie_new(FAMILY_IPV4),
 				 trie_new(FAMILY_IPV6) } };
+	struct paths *paths = paths_new(take_change, &given);
 
-	input_read(&generator->plan->tables, INPUT_TABLES, take_event, &given);
+	paths_read(paths, &generator->plan->tables, INPUT_TABLES);
+	paths_read(paths, &generator->plan->changes, INPUT_UPDATES);
+	paths_free(paths);
+	input_finish();
 	for (enum family family = 0; family < FAMILIES; family++) {
 		trie_walk(given.live[family], take_route, generator);
 		trie_free(given.live[family]);
@@ -276,7 +279,7 @@ static void generate(const struct plan *plan)
 	for (enum family family = 0; family < FAMILIES; family++)
 		shape_init(&generator.shapes[family], family,
 			   &generator.random);
-	if (plan->tables.count)
+	if (plan->tables.count || plan->changes.count)
 		read_table(&generator);
 	else
 		make_table(&generator);
@@ -334,6 +337,7 @@ int generate_main(int argc, char **argv)
 			"  hashfib generate --updates 1000000 >updates.txt\n"
 			"  hashfib generate --table rib.txt.gz --updates 3000000 --reannounce 0\n",
 		.flags = flags,
+		.input = true,
 	};
 
 	options_parse(&usage, argc, argv);
@@ -346,8 +350,9 @@ int generate_main(int argc, char **argv)
 		plan.routes[FAMILY_IPV4] = DEFAULT_IPV4;
 		plan.routes[FAMILY_IPV6] = DEFAULT_IPV6;
 	}
-	input_check(&plan.tables);
+	input_plan(&plan.tables, &plan.changes);
 	generate(&plan);
 	words_free(&plan.tables);
+	words_free(&plan.changes);
 	return EXIT_DONE;
 }

@@ -15,7 +15,7 @@
 enum input_role {
 	INPUT_TABLES,  /* not cut by time */
 	INPUT_UPDATES, /* cut by time, but for the entries of a RIB dump */
-	INPUT_LISTING, /* all of it cut by time */
+	INPUT_LISTING, /* all of it cut by time; has multicast updates too */
 };
 
 /* Of all that has been read so far, tables and updates together. */
@@ -27,6 +27,9 @@ struct input_counts {
 	uint64_t filtered; /* events that --peer, --from or --until left out */
 	uint64_t peers;	   /* those with an event that was not left out */
 };
+
+/* For options_parse(). */
+extern const struct flag input_flags[];
 
 typedef void input_event_fn(void *arg, const struct event *event);
 

@@ -184,6 +184,7 @@ int lookup_main(int argc, char **argv)
 		.flags = flags,
 		.engine = &engine,
 		.rest = &addresses,
+		.input = true,
 	};
 	struct router *router;
 
@@ -193,12 +194,12 @@ int lookup_main(int argc, char **argv)
 			"no routes to look in: name a --table or --updates");
 	if (!addresses.count)
 		words_add(&addresses, "-");
-	input_check(&tables);
-	input_check(&updates);
+	input_plan(&tables, &updates);
 	check_addresses(&addresses);
 	router = router_new(&engine.opts, false);
 	router_set_up(router, &tables);
 	router_play(router, &updates);
+	input_finish();
 	look_up(router, &addresses);
 	router_free(router);
 	words_free(&tables);

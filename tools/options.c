@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "input.h"
 #include "options.h"
 
 #define HELP_COLUMN 24
@@ -87,6 +88,7 @@ static void print_help(const struct usage *usage, const struct flag *common)
 	printf("Usage: hashfib %s %s\n\n%s\nOptions:\n", subcommand,
 	       usage->operands, usage->about);
 	print_flags(usage->flags);
+	print_flags(usage->input ? input_flags : NULL);
 	print_flags(common);
 	print_flag(&(struct flag){ .name = "help", .help = "print this help" });
 	if (usage->engine) {
@@ -179,6 +181,8 @@ static bool take_flag(const struct usage *usage, const struct flag *common,
 		usage_error("unknown option '%s'", argument);
 	if (!flag)
 		flag = find_flag(common, name);
+	if (!flag && usage->input)
+		flag = find_flag(input_flags, name);
 	if (flag)
 		return take_value(flag, attached, next);
 	param.name = find_param(name);

@@ -10,7 +10,6 @@
 
 #include "text.h"
 
-#define ESTABLISHED 6
 #define MAX_MICROSECONDS 999999
 /* What bgpdump prints for a route that has no next hop. */
 #define NO_NEXTHOP "255.255.255.255"
@@ -72,8 +71,7 @@ static enum trace_result parse_state(struct text *text, struct span rest,
 		return text_fail(text,
 				 "a state change needs two states, as numbers");
 	event->kind = EVENT_SESSION_DOWN;
-	return from == ESTABLISHED && to != ESTABLISHED ? TRACE_EVENT
-							: TRACE_SKIP;
+	return session_ends(from, to) ? TRACE_EVENT : TRACE_SKIP;
 }
 
 static enum trace_result parse_route(struct text *text, struct span type,

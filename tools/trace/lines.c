@@ -62,11 +62,34 @@ static bool fail(struct lines *lines, const char *error)
 	return false;
 }
 
+static bool fail_line(struct lines *lines, const char *error)
+{
+	lines->in_bad_line = true;
+	return fail(lines, error);
+}
+
+static void skip_bad_line(struct lines *lines)
+{
+	struct stream *stream = lines->stream;
+	char last = '\0';
+
+	while (last != '\n' && last != '\r' &&
+	       (stream->size || read_more(lines))) {
+		last = *stream->data;
+		stream_drop(stream, 1);
+	}
+	lines->after_cr = last == '\r';
+	lines->in_bad_line = false;
+	lines->error = NULL;
+}
+
 bool lines_next(struct lines *lines, struct span *line)
 {
 	struct stream *stream = lines->stream;
 	size_t size = 0;
 
+	if (lines->in_bad_line)
+		skip_bad_line(lines);
 	if (lines->error)
 		return false;
 	if (lines->after_cr && (stream->size || read_more(lines)) &&
@@ -77,10 +100,10 @@ bool lines_next(struct lines *lines, struct span *line)
 	while (size == stream->size && size <= LINE_LIMIT && read_more(lines));
 
 	if (size > LINE_LIMIT)
-		return fail(lines,
-			    "the line is longer than the limit of 1 MiB");
+		return fail_line(lines,
+				 "the line is longer than the limit of 1 MiB");
 	if (size < stream->size && !stream->data[size])
-		return fail(lines, "binary data where text was expected");
+		return fail_line(lines, "binary data where text was expected");
 	/* Half a line can be a sound line with another meaning. */
 	if (size == stream->size && *stream->error)
 		return fail(lines, stream->error);

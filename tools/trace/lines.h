@@ -15,6 +15,7 @@ struct lines {
 	void *arg;
 	uint64_t number;   /* of the last line, or of the one at fault */
 	const char *error; /* why the lines ended, unless the stream just did */
+	bool in_bad_line; /* the error is one line's; a further call skips it */
 	bool after_cr;
 };
 

@@ -377,7 +377,7 @@ enum trace_result list_parse(struct text *text, struct span line,
 			return TRACE_SKIP;
 		return refuse_title(text);
 	}
-	if (!text->started && text->titles)
+	if (!text->started && text->titles && !text->trace->quiet)
 		warning("%s:%" PRIu64 ": took '%s' for a title",
 			text->trace->stream->name, text->title_line,
 			text->title.text);

@@ -22,7 +22,7 @@ enum trace_result text_fail(struct text *text, const char *format, ...)
 
 void text_notice(struct text *text, enum notice notice, const char *words)
 {
-	if (!text->noticed[notice])
+	if (!text->noticed[notice] && !text->trace->quiet)
 		warning("%s:%" PRIu64 ": %s, here and on any later line",
 			text->trace->stream->name, text->lines.number, words);
 	text->noticed[notice] = true;
@@ -58,7 +58,7 @@ static enum trace_result text_end(struct text *text)
 			 lines->stream->name, lines->error);
 	else
 		text_fail(text, "%s", lines->error);
-	return TRACE_BROKEN;
+	return lines->in_bad_line ? TRACE_BAD : TRACE_BROKEN;
 }
 
 static enum trace_result text_next(void *reader, struct event *event)
@@ -73,6 +73,10 @@ static enum trace_result text_next(void *reader, struct event *event)
 	if (bgpdump_recognise(line)) {
 		text->started = true;
 		return bgpdump_parse(text, line, event);
+	}
+	if (!text->header_fields && listing_recognise(line)) {
+		text->started = true;
+		return listing_parse(text, line, event);
 	}
 	if (iproute_recognise(line)) {
 		text->started = true;

@@ -61,6 +61,10 @@ bool bgpdump_recognise(struct span line);
 enum trace_result bgpdump_parse(struct text *text, struct span line,
 				struct event *event);
 
+bool listing_recognise(struct span line);
+enum trace_result listing_parse(struct text *text, struct span line,
+				struct event *event);
+
 bool iproute_recognise(struct span line);
 enum trace_result iproute_parse(struct text *text, struct span line,
 				struct event *event);

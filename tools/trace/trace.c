@@ -5,6 +5,7 @@
 
 /* The first that recognises a stream reads it; text takes what is left. */
 static const struct trace_format *const formats[] = {
+	&mrt_format,
 	&text_format,
 };
 

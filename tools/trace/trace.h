@@ -30,6 +30,14 @@ struct event {
 	struct span nexthop;
 };
 
+#define BGP_ESTABLISHED 6
+
+/* Quagga and FRR have states beyond RFC 4271's six, so any other will do. */
+static inline bool session_ends(uint64_t old_state, uint64_t new_state)
+{
+	return old_state == BGP_ESTABLISHED && new_state != BGP_ESTABLISHED;
+}
+
 enum trace_result {
 	TRACE_EVENT,
 	TRACE_END,
@@ -55,8 +63,17 @@ struct trace {
 	/* After TRACE_BAD or TRACE_BROKEN: the file, the place and the cause.
 	 */
 	char error[TRACE_ERROR_SIZE];
+	bool quiet; /* gives no warnings */
+
+	/* Of MRT alone. */
+	bool with_multicast; /* gives multicast updates too, as bgpdump does */
+	uint32_t first_time;
+	uint64_t messages; /* BGP UPDATEs */
+	uint64_t skipped;  /* records that are not ours, or not all of them */
+	char first_skipped[TRACE_ERROR_SIZE];
 };
 
+extern const struct trace_format mrt_format;
 extern const struct trace_format text_format;
 
 /* The trace owns the stream. */

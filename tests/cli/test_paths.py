@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Several peers, folders and cuts by time."""
+import random
+from ipaddress import ip_address
+
+import pytest
+
+from command import answers, replay, run
+from mrt import (CONFED, PEER, SEQUENCE, SET, TIME, announce, as_path, entry,
+                 next_hop, nlri, peer_table, rib, state, update, via, withdraw)
+
+NET, INSIDE, OTHER = "10.1.2.0/24", "10.1.2.3", "192.0.2.2"
+TWO_PATHS = (announce(NET, "1.1.1.1", 2)
+             + announce(NET, "2.2.2.2", 3, peer=OTHER))
+
+
+def best(content):
+    return answers(content, INSIDE)[0].split()[1]
+
+
+def test_sets_count_once_and_confederations_not_at_all():
+    path = as_path((CONFED, 4), (SEQUENCE, 1), (SET, 5))
+    rival = update(path + next_hop("2.2.2.2"), nlri(NET), peer=OTHER)
+    assert best(rival + announce(NET, "1.1.1.1", 2)) == "1.1.1.1"
+    assert best(rival + announce(NET, "1.1.1.1", 3)) == "2.2.2.2"
+
+
+def test_a_lost_session_falls_back():
+    assert best(TWO_PATHS + state(3, 1)) == "1.1.1.1"
+    assert best(TWO_PATHS + state(6, 7)) == "2.2.2.2"
+    assert best(TWO_PATHS + state(6, 7) + state(6, 1, peer=OTHER)) == "-"
+
+
+def test_only_changes_of_the_best_path_reach_the_table():
+    trace = TWO_PATHS * 2 + withdraw(NET) * 2 + withdraw(NET, peer=OTHER) * 2
+    updates = replay("--verify", "-", stdin=trace)["ipv4"]["updates"]
+    for kind in ("added", "unchanged", "replaced", "withdrawn", "absent"):
+        assert updates[kind] == 1, kind
+
+
+def test_lists_and_peers_override_each_other():
+    path, gone = f"1|A|{PEER}|{NET}|p\n", f"1|W|{PEER}|{NET}|\n"
+    assert best(f"{NET} list\n{path}") == "p"
+    assert best(f"{NET} list\n{gone}") == "-"
+    assert best(f"{path}{NET} list\n1|D|{PEER}||\n") == "list"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_traces_against_a_model(seed):
+    draw = random.Random(seed)
+    peers = ["9.0.0.200", "10.0.0.2", "10.0.0.10", "::5", "2001:db8::1"]
+    nets = [f"10.{i // 256}.{i % 256}.0/24" for i in range(2500)]
+    paths, trace = {net: {} for net in nets}, []
+    for _ in range(20000):
+        net, peer = draw.choice(nets), draw.choice(peers)
+        number, dice = draw.choice([0, 1, 256]), draw.random()
+        origin = (ip_address(peer).version, int(ip_address(peer)), number)
+        if dice < 0.001:
+            trace.append(state(6, 1, peer=peer))
+            paths = {net: {key: path for key, path in held.items()
+                           if key[:2] != origin[:2]}
+                     for net, held in paths.items()}
+        elif dice < 0.4:
+            trace.append(withdraw((number, net), peer=peer, subtype=9))
+            paths[net].pop(origin, None)
+        else:
+            hop, length = f"1.1.1.{draw.randrange(99)}", draw.randrange(1, 4)
+            trace.append(announce((number, net), hop, length, peer=peer,
+                                  subtype=9))
+            paths[net][origin] = (length, origin, hop)
+    expected = [f"{net} {min(paths[net].values())[2]}" if paths[net] else "- -"
+                for net in nets]
+    assert answers(b"".join(trace), *(net[:-3] for net in nets)) == expected
+
+
+def test_peer():
+    ask = ("lookup", "--table", "-", INSIDE, "--peer", OTHER)
+    assert "2.2.2.2" in run(*ask, stdin=TWO_PATHS)[0]
+    assert "1.1.1.1" in run(*ask, "--peer", PEER, stdin=TWO_PATHS)[0]
+    out, err = run(*ask, "--peer", "::7", stdin=TWO_PATHS, status=2)
+    assert out == "" and "no peer ::7" in err
+    assert err.endswith(f"\n  {PEER}\n  {OTHER}\n")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Names in the reverse of the order of time; 10.N/16 comes at TIME + N."""
+    def table(at):
+        return peer_table(PEER, time=TIME + at) + rib(
+            f"10.{at}.0.0/16", entry(0, via("1.1.1.1")), time=TIME + at)
+
+    def updates(*times):
+        return b"".join(announce(f"10.{at}.0.0/16", "2.2.2.2", time=TIME + at)
+                        for at in times)
+
+    (tmp_path / "ribs").mkdir()
+    for name, content in {
+            "z": updates(1, 2), "y": updates(9, 11), "ribs/x": table(10),
+            "w": updates(12, 13), "ribs/v": table(20), "u": updates(21, 22),
+            ".hidden": b"\1\2"}.items():
+        (tmp_path / name).write_bytes(content)
+    return tmp_path
+
+
+def listed(*args):
+    return [int(line.split("|")[0]) - TIME
+            for line in run("dump", *args)[0].splitlines()]
+
+
+def installed(*args):
+    out, _ = run("lookup", *args, *(f"10.{at}.0.0" for at in range(30)))
+    return [at for at, line in enumerate(out.splitlines()) if "/" in line]
+
+
+def test_a_folder_starts_from_its_earliest_dump(folder):
+    expected = [10, 11, 12, 13, 21, 22]
+    assert listed(folder) == expected
+    assert installed("--table", folder) == expected
+    assert installed("--updates", folder) == expected
+    err = run("replay", folder)[1]
+    assert "ribs/v: skipped this RIB dump" in err
+    assert "skipped 3 updates older" in err and "no table" not in err
+    assert replay(folder)["ipv4"]["updates"]["added"] == 5
+
+
+def test_a_named_table_stands_in_for_the_folders(folder):
+    assert installed("--table", folder / "ribs/v", "--updates",
+                     folder) == [20, 21, 22]
+
+
+def test_cuts_by_time(folder):
+    window = ("--from", TIME + 12, "--until", "2020-09-13T12:27:01Z")
+    assert listed(*window, folder) == [12, 13, 21]
+    assert installed(*window, "--table", folder) == [10, 12, 13, 21]
+    assert installed("--from", TIME + 22, "--table", folder) == [20, 22]
+    assert listed("--from", "20200913", "--until", "20200913.1227",
+                  folder / "w", folder / "u") == [12, 13]
+
+
+@pytest.mark.parametrize("flags", [
+    ("--from", "yesterday"), ("--until", "2021-02-30"), ("--peer", "AS3333"),
+    ("--from", "9", "--until", "8")])
+def test_bad_flags(flags):
+    assert flags[0] in run("dump", *flags, "-", status=2)[1]
+
+
+def test_warnings(folder):
+    assert "no table to start from" in run("replay", folder / "w")[1]
+    assert "no time" in run("dump", "--from", 5, "-", stdin=NET)[1]
+    (folder / "empty").mkdir()
+    assert "holds no files" in run("dump", folder / "empty", status=2)[1]

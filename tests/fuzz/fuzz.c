@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The libFuzzer targets; HASHFIB_FUZZ_TARGET chooses one.  Each reads on past
+ * faults, as --keep-going does, and hands the events to the choice of paths.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/paths.h"
+
+/* A few bytes can decompress to gigabytes. */
+#define DECODED_LIMIT ((size_t)256 * 1024)
+/* Odd and small, so that records and lines straddle the reads. */
+#define PIECE 509
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void require(bool condition)
+{
+	if (!condition)
+		abort();
+}
+
+static size_t memory_read(struct stream *stream, char *to, size_t room)
+{
+	struct span *rest = stream->state;
+	size_t size = rest->size < PIECE ? rest->size : PIECE;
+
+	require(size <= room);
+	memcpy(to, rest->at, size);
+	rest->at += size;
+	rest->size -= size;
+	return size;
+}
+
+static void memory_close(struct stream *stream)
+{
+	(void)stream;
+}
+
+static void check_change(void *arg, const struct change *change)
+{
+	struct prefix prefix = *change->prefix;
+
+	(void)arg;
+	require(prefix.family < FAMILIES);
+	require(prefix.length <= family_bits(prefix.family));
+	require(!prefix_mask(&prefix));
+	require(!change->nexthop ||
+		(change->nexthop->size &&
+		 !memchr(change->nexthop->at, '\0', change->nexthop->size)));
+}
+
+static void parse(struct stream *stream, const struct trace_format *format)
+{
+	struct trace *trace = trace_open(stream);
+	struct paths *paths = paths_new(check_change, NULL);
+	enum trace_result result = TRACE_EVENT;
+	struct event event;
+
+	trace->quiet = true;
+	trace->with_multicast = true;
+	while (trace->format == format && result != TRACE_END &&
+	       result != TRACE_BROKEN) {
+		*trace->error = '\0';
+		result = trace_next(trace, &event);
+		if (result == TRACE_EVENT)
+			paths_apply(paths, &event);
+		else
+			require(result == TRACE_END || *trace->error);
+	}
+	paths_free(paths);
+	trace_close(trace);
+}
+
+static void decode(struct stream *stream)
+{
+	stream = stream_decode(stream);
+	stream_need(stream, DECODED_LIMIT);
+	require(!stream->data[stream->size]);
+	stream_close(stream);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	static const struct source source = { memory_read, memory_close };
+	const char *target = getenv("HASHFIB_FUZZ_TARGET");
+	struct span rest = { (const char *)data, size };
+	struct stream *stream = stream_new("input", &source, &rest);
+
+	if (!target)
+		die("set HASHFIB_FUZZ_TARGET to mrt, text or decode");
+	if (strcmp(target, "mrt") == 0)
+		parse(stream, &mrt_format);
+	else if (strcmp(target, "text") == 0)
+		parse(stream, &text_format);
+	else if (strcmp(target, "decode") == 0)
+		decode(stream);
+	else
+		die("unknown HASHFIB_FUZZ_TARGET '%s'", target);
+	return 0;
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* --peer, --from and --until, and the peers that the input has shown. */
+#ifndef HASHFIB_TOOLS_FILTER_H
+#define HASHFIB_TOOLS_FILTER_H
+
+#include "nexthops.h"
+#include "options.h"
+#include "trace/trace.h"
+
+struct filter {
+	/* As given. */
+	struct words peer_words;
+	const char *from_word;
+	const char *until_word;
+
+	uint32_t from; /* both inclusive */
+	uint32_t until;
+	struct nexthops *wanted; /* sets of addresses */
+	struct nexthops *seen;
+	struct nexthops *passed;
+	bool warned_of_no_time;
+};
+
+/* Reads the words as given, and dies if one is wrong. */
+void filter_start(struct filter *filter);
+
+/* An event that has no peer, or no time, is not held to that test. */
+bool filter_passes(struct filter *filter, const struct event *event,
+		   bool by_time);
+
+/* Dies if a wanted peer was not seen, and lists those that were. */
+void filter_check_peers(const struct filter *filter);
+
+#endif
