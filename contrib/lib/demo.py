@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The part of contrib/demo that runs as root.
 
-Reads the lines of route-events, makes them kernel routes in the namespaces of
-the end-to-end tests' router, and so sends them through zebra to the module.
+Hands the lines of route-events to `hashfib announce`, which sends them through
+bgpd and zebra to the module, in the namespaces of the end-to-end tests' router.
 """
 
+import contextlib
 import ipaddress
 import json
 import random
@@ -12,26 +13,22 @@ import signal
 import subprocess
 import sys
 import time
-from collections import Counter
 from typing import Any, Callable, Iterable
 
+import bgp  # type: ignore[import]
 import harness  # type: ignore[import]
 
-LINK = "eth1"
 CONNECTED = 1  # routes in each family
-GATEWAYS = 250
-# zebra is let catch up after this many, or its netlink socket would overflow.
-BURST = 20000
-PATIENCE = 120
+NEXT_HOPS = 100
+PATIENCE = 600
 SAMPLES = 10
 INTERRUPTS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
-# The link's own networks, and those in which there are no unicast routes.
-UNROUTABLE = [
+# A route within the link's networks would take the next hops away from it.
+LINK_NETWORKS = [ipaddress.ip_network(network) for network in bgp.CONNECTED.values()]
+# Where the kernel does not answer from its unicast routes.
+SPECIAL_NETWORKS = LINK_NETWORKS + [
     ipaddress.ip_network(network)
-    for network in (
-        "10.0.1.0/24 0.0.0.0/8 127.0.0.0/8 169.254.0.0/16 224.0.0.0/3 "
-        "2001:db8:1::/64 ::/96 fe80::/10 ff00::/8"
-    ).split()
+    for network in "0.0.0.0/8 127.0.0.0/8 224.0.0.0/3 ::/96 fe80::/10 ff00::/8".split()
 ]
 
 
@@ -39,73 +36,59 @@ class Failure(Exception):
     """Ends the demo with a message."""
 
 
-def routable(prefix: str) -> bool:
+def within(prefix: str, blocks: Iterable[Any]) -> bool:
     network = ipaddress.ip_network(prefix)
-    return not any(
+    return any(
         network.prefixlen >= block.prefixlen and network.network_address in block
-        for block in UNROUTABLE
+        for block in blocks
     )
 
 
 def wait_for(probe: Callable[[], object], expected: object, what: str) -> None:
     try:
-        harness.eventually(probe, expected, PATIENCE)
+        harness.eventually(probe, expected, harness.PATIENCE)
     except AssertionError:
         raise Failure(f"{what}: expected {expected}, found {probe()}") from None
 
 
-class Feeder:
-    """Keeps the router's kernel routes equal to the events so far."""
+def feed(pipe: Any, lines: Iterable[str]) -> list[str]:
+    """Passes the lines on, and returns the prefixes that are left in the end."""
+    routes: dict[str, None] = {}
+    on_link = 0
+    for line in lines:
+        verb, prefix = line.split()
+        # Parsing every prefix would take longer than bgpd does.
+        if prefix.startswith(("198.1", "2001:db8:")) and within(prefix, LINK_NETWORKS):
+            on_link += 1
+            continue
+        pipe.write(line)
+        if verb == "A":
+            routes[prefix] = None
+        else:
+            routes.pop(prefix, None)
+    if on_link:
+        print(f"Updates left out, as they lie in the demo's own link: {on_link:,}.")
+    return list(routes)
 
-    def __init__(self, router: Any) -> None:
-        self.router = router
-        self.routes: dict[str, str] = {}
-        self.hosts: dict[str, int] = {}
-        self.counts = [CONNECTED, CONNECTED]
-        self.tally: Counter[str] = Counter()
-        self.pending: list[str] = []
 
-    def gateway(self, prefix: str, nexthop: str) -> str:
-        """A neighbour on the link stands in for each next hop."""
-        host = self.hosts.setdefault(nexthop, 2 + len(self.hosts) % GATEWAYS)
-        return f"2001:db8:1::{host}" if ":" in prefix else f"10.0.1.{host}"
-
-    def announce(self, prefix: str, nexthop: str) -> str:
-        gateway = self.gateway(prefix, nexthop)
-        before = self.routes.get(prefix)
-        if before == gateway:
-            return "changed nothing"
-        if before is None and not routable(prefix):
-            return "left out as not routable here"
-        self.routes[prefix] = gateway
-        self.counts[":" in prefix] += before is None
-        self.pending.append(f"route replace {prefix} via {gateway} dev {LINK}")
-        return "replaced" if before else "added"
-
-    def withdraw(self, prefix: str) -> str:
-        if self.routes.pop(prefix, None) is None:
-            return "changed nothing"
-        self.counts[":" in prefix] -= 1
-        self.pending.append(f"route delete {prefix}")
-        return "withdrawn"
-
-    def flush(self) -> None:
-        self.router.ip(*self.pending, patience=PATIENCE)
-        self.pending.clear()
-        wait_for(self.router.prefixes, tuple(self.counts), "the module's prefixes")
-
-    def feed(self, lines: Iterable[str]) -> None:
-        for line in lines:
-            verb, prefix, *nexthop = line.split()
-            if verb == "A":
-                self.tally[self.announce(prefix, " ".join(nexthop))] += 1
-            else:
-                self.tally[self.withdraw(prefix)] += 1
-            if len(self.pending) == BURST:
-                self.flush()
-                if sys.stderr.isatty():
-                    print(f"{self.tally.total():,} events", end="\r", file=sys.stderr)
-        self.flush()
+def play(router: Any, announcer: Any) -> list[str]:
+    started = time.monotonic()
+    prefixes = []
+    # If announce has failed, it has said why.
+    with contextlib.suppress(BrokenPipeError), announcer.process.stdin as pipe:
+        prefixes = feed(pipe, sys.stdin)
+    summary = announcer.until_sent()
+    print(summary, end="")
+    if "All sent" not in summary:
+        raise Failure(f"announce failed; bgpd's log:\n{router.log('bgpd')}")
+    try:
+        bgp.settle(router, summary, patience=PATIENCE)
+    except AssertionError:
+        raise Failure(f"the routes did not settle:\n{router.log('bgpd')}") from None
+    expected = tuple(count + CONNECTED for count in bgp.announced(summary))
+    wait_for(router.prefixes, expected, "the module's prefixes")
+    print(f"The module has them all, after {time.monotonic() - started:.1f} s.")
+    return prefixes
 
 
 def sample_addresses(prefixes: Iterable[str], ipv6: bool) -> list[str]:
@@ -113,14 +96,14 @@ def sample_addresses(prefixes: Iterable[str], ipv6: bool) -> list[str]:
     chosen = random.Random(1).sample(family, min(SAMPLES, len(family)))
     networks = map(ipaddress.ip_network, chosen)
     addresses = (str(network[network.num_addresses // 3]) for network in networks)
-    return list(filter(routable, addresses))
+    return [address for address in addresses if not within(address, SPECIAL_NETWORKS)]
 
 
 def compare_with_kernel(router: Any, address: str) -> None:
     [match] = json.loads(router.run("ip", "-j", "route", "get", address).stdout)
     wait_for(
         lambda: (router.route(address) or (None, None))[1],
-        [f"{match['gateway']} {LINK}"],
+        [f"{match['gateway']} {bgp.LINK}"],
         f"the next hop of {address}",
     )
 
@@ -130,26 +113,33 @@ def show(router: Any, command: str, stock: bool = False) -> None:
     print(router.vtysh(command, stock=stock).rstrip())
 
 
-def demonstrate(router: Any) -> None:
-    router.add_link(1)
-    if router.start_zebra() != 0:
-        raise Failure(f"zebra did not start:\n{router.log()}")
-    print("zebra is running with dplane_hashfib, in private namespaces.")
-
-    started = time.monotonic()
-    feeder = Feeder(router)
-    feeder.feed(sys.stdin)
-    outcomes = ", ".join(f"{count:,} {what}" for what, count in feeder.tally.items())
-    print(f"Routes: {outcomes or 'none'}, in {time.monotonic() - started:.1f} s.")
-
-    samples = [sample_addresses(feeder.routes, ipv6) for ipv6 in (False, True)]
+def report(router: Any, prefixes: list[str]) -> list[str]:
+    """Shows the reports, and returns the addresses that were compared."""
+    samples = [sample_addresses(prefixes, ipv6) for ipv6 in (False, True)]
     addresses = samples[0] + samples[1]
     for address in addresses:
         compare_with_kernel(router, address)
-    for report in ("", " balance", " statistics", " resetups"):
-        show(router, f"show hashfib{report}")
+    show(router, "show bgp summary", stock=True)
+    for topic in ("", " balance", " statistics", " resetups"):
+        show(router, f"show hashfib{topic}")
     for family in filter(None, samples):
         show(router, f"show hashfib lookup {family[0]}")
+    return addresses
+
+
+def demonstrate(router: Any) -> None:
+    bgp.add_speaker_link(router)
+    if router.start_zebra() != 0:
+        raise Failure(f"zebra did not start:\n{router.log()}")
+    bgp.start_bgpd(router)
+    print("zebra is running with dplane_hashfib, and bgpd, in private namespaces.")
+
+    flags = "--next-hops", str(NEXT_HOPS), "-"
+    print(f"\n$ hashfib announce --router {bgp.ROUTER[4]} {' '.join(flags)}")
+    with bgp.Announcer(router, *flags, stdin=subprocess.PIPE) as announcer:
+        addresses = report(router, play(router, announcer))
+        if status := announcer.stop():
+            raise Failure(f"announce exited with status {status}")
 
     if status := router.stop("zebra", PATIENCE):
         raise Failure(f"zebra exited with status {status}:\n{router.log()}")

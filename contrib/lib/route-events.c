@@ -1,30 +1,34 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Prints the routes in the files named, whatever their form, as lines of
- * "A PREFIX NEXTHOP" and "W PREFIX": the demo's way to the command's readers.
+ * Prints the changes of best path in the files named, whatever their form, as
+ * lines of "A PREFIX" and "W PREFIX", so that the demo reads a user's files as
+ * that user, and to their end before it starts anything.
  */
 #include <stdio.h>
 
-#include "tools/input.h"
+#include "tools/paths.h"
 
-static void print_event(void *arg, const struct event *event)
+static void print_change(void *unused, const struct change *change)
 {
-	(void)arg;
-	if (event->kind == EVENT_ANNOUNCE)
-		printf("A %s %.*s\n", prefix_format(&event->prefix).text,
-		       (int)event->nexthop.size, event->nexthop.at);
-	else if (event->kind == EVENT_WITHDRAW)
-		printf("W %s\n", prefix_format(&event->prefix).text);
+	(void)unused;
+	printf("%c %s\n", change->nexthop ? 'A' : 'W',
+	       prefix_format(change->prefix).text);
 }
 
 int main(int argc, char **argv)
 {
-	struct words files = { .at = (const char **)argv + 1,
-			       .count = argc - 1 };
+	struct paths *paths = paths_new(print_change, NULL);
+	struct words tables = { 0 }, updates = { 0 };
 
-	input_check(&files);
-	input_read(&files, INPUT_LISTING, print_event, NULL);
+	for (int i = 1; i < argc; i++)
+		words_add(&updates, argv[i]);
+	input_plan(&tables, &updates);
+	paths_read(paths, &tables, INPUT_TABLES);
+	paths_read(paths, &updates, INPUT_UPDATES);
 	input_finish();
 	flush_output();
+	paths_free(paths);
+	words_free(&tables);
+	words_free(&updates);
 	return EXIT_DONE;
 }

@@ -43,20 +43,23 @@ def scratch(tmp_path_factory, monkeypatch):
 def test_generated_routes(contrib):
     done = contrib("demo")
     assert done.returncode == 0, done.stderr
-    for words in ("replaced", "withdrawn", "# show hashfib balance", "All 20 "):
+    for words in ("All sent", "has them all", "# show hashfib balance", "All 20 "):
         assert words in done.stdout
 
 
 def test_files(contrib, tmp_path):
     table, updates = tmp_path / "table", tmp_path / "updates"
     table.write_text("0.0.0.0/0 a\n8.0.0.0/8 b\n2a00::/16 b\n224.0.0.0/4 c\n")
-    updates.write_text("A 8.0.0.0/8 c\nW 0.0.0.0/0\nW 9.0.0.0/8\n")
+    updates.write_text("A 8.0.0.0/8 c\nW 0.0.0.0/0\nW 9.0.0.0/8\nA 198.18.0.0/24\n")
     done = contrib("demo", table, updates)
     assert done.returncode == 0, done.stderr
-    assert (
-        "3 added, 1 left out as not routable here, 1 replaced, 1 withdrawn, "
-        "1 changed nothing"
-    ) in done.stdout
+    for words in (
+        "own link: 1.",
+        "Announced: 1 IPv4 and 1 IPv6 prefixes.",
+        "bgpd refuses the prefix: 1 IPv4 and 0 IPv6",
+        "4 announcements and 1 withdrawals",
+    ):
+        assert words in done.stdout
     assert "8.0.0.0/8" in done.stdout and "2a00::/16" in done.stdout
 
 

@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Real bgpd in the harness's router, and `hashfib announce` on the far link."""
+import contextlib
 import json
 import os
+import re
 import signal
 import subprocess
+import time
 
 from harness import BUILD, PATIENCE, eventually
 
@@ -14,6 +17,8 @@ SPEAKER = {4: "198.18.0.2", 6: "2001:db8::2"}
 CONNECTED = {4: "198.18.0.0/15", 6: "2001:db8::/64"}
 LINK = "bgp0"
 SPACE = "speaker"
+END_OF_RIBS = 2
+QUIET_SECONDS = 0.5
 
 
 def add_speaker_link(router):
@@ -47,6 +52,30 @@ def start_bgpd(router, version=4):
     eventually(lambda: neighbour(router, version)["bgpState"], "Active")
 
 
+def announced(summary):
+    """The numbers of IPv4 and IPv6 prefixes in announce's output."""
+    found = re.search(r"Announced: (\S+) IPv4 and (\S+) IPv6", summary)
+    return tuple(int(count.replace(",", "")) for count in found.groups())
+
+
+def settle(router, summary, version=4, patience=PATIENCE):
+    """Waits until bgpd has read every UPDATE, and the module gets no more."""
+    def changes():
+        state = router.show("statistics")
+        return [state[family]["updates"] for family in ("ipv4", "ipv6")]
+
+    def still():
+        before = changes()
+        time.sleep(QUIET_SECONDS)
+        return changes() == before
+
+    sent = int(re.search(r"in (\S+) UPDATEs", summary)[1].replace(",", ""))
+    eventually(
+        lambda: neighbour(router, version)["messageStats"]["updatesRecv"],
+        sent + END_OF_RIBS, patience)
+    eventually(still, True, patience)
+
+
 class Announcer:
     """A run of `hashfib announce`, which sees the caller's files."""
 
@@ -62,8 +91,10 @@ class Announcer:
         return self
 
     def __exit__(self, *_):
-        with self.process:
-            self.process.kill()
+        self.process.kill()
+        # Input that is still buffered has nowhere to go.
+        with contextlib.suppress(BrokenPipeError):
+            self.process.__exit__(None, None, None)
 
     def until_sent(self):
         """The output up to "All sent", or to its end if that never comes."""
