@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """announce on the wire, against a scripted peer that misbehaves on request.
 
-tests/e2e/test_announce.py has the real bgpd.
+tests/e2e/test_bgp.py has the real bgpd.
 """
 import ipaddress
 import random
@@ -242,7 +242,7 @@ def test_bad_input_ends_the_session(connect):
         (b"SSH-2.0\r\n", (1, 1), "connection not synchronized"),
         (message(9), (1, 3), "bad message type"),
         (message(KEEPALIVE, b"x"), (1, 2), "bad message length"),
-        (message(KEEPALIVE), (5, 0), "out of turn"),
+        (message(KEEPALIVE), (5, 0), "state machine error"),
         (opening(version=3), (2, 1), "unsupported version"),
         (opening(hold=2), (2, 6), "unacceptable hold time"),
         (opening(afis=[25]), (2, 7), "neither IPv4 nor IPv6"),

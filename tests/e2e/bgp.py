@@ -43,6 +43,9 @@ def neighbour(router, version=4):
 
 def start_bgpd(router, version=4):
     """Starts bgpd beside zebra, and waits until it would take the session."""
+    if version == 6:
+        # bgpd takes no IPv6 session on a link without one.
+        router.ip(f"address add fe80::1/64 dev {LINK} nodad")
     assert router.start_daemon("bgpd") == 0, router.log("bgpd")
     peer = f"neighbor {SPEAKER[version]}"
     router.configure(f"router bgp {AS}", f"bgp router-id {ROUTER[4]}",

@@ -3,9 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bgp.h"
 #include "tools/bgp/message.h"
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static void require(bool truth)
 {
@@ -65,18 +64,17 @@ static void check_stream(const uint8_t *data, size_t size)
 }
 
 /* As a stream, and as one message's type and body under a sound header. */
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+void fuzz_bgp(const uint8_t *data, size_t size)
 {
 	uint8_t framed[BGP_MAX_SIZE];
 	size_t length = BGP_HEADER_SIZE - 1 + size;
 
 	check_stream(data, size);
 	if (length > sizeof(framed))
-		return 0;
+		return;
 	memset(framed, UINT8_MAX, BGP_MARKER_SIZE);
 	framed[BGP_MARKER_SIZE] = (uint8_t)(length >> CHAR_BIT);
 	framed[BGP_MARKER_SIZE + 1] = (uint8_t)length;
 	memcpy(framed + BGP_HEADER_SIZE - 1, data, size);
 	check_stream(framed, length);
-	return 0;
 }

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bgp.h"
 #include "tools/paths.h"
 
 /* A few bytes can decompress to gigabytes. */
@@ -86,10 +87,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	static const struct source source = { memory_read, memory_close };
 	const char *target = getenv("HASHFIB_FUZZ_TARGET");
 	struct span rest = { (const char *)data, size };
-	struct stream *stream = stream_new("input", &source, &rest);
+	struct stream *stream;
 
 	if (!target)
-		die("set HASHFIB_FUZZ_TARGET to mrt, text or decode");
+		die("set HASHFIB_FUZZ_TARGET to mrt, text, decode or bgp");
+	if (strcmp(target, "bgp") == 0) {
+		fuzz_bgp(data, size);
+		return 0;
+	}
+	stream = stream_new("input", &source, &rest);
 	if (strcmp(target, "mrt") == 0)
 		parse(stream, &mrt_format);
 	else if (strcmp(target, "text") == 0)

@@ -17,6 +17,7 @@ import pytest
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "cli"))
 from command import BUILD  # noqa: E402
 from mrt_samples import FAULTS, FOREIGN, FORMS  # noqa: E402
+from test_announce import message, opening  # noqa: E402
 
 FUZZER = BUILD / "tests/fuzz/fuzz"
 SECONDS = int(os.environ.get("HASHFIB_FUZZ_SECONDS", 5))
@@ -47,7 +48,8 @@ def decode_seeds():
     return wide + packed + [seed * 2 for seed in packed]
 
 
-SEEDS = {"mrt": mrt_seeds, "text": lambda: TEXT, "decode": decode_seeds}
+SEEDS = {"mrt": mrt_seeds, "text": lambda: TEXT, "decode": decode_seeds,
+         "bgp": lambda: [opening() + message(4), message(3, b"\6\2\3bye")]}
 
 
 @pytest.mark.parametrize("target", SEEDS)

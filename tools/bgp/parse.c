@@ -204,7 +204,7 @@ static const char *error_name(unsigned int error)
 		{ 0x30a, "invalid network field" },
 		{ 0x30b, "malformed AS path" },
 		{ 0x400, "hold timer expired" },
-		{ 0x500, "message out of turn" },
+		{ 0x500, "finite state machine error" },
 		{ 0x501, "in state OpenSent" },
 		{ 0x502, "in state OpenConfirm" },
 		{ 0x503, "in state Established" },
