@@ -1,16 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "show.h"
 #include "cli.h"
-#include "settings.h"
+#include "control.h"
+#include "debug.h"
+#include "job.h"
+#include "reconcile.h"
 
 #define DECIMAL 10
-/* Unlike CMD_WARNING, this makes `vtysh -c` exit with status 1. */
-#define REFUSED CMD_WARNING_CONFIG_FAILED
+#define REBUILD_POLL_MS 20
 
 struct request {
 	struct view view;
 	struct prefix address;
 	bool json;
+	bool verify;
 };
 
 static const char *const *groups_of(const char *report)
@@ -67,6 +70,8 @@ static bool parse_token(struct vty *vty, struct request *request,
 		}
 	} else if (is_keyword(previous, "hashfib")) {
 		view->groups = groups_of(token->text);
+		view->health = is_keyword(token, "balance");
+		request->verify = is_keyword(token, "verify");
 	}
 	view->skip_family[MIRROR_IPV4] |= is_keyword(token, "ipv6");
 	view->skip_family[MIRROR_IPV6] |= is_keyword(token, "ipv4");
@@ -76,38 +81,164 @@ static bool parse_token(struct vty *vty, struct request *request,
 
 static int report_inactive(struct vty *vty)
 {
-	vty_out(vty, "%% hashfib is inactive: %s\n", settings.fault);
+	vty_out(vty, "%% hashfib is inactive: %s\n",
+		settings_inactive_reason());
 	return REFUSED;
 }
 
-static int print_json(struct vty *vty, const struct view *view)
+static int report_error(struct vty *vty, int error)
 {
-	struct json_object *json = show_json(view);
+	if (error)
+		vty_out(vty, "%% hashfib: %s\n", hashfib_strerror(error));
+	return error ? REFUSED : CMD_SUCCESS;
+}
 
+static int print_json(struct vty *vty, struct json_object *json)
+{
 	if (!json)
-		return -ENOMEM;
+		return report_error(vty, -ENOMEM);
 	vty_json(vty, json);
-	return 0;
+	return CMD_SUCCESS;
+}
+
+/* Another session may disable the module at any step. */
+static long step_verify(void *verify)
+{
+	return settings_active() ? verify_step(verify) : JOB_DONE;
+}
+
+static int answer_verify_text(void *verify, struct vty *vty)
+{
+	if (!settings_active())
+		return report_inactive(vty);
+	show_text_verified(vty, verify_result(verify));
+	return verify_result(verify)->mismatches ? REFUSED : CMD_SUCCESS;
+}
+
+static int answer_verify_json(void *verify, struct vty *vty)
+{
+	return print_json(vty,
+			  settings_active()
+				  ? show_json_verified(verify_result(verify))
+				  : show_json_settings());
+}
+
+static void release_verify(void *verify)
+{
+	verify_free(verify);
+}
+
+static int start_verify(struct vty *vty, const struct request *request)
+{
+	static const struct job_type text = { step_verify, answer_verify_text,
+					      release_verify };
+	static const struct job_type json = { step_verify, answer_verify_json,
+					      release_verify };
+	struct verify *verify;
+
+	if (!job_is_possible(vty)) {
+		vty_out(vty, "%% This command needs hashfib-vtysh\n");
+		return REFUSED;
+	}
+	verify = verify_new(&request->view);
+	if (!verify)
+		return report_error(vty, -ENOMEM);
+	return job_start(vty, request->json ? &json : &text, verify);
 }
 
 static int show_hashfib(const struct cmd_element *self, struct vty *vty,
 			int argc, struct cmd_token *argv[])
 {
 	struct request request = { .view.vrf = vrf_lookup_by_id(VRF_DEFAULT) };
-	int error;
 
 	for (int i = 1; i < argc; i++)
 		if (!parse_token(vty, &request, argv[i - 1], argv[i]))
 			return REFUSED;
+	if (request.verify && settings_active())
+		return start_verify(vty, &request);
 	if (request.json)
-		error = print_json(vty, &request.view);
-	else if (settings_active())
-		error = show_text(vty, &request.view);
-	else
+		return print_json(vty, show_json(&request.view));
+	if (!settings_active())
 		return report_inactive(vty);
-	if (error)
-		vty_out(vty, "%% hashfib: %s\n", hashfib_strerror(error));
-	return error ? REFUSED : CMD_SUCCESS;
+	return report_error(vty, show_text(vty, &request.view));
+}
+
+static long step_rebuild(void *unused)
+{
+	return reconcile_is_rebuilding() ? REBUILD_POLL_MS : JOB_DONE;
+}
+
+static int answer_rebuild(void *unused, struct vty *vty)
+{
+	size_t failed = mirror_count_failed();
+
+	if (!settings_active())
+		return report_inactive(vty);
+	if (failed)
+		vty_out(vty,
+			"%% hashfib: tables out of sync: %zu; `show hashfib vrf all` says why\n",
+			failed);
+	return failed ? REFUSED : CMD_SUCCESS;
+}
+
+/* The rebuild goes on whether or not anybody waits. */
+static int await_rebuild(struct vty *vty)
+{
+	static const struct job_type type = { step_rebuild, answer_rebuild };
+
+	return job_is_possible(vty) ? job_start(vty, &type, NULL) : CMD_SUCCESS;
+}
+
+static int hashfib_resetup_command(const struct cmd_element *self,
+				   struct vty *vty, int argc,
+				   struct cmd_token *argv[])
+{
+	struct settings wanted = settings;
+
+	if (!settings_active())
+		return report_inactive(vty);
+	/* After "hashfib resetup" come pairs of an option and its value. */
+	for (int i = 2; i + 1 < argc; i += 2) {
+		const char *key = argv[i]->text;
+		const char *value = argv[i + 1]->arg;
+		const char *expected = settings_change(&wanted, key, value);
+
+		if (expected) {
+			vty_out(vty, "%% %s %s: expected %s\n", key, value,
+				expected);
+			return REFUSED;
+		}
+	}
+	control_resetup(&wanted);
+	return await_rebuild(vty);
+}
+
+static int hashfib_switch(const struct cmd_element *self, struct vty *vty,
+			  int argc, struct cmd_token *argv[])
+{
+	int error;
+
+	if (settings.fault[0])
+		return report_inactive(vty);
+	if (is_keyword(argv[1], "disable")) {
+		control_disable();
+		return CMD_SUCCESS;
+	}
+	error = control_enable();
+	return error ? report_error(vty, error) : await_rebuild(vty);
+}
+
+static int debug_hashfib(const struct cmd_element *self, struct vty *vty,
+			 int argc, struct cmd_token *argv[])
+{
+	unsigned int kinds = DEBUG_EVENTS | DEBUG_ROUTES;
+
+	if (is_keyword(argv[argc - 1], "events"))
+		kinds = DEBUG_EVENTS;
+	else if (is_keyword(argv[argc - 1], "routes"))
+		kinds = DEBUG_ROUTES;
+	debug_set(kinds, !is_keyword(argv[0], "no"));
+	return CMD_SUCCESS;
 }
 
 static int clear_hashfib_statistics(const struct cmd_element *self,

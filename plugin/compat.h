@@ -20,6 +20,7 @@
 #include <config.h>
 #include <lib/zebra.h>
 
+#include <lib/buffer.h>
 #include <lib/command.h>
 #include <lib/jhash.h>
 #include <lib/json.h>
@@ -28,10 +29,15 @@
 #include <lib/northbound.h>
 #include <lib/version.h>
 #include <lib/vrf.h>
+#include <zebra/debug.h>
 #include <zebra/rib.h>
+#include <zebra/rt.h>
 #include <zebra/zebra_dplane.h>
 #include <zebra/zebra_ns.h>
+#include <zebra/zebra_router.h>
 #include <zebra/zebra_vrf.h>
+#include <zebra/zebra_vxlan.h>
+#include <zebra/zebra_vxlan_private.h>
 
 /* The argument of the frr_late_init hook. */
 typedef struct thread_master compat_event_loop;
@@ -108,6 +114,29 @@ static inline void compat_nb_node_init(struct nb_node *node,
 	node->priority = NB_DFLT_PRIORITY;
 	node->parent = parent ? parent->priv : NULL;
 	node->parent_list = list ? list->priv : NULL;
+}
+
+#ifdef THREAD_ARG
+typedef struct thread compat_event;
+#define compat_event_arg THREAD_ARG
+#define compat_timer_set thread_add_timer_msec
+#define compat_timer_cancel thread_cancel
+#else
+typedef struct event compat_event;
+#define compat_event_arg EVENT_ARG
+#define compat_timer_set event_add_timer_msec
+#define compat_timer_cancel event_cancel
+#endif
+
+/* The VNI that zebra writes into a context's copy of a next hop, or 0. */
+static inline uint32_t compat_nexthop_l3vni(const struct nexthop *nexthop)
+{
+	struct zebra_l3vni *l3vni =
+		CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_EVPN)
+			? zl3vni_from_vrf(nexthop->vrf_id)
+			: NULL;
+
+	return l3vni && is_l3vni_oper_up(l3vni) ? l3vni->vni : 0;
 }
 
 /* Makes `show memory` give `bytes` for a type that allocates nothing itself. */

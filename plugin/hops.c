@@ -28,7 +28,8 @@ static void set_encap(struct hop *hop, enum hop_encap encap, const void *words,
 	memcpy(hop->words, words, hop->word_count * sizeof(uint32_t));
 }
 
-static void copy_encap(struct hop *hop, const struct nexthop *nexthop)
+static void copy_encap(struct hop *hop, const struct nexthop *nexthop,
+		       uint32_t l3vni)
 {
 	const struct mpls_label_stack *labels = nexthop->nh_label;
 	const struct in6_addr *segments;
@@ -41,13 +42,16 @@ static void copy_encap(struct hop *hop, const struct nexthop *nexthop)
 			  count * HOP_SEGMENT_WORDS);
 	else if (local)
 		set_encap(hop, HOP_SEG6LOCAL, &local, 1);
+	else if (l3vni)
+		set_encap(hop, HOP_VNI, &l3vni, 1);
 	else if (nexthop->nh_encap_type == NET_VXLAN)
 		set_encap(hop, HOP_VNI, &nexthop->nh_encap.vni, 1);
 	else if (labels && labels->num_labels)
 		set_encap(hop, HOP_LABELS, labels->label, labels->num_labels);
 }
 
-static void copy_hop(struct hop *hop, const struct nexthop *nexthop)
+static void copy_hop(struct hop *hop, const struct nexthop *nexthop,
+		     bool of_rib)
 {
 	memset(hop, 0, offsetof(struct hop, words));
 	/* zebra says 0 for a hop without a weight; the kernel says 1. */
@@ -72,7 +76,7 @@ static void copy_hop(struct hop *hop, const struct nexthop *nexthop)
 	hop->ifindex = nexthop->ifindex;
 	hop->vrf_id = nexthop->vrf_id;
 	hop->onlink = (nexthop->flags & NEXTHOP_FLAG_ONLINK) != 0;
-	copy_encap(hop, nexthop);
+	copy_encap(hop, nexthop, of_rib ? compat_nexthop_l3vni(nexthop) : 0);
 }
 
 /* Hops of unequal size differ in word_count, before the shorter one ends. */
@@ -84,7 +88,8 @@ static int compare_hops(const void *left, const void *right)
 	return memcmp(left, right, MIN(left_size, right_size));
 }
 
-void hops_from_group(struct hops *hops, const struct nexthop_group *group)
+static void copy_group(struct hops *hops, const struct nexthop_group *group,
+		       bool of_rib)
 {
 	struct nexthop *nexthop;
 
@@ -97,7 +102,17 @@ void hops_from_group(struct hops *hops, const struct nexthop_group *group)
 		/* zebra gives the kernel no more than this either. */
 		if (hops->count == array_size(hops->hop))
 			break;
-		copy_hop(&hops->hop[hops->count++], nexthop);
+		copy_hop(&hops->hop[hops->count++], nexthop, of_rib);
 	}
 	qsort(hops->hop, hops->count, sizeof(*hops->hop), compare_hops);
+}
+
+void hops_from_group(struct hops *hops, const struct nexthop_group *group)
+{
+	copy_group(hops, group, false);
+}
+
+void hops_from_rib(struct hops *hops, const struct nexthop_group *group)
+{
+	copy_group(hops, group, true);
 }

@@ -55,6 +55,9 @@ static inline size_t hop_size(const struct hop *hop)
 /* The members of `group` that packets can take. */
 void hops_from_group(struct hops *hops, const struct nexthop_group *group);
 
+/* The same for a group of the RIB, as a context would have it.  Main thread. */
+void hops_from_rib(struct hops *hops, const struct nexthop_group *group);
+
 const char *hop_action_name(const struct hop *hop);
 
 #endif

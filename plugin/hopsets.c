@@ -192,6 +192,12 @@ void hopsets_read(const struct hopsets *sets, uint32_t value, struct hops *hops)
 	}
 }
 
+bool hopsets_equal(const struct hopsets *sets, uint32_t value,
+		   const struct hops *hops)
+{
+	return holds(*value_slot(sets, value), hops);
+}
+
 void hopsets_clear(struct hopsets *sets)
 {
 	for (size_t value = 0; value < sets->block_count * BLOCK_VALUES;

@@ -29,6 +29,10 @@ void hopsets_release(struct hopsets *sets, uint32_t value);
 void hopsets_read(const struct hopsets *sets, uint32_t value,
 		  struct hops *hops);
 
+/* Whether the set of a value in use is `hops`. */
+bool hopsets_equal(const struct hopsets *sets, uint32_t value,
+		   const struct hops *hops);
+
 /* Frees every set. */
 void hopsets_clear(struct hopsets *sets);
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "mirror.h"
+#include "debug.h"
 #include "hopsets.h"
 #include "meter.h"
-#include "settings.h"
 
 PREDECL_RBTREE_UNIQ(mirrors);
 
@@ -11,7 +11,10 @@ struct table {
 	struct hashfib *fib;
 	struct hopsets sets;
 	int error;
+	/* It has held the FIB's routes throughout a rebuild. */
+	bool kept;
 	uint64_t source_specific;
+	uint64_t corrections;
 };
 
 struct mirror {
@@ -24,15 +27,15 @@ struct mirror {
 static int compare_mirrors(const struct mirror *left,
 			   const struct mirror *right)
 {
-	if (left->id.namespace != right->id.namespace)
-		return numcmp(left->id.namespace, right->id.namespace);
-	return numcmp(left->id.table, right->id.table);
+	return mirror_id_compare(&left->id, &right->id);
 }
 
 DECLARE_RBTREE_UNIQ(mirrors, struct mirror, item, compare_mirrors);
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct mirrors_head mirrors = INIT_RBTREE_UNIQ(mirrors);
+static bool is_open;
+static bool rebuilding;
 
 /*
  * Set when a route came for a table whose mirror could not be made.  Which one
@@ -40,16 +43,26 @@ static struct mirrors_head mirrors = INIT_RBTREE_UNIQ(mirrors);
  */
 static int lost_error;
 
-static enum mirror_family family_of(const struct prefix *prefix)
+static struct mirror *find_mirror(const struct mirror_id *id)
 {
-	return prefix->family == AF_INET ? MIRROR_IPV4 : MIRROR_IPV6;
+	struct mirror key;
+
+	key.id = *id;
+	return mirrors_find(&mirrors, &key);
+}
+
+/* NULL if there is no such mirror. */
+static struct table *find_table(const struct route_key *key)
+{
+	struct mirror *mirror = find_mirror(&key->id);
+
+	return mirror ? &mirror->tables[mirror_family_of(&key->prefix)] : NULL;
 }
 
 /* Outside the cap, so that a table past it can be marked out of sync. */
 static struct mirror *get_mirror(const struct mirror_id *id)
 {
-	struct mirror key = { .id = *id };
-	struct mirror *mirror = mirrors_find(&mirrors, &key);
+	struct mirror *mirror = find_mirror(id);
 
 	if (mirror)
 		return mirror;
@@ -63,13 +76,18 @@ static struct mirror *get_mirror(const struct mirror_id *id)
 	return mirror;
 }
 
+static void empty_table(struct table *table)
+{
+	hashfib_free(table->fib);
+	hopsets_clear(&table->sets);
+	*table = (struct table){ .fib = NULL };
+}
+
 static void free_mirror(struct mirror *mirror)
 {
 	mirrors_del(&mirrors, mirror);
-	for (int family = 0; family < MIRROR_FAMILIES; family++) {
-		hashfib_free(mirror->tables[family].fib);
-		hopsets_clear(&mirror->tables[family].sets);
-	}
+	for (int family = 0; family < MIRROR_FAMILIES; family++)
+		empty_table(&mirror->tables[family]);
 	free(mirror);
 }
 
@@ -108,7 +126,7 @@ static int change_route(struct table *table, const struct prefix *prefix,
 	uint32_t value;
 	int result;
 
-	if (hops) {
+	if (hops->count) {
 		result = hopsets_acquire(&table->sets, hops, &value);
 		if (result < 0)
 			return result;
@@ -126,57 +144,279 @@ static int change_route(struct table *table, const struct prefix *prefix,
 }
 
 /* Returns an error only for the update that puts the table out of sync. */
-static int update(struct mirror *mirror, const struct prefix *prefix,
-		  const struct prefix *source, const struct hops *hops)
+static int update(const struct route_key *key, const struct hops *hops)
 {
-	struct table *table = &mirror->tables[family_of(prefix)];
+	enum mirror_family family = mirror_family_of(&key->prefix);
+	struct mirror *mirror =
+		hops->count ? get_mirror(&key->id) : find_mirror(&key->id);
+	struct table *table;
+	int error;
 
-	/* A lookup has no source address, so such a route never answers. */
-	if (source && source->prefixlen) {
-		table->source_specific++;
-		return 0;
+	if (!mirror) {
+		if (!hops->count || lost_error)
+			return 0;
+		lost_error = -ENOMEM;
+		return lost_error;
 	}
+	if (hops->count)
+		mirror->id.vrf = key->id.vrf;
+	table = &mirror->tables[family];
 	/* Each further try could cost a re-setup, and delay zebra's routes. */
 	if (table->error)
 		return 0;
-	table->error = open_table(mirror, family_of(prefix));
-	if (!table->error)
-		table->error = change_route(table, prefix, hops);
-	return table->error;
+	error = open_table(mirror, family);
+	if (!error)
+		error = change_route(table, &key->prefix, hops);
+	table->error = error;
+	put_mirror(mirror);
+	return error;
 }
 
-void mirror_set_route(const struct mirror_id *id, const struct prefix *prefix,
-		      const struct prefix *source, const struct hops *hops)
-{
-	struct mirror *mirror;
-	struct prefix masked;
-	int error = 0;
+struct key_words {
+	char text[2 * PREFIX_STRLEN];
+};
 
-	if (prefix->family != AF_INET && prefix->family != AF_INET6)
-		return;
-	prefix_copy(&masked, prefix);
-	apply_mask(&masked);
+static struct key_words key_words(const struct route_key *key)
+{
+	struct key_words words;
+	char prefix[PREFIX_STRLEN];
+
+	snprintf(words.text, sizeof(words.text), "%s in table %u of VRF %u",
+		 prefix2str(&key->prefix, prefix, sizeof(prefix)),
+		 key->id.table, key->id.vrf);
+	return words;
+}
+
+/* After the lock is let go: a log may be slow. */
+static void log_failure(const struct route_key *key, int error)
+{
+	char prefix[PREFIX_STRLEN];
+
+	zlog_err(
+		"hashfib: %s table %u of VRF %u is out of sync from %s on: %s; routing is not affected, and `hashfib resetup` rebuilds it",
+		key->prefix.family == AF_INET ? "IPv4" : "IPv6", key->id.table,
+		key->id.vrf, prefix2str(&key->prefix, prefix, sizeof(prefix)),
+		hashfib_strerror(error));
+}
+
+void mirror_set_route(const struct route_key *key, const struct hops *hops)
+{
+	bool taken;
+	int error;
 
 	pthread_mutex_lock(&lock);
-	mirror = get_mirror(id);
-	if (mirror) {
-		mirror->id.vrf = id->vrf;
-		error = update(mirror, &masked, source, hops);
-		put_mirror(mirror);
-	} else if (!lost_error) {
-		lost_error = -ENOMEM;
-		error = lost_error;
+	taken = is_open;
+	error = taken ? update(key, hops) : 0;
+	pthread_mutex_unlock(&lock);
+	if (taken)
+		debug_log(DEBUG_ROUTES, "%s: %zu next hops from the dataplane",
+			  key_words(key).text, hops->count);
+	if (error)
+		log_failure(key, error);
+}
+
+static uint32_t value_of(const struct table *table, const struct prefix *prefix)
+{
+	return table && table->fib
+		       ? hashfib_get(table->fib, &prefix->u, prefix->prefixlen)
+		       : HASHFIB_NO_ROUTE;
+}
+
+static enum mirror_verdict compare(const struct table *table,
+				   const struct prefix *prefix,
+				   const struct hops *hops)
+{
+	uint32_t value = value_of(table, prefix);
+
+	if (value == HASHFIB_NO_ROUTE)
+		return hops->count ? MIRROR_MISSING : MIRROR_SAME;
+	if (!hops->count)
+		return MIRROR_EXTRA;
+	return hopsets_equal(&table->sets, value, hops) ? MIRROR_SAME
+							: MIRROR_OTHER_HOPS;
+}
+
+void mirror_correct(const struct route_key *key, const struct hops *hops)
+{
+	struct table *table;
+	bool differs;
+	int error = 0;
+
+	pthread_mutex_lock(&lock);
+	table = find_table(key);
+	differs = is_open && !(table && table->error) &&
+		  compare(table, &key->prefix, hops) != MIRROR_SAME;
+	if (differs) {
+		error = update(key, hops);
+		/* The update may have made the mirror, or freed it. */
+		table = find_table(key);
+		if (table && (!rebuilding || table->kept))
+			table->corrections++;
 	}
 	pthread_mutex_unlock(&lock);
-
+	if (differs)
+		debug_log(DEBUG_ROUTES, "%s: %zu next hops from the RIB",
+			  key_words(key).text, hops->count);
 	if (error)
-		zlog_err(
-			"hashfib: %s table %u of VRF %u is out of sync from %s on: %s; routing is not affected",
-			masked.family == AF_INET ? "IPv4" : "IPv6", id->table,
-			id->vrf,
-			prefix2str(&masked, (char[PREFIX_STRLEN]){ "" },
-				   PREFIX_STRLEN),
-			hashfib_strerror(error));
+		log_failure(key, error);
+}
+
+void mirror_skip_route(const struct route_key *key)
+{
+	struct table *table;
+
+	pthread_mutex_lock(&lock);
+	table = find_table(key);
+	if (table)
+		table->source_specific++;
+	pthread_mutex_unlock(&lock);
+}
+
+enum mirror_verdict mirror_compare(const struct route_key *key,
+				   const struct hops *hops, bool *out_of_sync)
+{
+	const struct table *table;
+	enum mirror_verdict verdict;
+
+	pthread_mutex_lock(&lock);
+	table = find_table(key);
+	verdict = compare(table, &key->prefix, hops);
+	if (out_of_sync)
+		*out_of_sync = table && table->error;
+	pthread_mutex_unlock(&lock);
+	return verdict;
+}
+
+void mirror_read(const struct route_key *key, struct hops *hops)
+{
+	const struct table *table;
+	uint32_t value;
+
+	hops->count = 0;
+	pthread_mutex_lock(&lock);
+	table = find_table(key);
+	value = value_of(table, &key->prefix);
+	if (table && value != HASHFIB_NO_ROUTE)
+		hopsets_read(&table->sets, value, hops);
+	pthread_mutex_unlock(&lock);
+}
+
+struct scan {
+	struct prefix_batch *batch;
+	int family;
+};
+
+static void add_to_batch(void *arg, const void *address, unsigned int length,
+			 uint32_t value)
+{
+	struct scan *scan = arg;
+	struct prefix *prefix;
+
+	if (scan->batch->count == BATCH_ROOM)
+		return;
+	prefix = &scan->batch->prefixes[scan->batch->count++];
+	*prefix =
+		(struct prefix){ .family = scan->family, .prefixlen = length };
+	memcpy(&prefix->u, address, PSIZE(length));
+}
+
+uint64_t mirror_scan(const struct mirror_id *id, enum mirror_family family,
+		     uint64_t cursor, struct prefix_batch *batch)
+{
+	struct scan scan = { batch,
+			     family == MIRROR_IPV4 ? AF_INET : AF_INET6 };
+	const struct mirror *mirror;
+	const struct hashfib *fib;
+
+	batch->count = 0;
+	pthread_mutex_lock(&lock);
+	mirror = find_mirror(id);
+	fib = mirror ? mirror->tables[family].fib : NULL;
+	do
+		cursor = fib ? hashfib_scan(fib, cursor, add_to_batch, &scan)
+			     : 0;
+	while (cursor && batch->count < BATCH_GOAL);
+	pthread_mutex_unlock(&lock);
+	return cursor;
+}
+
+void mirror_drop(const struct mirror_id *id, enum mirror_family family)
+{
+	struct mirror *mirror;
+
+	pthread_mutex_lock(&lock);
+	mirror = find_mirror(id);
+	if (mirror)
+		empty_table(&mirror->tables[family]);
+	put_mirror(mirror);
+	pthread_mutex_unlock(&lock);
+}
+
+void mirror_begin_rebuild(const struct settings *wanted, bool afresh)
+{
+	struct mirror *mirror;
+
+	pthread_mutex_lock(&lock);
+	settings = *wanted;
+	afresh |= settings.max_memory && meter_used() > settings.max_memory;
+	frr_each_safe(mirrors, &mirrors, mirror) {
+		for (int family = 0; family < MIRROR_FAMILIES; family++) {
+			struct table *table = &mirror->tables[family];
+
+			if (afresh || table->error)
+				empty_table(table);
+			else if (!rebuilding)
+				table->kept = true;
+		}
+		put_mirror(mirror);
+	}
+	lost_error = 0;
+	rebuilding = true;
+	pthread_mutex_unlock(&lock);
+}
+
+void mirror_end_rebuild(void)
+{
+	struct mirror *mirror;
+	size_t refused = 0;
+
+	pthread_mutex_lock(&lock);
+	rebuilding = false;
+	frr_each(mirrors, &mirrors, mirror) {
+		for (int family = 0; family < MIRROR_FAMILIES; family++) {
+			const struct table *table = &mirror->tables[family];
+
+			if (table->fib && !table->error)
+				refused += hashfib_resetup(table->fib) < 0;
+		}
+	}
+	pthread_mutex_unlock(&lock);
+	if (refused)
+		zlog_warn(
+			"hashfib: %zu tables have every route, but no room for a re-setup",
+			refused);
+	zlog_notice("hashfib: the rebuild has ended");
+}
+
+size_t mirror_count_failed(void)
+{
+	struct mirror *mirror;
+	size_t count = 0;
+
+	pthread_mutex_lock(&lock);
+	frr_each(mirrors, &mirrors, mirror)
+		for (int family = 0; family < MIRROR_FAMILIES; family++)
+			count += mirror->tables[family].error != 0;
+	pthread_mutex_unlock(&lock);
+	return count;
+}
+
+bool mirror_is_busy(void)
+{
+	if (pthread_mutex_trylock(&lock) != 0)
+		return true;
+	pthread_mutex_unlock(&lock);
+	return false;
 }
 
 /* Takes the lock and opens a table for a command; end_visit() must follow. */
@@ -198,21 +438,28 @@ static void end_visit(struct mirror *mirror)
 
 static struct mirror_status status_of(const struct table *table)
 {
+	bool filling = rebuilding && !table->kept;
+
 	return (struct mirror_status){
-		.error = table->error,
+		.fault = table->error ? hashfib_strerror(table->error)
+			 : filling    ? "being rebuilt from the RIB"
+				      : NULL,
+		.rebuilding = filling && !table->error,
+		.corrections = table->corrections,
 		.hop_sets = table->sets.count,
 		.source_specific = table->source_specific,
 	};
 }
 
-int mirror_pin(const struct mirror_id *id)
+int mirror_open(const struct mirror_id *pinned)
 {
 	struct mirror *mirror;
 
 	pthread_mutex_lock(&lock);
-	mirror = get_mirror(id);
+	mirror = get_mirror(pinned);
 	if (mirror)
 		mirror->pinned = true;
+	is_open = mirror != NULL;
 	pthread_mutex_unlock(&lock);
 	return mirror ? 0 : -ENOMEM;
 }
@@ -277,7 +524,7 @@ static int look_up(struct table *table, const struct prefix *address,
 int mirror_lookup(const struct mirror_id *id, const struct prefix *address,
 		  struct mirror_answer *answer)
 {
-	enum mirror_family family = family_of(address);
+	enum mirror_family family = mirror_family_of(address);
 	struct mirror *mirror;
 	int error = begin_visit(id, family, &mirror);
 
@@ -297,6 +544,7 @@ void mirror_clear_statistics(void)
 			struct table *table = &mirror->tables[family];
 
 			table->source_specific = 0;
+			table->corrections = 0;
 			if (table->fib)
 				hashfib_stats_clear(table->fib);
 		}
@@ -304,11 +552,14 @@ void mirror_clear_statistics(void)
 	pthread_mutex_unlock(&lock);
 }
 
-void mirror_free_all(void)
+void mirror_close(void)
 {
 	struct mirror *mirror;
 
 	pthread_mutex_lock(&lock);
+	is_open = false;
+	rebuilding = false;
+	lost_error = 0;
 	while ((mirror = mirrors_first(&mirrors)))
 		free_mirror(mirror);
 	pthread_mutex_unlock(&lock);

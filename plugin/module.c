@@ -3,20 +3,17 @@
 #include "compat.h"
 
 #include "cli.h"
+#include "control.h"
+#include "debug.h"
+#include "job.h"
 #include "mirror.h"
 #include "model.h"
-#include "provider.h"
 #include "settings.h"
-#include "view.h"
 
-static void activate(void)
+static void activate(compat_event_loop *loop)
 {
-	struct mirror_id main_table =
-		view_main_table(vrf_lookup_by_id(VRF_DEFAULT));
-	int error = mirror_pin(&main_table);
+	int error = control_start(loop);
 
-	if (!error)
-		error = provider_register();
 	if (error)
 		settings_fail("cannot start: %s", strerror(-error));
 }
@@ -27,13 +24,15 @@ static int start(compat_event_loop *loop)
 	if (compat_version_matches()) {
 		/* An inactive module keeps these, to say why it is. */
 		cli_install();
+		job_install(loop);
+		debug_install();
 		model_load();
 	} else {
 		settings_fail("built for FRR %s, but this is FRR %s",
 			      FRR_VERSION, compat_running_version());
 	}
 	if (settings_active())
-		activate();
+		activate(loop);
 	if (settings_active()) {
 		zlog_info("hashfib: mirroring the FIB with engine %s",
 			  settings.engine);
@@ -52,7 +51,8 @@ static int start(compat_event_loop *loop)
 static int stop(void)
 {
 	model_unload();
-	mirror_free_all();
+	job_release_all();
+	mirror_close();
 	return 0;
 }
 

@@ -35,20 +35,20 @@ static const char *read_number(const char *text, uint64_t *number)
 	return errno ? NULL : end;
 }
 
-static bool set_engine(const char *value)
+static bool set_engine(struct settings *target, const char *value)
 {
 	const struct hashfib_engine_info *engine;
 
 	for (size_t i = 0; (engine = hashfib_engine_at(i)); i++) {
 		if (strcmp(engine->name, value) == 0) {
-			settings.engine = engine->name;
+			target->engine = engine->name;
 			return true;
 		}
 	}
 	return false;
 }
 
-static bool set_max_memory(const char *value)
+static bool set_max_memory(struct settings *target, const char *value)
 {
 	static const char units[] = "KMGT";
 	unsigned int shift = 0;
@@ -66,27 +66,27 @@ static bool set_max_memory(const char *value)
 	}
 	if (number > UINT64_MAX >> shift)
 		return false;
-	settings.max_memory = number << shift;
+	target->max_memory = number << shift;
 	return true;
 }
 
-static bool set_seed(const char *value)
+static bool set_seed(struct settings *target, const char *value)
 {
-	const char *rest = read_number(value, &settings.seed);
+	const char *rest = read_number(value, &target->seed);
 
-	settings.fixed_seed = true;
+	target->fixed_seed = true;
 	return rest && !*rest;
 }
 
-static bool set_strict(const char *value)
+static bool set_strict(struct settings *target, const char *value)
 {
-	settings.strict = strcmp(value, "on") == 0;
-	return settings.strict || strcmp(value, "off") == 0;
+	target->strict = strcmp(value, "on") == 0;
+	return target->strict || strcmp(value, "off") == 0;
 }
 
 static const struct {
 	const char *key;
-	bool (*set)(const char *value);
+	bool (*set)(struct settings *target, const char *value);
 	const char *expected;
 } known[] = {
 	{ "engine", set_engine, "a name that `hashfib engines` lists" },
@@ -94,6 +94,32 @@ static const struct {
 	{ "seed", set_seed, "a whole number" },
 	{ "strict", set_strict, "on or off" },
 };
+
+/* array_size(known) for a key that is none of them. */
+static size_t find_known(const char *key)
+{
+	size_t index = 0;
+
+	while (index < array_size(known) && strcmp(key, known[index].key) != 0)
+		index++;
+	return index;
+}
+
+const char *settings_change(struct settings *copy, const char *key,
+			    const char *value)
+{
+	const char *engine = copy->engine;
+	size_t index = find_known(key);
+
+	if (index == array_size(known))
+		return "no such option";
+	if (!known[index].set(copy, value))
+		return known[index].expected;
+	/* A geometry is made for one engine. */
+	if (copy->engine != engine)
+		copy->geometry[0] = '\0';
+	return NULL;
+}
 
 static void add_to_geometry(const char *key, const char *value)
 {
@@ -109,20 +135,17 @@ static void parse_option(char *option)
 {
 	const char *key = strsep(&option, "=");
 	const char *value = option;
+	size_t index = find_known(key);
 
 	if (!value) {
 		settings_fail("option %s: expected KEY=VALUE", key);
 		return;
 	}
-	for (size_t i = 0; i < array_size(known); i++) {
-		if (strcmp(key, known[i].key) != 0)
-			continue;
-		if (!known[i].set(value))
-			settings_fail("option %s=%s: expected %s", key, value,
-				      known[i].expected);
-		return;
-	}
-	add_to_geometry(key, value);
+	if (index == array_size(known))
+		add_to_geometry(key, value);
+	else if (!known[index].set(&settings, value))
+		settings_fail("option %s=%s: expected %s", key, value,
+			      known[index].expected);
 }
 
 static bool is_parameter(const char *key, size_t length)

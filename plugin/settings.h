@@ -16,11 +16,16 @@ struct settings {
 	/* In bytes; 0 for no cap. */
 	uint64_t max_memory;
 	bool strict;
-	/* Why the module is inactive; empty if it is active. */
+	/* By `hashfib disable`. */
+	bool disabled;
+	/* Why the module could not start; empty if it did. */
 	char fault[2 * SETTINGS_TEXT_SIZE];
 };
 
-/* Written before zebra starts its threads. */
+/*
+ * Only the main thread writes these.  The dataplane thread reads them under the
+ * mirrors' lock, so a later change goes through mirror_begin_rebuild().
+ */
 extern struct settings settings;
 
 /* Reads `options`, which may be NULL.  A bad one ends up in settings.fault. */
@@ -32,8 +37,18 @@ void settings_fail(const char *format, ...)
 
 static inline bool settings_active(void)
 {
-	return !settings.fault[0];
+	return !settings.fault[0] && !settings.disabled;
 }
+
+static inline const char *settings_inactive_reason(void)
+{
+	return settings.fault[0] ? settings.fault
+				 : "turned off by `hashfib disable`";
+}
+
+/* Changes an option in a copy.  NULL, or what `value` should have been. */
+const char *settings_change(struct settings *copy, const char *key,
+			    const char *value);
 
 /* What a new table is made with, accounting aside. */
 struct hashfib_opts settings_table_opts(void);

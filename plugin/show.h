@@ -3,12 +3,21 @@
 #ifndef HASHFIB_PLUGIN_SHOW_H
 #define HASHFIB_PLUGIN_SHOW_H
 
+#include "verify.h"
 #include "view.h"
 
 /* 0, or a negative errno value. */
 int show_text(struct vty *vty, const struct view *view);
 
+void show_text_verified(struct vty *vty, const struct verify_result *result);
+
+/* The head of `show hashfib balance`: a verdict, and bars for the room left. */
+struct render_out;
+void show_health(const struct render_out *out,
+		 const struct mirror_snapshot *snapshot);
+
 /* These give NULL without memory. */
+struct json_object *show_json_verified(const struct verify_result *result);
 struct json_object *show_json(const struct view *view);
 struct json_object *show_json_settings(void);
 

@@ -25,9 +25,8 @@ static bool put_flag(struct json_object *parent, const char *key, bool flag)
 static bool put_sync(struct json_object *parent,
 		     const struct mirror_status *status)
 {
-	return put_flag(parent, "inSync", !status->error) &&
-	       (!status->error ||
-		put_text(parent, "syncError", hashfib_strerror(status->error)));
+	return put_flag(parent, "inSync", !status->fault) &&
+	       (!status->fault || put_text(parent, "syncError", status->fault));
 }
 
 static bool put_words(struct json_object *parent, const char *key,
@@ -89,22 +88,28 @@ static bool put_hop(struct json_object *list, const struct hop *hop)
 	       put_encap(object, hop);
 }
 
+static bool put_hops(struct json_object *object, const char *key,
+		     const struct hops *hops)
+{
+	struct json_object *list =
+		render_json_add(object, key, json_object_new_array());
+
+	for (size_t i = 0; i < hops->count; i++)
+		if (!put_hop(list, &hops->hop[i]))
+			return false;
+	return list != NULL;
+}
+
 static bool put_route(struct json_object *object,
 		      const struct mirror_answer *answer)
 {
-	struct json_object *list;
-
 	if (!put_flag(object, "found", answer->found))
 		return false;
 	if (answer->found &&
 	    !(put_text(object, "prefix", view_prefix(&answer->prefix).text) &&
 	      put_number(object, "value", answer->value)))
 		return false;
-	list = render_json_add(object, "nexthops", json_object_new_array());
-	for (size_t i = 0; i < answer->hops.count; i++)
-		if (!put_hop(list, &answer->hops.hop[i]))
-			return false;
-	return list != NULL;
+	return put_hops(object, "nexthops", &answer->hops);
 }
 
 static bool put_answer(struct json_object *object, const struct view *view,
@@ -140,6 +145,7 @@ static bool put_family(struct json_object *table, const struct view *view,
 	       put_number(object, "nexthopSets", snapshot.status.hop_sets) &&
 	       put_number(object, "sourceSpecificUpdates",
 			  snapshot.status.source_specific) &&
+	       put_number(object, "corrections", snapshot.status.corrections) &&
 	       render_json(object, snapshot.report, view->groups) == 0;
 	hashfib_report_free(snapshot.report);
 	return done;
@@ -170,7 +176,8 @@ static bool put_settings(struct json_object *top)
 	    !put_flag(top, "active", settings_active()))
 		return false;
 	if (!settings_active())
-		return put_text(top, "inactiveReason", settings.fault);
+		return put_text(top, "inactiveReason",
+				settings_inactive_reason());
 	return put_text(top, "engine", settings.engine) &&
 	       put_number(top, "memoryBytes", meter_used()) &&
 	       (!settings.max_memory ||
@@ -208,4 +215,41 @@ struct json_object *show_json(const struct view *view)
 		tables =
 			render_json_add(top, "tables", json_object_new_array());
 	return finish(top, tables && view_each(view, put_table, tables) == 0);
+}
+
+static bool put_difference(struct json_object *list,
+			   const struct difference *difference)
+{
+	static const char *const kinds[] = {
+		[MIRROR_MISSING] = "missing",
+		[MIRROR_EXTRA] = "extra",
+		[MIRROR_OTHER_HOPS] = "nexthops",
+	};
+	const struct route_key *key = &difference->key;
+	struct sides sides = verify_sides(difference);
+	struct json_object *object =
+		render_json_add(list, NULL, json_object_new_object());
+
+	return put_text(object, "vrf", view_vrf_name(key->id.vrf).text) &&
+	       put_number(object, "tableId", key->id.table) &&
+	       put_text(object, "prefix", view_prefix(&key->prefix).text) &&
+	       put_text(object, "kind", kinds[difference->verdict]) &&
+	       put_hops(object, "zebra", sides.zebra) &&
+	       put_hops(object, "hashfib", sides.mirror);
+}
+
+struct json_object *show_json_verified(const struct verify_result *result)
+{
+	struct json_object *top = show_json_settings();
+	struct json_object *object =
+		render_json_add(top, "verify", json_object_new_object());
+	bool done = put_number(object, "checked", result->checked) &&
+		    put_number(object, "mismatches", result->mismatches) &&
+		    put_number(object, "inFlight", result->in_flight);
+	struct json_object *list =
+		render_json_add(object, "differences", json_object_new_array());
+
+	for (size_t i = 0; done && i < result->listed; i++)
+		done = put_difference(list, &result->differences[i]);
+	return finish(top, done && list);
 }

@@ -43,9 +43,9 @@ static void print_title(struct vty *vty, const struct mirror_id *id,
 {
 	vty_out(vty, "VRF %s, table %u, %s\n", view_vrf_name(id->vrf).text,
 		id->table, subject);
-	if (status->error)
-		vty_out(vty, "  OUT OF SYNC with zebra: %s\n",
-			hashfib_strerror(status->error));
+	if (status->fault)
+		vty_out(vty, "  OUT OF SYNC with zebra: %s%s\n", status->fault,
+			status->rebuilding ? "" : "; see `hashfib resetup`");
 }
 
 static void print_encap(struct vty *vty, const struct hop *hop)
@@ -148,6 +148,9 @@ static void print_summary(const struct render_out *out,
 		render_row(out, headlines[i].label, render_count(total).text,
 			   "");
 	}
+	if (status->corrections)
+		render_row(out, "Corrections from the RIB",
+			   render_count(status->corrections).text, "");
 	if (status->source_specific)
 		render_row(out, "Source-specific updates",
 			   render_count(status->source_specific).text,
@@ -192,6 +195,8 @@ static int print_table(void *arg, const struct view *view,
 		print_title(printer->vty, id,
 			    family == MIRROR_IPV4 ? "IPv4" : "IPv6",
 			    &snapshot.status);
+		if (view->health)
+			show_health(&out, &snapshot);
 		if (view->groups)
 			render_text(&out, snapshot.report, view->groups);
 		else
@@ -220,4 +225,37 @@ int show_text(struct vty *vty, const struct view *view)
 	if (!view->groups && !view->address)
 		print_settings(&printer);
 	return view_each(view, print_table, &printer);
+}
+
+static void print_side(struct vty *vty, const char *name,
+		       const struct hops *hops, vrf_id_t vrf)
+{
+	vty_out(vty, "  %s:%s\n", name, hops->count ? "" : " no route");
+	for (size_t i = 0; i < hops->count; i++)
+		print_hop(vty, &hops->hop[i], vrf);
+}
+
+void show_text_verified(struct vty *vty, const struct verify_result *result)
+{
+	for (size_t i = 0; i < result->listed; i++) {
+		const struct route_key *key = &result->differences[i].key;
+		struct sides sides = verify_sides(&result->differences[i]);
+
+		print_title(vty, &key->id, view_prefix(&key->prefix).text,
+			    &(struct mirror_status){ .fault = NULL });
+		print_side(vty, "zebra", sides.zebra, key->id.vrf);
+		print_side(vty, "hashfib", sides.mirror, key->id.vrf);
+	}
+	if (result->mismatches > result->listed)
+		vty_out(vty, "... and %s more\n",
+			render_count(result->mismatches - result->listed).text);
+	vty_out(vty,
+		"Checked %s prefixes against zebra's FIB: %s difference%s\n",
+		render_count(result->checked).text,
+		result->mismatches ? render_count(result->mismatches).text
+				   : "no",
+		result->mismatches > 1 ? "s" : "");
+	if (result->in_flight)
+		vty_out(vty, "%s of them kept changing, and were not judged\n",
+			render_count(result->in_flight).text);
 }

@@ -12,10 +12,24 @@ struct mirror_id view_main_table(const struct vrf *vrf)
 	};
 }
 
-static bool chosen(const struct view *view, const struct mirror_id *id)
+static struct mirror_id only_table(const struct view *view)
 {
-	return (!view->vrf || view->vrf->vrf_id == id->vrf) &&
-	       (!view->table || view->table == id->table);
+	struct mirror_id id = view_main_table(view->vrf);
+
+	if (view->table)
+		id.table = view->table;
+	return id;
+}
+
+bool view_chooses(const struct view *view, const struct mirror_id *id)
+{
+	struct mirror_id only;
+
+	if (view_is_list(view))
+		return (!view->vrf || view->vrf->vrf_id == id->vrf) &&
+		       (!view->table || view->table == id->table);
+	only = only_table(view);
+	return mirror_id_compare(&only, id) == 0;
 }
 
 int view_each(const struct view *view,
@@ -28,17 +42,15 @@ int view_each(const struct view *view,
 	int error = 0;
 
 	if (!view_is_list(view)) {
-		struct mirror_id id = view_main_table(view->vrf);
+		struct mirror_id id = only_table(view);
 
-		if (view->table)
-			id.table = view->table;
 		return visit(arg, view, &id);
 	}
 	ids = mirror_list(&count);
 	if (!ids)
 		return -ENOMEM;
 	for (size_t i = 0; i < count && !error; i++)
-		if (chosen(view, &ids[i]))
+		if (view_chooses(view, &ids[i]))
 			error = visit(arg, view, &ids[i]);
 	free(ids);
 	return error;

@@ -22,6 +22,8 @@ struct view {
 	bool skip_family[MIRROR_FAMILIES];
 	/* The groups of figures; NULL for a summary in text, all in JSON. */
 	const char *const *groups;
+	/* Whether text begins with a verdict and the room left. */
+	bool health;
 	/* The address to look up instead of giving figures, or NULL. */
 	const struct prefix *address;
 };
@@ -31,6 +33,8 @@ static inline bool view_is_list(const struct view *view)
 {
 	return !view->vrf || view->all_tables;
 }
+
+bool view_chooses(const struct view *view, const struct mirror_id *id);
 
 /* Calls `visit` for each table until it fails; returns 0 or the error. */
 int view_each(const struct view *view,

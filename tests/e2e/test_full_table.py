@@ -1,66 +1,94 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""A whole Internet table goes through zebra as kernel routes."""
+"""A table and its updates go through bgpd, zebra and the kernel.
+
+The Internet's take minutes and gigabytes, so they need HASHFIB_FULL_TABLE=1.
+"""
 import gzip
-import ipaddress
-import json
-import random
+import os
+import subprocess
 import time
 
 import pytest
 
+import bgp
+import fibmatch
+from clients import Session
 from harness import DATA, eventually
 
-TABLES = [DATA / f"tables/as3333-20260511-ipv{version}.txt.gz"
-          for version in (4, 6)]
-GATEWAYS = 64
-SAMPLES = 50
-PATIENCE = 300
-# zebra is let catch up after this many, or its netlink socket would overflow.
-BURST = 50000
+NAMES = [f"as3333-20260511-ipv{version}.txt.gz" for version in (4, 6)]
+PATIENCE = 600
+QUIET_SECONDS = 1
 
 
-def gateway(prefix, number):
-    host = 2 + number % GATEWAYS
-    return f"2001:db8:1::{host}" if ":" in prefix else f"10.0.1.{host}"
+def await_quiet(router, session):
+    """Until bgpd has read everything and zebra's routes have stood still."""
+    def activity():
+        return (bgp.neighbour(router)["messageStats"]["updatesRecv"],
+                session.json("show hashfib statistics")["ipv4"]["updates"],
+                session.json("show hashfib statistics")["ipv6"]["updates"])
+
+    def is_quiet():
+        before = activity()
+        time.sleep(QUIET_SECONDS)
+        return activity() == before
+
+    eventually(is_quiet, True, PATIENCE)
 
 
-def load(router, prefixes):
-    before = sum(router.prefixes())
-    for start in range(0, len(prefixes), BURST):
-        burst = prefixes[start:start + BURST]
-        router.ip(*(f"route add {prefix} via {gateway(prefix, number)}"
-                    for number, prefix in enumerate(burst, start)),
-                  patience=PATIENCE)
-        eventually(lambda: sum(router.prefixes()) >= before + start, True,
-                   PATIENCE)
+def alter_one_next_hop(router, addresses):
+    """In the kernel alone: zebra ignores a route that claims to be its own."""
+    for address, route in fibmatch.kernel_routes(router, addresses).items():
+        if route and " " in route[1][0]:
+            router.ip(f"route replace {route[0]} via 198.19.255.254 "
+                      "proto bgp metric 20")
+            return address
+    raise AssertionError("no sampled address has a gateway")
 
 
-def check_against_kernel(router, prefix):
-    address = ipaddress.ip_network(prefix).network_address + 1
-    [match] = json.loads(router.shell(f"ip -j route get fibmatch {address}"))
-    assert router.route(address) == (match["dst"],
-                                     [f"{match['gateway']} {match['dev']}"])
-
-
-def test_full_table(idle_router):
-    if not all(table.exists() for table in TABLES):
-        pytest.skip(f"no routing tables in {DATA}: set HASHFIB_DATA")
-    ipv4, ipv6 = (gzip.decompress(table.read_bytes()).decode().split()
-                  for table in TABLES)
-    router = idle_router
+def play_and_check(router, tables, updates, families, samples):
+    bgp.add_speaker_link(router)
     assert router.start_zebra() == 0, router.log()
-    eventually(router.prefixes, (2, 2))
+    bgp.start_bgpd(router)
+    files = [word for table in tables for word in ("--table", table)]
+    with Session(router) as session, bgp.Announcer(
+            router, "--next-hops", "64", *files, *updates) as announcer:
+        assert "All sent" in announcer.until_sent()
+        await_quiet(router, session)
+        print(session.ask("show hashfib"))
 
-    started = time.monotonic()
-    load(router, ipv4 + ipv6)
-    eventually(router.prefixes, (len(ipv4) + 2, len(ipv6) + 2), PATIENCE)
-    print(f"\nloaded in {time.monotonic() - started:.1f} s")
-    print(router.vtysh("show hashfib"))
-    print(router.shell(f"grep VmRSS /proc/{router.pids['zebra']}/status"))
+        started = time.monotonic()
+        checked = router.verify()
+        print(f"verified {checked} in {time.monotonic() - started:.1f} s")
+        assert checked > 0.9 * sum(map(len, families))
+        for prefixes in families:
+            addresses = fibmatch.sample(prefixes, samples)
+            assert fibmatch.disagreements(router, addresses) == []
 
-    state = router.show()
-    for family, prefixes in (("ipv4", ipv4), ("ipv6", ipv6)):
-        assert state[family]["inSync"]
-        assert state[family]["nexthopSets"] == GATEWAYS + 2
-        for prefix in random.Random(1).sample(prefixes, SAMPLES):
-            check_against_kernel(router, prefix)
+        addresses = fibmatch.sample(families[0], 100)
+        altered = alter_one_next_hop(router, addresses)
+        found = fibmatch.disagreements(router, addresses)
+        assert altered in [address for address, _, _ in found]
+
+
+def test_generated_table(idle_router, tmp_path):
+    table, updates = tmp_path / "table", tmp_path / "updates"
+    generate = [bgp.HASHFIB, "generate", "--ipv4", "20000", "--ipv6", "5000"]
+    table.write_bytes(subprocess.check_output(generate))
+    updates.write_bytes(
+        subprocess.check_output([*generate, "--updates", "20000"]))
+    prefixes = [line.split()[0] for line in table.read_text().splitlines()]
+    families = [[one for one in prefixes if mark in one] for mark in ".:"]
+    play_and_check(idle_router, [table], [updates], families, 2000)
+
+
+@pytest.mark.skipif(not os.environ.get("HASHFIB_FULL_TABLE"),
+                    reason="takes minutes: set HASHFIB_FULL_TABLE=1")
+def test_full_table(idle_router):
+    tables = [DATA / "tables" / name for name in NAMES]
+    if not all(table.exists() for table in tables):
+        pytest.skip(f"no routing tables in {DATA}: set HASHFIB_DATA")
+    families = [gzip.decompress(table.read_bytes()).decode().split()
+                for table in tables]
+    play_and_check(idle_router, tables,
+                   [DATA / "updates" / name for name in NAMES], families,
+                   100_000)

@@ -1,0 +1,244 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The provider is quick, but misses whatever reaches it as no route operation.
+ * So a prefix is marked when zebra changes its FIB entry, and again when the
+ * provider has written it.  Here each marked prefix is compared with the FIB,
+ * once the dataplane has answered for it, and corrected.  As a check follows
+ * the last change on either side, the two end up equal in any order of events.
+ *
+ * A sweep checks every prefix, after events that do not say which they touch.
+ */
+#include "reconcile.h"
+#include "debug.h"
+#include "marks.h"
+#include "walk.h"
+#include "zebra_fib.h"
+
+/* The rest between two slices, and the one while routes pour in. */
+#define SHORT_REST_MS 1
+#define LONG_REST_MS 100
+/* From about 10,000 routes a second on, and for half a second after. */
+#define FLOOD_MARKS_PER_MS 20
+#define FLOOD_TURNS 5
+
+/*
+ * zebra can leave a route flagged as queued for good.  The flag is not waited
+ * for after this many tries if the mirror agrees anyway, or after this many
+ * turns with an idle dataplane.
+ */
+#define PATIENT_TRIES 50
+#define SILENT_TURNS 100
+
+/* A sweep for changes that zebra tells nobody of, at under 1% of the time. */
+#define ROUTINE_MIN_MS 30000
+#define ROUTINE_MS_PER_SLICE 300
+
+static compat_event_loop *main_loop;
+static compat_event *routine_timer;
+static bool running;
+
+static struct walk sweep;
+static uint64_t sweeps_done;
+static long sweep_slices;
+
+static bool rebuilding;
+static uint64_t rebuilding_sweep;
+
+/* As of the turn before. */
+static struct marks_progress earlier;
+static long last_rest_ms;
+static unsigned int flood_turns;
+static unsigned int silent_turns;
+
+static void check(const struct mark *mark)
+{
+	static struct zebra_route route;
+	struct route_key key = mark->key;
+
+	zebra_fib_read(&key, &route);
+	key.id.vrf = route.vrf;
+	if (!route.queued || silent_turns >= SILENT_TURNS)
+		mirror_correct(&key, &route.hops);
+	else if (mark->tries < PATIENT_TRIES || !route.hops.count ||
+		 mirror_compare(&key, &route.hops, NULL) != MIRROR_SAME)
+		marks_retry(mark);
+}
+
+/* Marks wait a turn, so that the provider comes first.  True if time ran out.
+ */
+static bool check_marks(void)
+{
+	int64_t end = slice_clock_us() + SLICE_US;
+	struct mark mark;
+
+	while (marks_take(&mark, earlier.added)) {
+		check(&mark);
+		if (slice_clock_us() >= end)
+			return true;
+	}
+	return false;
+}
+
+static void check_swept(void *arg, const struct route_key *key)
+{
+	check(&(struct mark){ *key, PATIENT_TRIES });
+}
+
+static void sweep_routinely(compat_event *timer)
+{
+	marks_want_sweep();
+}
+
+/* Without memory the wish stays, and a later turn tries again. */
+static void begin_sweep(void)
+{
+	if (walk_start(&sweep, &(struct view){ .vrf = NULL }) < 0)
+		return;
+	marks_begin_sweep();
+	sweep_slices = 0;
+	for (size_t i = 0; i < sweep.count; i++)
+		for (int family = 0; family < MIRROR_FAMILIES; family++)
+			if (!zebra_fib_has_table(&sweep.ids[i], family))
+				mirror_drop(&sweep.ids[i], family);
+}
+
+static void end_sweep(void)
+{
+	debug_log(DEBUG_EVENTS, "swept %zu tables in %ld slices", sweep.count,
+		  sweep_slices);
+	walk_end(&sweep);
+	sweeps_done = marks_progress().sweeps_begun;
+	if (rebuilding && sweeps_done >= rebuilding_sweep) {
+		rebuilding = false;
+		mirror_end_rebuild();
+	}
+	compat_timer_cancel(&routine_timer);
+	compat_timer_set(main_loop, sweep_routinely, NULL,
+			 ROUTINE_MIN_MS + sweep_slices * ROUTINE_MS_PER_SLICE,
+			 &routine_timer);
+}
+
+/* True if there is more to do at once. */
+static bool work(const struct marks_progress *now)
+{
+	bool more = check_marks();
+
+	if (!sweep.ids && now->sweeps_wanted != now->sweeps_begun)
+		begin_sweep();
+	if (!sweep.ids)
+		return more;
+	sweep_slices++;
+	if (walk_on(&sweep, check_swept, NULL))
+		return true;
+	end_sweep();
+	return more;
+}
+
+static void gauge_traffic(uint64_t arrivals)
+{
+	uint64_t turn_ms = last_rest_ms + MARKS_DELAY_MS;
+
+	if (arrivals > turn_ms * FLOOD_MARKS_PER_MS)
+		flood_turns = FLOOD_TURNS;
+	else if (flood_turns)
+		flood_turns--;
+	if (arrivals || dplane_get_in_queue_len())
+		silent_turns = 0;
+	else if (silent_turns < SILENT_TURNS)
+		silent_turns++;
+}
+
+static void take_turn(compat_event *timer)
+{
+	struct marks_progress now = marks_progress();
+	bool more;
+
+	gauge_traffic(now.arrivals - earlier.arrivals);
+	/* The provider may be in a re-setup, which zebra need not wait for. */
+	more = mirror_is_busy() || work(&now);
+	earlier = now;
+	if (flood_turns)
+		last_rest_ms = LONG_REST_MS;
+	else
+		last_rest_ms = more ? SHORT_REST_MS : MARKS_DELAY_MS;
+	marks_rest(sweep.ids != NULL, last_rest_ms);
+}
+
+static int on_route_change(struct route_node *node, const char *reason)
+{
+	const rib_dest_t *dest = rib_dest_from_rnode(node);
+	struct route_key key;
+
+	if (!running || !zebra_fib_key(node, &key))
+		return 0;
+	marks_add(&key);
+	/* A link has come or gone, and groups change under their routes. */
+	if (dest && dest->selected_fib &&
+	    dest->selected_fib->type == ZEBRA_ROUTE_CONNECT)
+		marks_want_sweep();
+	return 0;
+}
+
+/* A table is being freed, as when its VRF goes. */
+static int on_node_freed(struct route_node *node)
+{
+	marks_want_sweep();
+	return 0;
+}
+
+/* From here on zebra takes its RIB apart. */
+static int on_shutdown(void)
+{
+	reconcile_stop();
+	return 0;
+}
+
+void reconcile_install(compat_event_loop *loop)
+{
+	main_loop = loop;
+	hook_register(rib_update, on_route_change);
+	hook_register(rib_shutdown, on_node_freed);
+	hook_register(frr_early_fini, on_shutdown);
+}
+
+void reconcile_start(void)
+{
+	running = true;
+	marks_open(main_loop, take_turn);
+	marks_want_sweep();
+}
+
+void reconcile_stop(void)
+{
+	running = false;
+	rebuilding = false;
+	marks_close();
+	walk_end(&sweep);
+	sweeps_done = marks_progress().sweeps_begun;
+	compat_timer_cancel(&routine_timer);
+}
+
+void reconcile_rebuild(void)
+{
+	marks_want_sweep();
+	rebuilding = running;
+	rebuilding_sweep = marks_progress().sweeps_wanted;
+}
+
+bool reconcile_is_rebuilding(void)
+{
+	return rebuilding;
+}
+
+struct ticket reconcile_ticket(void)
+{
+	struct marks_progress now = marks_progress();
+
+	return (struct ticket){ now.added, now.sweeps_wanted };
+}
+
+bool reconcile_has_done(struct ticket ticket)
+{
+	return marks_progress().taken >= ticket.marks &&
+	       sweeps_done >= ticket.sweeps;
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * zebra's own FIB, which is what the mirrors must equal.  Main thread only, and
+ * nothing here keeps a pointer into the RIB from one call to the next.
+ */
+#ifndef HASHFIB_PLUGIN_ZEBRA_FIB_H
+#define HASHFIB_PLUGIN_ZEBRA_FIB_H
+
+#include "mirror.h"
+
+struct zebra_route {
+	/* The dataplane has yet to say how its latest operation went. */
+	bool queued;
+	vrf_id_t vrf;
+	/* None if the prefix is not in the FIB. */
+	struct hops hops;
+};
+
+void zebra_fib_read(const struct route_key *key, struct zebra_route *route);
+
+/* The key of a node of the RIB; false for one that no mirror holds. */
+bool zebra_fib_key(struct route_node *node, struct route_key *key);
+
+/* Whether the RIB has this table; whether it has an entry for this prefix. */
+bool zebra_fib_has_table(const struct mirror_id *id, enum mirror_family family);
+bool zebra_fib_knows(const struct route_key *key);
+
+/* Writes the tables' ids, one for each family, unless NULL; counts them. */
+size_t zebra_fib_tables(struct mirror_id *ids);
+
+/*
+ * Fills `batch` with the RIB's prefixes that follow `after`, or with the first
+ * if that is NULL.  It is empty at the end.
+ */
+void zebra_fib_next(const struct mirror_id *id, enum mirror_family family,
+		    const struct prefix *after, struct prefix_batch *batch);
+
+#endif
