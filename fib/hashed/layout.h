@@ -219,31 +219,48 @@ struct found {
 	uint32_t number;
 };
 
-/* Fetches the bucket of the key that `address` has at `level`. */
-hot_inline struct found find_key(const struct layout *layout,
-				 const struct family *family,
-				 struct address address, unsigned int level)
+/* Reads the index, and gives the number of a key's first slot. */
+hot_inline uint32_t first_slot(const struct layout *layout, struct key key)
 {
 	const struct shape *shape = &layout->shape;
-	struct key key = key_of(layout, family, address, level);
 	uint32_t selector = shape_selector(
 		shape, layout_words(layout, layout->index_at), key.digest);
-	uint32_t first =
-		shape_bucket(shape, key.digest, selector) * shape->bucket_size;
+
+	return shape_bucket(shape, key.digest, selector) * shape->bucket_size;
+}
+
+/* Looks in a bucket for the key that `address` has at `level`. */
+hot_inline struct found search_bucket(const struct layout *layout,
+				      const struct family *family,
+				      uint32_t first, uint64_t tag,
+				      struct address address,
+				      unsigned int level)
+{
+	const uint64_t *slots = layout_slots(layout);
+	uint32_t end = first + layout->shape.bucket_size;
 	struct found found = { 0 };
 
-	for (uint32_t at = first; at < first + shape->bucket_size; at++) {
-		uint64_t slot = shared_load(&layout_slots(layout)[at]);
+	for (uint32_t at = first; at < end; at++) {
+		uint64_t slot = shared_load(&slots[at]);
 		/* All ones on a match: a branch here would be a coin toss. */
-		uint64_t match =
-			-(uint64_t)(slot >> tag_shift(family) == key.tag &&
-				    node_has_key(layout, family, slot, address,
-						 level));
+		uint64_t match = -(uint64_t)(slot >> tag_shift(family) == tag &&
+					     node_has_key(layout, family, slot,
+							  address, level));
 
 		found.slot = (found.slot & ~match) | (slot & match);
 		found.number = (found.number & ~match) | (at & match);
 	}
 	return found;
+}
+
+hot_inline struct found find_key(const struct layout *layout,
+				 const struct family *family,
+				 struct address address, unsigned int level)
+{
+	struct key key = key_of(layout, family, address, level);
+
+	return search_bucket(layout, family, first_slot(layout, key), key.tag,
+			     address, level);
 }
 
 hot_inline unsigned int count_starts(uint32_t bits)

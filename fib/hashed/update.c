@@ -183,7 +183,7 @@ static enum figure sync_long_key(struct hashed *h, struct address address,
 /* Passes a short route's change on to the keys that repeat its entries. */
 static void sync_keys_beneath(struct hashed *h, const struct route *route)
 {
-	unsigned int gate = h->family->gate;
+	unsigned int gate = family_ipv4.gate;
 	uint64_t keys = UINT64_C(1) << (gate - route->length);
 	const struct resetup *unused;
 

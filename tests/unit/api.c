@@ -142,7 +142,6 @@ START_TEST(lookups_are_counted_by_every_kernel)
 	uint32_t values[COUNT];
 	uint64_t fetches = 0;
 	uint64_t misses = 0;
-	uint64_t extra;
 	struct model model;
 	size_t size;
 
@@ -174,10 +173,8 @@ START_TEST(lookups_are_counted_by_every_kernel)
 		ck_assert_uint_eq(figure(model.fib, "lookups", "total"), COUNT);
 		ck_assert_uint_eq(figure(model.fib, "lookups", "misses"),
 				  misses);
-		/* Vector kernels probe the short levels before the long. */
-		extra = figure(model.fib, "lookups", "bucketFetches") - fetches;
-		ck_assert_uint_le(extra,
-				  hashfib_kernel_at(k + 1) ? fetches / 4 : 0);
+		ck_assert_uint_eq(figure(model.fib, "lookups", "bucketFetches"),
+				  fetches);
 	}
 	model_free(&model);
 }

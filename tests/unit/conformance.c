@@ -133,55 +133,32 @@ START_TEST(extreme_parameters)
 }
 END_TEST
 
-/* Route `number` of a large table: a /24 or /48, on one of every three. */
-static void filler(size_t number, unsigned int width, uint8_t *address)
+/* The widest direct table, through every leaf width, hinted and not. */
+START_TEST(large_table)
 {
-	size_t last = width == 32 ? 2 : 5;
-
-	memset(address, 0, ADDRESS_BYTES);
-	number *= 3;
-	address[0] = 0x20;
-	address[last] = number;
-	address[last - 1] = number >> 8;
-	address[last - 2] += number >> 16;
-}
-
-/*
- * Enough routes for the widest direct table, each with a value of its own.  The
- * reference holds only the prefixes that lie well away from them.
- */
-START_TEST(large_table_with_many_values)
-{
-	enum {
-		ROUTES = 150000,
-		REGION_BITS = 3
-	};
-	const struct prefix region = { { 0x20 }, REGION_BITS };
-	uint8_t address[ADDRESS_BYTES];
+	static const uint32_t limits[] = { 3,	  127,	     1000,
+					   32768, INT32_MAX, MAX_VALUE };
 	struct model model;
-	size_t kept = 0;
 
 	seed_random(_i);
-	start(&model, _i, NULL, PREFIXES);
-	for (size_t i = 0; i < model.count; i++)
-		if (!covers(&region, model.prefixes[i].bytes) &&
-		    model.prefixes[i].length > REGION_BITS)
-			model.prefixes[kept++] = model.prefixes[i];
-	model.count = kept;
-	for (size_t i = 0; i < ROUTES; i++) {
-		filler(i + 1, model.width, address);
-		expect(hashfib_insert(model.fib, address,
-				      model.width == 32 ? 24 : 48, i,
-				      NULL) == HASHFIB_ADDED,
-		       "route %zu is refused", i);
-	}
-	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
-	churn(&model, UPDATES, 65, MAX_VALUE);
-	for (size_t i = 0; i < ROUTES; i++) {
-		filler(i + 1, model.width, address);
-		expect(hashfib_lookup(model.reader, address) == i,
-		       "route %zu is lost", i);
-	}
+	start(&model, _i, NULL, PREFIXES / 2);
+	model_add_fillers(&model, 100);
+	for (size_t i = 0; i < ARRAY_SIZE(limits); i++)
+		churn(&model, UPDATES / 3, 60, limits[i]);
+	model_check_fillers(&model, 100);
+	model_free(&model);
+}
+END_TEST
+
+START_TEST(a_value_for_every_route)
+{
+	struct model model;
+
+	seed_random(_i);
+	start(&model, _i, NULL, 100);
+	model_add_fillers(&model, FILLERS);
+	churn(&model, 200, 60, FILLERS);
+	model_check_fillers(&model, FILLERS);
 	model_free(&model);
 }
 END_TEST
@@ -225,7 +202,8 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, values_at_the_edges_of_each_width, 0, count);
 	tcase_add_loop_test(tcase, tight_geometry_takes_every_step, 0, count);
 	tcase_add_loop_test(tcase, extreme_parameters, 0, count);
-	tcase_add_loop_test(tcase, large_table_with_many_values, 0, count);
+	tcase_add_loop_test(tcase, large_table, 0, count);
+	tcase_add_loop_test(tcase, a_value_for_every_route, 0, count);
 	tcase_add_loop_test(tcase, chain_of_every_length, 0, count);
 	return suite;
 }

@@ -77,13 +77,17 @@ END_TEST
 /* Failed updates are given up, so that whatever they left behind would show. */
 START_TEST(a_starved_table_stays_right)
 {
+	/* Two rounds more than there are variants, on large tables. */
+	int variant = _i % variant_count();
 	struct hashfib_opts opts;
 	struct budget budget;
 	struct model model;
 
 	seed_random(_i);
-	opts = budget_opts(_i, &budget);
-	model_init(&model, variant_family(_i), &opts, 600);
+	opts = budget_opts(variant, &budget);
+	model_init(&model, variant_family(variant), &opts, 600);
+	if (_i >= variant_count())
+		model_add_fillers(&model, 3);
 	for (size_t i = 0; i < 8000; i++) {
 		size_t index = random_below(model.count);
 
@@ -180,7 +184,7 @@ Suite *make_suite(void)
 	int count = variant_count();
 
 	tcase_add_loop_test(tcase, a_failed_update_changes_nothing, 0, count);
-	tcase_add_loop_test(tcase, a_starved_table_stays_right, 0, count);
+	tcase_add_loop_test(tcase, a_starved_table_stays_right, 0, count + 2);
 	tcase_add_loop_test(tcase, a_failed_start_leaves_nothing, 0, count);
 	tcase_add_loop_test(tcase, ten_routes_take_under_64_kb, 0, count);
 	tcase_add_loop_test(tcase, an_emptied_table_shrinks, 0, count);

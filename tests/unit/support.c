@@ -9,6 +9,9 @@
 /* A prefix's first and last address, their neighbours, and one within. */
 #define PROBES 5
 
+/* Where the fillers lie. */
+static const struct prefix corner = { { 0x20 }, 5 };
+
 static uint64_t random_state;
 
 void seed_random(uint64_t seed)
@@ -122,7 +125,7 @@ static unsigned int random_length(unsigned int width)
 {
 	if (random_below(2))
 		return random_below(width + 1);
-	return width == 32 ? 19 + random_below(6) : 29 + random_below(20);
+	return width == 32 ? 16 + random_below(9) : 29 + random_below(20);
 }
 
 /* The first few are the default route and the ends of the address space. */
@@ -273,8 +276,12 @@ void model_check(const struct model *model, size_t first, size_t count)
 	for (size_t i = 0; i < count; i++)
 		make_probes(&model->prefixes[(first + i) % model->count],
 			    model->width, probes + i * PROBES * size);
-	for (size_t i = 0; i < total; i++)
+	for (size_t i = 0; i < total; i++) {
+		/* The reference knows nothing of the fillers. */
+		if (model->filled && covers(&corner, probes + i * size))
+			probes[i * size] = 0;
 		right[i] = check_single(model, probes + i * size);
+	}
 	for (size_t k = 0; (kernel = hashfib_kernel_at(k)); k++) {
 		expect(!hashfib_reader_set_kernel(model->reader, kernel),
 		       "%s is refused", kernel);
@@ -290,6 +297,52 @@ void model_check(const struct model *model, size_t first, size_t count)
 	free(probes);
 	free(right);
 	free(found);
+}
+
+/* Consecutive /24s or /48s, well within the corner. */
+static struct prefix filler(const struct model *model, size_t number)
+{
+	struct prefix prefix = corner;
+	size_t last = model->width == 32 ? 2 : 5;
+
+	prefix.length = 8 * (last + 1);
+	prefix.bytes[0]++;
+	prefix.bytes[last] = number;
+	prefix.bytes[last - 1] = number >> 8;
+	prefix.bytes[last - 2] += number >> 16;
+	return prefix;
+}
+
+void model_add_fillers(struct model *model, uint32_t values)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < model->count; i++)
+		if (!covers(&corner, model->prefixes[i].bytes))
+			model->prefixes[kept++] = model->prefixes[i];
+	model->count = kept;
+	model->filled = true;
+	for (size_t i = 0; i < FILLERS; i++) {
+		struct prefix prefix = filler(model, i);
+
+		expect(hashfib_insert(model->fib, prefix.bytes, prefix.length,
+				      i % values, NULL) == HASHFIB_ADDED,
+		       "filler %zu is refused", i);
+	}
+	ck_assert_int_eq(hashfib_resetup(model->fib), 0);
+	ck_assert_uint_eq(figure(model->fib, "layout", "directBits"),
+			  model->width == 32 ? 19 : 16);
+}
+
+void model_check_fillers(const struct model *model, uint32_t values)
+{
+	for (size_t i = 0; i < FILLERS; i++) {
+		struct prefix prefix = filler(model, i);
+
+		expect(hashfib_lookup(model->reader, prefix.bytes) ==
+			       i % values,
+		       "filler %zu is lost", i);
+	}
 }
 
 uint64_t figure(const struct hashfib *fib, const char *group, const char *name)

@@ -49,6 +49,7 @@ struct model {
 	size_t count;
 	struct prefix *prefixes;
 	uint32_t *values;
+	bool filled;
 };
 
 /* For loops over every engine and both families. */
@@ -67,6 +68,14 @@ int model_set(struct model *model, size_t index, uint32_t value);
 long model_match(const struct model *model, const uint8_t *address);
 /* Checks every kernel at, and just outside, the ends of some prefixes. */
 void model_check(const struct model *model, size_t first, size_t count);
+
+/*
+ * Makes an empty table large, with FILLERS routes of so many values.  They lie
+ * in a corner of their own, out of which the model's prefixes are taken.
+ */
+#define FILLERS 140000
+void model_add_fillers(struct model *model, uint32_t values);
+void model_check_fillers(const struct model *model, uint32_t values);
 
 /* A figure's value, such as figure(fib, "updates", "added"). */
 uint64_t figure(const struct hashfib *fib, const char *group, const char *name);

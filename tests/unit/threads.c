@@ -63,7 +63,7 @@ static void draw_updates(void)
 	for (uint32_t i = 0; i < UPDATES; i++) {
 		bool sparse = i / (UPDATES / 10) % 3 == 2;
 
-		updates[i].index = random_below(PREFIXES);
+		updates[i].index = random_below(model.count);
 		updates[i].value = random_below(PERCENT) < (sparse ? 20 : 65)
 					   ? i / 2
 					   : HASHFIB_NO_ROUTE;
@@ -77,7 +77,7 @@ static void draw_history(size_t probe)
 	bool covering[PREFIXES];
 
 	memset(by_length, 0xff, sizeof(by_length));
-	for (size_t i = 0; i < PREFIXES; i++)
+	for (size_t i = 0; i < model.count; i++)
 		covering[i] = covers(&model.prefixes[i], address);
 	note(&histories[probe], 0, HASHFIB_NO_ROUTE);
 	for (uint32_t i = 0; i < UPDATES; i++) {
@@ -121,8 +121,8 @@ static bool was_right(struct watcher *watcher, size_t probe, uint32_t value,
 static void watch_once(struct watcher *watcher, struct hashfib_reader *reader)
 {
 	uint64_t dice = random_next(&watcher->random);
-	size_t first = dice % PREFIXES;
-	size_t count = 1 + (dice >> 16) % (PREFIXES - first);
+	size_t first = dice % model.count;
+	size_t count = 1 + (dice >> 16) % (model.count - first);
 	const uint8_t *addresses = probes + first * (model.width / 8);
 	uint32_t values[PREFIXES];
 	uint32_t ended;
@@ -198,19 +198,14 @@ static void check_steps(const char *engine)
 	ck_assert_uint_eq(figure(model.fib, "layout", "leafBits"), 32);
 }
 
-START_TEST(answers_were_right_at_some_moment)
+static void race(void)
 {
 	static struct watcher watchers[READERS];
-	struct hashfib_opts opts;
 	uint64_t overlapped = 0;
 
-	seed_random(_i);
-	opts = variant_opts(_i);
-	opts.geometry = tight_geometry(opts.engine);
-	model_init(&model, variant_family(_i), &opts, PREFIXES);
 	updates_ended = 0;
 	draw_updates();
-	for (size_t i = 0; i < PREFIXES; i++) {
+	for (size_t i = 0; i < model.count; i++) {
 		histories[i].count = 0;
 		draw_history(i);
 		memcpy(probes + i * (model.width / 8), model.prefixes[i].bytes,
@@ -229,7 +224,32 @@ START_TEST(answers_were_right_at_some_moment)
 		overlapped += watchers[i].overlapped;
 	}
 	ck_assert_uint_gt(overlapped, 0);
+}
+
+START_TEST(through_every_update_step)
+{
+	struct hashfib_opts opts;
+
+	seed_random(_i);
+	opts = variant_opts(_i);
+	opts.geometry = tight_geometry(opts.engine);
+	model_init(&model, variant_family(_i), &opts, PREFIXES);
+	race();
 	check_steps(opts.engine);
+	model_free(&model);
+}
+END_TEST
+
+/* Here a short route's update reaches into the keys beneath it. */
+START_TEST(in_a_large_ipv4_table)
+{
+	struct hashfib_opts opts;
+
+	seed_random(0);
+	opts = variant_opts(0);
+	model_init(&model, HASHFIB_IPV4, &opts, PREFIXES);
+	model_add_fillers(&model, 100);
+	race();
 	model_free(&model);
 }
 END_TEST
@@ -237,9 +257,10 @@ END_TEST
 Suite *make_suite(void)
 {
 	Suite *suite = suite_create("threads");
+	TCase *tcase = add_case(suite, "engines");
 
-	tcase_add_loop_test(add_case(suite, "engines"),
-			    answers_were_right_at_some_moment, 0,
+	tcase_add_loop_test(tcase, through_every_update_step, 0,
 			    variant_count());
+	tcase_add_test(tcase, in_a_large_ipv4_table);
 	return suite;
 }
