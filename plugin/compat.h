@@ -2,7 +2,7 @@
 /*
  * FRR's headers, and every difference between its releases.  Each file of the
  * module includes this first; no other file names a header of FRR or tests its
- * version.
+ * version, but for the loaders, which are the same for every release.
  */
 #ifndef HASHFIB_PLUGIN_COMPAT_H
 #define HASHFIB_PLUGIN_COMPAT_H
@@ -17,8 +17,27 @@
 #undef PACKAGE_VERSION
 #undef VERSION
 
+/* configure gives the release, 100 * major + minor, as COMPAT_RELEASE. */
+#define COMPAT_SINCE(major, minor) (COMPAT_RELEASE >= 100 * (major) + (minor))
+
+#ifdef COMPAT_NO_CONFIG_H
+/* Installed headers lack config.h; on Linux, these shape their structures. */
+#define HAVE_MALLOC_USABLE_SIZE 1
+#define HAVE_NETLINK 1
+#define HAVE_NETNS 1
+#else
 #include <config.h>
+#endif
+
+/* lib/zebra.h of later releases leaves these out. */
+#include <errno.h>
+#include <limits.h>
+#include <string.h>
+#include <syslog.h>
+
 #include <lib/zebra.h>
+
+#include <linux/rtnetlink.h>
 
 #include <lib/buffer.h>
 #include <lib/command.h>
@@ -40,7 +59,11 @@
 #include <zebra/zebra_vxlan_private.h>
 
 /* The argument of the frr_late_init hook. */
+#if COMPAT_SINCE(9, 0)
+typedef struct event_loop compat_event_loop;
+#else
 typedef struct thread_master compat_event_loop;
+#endif
 
 /* vtysh's name for zebra among the daemons that a command goes to. */
 #define COMPAT_VTYSH_ZEBRA 0x1
@@ -66,18 +89,42 @@ static inline ns_id_t compat_ctx_namespace(const struct zebra_dplane_ctx *ctx)
 static inline size_t compat_nexthop_segments(const struct nexthop *nexthop,
 					     const struct in6_addr **segments)
 {
+#if COMPAT_SINCE(9, 1)
+	const struct seg6_seg_stack *stack =
+		nexthop->nh_srv6 ? nexthop->nh_srv6->seg6_segs : NULL;
+
+	if (!stack || !stack->num_segs || sid_zero(stack))
+		return 0;
+	*segments = stack->seg;
+	return stack->num_segs;
+#else
 	if (!nexthop->nh_srv6 || sid_zero(&nexthop->nh_srv6->seg6_segs))
 		return 0;
 	*segments = &nexthop->nh_srv6->seg6_segs;
 	return 1;
+#endif
 }
 
 /* Loads an embedded model; NULL where FRR's own function would exit. */
 static inline const struct lys_module *compat_yang_load(const char *name)
 {
+	struct yang_module *module;
+
 	if (!ly_ctx_load_module(ly_native_ctx, name, NULL, NULL))
 		return NULL;
-	return yang_module_load(name)->info;
+#if COMPAT_SINCE(10, 0)
+	module = yang_module_load(name, NULL);
+#else
+	module = yang_module_load(name);
+#endif
+#if COMPAT_SINCE(10, 4)
+	/* The walk of operational data reads this without a check. */
+	static struct frr_yang_module_info info = { .nodes = { { NULL } } };
+
+	info.name = name;
+	module->frr_info = &info;
+#endif
+	return module->info;
 }
 
 static inline int compat_find_nb_node_type(void *found, struct memgroup *group,

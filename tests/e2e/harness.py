@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Real FRR daemons in private network, mount and process namespaces."""
+import functools
 import json
 import os
 import queue
+import re
 import shutil
 import subprocess
 import sys
@@ -17,6 +19,7 @@ DATA = Path(os.environ.get("HASHFIB_DATA", TOP.parent / "shared/data"))
 MODEL = TOP / "yang/hashfib.yang"
 DAEMONS = Path("/usr/lib/frr")
 MODULE = ".libs/dplane_hashfib.so"
+BUILDS = ".libs/hashfib"
 PRODUCTS = [MODULE, ".libs/hashfib_vtysh.so", "hashfib-vtysh"]
 UNSHARE = ["unshare", "--net", "--mount", "--pid", "--kill-child",
            "--mount-proc"]
@@ -50,6 +53,17 @@ def obstacle():
     return probe.stderr.strip() if probe.returncode else None
 
 
+@functools.cache
+def frr_version():
+    """The installed FRR's version, such as "8.4.4"."""
+    return subprocess.check_output([DAEMONS / "zebra", "--version"],
+                                   text=True).split()[2]
+
+
+def has_local_routes():
+    return int(frr_version().split(".")[0]) >= 10
+
+
 def eventually(probe, expected, patience=PATIENCE):
     """Waits until probe() gives `expected`."""
     deadline = time.monotonic() + patience
@@ -81,6 +95,9 @@ class Router:
             copy = self.path(f"{STAGE}/{name}")
             shutil.copy(BUILD / "plugin" / name, copy)
             copy.chmod(0o755)
+        shutil.copytree(BUILD / "plugin" / BUILDS,
+                        self.path(f"{STAGE}/{BUILDS}"))
+        self.shell(f"chmod -R a+rX {STAGE}")
 
     def _collect_exits(self):
         for line in self.holder.stdout:
@@ -172,9 +189,21 @@ class Router:
         return json.loads(self.vtysh(f"show hashfib {words} json"))
 
     def prefixes(self, scope=""):
-        """The numbers of IPv4 and IPv6 prefixes."""
+        """The numbers of IPv4 and IPv6 prefixes, local routes aside."""
         state = self.show(scope)
-        return state["ipv4"]["prefixes"], state["ipv6"]["prefixes"]
+        ipv4, ipv6 = self.local_routes(scope)
+        return (state["ipv4"]["prefixes"] - ipv4,
+                state["ipv6"]["prefixes"] - ipv6)
+
+    def local_routes(self, scope=""):
+        """How many host routes FRR 10 has added for the router's addresses."""
+        if "table" in scope or not has_local_routes():
+            return 0, 0
+        text = self.vtysh(f"show ip route {scope} summary",
+                          f"show ipv6 route {scope} summary", stock=True)
+        ipv4, ipv6 = (re.search(r"^local +(\d+)", part, re.MULTILINE)
+                      for part in text.split("Route Source")[1:])
+        return int(ipv4[1]) if ipv4 else 0, int(ipv6[1]) if ipv6 else 0
 
     def route(self, address, scope=""):
         """The prefix and next hops that the module gives, or None."""

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * hashfib_vtysh.so.  vtysh has its commands compiled in and no loader, so
+ * hashfib-vtysh preloads this library.  It wraps a function of libfrr that
+ * vtysh calls once its own commands are in, and there adds ours, if they were
+ * built for this FRR.
+ */
+#include <dlfcn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "builds.h"
+
+/* A pager or shell must not be made to load this.  It is last in the list. */
+__attribute__((constructor)) static void leave_preload(void)
+{
+	const char *preload = getenv("LD_PRELOAD");
+	const char *ours = preload ? strrchr(preload, ':') : NULL;
+	char *others = ours ? strndup(preload, ours - preload) : NULL;
+
+	if (others)
+		setenv("LD_PRELOAD", others, 1);
+	else
+		unsetenv("LD_PRELOAD");
+	free(others);
+}
+
+void vty_init_vtysh(void);
+
+void vty_init_vtysh(void)
+{
+	void (*wrapped)(void) = dlsym(RTLD_NEXT, "vty_init_vtysh");
+	void (*install)(void);
+	char why[BUILDS_WHY_SIZE];
+
+	if (wrapped)
+		wrapped();
+	install = builds_load("commands.so", "hashfib_vtysh_install", why);
+	if (install)
+		install();
+	else
+		fprintf(stderr, "hashfib-vtysh: %s; going on as plain vtysh\n",
+			why);
+}

@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* dplane_hashfib.so: starts the module's build for the running FRR, if any. */
+#include <dlfcn.h>
+#include <stdarg.h>
+#include <string.h>
+#include <syslog.h>
+
+#include "builds.h"
+
+#define INACTIVE "inactive: "
+
+static int load(void);
+
+/* Not FRR_MODULE_SETUP(), which calls into libfrr. */
+static struct frrmod_info info = {
+	.name = "dplane_hashfib",
+	.version = HASHFIB_MODULE_VERSION,
+	.init = load,
+};
+static union _frrmod_runtime_u self = { .r.info = &info };
+struct frrmod_runtime *frr_module = &self.r;
+
+/* As in settings.c, the last one counts. */
+static bool is_strict(const char *options)
+{
+	static const char key[] = "strict=";
+	static const char on[] = "strict=on";
+	bool strict = false;
+
+	while (options && *options) {
+		size_t length = strcspn(options, ",");
+
+		if (strncmp(options, key, strlen(key)) == 0)
+			strict = length == strlen(on) &&
+				 strncmp(options, on, length) == 0;
+		options += length + (options[length] == ',');
+	}
+	return strict;
+}
+
+/*
+ * The `log` lines of frr.conf are not in force yet, and FRR's start script
+ * discards standard error: only syslog is sure to keep the message.
+ */
+__attribute__((format(printf, 1, 2))) static void report(const char *format,
+							 ...)
+{
+	void (*frr_log)(const void *xref, int priority, const char *format,
+			va_list args) = dlsym(RTLD_DEFAULT, "vzlogx");
+	va_list args;
+
+	va_start(args, format);
+	vsyslog(LOG_DAEMON | LOG_ERR, format, args);
+	va_end(args);
+	if (!frr_log)
+		return;
+	va_start(args, format);
+	frr_log(NULL, LOG_ERR, format, args);
+	va_end(args);
+}
+
+static int load(void)
+{
+	static char description[sizeof(INACTIVE) + BUILDS_WHY_SIZE] = INACTIVE;
+	char *why = description + strlen(INACTIVE);
+	struct frrmod_runtime **entry =
+		builds_load("module.so", "frr_module", why);
+
+	if (entry) {
+		struct frrmod_runtime *build = *entry;
+
+		info.description = build->info->description;
+		build->load_name = self.r.load_name;
+		build->load_args = self.r.load_args;
+		return build->info->init();
+	}
+	if (is_strict(self.r.load_args)) {
+		report("hashfib: %s; stopping zebra, as strict=on asks", why);
+		return -1;
+	}
+	report("hashfib: inactive: %s; routing is not affected", why);
+	/* `show modules` prints it, for as long as zebra runs. */
+	info.description = description;
+	return 0;
+}
