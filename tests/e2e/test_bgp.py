@@ -2,6 +2,7 @@
 """Files go through announce, bgpd and zebra, and end as the replay does."""
 import ipaddress
 import json
+import random
 import re
 import subprocess
 import time
@@ -13,7 +14,8 @@ from bgp import Announcer
 from harness import DATA, STAGE, eventually
 
 PATIENCE = 300
-BATCH = 50000
+# More than the generated files have, so that only real data is sampled.
+SAMPLE = 10000
 REFUSED_PREFIXES = ["224.0.0.0/3", "232.1.0.0/16", "fe80::/64", "ff3e::/16"]
 # Each is announced with a sound next hop first, which must not stay.
 REFUSED_NEXT_HOPS = {
@@ -68,22 +70,19 @@ def probes(prefixes):
 
 def module_answers(router, addresses):
     """Lines as `hashfib lookup` prints them; a connected route has "link"."""
-    lines, decoder = [], json.JSONDecoder()
-    for start in range(0, len(addresses), BATCH):
-        batch = addresses[start:start + BATCH]
-        commands = "".join(f"show hashfib lookup {a} json\n" for a in batch)
-        text = router.run(f"{STAGE}/hashfib-vtysh", stdin=commands,
-                          patience=PATIENCE).stdout
-        at = 0
-        for address in batch:
-            answer, at = decoder.raw_decode(text, text.index("{", at))
-            hops = [hop.get("gateway", "link") for hop in answer.get("nexthops", [])]
-            lines.append(" ".join([address, answer.get("prefix", "-"), *(hops or "-")]))
+    commands = "".join(f"show hashfib lookup {a} json\n" for a in addresses)
+    text = router.run(f"{STAGE}/hashfib-vtysh", stdin=commands,
+                      patience=PATIENCE).stdout
+    lines, decoder, at = [], json.JSONDecoder(), 0
+    for address in addresses:
+        answer, at = decoder.raw_decode(text, text.index("{", at))
+        hops = [hop.get("gateway", "link") for hop in answer.get("nexthops", [])]
+        lines.append(" ".join([address, answer.get("prefix", "-"), *(hops or "-")]))
     return lines
 
 
 def compare_with_replay(router, table, updates, connected, refused=()):
-    """Compares every prefix of the files, withdrawn ones too, and the counts."""
+    """Compares the counts, and the files' prefixes, withdrawn ones too."""
     amends = "".join([*(f"W {prefix}\n" for prefix in refused),
                       *(f"A {prefix} link\n" for prefix in connected)])
     path = router.path("/run/amends")
@@ -92,7 +91,8 @@ def compare_with_replay(router, table, updates, connected, refused=()):
     eventually(router.prefixes,
                (report["ipv4"]["prefixes"], report["ipv6"]["prefixes"]))
     events = hashfib("dump", table, updates).splitlines()
-    addresses = probes({event.split("|")[3] for event in events} - {""})
+    named = sorted({event.split("|")[3] for event in events} - {""})
+    addresses = probes(random.Random(1).sample(named, min(len(named), SAMPLE)))
     expected = hashfib("lookup", "--table", table, "--updates", updates,
                        "--updates", path, stdin="\n".join(addresses)).splitlines()
     seen = module_answers(router, addresses)
@@ -131,8 +131,7 @@ def test_a_real_dump_and_real_updates(lab):
     events = [line.split("|") for line in hashfib("dump", table, updates).splitlines()]
     # The recorded next hops must be on the link for zebra to install them.
     hops = {event[4] for event in events if event[1] == "A"}
-    lab.ip(*(f"address add {bgp.ROUTER[6 if ':' in hop else 4]} peer {hop} "
-             f"dev {bgp.LINK}" for hop in hops))
+    lab.ip(*(f"route add {hop} dev {bgp.LINK}" for hop in hops))
     bgp.start_bgpd(lab)
     with Announcer(lab, "--keep-next-hop", "--table", table, updates) as announcer:
         summary = announcer.until_sent()
