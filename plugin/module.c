@@ -6,6 +6,7 @@
 #include "control.h"
 #include "debug.h"
 #include "job.h"
+#include "meter.h"
 #include "mirror.h"
 #include "model.h"
 #include "settings.h"
@@ -53,6 +54,7 @@ static int stop(void)
 	model_unload();
 	job_release_all();
 	mirror_close();
+	zlog_info("hashfib: stopped, with %zu bytes left", meter_used());
 	return 0;
 }
 

@@ -250,8 +250,9 @@ void show_text_verified(struct vty *vty, const struct verify_result *result)
 		vty_out(vty, "... and %s more\n",
 			render_count(result->mismatches - result->listed).text);
 	vty_out(vty,
-		"Checked %s prefixes against zebra's FIB: %s difference%s\n",
+		"Checked %s prefix%s against zebra's FIB: %s difference%s\n",
 		render_count(result->checked).text,
+		result->checked == 1 ? "" : "es",
 		result->mismatches ? render_count(result->mismatches).text
 				   : "no",
 		result->mismatches > 1 ? "s" : "");

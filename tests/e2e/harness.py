@@ -84,6 +84,8 @@ class Router:
 
     def __init__(self):
         self.pids = {}
+        # What to run the daemons under, such as valgrind.
+        self.launcher = []
         self.exits = queue.Queue()
         self.holder = subprocess.Popen(
             [*UNSHARE, sys.executable, HERE / "namespace_init.py"],
@@ -145,8 +147,8 @@ class Router:
         # A daemon would hold a pipe open, so it writes to a file.
         done = self.run(
             "sh", "-c", f'"$@" >/run/frr/{name}.out 2>&1 </dev/null', "-",
-            DAEMONS / name, "-d", "-u", "frr", "-g", "frr", "-P", "0",
-            "--log", f"file:/run/frr/{name}.log", *flags, check=False)
+            *self.launcher, DAEMONS / name, "-d", "-u", "frr", "-g", "frr",
+            "-P", "0", "--log", f"file:/run/frr/{name}.log", *flags, check=False)
         if done.returncode == 0:
             pid_file = self.path(f"/run/frr/{name}.pid")
             self.pids[name] = int(pid_file.read_text())
@@ -216,6 +218,37 @@ class Router:
         """Waits for a route; a prefix of None means no route."""
         eventually(lambda: self.route(address, scope),
                    (prefix, sorted(hops)) if prefix else None)
+
+    def verify(self, scope=""):
+        """Asserts that the module equals zebra's FIB; counts the prefixes."""
+        result = self.show(f"verify {scope}")["verify"]
+        assert (result["differences"], result["inFlight"]) == ([], 0)
+        return result["checked"]
+
+    def memory(self, figure="VmRSS"):
+        """zebra's resident memory, in bytes."""
+        status = self.path(f"/proc/{self.pids['zebra']}/status").read_text()
+        return 1024 * int(re.search(rf"{figure}:\s+(\d+)", status)[1])
+
+    def counted_memory(self):
+        """The module's bytes in `show memory`."""
+        row = re.search(r"Tables and next hops +: +\d +variable +(\d+)",
+                        self.vtysh("show memory zebra"))
+        return int(row[1])
+
+    def release(self):
+        """FRR's major and minor version."""
+        text = self.run(DAEMONS / "zebra", "--version").stdout
+        return tuple(map(int, re.search(r"(\d+)\.(\d+)", text).groups()))
+
+    def stop_with_vrfs(self):
+        """Stops a zebra that has had a namespace VRF.
+
+        FRR 8.4.4's then crashes as it exits, without the module too.
+        """
+        assert "hashfib" in self.vtysh("show hashfib")
+        status = self.stop("zebra")
+        assert status == 0 or self.release() < (9, 0), self.log()
 
     def yang(self, xpath="/hashfib:hashfib", form="json"):
         return self.vtysh(

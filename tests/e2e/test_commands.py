@@ -44,15 +44,16 @@ def test_reports(router):
     text = router.vtysh("show hashfib balance ipv4")
     assert row(text, "Keys") == [f"{balance['keys']:,}"]
     assert "Bucket load" in text and "###" in text
+    room = balance["keyCapacity"] - balance["keys"]
+    assert re.search(rf"Keys: +\[#+\.*\] +\d+%  {room:,} more before", text)
+    assert re.search("Health: (good|fair)", text)
 
     resetups = router.show("resetups")["ipv4"]["resetups"]
     newest = resetups["latest"][0]
     assert newest["number"] == resetups["growth"] + resetups["forced"] > 0
     assert newest["time"] in router.vtysh("show hashfib resetups")
 
-    counted = re.search(r"Tables and next hops +: +1 +variable +(\d+)",
-                        router.vtysh("show memory zebra"))
-    assert int(counted[1]) == router.show()["memoryBytes"]
+    assert router.counted_memory() == router.show()["memoryBytes"]
 
     router.vtysh("clear hashfib statistics")
     ipv4 = router.show()["ipv4"]
@@ -81,7 +82,8 @@ def test_unknown_vrf(router):
 
 def test_help_and_abbreviations(router):
     listed = router.vtysh("show hashfib ?")
-    for word in ("balance", "statistics", "resetups", "lookup", "vrf", "json"):
+    for word in ("balance", "statistics", "resetups", "lookup", "verify", "vrf",
+                 "json"):
         assert re.search(rf"^ +{word} +\w", listed, re.MULTILINE)
     assert (router.vtysh("sh hashf stat ipv6 tab al j") ==
             router.vtysh("show hashfib statistics ipv6 table all json"))

@@ -48,6 +48,7 @@ def alter_one_next_hop(router, addresses):
 def play_and_check(router, tables, updates, families, samples):
     bgp.add_speaker_link(router)
     assert router.start_zebra() == 0, router.log()
+    fibmatch.avoid_next_hop_objects(router)
     bgp.start_bgpd(router)
     files = [word for table in tables for word in ("--table", table)]
     with Session(router) as session, bgp.Announcer(

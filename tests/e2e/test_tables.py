@@ -39,9 +39,7 @@ def test_namespace_vrf(idle_router):
     assert tables(router, "vrf 42 table all") == [("42", 254)]
     listed = json.loads(router.yang())["hashfib:hashfib"]["table"]
     assert [(table["vrf"], table["table-id"]) for table in listed] == expected
-    # With such a VRF, FRR 8.4.4's zebra crashes at exit without the module
-    # too, so its status says nothing about us.
-    router.stop("zebra")
+    router.stop_with_vrfs()
 
 
 def test_source_specific_route(router):

@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""zebra is stopped under load, exits with status 0, and we leave nothing.
+
+HASHFIB_STOPS sets the number of stops.
+"""
+import os
+import random
+import re
+import shutil
+
+import pytest
+
+from clients import Daemon, Session
+from harness import eventually
+
+STOPS = int(os.environ.get("HASHFIB_STOPS", 5))
+COMMANDS = ["show hashfib verify vrf all", "hashfib resetup engine ap-hash",
+            "show yang operational-data /hashfib:hashfib", "hashfib resetup"]
+
+
+def stop_under_load(router, count, command, patience=30):
+    with Daemon(router) as daemon, Session(router) as session:
+        eventually(lambda: router.route("10.0.1.9") is not None, True)
+        daemon.add("192.0.2.0/24", "10.0.1.2")
+        router.expect("192.0.2.1", "192.0.2.0/24", "10.0.1.2 eth1")
+        for number in range(count):
+            daemon.add(f"100.{64 + number // 256}.{number % 256}.0/24",
+                       f"10.0.1.{2 + number % 50}")
+        session.send(command)
+        assert router.stop("zebra", patience) == 0, router.log()
+    assert "hashfib: stopped, with 0 bytes left" in router.log()
+    router.path("/run/frr/zebra.log").unlink()
+
+
+def test_stops_under_load(idle_router):
+    draw = random.Random(1)
+    for number in range(STOPS):
+        flags = ["--retain"] if number % 3 == 2 else []
+        assert idle_router.start_zebra(flags=flags) == 0, idle_router.log()
+        stop_under_load(idle_router, draw.randint(1000, 10000),
+                        COMMANDS[number % len(COMMANDS)])
+
+
+def test_under_valgrind(idle_router):
+    """zebra has findings of its own; none may come from our code."""
+    if not shutil.which("valgrind"):
+        pytest.skip("valgrind is not installed")
+    router = idle_router
+    router.launcher = [
+        "valgrind", "--leak-check=full", "--show-leak-kinds=all", "--vgdb=no",
+        "--keep-debuginfo=yes", "--fullpath-after=", "--num-callers=30",
+        "--log-file=/var/tmp/valgrind.%p"]
+    assert router.start_zebra() == 0, router.log()
+    report = router.path(f"/var/tmp/valgrind.{router.pids['zebra']}")
+    router.vtysh("hashfib disable", "hashfib enable", "show hashfib verify",
+                 "show hashfib balance", "show hashfib lookup 10.0.1.9 json",
+                 "hashfib resetup engine ap-hash")
+    assert "lookup-bytes" in router.yang()
+    with Session(router) as leaving:
+        leaving.send("show hashfib verify")
+    stop_under_load(router, 500, COMMANDS[0], patience=120)
+    text = report.read_text()
+    assert "HEAP SUMMARY" in text
+    ours = [finding for finding in re.split(r"==\d+== \n", text)
+            if re.search(r"/(plugin|fib|render)/(?!loader/)[\w/]+\.[ch]:", finding)
+            # libfrr owns the YANG model and the commands that we gave it.
+            and not re.search(r"still reachable(.|\n)*"
+                              r"(model_load|cli_install|_hook_register)", finding)]
+    assert not ours, "".join(ours)

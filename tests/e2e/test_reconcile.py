@@ -1,0 +1,193 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Changes to the FIB that are more, or less, than one route operation."""
+import json
+
+import pytest
+
+import fibmatch
+from clients import Daemon
+from harness import eventually
+
+PREFIX, HOST = "192.0.2.0/24", "192.0.2.1"
+ONE, TWO = "10.0.1.2 eth1", "10.0.2.2 eth2"
+# The kernel refuses a broadcast address as a gateway.
+REFUSED = "10.0.1.255"
+
+
+@pytest.fixture
+def daemon(router):
+    with Daemon(router) as client:
+        yield client
+
+
+def expect_like_kernel(router, *hops):
+    router.expect(HOST, PREFIX if hops else None, *hops)
+    eventually(lambda: fibmatch.disagreements(router, [HOST]), [])
+    router.verify()
+
+
+def updates(router):
+    return router.show()["ipv4"]["updates"]
+
+
+def has_failed(router):
+    shown = json.loads(router.vtysh(f"show ip route {PREFIX} json"))
+    return any(entry.get("failed") for entry in shown.get(PREFIX, []))
+
+
+def test_displace_and_give_way(router, daemon):
+    """The prefix is never without a route, which would drop traffic."""
+    daemon.add(PREFIX, "10.0.1.2")
+    expect_like_kernel(router, ONE)
+    router.configure(f"ip route {PREFIX} 10.0.2.2")
+    expect_like_kernel(router, TWO)
+    router.ip(f"route add {PREFIX} via 10.0.1.9")
+    expect_like_kernel(router, "10.0.1.9 eth1")
+    router.ip(f"route del {PREFIX} via 10.0.1.9")
+    expect_like_kernel(router, TWO)
+    router.configure(f"no ip route {PREFIX} 10.0.2.2")
+    expect_like_kernel(router, ONE)
+    assert (updates(router)["replaced"], updates(router)["withdrawn"]) == (4, 0)
+
+
+def test_kernel_and_connected_routes_go(router):
+    """From FRR 10.3 on, these deletions reach no provider."""
+    router.ip(f"route add {PREFIX} via 10.0.1.2",
+              "route add 2001:db8:a::/48 via 2001:db8:1::2",
+              "address add 172.16.0.1/24 dev eth2")
+    expect_like_kernel(router, ONE)
+    router.expect("2001:db8:a::1", "2001:db8:a::/48", "2001:db8:1::2 eth1")
+    router.expect("172.16.0.9", "172.16.0.0/24", "eth2")
+    router.ip(f"route del {PREFIX}", "route del 2001:db8:a::/48",
+              "address del 172.16.0.1/24 dev eth2")
+    for address in (HOST, "2001:db8:a::1", "172.16.0.9", "172.16.0.1"):
+        router.expect(address, None)
+
+    # The kernel drops this one with its link, and sends no message.
+    router.ip(f"route add {PREFIX} via 10.0.1.2")
+    expect_like_kernel(router, ONE)
+    router.ip("link set eth1 down")
+    expect_like_kernel(router)
+
+
+def test_failed_install(router):
+    router.configure(f"ip route {PREFIX} {REFUSED}")
+    eventually(lambda: has_failed(router), True)
+    expect_like_kernel(router)
+    assert updates(router)["withdrawn"] == 0
+
+
+def test_failed_displacement(router, daemon):
+    daemon.add(PREFIX, "10.0.2.2")
+    expect_like_kernel(router, TWO)
+    router.configure(f"ip route {PREFIX} {REFUSED}")
+    eventually(lambda: has_failed(router), True)
+    router.verify()
+    expect_like_kernel(router, TWO)
+
+
+def test_failed_replacement(router, daemon):
+    """zebra forgets the old route, and no provider hears of the new one."""
+    daemon.add(PREFIX, "10.0.2.2")
+    expect_like_kernel(router, TWO)
+    daemon.add(PREFIX, REFUSED)
+    eventually(lambda: has_failed(router), True)
+    router.expect(HOST, None)
+    assert router.show()["ipv4"]["corrections"] > 0
+    daemon.add(PREFIX, "10.0.1.2")
+    expect_like_kernel(router, ONE)
+
+
+def test_group_changes_under_its_routes(router, daemon):
+    daemon.set_group(1, "10.0.1.2")
+    daemon.add_through(PREFIX, 1)
+    daemon.add_through("198.51.100.0/24", 1)
+    expect_like_kernel(router, ONE)
+    sets = router.show()["ipv4"]["nexthopSets"]
+    daemon.set_group(1, "10.0.1.2", "10.0.2.2")
+    expect_like_kernel(router, ONE, TWO)
+    router.expect("198.51.100.1", "198.51.100.0/24", ONE, TWO)
+    daemon.set_group(1, "10.0.2.2")
+    expect_like_kernel(router, TWO)
+    assert router.show()["ipv4"]["nexthopSets"] == sets
+
+
+def test_link_flap_drops_a_member(router):
+    router.configure(f"ip route {PREFIX} 10.0.1.2", f"ip route {PREFIX} 10.0.2.2")
+    expect_like_kernel(router, ONE, TWO)
+    router.ip("link set eth1 down")
+    expect_like_kernel(router, TWO)
+    router.ip("link set eth1 up")
+    router.expect(HOST, PREFIX, ONE, TWO)
+    router.verify()
+
+
+def test_link_flap_under_a_silent_daemon(router, daemon):
+    """Some releases take the member out themselves; we follow either way."""
+    def active():
+        [entry] = json.loads(router.vtysh(f"show ip route {PREFIX} json"))[PREFIX]
+        return PREFIX, sorted(f"{hop['ip']} {hop['interfaceName']}"
+                              for hop in entry["nexthops"] if hop.get("active"))
+
+    daemon.add(PREFIX, "10.0.1.2", "10.0.2.2")
+    expect_like_kernel(router, ONE, TWO)
+    for state, connected in (("down", ()), ("up", ("10.0.1.0/24", "eth1"))):
+        router.ip(f"link set eth1 {state}")
+        router.expect("10.0.1.9", *connected or [None])
+        eventually(lambda: router.route(HOST) == active(), True)
+        router.verify()
+
+
+def test_recursive_route_follows_its_resolver(router):
+    router.configure("ip route 172.16.0.0/16 10.0.1.2",
+                     f"ip route {PREFIX} 172.16.0.1")
+    expect_like_kernel(router, ONE)
+    router.configure("ip route 172.16.0.0/24 10.0.2.2")
+    expect_like_kernel(router, TWO)
+    router.configure("no ip route 172.16.0.0/24 10.0.2.2",
+                     "no ip route 172.16.0.0/16 10.0.1.2")
+    expect_like_kernel(router)
+
+
+def test_ipv4_over_ipv6(router, daemon):
+    daemon.add(PREFIX, "2001:db8:1::2")
+    expect_like_kernel(router, "2001:db8:1::2 eth1")
+
+
+def test_wide_ecmp(router, daemon):
+    gateways = [f"10.0.{link}.{host}" for link in (1, 2) for host in range(2, 102)]
+    daemon.add(PREFIX, *gateways)
+    router.expect(HOST, PREFIX, *(f"{one} eth{one[5]}" for one in gateways))
+    router.verify()
+
+
+def test_multicast_rib_is_left_out(router):
+    router.configure(f"ip mroute {PREFIX} eth1",
+                     "ip route 198.51.100.0/24 10.0.1.2")
+    router.expect("198.51.100.1", "198.51.100.0/24", ONE)
+    eventually(lambda: PREFIX in router.vtysh("show ip rpf"), True)
+    router.verify()
+    assert router.route(HOST) is None
+
+
+@pytest.mark.parametrize("options", ["", "max-memory=100K"])
+def test_vrf_comes_and_goes(idle_router, options):
+    """It vanishes with work queued; under the cap it is out of sync, too."""
+    def vrfs():
+        return {table["vrf"] for table in router.show("vrf all")["tables"]}
+
+    router = idle_router
+    router.start(options, flags=["--vrfwnetns"])
+    routes = "".join(f"route add blackhole 100.64.{i // 256}.{i % 256} table "
+                     f"{(254, 7)[i % 2]}\n" for i in range(6000))
+    for _ in range(2):
+        router.shell("ip netns add red; ip -n red link set lo up;"
+                     f"ip -n red route add blackhole {PREFIX}")
+        eventually(vrfs, {"default", "red"})
+        router.expect(HOST, PREFIX, "blackhole", scope="vrf red")
+        assert router.route("100.64.0.0", "vrf red") is None
+        router.run("sh", "-ec", "ip -n red -batch -; ip netns del red",
+                   stdin=routes)
+        eventually(vrfs, {"default"})
+        router.verify("vrf all")
+    router.stop_with_vrfs()
