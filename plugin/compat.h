@@ -163,7 +163,7 @@ static inline void compat_nb_node_init(struct nb_node *node,
 	node->parent_list = list ? list->priv : NULL;
 }
 
-#ifdef THREAD_ARG
+#if !COMPAT_SINCE(9, 0)
 typedef struct thread compat_event;
 #define compat_event_arg THREAD_ARG
 #define compat_timer_set thread_add_timer_msec

@@ -1,21 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "mirror.h"
 #include "debug.h"
-#include "hopsets.h"
 #include "meter.h"
+#include "table.h"
 
 PREDECL_RBTREE_UNIQ(mirrors);
-
-struct table {
-	/* Made with the first route, or the first look at it. */
-	struct hashfib *fib;
-	struct hopsets sets;
-	int error;
-	/* It has held the FIB's routes throughout a rebuild. */
-	bool kept;
-	uint64_t source_specific;
-	uint64_t corrections;
-};
 
 struct mirror {
 	struct mirrors_item item;
@@ -76,18 +65,11 @@ static struct mirror *get_mirror(const struct mirror_id *id)
 	return mirror;
 }
 
-static void empty_table(struct table *table)
-{
-	hashfib_free(table->fib);
-	hopsets_clear(&table->sets);
-	*table = (struct table){ .fib = NULL };
-}
-
 static void free_mirror(struct mirror *mirror)
 {
 	mirrors_del(&mirrors, mirror);
 	for (int family = 0; family < MIRROR_FAMILIES; family++)
-		empty_table(&mirror->tables[family]);
+		table_empty(&mirror->tables[family]);
 	free(mirror);
 }
 
@@ -103,44 +85,6 @@ static void put_mirror(struct mirror *mirror)
 			return;
 	}
 	free_mirror(mirror);
-}
-
-static int open_table(struct mirror *mirror, enum mirror_family family)
-{
-	struct hashfib_opts opts;
-
-	if (mirror->tables[family].fib)
-		return 0;
-	opts = settings_table_opts();
-	opts.account = meter_account;
-	return hashfib_new(&mirror->tables[family].fib,
-			   family == MIRROR_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6,
-			   &opts);
-}
-
-/* The new set is there before the route moves, and the old one until after. */
-static int change_route(struct table *table, const struct prefix *prefix,
-			const struct hops *hops)
-{
-	uint32_t old = HASHFIB_NO_ROUTE;
-	uint32_t value;
-	int result;
-
-	if (hops->count) {
-		result = hopsets_acquire(&table->sets, hops, &value);
-		if (result < 0)
-			return result;
-		result = hashfib_insert(table->fib, &prefix->u,
-					prefix->prefixlen, value, &old);
-		if (result < 0)
-			hopsets_release(&table->sets, value);
-	} else {
-		result = hashfib_delete(table->fib, &prefix->u,
-					prefix->prefixlen, &old);
-	}
-	if (result >= 0 && old != HASHFIB_NO_ROUTE)
-		hopsets_release(&table->sets, old);
-	return result < 0 ? result : 0;
 }
 
 /* Returns an error only for the update that puts the table out of sync. */
@@ -164,9 +108,9 @@ static int update(const struct route_key *key, const struct hops *hops)
 	/* Each further try could cost a re-setup, and delay zebra's routes. */
 	if (table->error)
 		return 0;
-	error = open_table(mirror, family);
+	error = table_open(table, family);
 	if (!error)
-		error = change_route(table, &key->prefix, hops);
+		error = table_set(table, &key->prefix, hops);
 	table->error = error;
 	put_mirror(mirror);
 	return error;
@@ -215,27 +159,6 @@ void mirror_set_route(const struct route_key *key, const struct hops *hops)
 		log_failure(key, error);
 }
 
-static uint32_t value_of(const struct table *table, const struct prefix *prefix)
-{
-	return table && table->fib
-		       ? hashfib_get(table->fib, &prefix->u, prefix->prefixlen)
-		       : HASHFIB_NO_ROUTE;
-}
-
-static enum mirror_verdict compare(const struct table *table,
-				   const struct prefix *prefix,
-				   const struct hops *hops)
-{
-	uint32_t value = value_of(table, prefix);
-
-	if (value == HASHFIB_NO_ROUTE)
-		return hops->count ? MIRROR_MISSING : MIRROR_SAME;
-	if (!hops->count)
-		return MIRROR_EXTRA;
-	return hopsets_equal(&table->sets, value, hops) ? MIRROR_SAME
-							: MIRROR_OTHER_HOPS;
-}
-
 void mirror_correct(const struct route_key *key, const struct hops *hops)
 {
 	struct table *table;
@@ -245,7 +168,7 @@ void mirror_correct(const struct route_key *key, const struct hops *hops)
 	pthread_mutex_lock(&lock);
 	table = find_table(key);
 	differs = is_open && !(table && table->error) &&
-		  compare(table, &key->prefix, hops) != MIRROR_SAME;
+		  table_compare(table, &key->prefix, hops) != MIRROR_SAME;
 	if (differs) {
 		error = update(key, hops);
 		/* The update may have made the mirror, or freed it. */
@@ -280,7 +203,7 @@ enum mirror_verdict mirror_compare(const struct route_key *key,
 
 	pthread_mutex_lock(&lock);
 	table = find_table(key);
-	verdict = compare(table, &key->prefix, hops);
+	verdict = table_compare(table, &key->prefix, hops);
 	if (out_of_sync)
 		*out_of_sync = table && table->error;
 	pthread_mutex_unlock(&lock);
@@ -289,53 +212,22 @@ enum mirror_verdict mirror_compare(const struct route_key *key,
 
 void mirror_read(const struct route_key *key, struct hops *hops)
 {
-	const struct table *table;
-	uint32_t value;
-
-	hops->count = 0;
 	pthread_mutex_lock(&lock);
-	table = find_table(key);
-	value = value_of(table, &key->prefix);
-	if (table && value != HASHFIB_NO_ROUTE)
-		hopsets_read(&table->sets, value, hops);
+	table_read(find_table(key), &key->prefix, hops);
 	pthread_mutex_unlock(&lock);
-}
-
-struct scan {
-	struct prefix_batch *batch;
-	int family;
-};
-
-static void add_to_batch(void *arg, const void *address, unsigned int length,
-			 uint32_t value)
-{
-	struct scan *scan = arg;
-	struct prefix *prefix;
-
-	if (scan->batch->count == BATCH_ROOM)
-		return;
-	prefix = &scan->batch->prefixes[scan->batch->count++];
-	*prefix =
-		(struct prefix){ .family = scan->family, .prefixlen = length };
-	memcpy(&prefix->u, address, PSIZE(length));
 }
 
 uint64_t mirror_scan(const struct mirror_id *id, enum mirror_family family,
 		     uint64_t cursor, struct prefix_batch *batch)
 {
-	struct scan scan = { batch,
-			     family == MIRROR_IPV4 ? AF_INET : AF_INET6 };
 	const struct mirror *mirror;
-	const struct hashfib *fib;
 
 	batch->count = 0;
 	pthread_mutex_lock(&lock);
 	mirror = find_mirror(id);
-	fib = mirror ? mirror->tables[family].fib : NULL;
-	do
-		cursor = fib ? hashfib_scan(fib, cursor, add_to_batch, &scan)
-			     : 0;
-	while (cursor && batch->count < BATCH_GOAL);
+	cursor = mirror ? table_scan(&mirror->tables[family], family, cursor,
+				     batch)
+			: 0;
 	pthread_mutex_unlock(&lock);
 	return cursor;
 }
@@ -347,7 +239,7 @@ void mirror_drop(const struct mirror_id *id, enum mirror_family family)
 	pthread_mutex_lock(&lock);
 	mirror = find_mirror(id);
 	if (mirror)
-		empty_table(&mirror->tables[family]);
+		table_empty(&mirror->tables[family]);
 	put_mirror(mirror);
 	pthread_mutex_unlock(&lock);
 }
@@ -364,7 +256,7 @@ void mirror_begin_rebuild(const struct settings *wanted, bool afresh)
 			struct table *table = &mirror->tables[family];
 
 			if (afresh || table->error)
-				empty_table(table);
+				table_empty(table);
 			else if (!rebuilding)
 				table->kept = true;
 		}
@@ -426,7 +318,8 @@ static int begin_visit(const struct mirror_id *id, enum mirror_family family,
 	pthread_mutex_lock(&lock);
 	meter_waive(true);
 	*mirror = get_mirror(id);
-	return *mirror ? open_table(*mirror, family) : -ENOMEM;
+	return *mirror ? table_open(&(*mirror)->tables[family], family)
+		       : -ENOMEM;
 }
 
 static void end_visit(struct mirror *mirror)
@@ -496,31 +389,6 @@ int mirror_snapshot(const struct mirror_id *id, enum mirror_family family,
 	return error;
 }
 
-/* The next hops come from a reader, as any other user's would. */
-static int look_up(struct table *table, const struct prefix *address,
-		   struct mirror_answer *answer)
-{
-	struct hashfib_reader *reader;
-	unsigned int length = 0;
-	int error = hashfib_reader_new(&reader, table->fib);
-
-	if (error)
-		return error;
-	answer->value = hashfib_lookup(reader, &address->u);
-	hashfib_reader_free(reader);
-	answer->status = status_of(table);
-	answer->found = answer->value != HASHFIB_NO_ROUTE;
-	answer->hops.count = 0;
-	if (answer->found) {
-		hopsets_read(&table->sets, answer->value, &answer->hops);
-		hashfib_match(table->fib, &address->u, &length);
-		answer->prefix = *address;
-		answer->prefix.prefixlen = length;
-		apply_mask(&answer->prefix);
-	}
-	return hashfib_explain(table->fib, &address->u, &answer->way);
-}
-
 int mirror_lookup(const struct mirror_id *id, const struct prefix *address,
 		  struct mirror_answer *answer)
 {
@@ -528,8 +396,10 @@ int mirror_lookup(const struct mirror_id *id, const struct prefix *address,
 	struct mirror *mirror;
 	int error = begin_visit(id, family, &mirror);
 
-	if (!error)
-		error = look_up(&mirror->tables[family], address, answer);
+	if (!error) {
+		answer->status = status_of(&mirror->tables[family]);
+		error = table_look_up(&mirror->tables[family], address, answer);
+	}
 	end_visit(mirror);
 	return error;
 }

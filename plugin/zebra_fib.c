@@ -142,7 +142,7 @@ void zebra_fib_next(const struct mirror_id *id, enum mirror_family family,
 	for (batch->count = 0; node && batch->count < BATCH_GOAL;
 	     node = route_next(node))
 		if (node->info)
-			prefix_copy(&batch->prefixes[batch->count++], &node->p);
+			batch->prefixes[batch->count++] = node->p;
 	if (node)
 		route_unlock_node(node);
 }

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * One family of a mirror: a hashfib table and its next-hop sets.  A zeroed one
+ * is empty.  For mirror.c alone, which holds its lock and says what each of
+ * these is for.
+ */
+#ifndef HASHFIB_PLUGIN_TABLE_H
+#define HASHFIB_PLUGIN_TABLE_H
+
+#include "hopsets.h"
+#include "mirror.h"
+
+struct table {
+	/* Made with the first route, or the first look at it. */
+	struct hashfib *fib;
+	struct hopsets sets;
+	int error;
+	/* It has held the FIB's routes throughout a rebuild. */
+	bool kept;
+	uint64_t source_specific;
+	uint64_t corrections;
+};
+
+void table_empty(struct table *table);
+
+/* These return 0 or an error.  The last two need an open table. */
+int table_open(struct table *table, enum mirror_family family);
+int table_set(struct table *table, const struct prefix *prefix,
+	      const struct hops *hops);
+int table_look_up(struct table *table, const struct prefix *address,
+		  struct mirror_answer *answer);
+
+/* A NULL table reads as an empty one. */
+enum mirror_verdict table_compare(const struct table *table,
+				  const struct prefix *prefix,
+				  const struct hops *hops);
+void table_read(const struct table *table, const struct prefix *prefix,
+		struct hops *hops);
+
+/* Adds to `batch`. */
+uint64_t table_scan(const struct table *table, enum mirror_family family,
+		    uint64_t cursor, struct prefix_batch *batch);
+
+#endif
