@@ -12,7 +12,7 @@ import struct
 import subprocess
 import threading
 
-from harness import DAEMONS, PATIENCE
+from harness import DAEMONS, PATIENCE, release
 
 
 def connect(router, name):
@@ -95,7 +95,7 @@ class Daemon:
         self.protocol = libfrr().proto_name2num(b"sharp")
         self.links = {link["ifname"]: link["ifindex"]
                       for link in json.loads(router.shell("ip -j link"))}
-        self.resilient = router.release() >= (8, 5)
+        self.resilient = release() >= (8, 5)
         self.socket = connect(router, "zserv.api")
         threading.Thread(target=self._discard, daemon=True).start()
         self._send("HELLO", struct.pack("!BHIH", self.protocol, 0, 0, 0))

@@ -60,8 +60,13 @@ def frr_version():
                                    text=True).split()[2]
 
 
+def release():
+    """Its major and minor number."""
+    return tuple(map(int, re.findall(r"\d+", frr_version())[:2]))
+
+
 def has_local_routes():
-    return int(frr_version().split(".")[0]) >= 10
+    return release() >= (10, 0)
 
 
 def eventually(probe, expected, patience=PATIENCE):
@@ -236,11 +241,6 @@ class Router:
                         self.vtysh("show memory zebra"))
         return int(row[1])
 
-    def release(self):
-        """FRR's major and minor version."""
-        text = self.run(DAEMONS / "zebra", "--version").stdout
-        return tuple(map(int, re.search(r"(\d+)\.(\d+)", text).groups()))
-
     def stop_with_vrfs(self):
         """Stops a zebra that has had a namespace VRF.
 
@@ -248,7 +248,7 @@ class Router:
         """
         assert "hashfib" in self.vtysh("show hashfib")
         status = self.stop("zebra")
-        assert status == 0 or self.release() < (9, 0), self.log()
+        assert status == 0 or release() < (9, 0), self.log()
 
     def yang(self, xpath="/hashfib:hashfib", form="json"):
         return self.vtysh(

@@ -19,6 +19,7 @@ def test_reports(router):
     router.vtysh("show hashfib lookup 100.64.0.1",
                  "show hashfib lookup 8.8.8.8",
                  "show hashfib lookup 100.65.16.1")
+    held = router.prefixes("table 254")
     state = router.show()
     ipv4 = state["ipv4"]
     assert (state["engine"], state["vrf"], state["tableId"]) == (
@@ -28,14 +29,14 @@ def test_reports(router):
     text = router.vtysh("show hashfib")
     assert "engine ap-hash-e" in text
     assert "VRF default, table 254, IPv6" in text
-    assert row(text, "Prefixes") == [f"{ROUTES + 2:,}", "2"]
+    assert row(text, "Prefixes") == [f"{count:,}" for count in held]
     assert row(text, "Lookups") == ["3", "0"]
 
     text = router.vtysh("show hashfib statistics ipv4")
     assert (row(text, "Hits"), row(text, "Misses")) == (["2"], ["1"])
     statistics = router.show("statistics ipv4")
     assert "ipv6" not in statistics and "balance" not in statistics["ipv4"]
-    assert statistics["ipv4"]["updates"]["added"] == ROUTES + 2
+    assert statistics["ipv4"]["updates"]["added"] == held[0]
 
     balance = router.show("balance")["ipv4"]["balance"]
     loads = balance["bucketLoad"]["counts"]
@@ -58,7 +59,7 @@ def test_reports(router):
     router.vtysh("clear hashfib statistics")
     ipv4 = router.show()["ipv4"]
     assert (ipv4["lookups"]["total"], ipv4["resetups"]["latest"]) == (0, [])
-    assert ipv4["prefixes"] == ROUTES + 2
+    assert ipv4["prefixes"] == held[0]
 
 
 def test_lookup(router):

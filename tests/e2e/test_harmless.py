@@ -4,7 +4,7 @@ import re
 import time
 
 from clients import Daemon, Session
-from harness import eventually
+from harness import eventually, release
 
 SMALL_TABLES = 200
 
@@ -32,7 +32,7 @@ def test_client_that_does_not_read(router):
 def test_nothing_runs_when_idle(router):
     def calls():
         return re.findall(r"^ *\d+ +[\d.]+ +(\d+) .* (?:worker|dplane_thread_loop)$",
-                          router.vtysh("show thread cpu" if router.release() < (9, 0)
+                          router.vtysh("show thread cpu" if release() < (9, 0)
                                        else "show event cpu"), re.MULTILINE)
 
     def stands_still():

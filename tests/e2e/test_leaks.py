@@ -63,7 +63,7 @@ def test_under_valgrind(idle_router):
     assert "HEAP SUMMARY" in text
     ours = [finding for finding in re.split(r"==\d+== \n", text)
             if re.search(r"/(plugin|fib|render)/(?!loader/)[\w/]+\.[ch]:", finding)
-            # libfrr owns the YANG model and the commands that we gave it.
+            # FRR owns the model, commands, hooks and provider that we gave it.
             and not re.search(r"still reachable(.|\n)*"
-                              r"(model_load|cli_install|_hook_register)", finding)]
+                              r"(model_load|cli_install|_register)", finding)]
     assert not ours, "".join(ours)

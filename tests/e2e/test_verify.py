@@ -30,7 +30,7 @@ def differences(result):
 def test_scopes(router):
     router.ip("route add 192.0.2.0/24 via 10.0.1.2 table 100")
     eventually(lambda: router.prefixes("table 100"), (1, 0))
-    ipv4, ipv6 = router.prefixes()
+    ipv4, ipv6 = router.prefixes("table 254")
     assert router.verify() == ipv4 + ipv6
     assert (router.verify("ipv4"), router.verify("ipv6")) == (ipv4, ipv6)
     assert (router.verify("table 100"), router.verify("table 101")) == (1, 0)
