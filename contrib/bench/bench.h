@@ -46,7 +46,7 @@ void huge_unmap(void *memory, size_t size);
 double rate_since(uint64_t start, size_t count);
 /* Sorts `samples`. */
 double median(double *samples, size_t count);
-bool filter_passes(const char *filter, const char *name);
+bool row_wanted(const char *filter, const char *name);
 
 /* table.c and read.c */
 

@@ -220,7 +220,7 @@ static void measure_kernels(const struct settings *settings,
 		bool best = strcmp(kernels[i], "best") == 0;
 		struct row row = *heading;
 
-		if (!filter_passes(settings->kernel, kernels[i]))
+		if (!row_wanted(settings->kernel, kernels[i]))
 			continue;
 		row.kernel = kernels[i];
 		/* Without AVX-512, DPDK has only its scalar code. */
@@ -241,7 +241,7 @@ void measure_lookups(const struct settings *settings, const struct table *table,
 		struct random random = { ~settings->opts.seed - i };
 		struct traffic traffic;
 
-		if (!filter_passes(settings->workload, workload->name) ||
+		if (!row_wanted(settings->workload, workload->name) ||
 		    (workload->ipv4_only && table->family != HASHFIB_IPV4))
 			continue;
 		traffic_init(&traffic, table->width, settings->addresses);

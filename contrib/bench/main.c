@@ -176,7 +176,7 @@ int main(int argc, char **argv)
 	report_begin(&settings, dpdk_start());
 	for (size_t i = 0; i < ARRAY_SIZE(tables); i++) {
 		if (tables[i].count > 0 &&
-		    filter_passes(settings.family, tables[i].name))
+		    row_wanted(settings.family, tables[i].name))
 			measure_family(&settings, &tables[i]);
 		free(tables[i].routes);
 	}

@@ -165,8 +165,8 @@ void measure_updates(const struct settings *settings, const struct table *table,
 	struct update *updates;
 	struct churn churn;
 
-	if (!filter_passes(settings->workload, row.workload) ||
-	    !filter_passes(settings->kernel, row.kernel))
+	if (!row_wanted(settings->workload, row.workload) ||
+	    !row_wanted(settings->kernel, row.kernel))
 		return;
 	if (table->count <= KINDS)
 		die("the %s table is too small to update", table->name);

@@ -56,7 +56,7 @@ double median(double *samples, size_t count)
 	return (samples[(count - 1) / 2] + samples[count / 2]) / 2;
 }
 
-bool filter_passes(const char *filter, const char *name)
+bool row_wanted(const char *filter, const char *name)
 {
 	return !filter || strcmp(filter, name) == 0;
 }
