@@ -2,6 +2,8 @@
 /* The list of engines. */
 #include "hashed/hashed.h"
 #include "place/ap_hash.h"
+#include "place/d_left.h"
+#include "place/dm_hash.h"
 
 static const struct engine engines[] = {
 	{ { "ap-hash-e",
@@ -16,6 +18,23 @@ static const struct engine engines[] = {
 	  AP_PARAM_COUNT,
 	  &hashed_ops,
 	  &ap_hash_scheme },
+	{ { "dm-hash",
+	    "deterministic multi-hashing: a small index, combined by XOR" },
+	  dm_hash_params,
+	  DM_PARAM_COUNT,
+	  &hashed_ops,
+	  &dm_hash_scheme },
+	{ { "d-left",
+	    "a baseline: the emptiest of several buckets, all fetched" },
+	  d_left_params,
+	  D_LEFT_PARAM_COUNT,
+	  &hashed_ops,
+	  &d_left_scheme },
+	{ { "single-hash", "a baseline: one hash function, and large buckets" },
+	  single_hash_params,
+	  PARAM_SCHEME,
+	  &hashed_ops,
+	  &single_hash_scheme },
 };
 
 const struct engine *engine_find(const char *name)

@@ -7,7 +7,7 @@
 
 /* Room for the text and the histograms of any one engine. */
 #define TEXT_ROOM 1024
-#define BIN_ROOM 512
+#define BIN_ROOM 640
 
 static const struct hashfib_figure model[FIGURE_COUNT] = {
 #define FIGURE(id, group_, name_, type_, unit_, label_, description_)          \
@@ -54,6 +54,13 @@ void report_number(struct hashfib_report *report, enum figure id,
 		   uint64_t value)
 {
 	set(report, id)->value = value;
+}
+
+void report_counters(struct hashfib_report *report, const uint64_t *counters)
+{
+	/* They follow one another in the model. */
+	for (enum figure id = FIGURE_ADDED; id <= FIGURE_MANUAL; id++)
+		report_number(report, id, counters[id]);
 }
 
 void report_real(struct hashfib_report *report, enum figure id, double value)

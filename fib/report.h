@@ -19,6 +19,8 @@ enum figure {
 struct hashfib_report *report_new(void);
 void report_number(struct hashfib_report *report, enum figure id,
 		   uint64_t value);
+/* The writer's counters, from an array by enum figure. */
+void report_counters(struct hashfib_report *report, const uint64_t *counters);
 void report_real(struct hashfib_report *report, enum figure id, double value);
 void report_text(struct hashfib_report *report, enum figure id,
 		 const char *text);

@@ -79,9 +79,7 @@ int hashfib_stats(const struct hashfib *fib, struct hashfib_report **report)
 	report_number(made, FIGURE_LOOKUP_BYTES, fib->published->size);
 	report_number(made, FIGURE_TOTAL_BYTES, fib->env.memory.bytes);
 	report_lookups(fib, made);
-	/* The writer's counters follow one another in the model. */
-	for (enum figure id = FIGURE_ADDED; id <= FIGURE_MANUAL; id++)
-		report_number(made, id, fib->env.counters[id]);
+	report_counters(made, fib->env.counters);
 	for (size_t age = 1; age <= MIN(resetups, RESETUPS_KEPT); age++)
 		report_add_resetup(
 			made, &fib->resetups[(resetups - age) % RESETUPS_KEPT]);

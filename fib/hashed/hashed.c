@@ -40,8 +40,7 @@ static void hashed_stats(const struct engine_state *state,
 	report_number(report, FIGURE_LEAF_BITS, 1U << h->layout->leaf_log);
 	report_number(report, FIGURE_NODE_BYTES, h->arena.used * unit);
 	report_number(report, FIGURE_NODE_CAPACITY, h->arena.capacity * unit);
-	placement_stats(&h->placement, report);
-	state->env->engine->scheme->stats(&h->placement, report);
+	placement_stats(&h->placement, state->env->engine->scheme, report);
 }
 
 static void hashed_explain(const struct engine_state *state,
@@ -52,6 +51,7 @@ static void hashed_explain(const struct engine_state *state,
 	const struct layout *layout = h->layout;
 	struct way way =
 		probe_levels(layout, h->family, layout->levels, address);
+	const struct scheme *scheme = state->env->engine->scheme;
 	const char *source = "none";
 
 	/* A key may only repeat the direct entry; it is still what was read. */
@@ -63,17 +63,20 @@ static void hashed_explain(const struct engine_state *state,
 		report_number(report, FIGURE_WAY_LEVEL, way.level);
 		report_number(report, FIGURE_WAY_BUCKET,
 			      found.number / layout->shape.bucket_size);
-		state->env->engine->scheme->explain(
-			&h->placement,
-			key_of(layout, h->family, address, way.level).digest,
-			report);
+		if (scheme->explain)
+			scheme->explain(
+				&h->placement,
+				key_of(layout, h->family, address, way.level)
+					.digest,
+				report);
 	} else if (direct_leaf(layout, address)) {
 		source = "direct table";
 	} else if (layout->default_value != HASHFIB_NO_ROUTE) {
 		source = "default route";
 	}
 	report_text(report, FIGURE_WAY_SOURCE, source);
-	report_number(report, FIGURE_WAY_FETCHES, way.fetches);
+	report_number(report, FIGURE_WAY_FETCHES,
+		      (uint64_t)way.fetches * layout->shape.choices);
 }
 
 const struct engine_ops hashed_ops = {

@@ -28,14 +28,15 @@ hot_inline size_t probe_level(const struct layout *layout,
 		__builtin_unreachable();
 	for (struct probe *p = probes; p < probes + count; p++) {
 		p->first = first_slot(
-			layout, short_key(layout, family, p->address, level));
+			layout, short_key(layout, family, p->address, level),
+			0);
 		__builtin_prefetch(&layout_slots(layout)[p->first]);
 	}
 	for (struct probe *p = probes; p < probes + count; p++) {
 		struct key key = short_key(layout, family, p->address, level);
 
-		p->slot = search_bucket(layout, family, p->first, key.tag,
-					p->address, level)
+		p->slot = search_choices(layout, family, p->first, key,
+					 p->address, level)
 				  .slot;
 		__builtin_prefetch(
 			layout_node(layout, slot_node(family, p->slot)));
@@ -124,6 +125,7 @@ hot_inline struct batch_counts lookup(const struct family *family,
 		values[i] = leaf ? leaf - 1 : fallback;
 		counts.misses += values[i] == HASHFIB_NO_ROUTE;
 	}
+	counts.fetches *= layout->shape.choices;
 	return counts;
 }
 

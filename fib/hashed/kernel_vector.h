@@ -105,6 +105,11 @@ hot_inline vec leaf_indices(const struct family *family,
  * registers, and in which the usual geometry is constant.
  */
 
+hot_inline vec low_digests(const struct layout *l, struct key_lanes key)
+{
+	return (key.head ^ l->seeds[2]) + key.tail * l->seeds[3];
+}
+
 /* From keys to the numbers of their first slots. */
 hot_inline void read_index(const struct batch *batch, const struct layout *l,
 			   const struct family *family, struct list *list,
@@ -116,7 +121,7 @@ hot_inline void read_index(const struct batch *batch, const struct layout *l,
 	FOR_VECTORS(v, list) {
 		struct key_lanes key = keys_of(family, list, v, level);
 		vec high = (key.head ^ l->seeds[0]) + key.tail * l->seeds[1];
-		vec low = (key.head ^ l->seeds[2]) + key.tail * l->seeds[3];
+		vec low = low_digests(l, key);
 		vec selector = splat(0);
 
 		for (uint32_t way = 0; way < shape->ways; way++) {
@@ -132,21 +137,21 @@ hot_inline void read_index(const struct batch *batch, const struct layout *l,
 		}
 		selector &= packed_mask(shape->entry_log);
 		list->leaves.vectors[v] =
-			hash_lanes(low, selector, shape->buckets) *
+			hash_lanes(low, selector, shape->part_buckets) *
 			shape->bucket_size;
 	}
 }
 
 /*
- * The slot of each key, or 0.  With an odd bucket size the last pair reaches
- * into the next bucket, which is harmless: any slot with the tag is the key's.
+ * Updates `found` with the slots of the keys in these buckets.  With an odd
+ * size the last pair reaches into the next bucket, which is harmless: any slot
+ * with the tag is the key's.
  */
 hot_inline struct slot_lanes
-find_slots(const uint64_t *slots, const struct family *family,
-	   const uint32_t *numbers, uint32_t bucket_size, struct key_lanes key)
+search_buckets(const uint64_t *slots, const struct family *family,
+	       const uint32_t *numbers, uint32_t bucket_size,
+	       struct key_lanes key, struct slot_lanes found)
 {
-	struct slot_lanes found = { splat(0), splat(0) };
-
 	for (uint32_t at = 0; at < bucket_size; at += 2) {
 		struct slot_lanes pair[2];
 
@@ -165,6 +170,32 @@ find_slots(const uint64_t *slots, const struct family *family,
 			found.low = choose(match, pair[i].low, found.low);
 			found.high = choose(match, pair[i].high, found.high);
 		}
+	}
+	return found;
+}
+
+/* The slot of each key, or 0. */
+hot_inline struct slot_lanes find_slots(const uint64_t *slots,
+					const struct layout *l,
+					const struct family *family,
+					const uint32_t *numbers,
+					struct key_lanes key)
+{
+	const struct shape *shape = &l->shape;
+	struct slot_lanes found = { splat(0), splat(0) };
+
+	found = search_buckets(slots, family, numbers, shape->bucket_size, key,
+			       found);
+	for (uint32_t choice = 1; choice < shape->choices; choice++) {
+		vec buckets = hash_lanes(low_digests(l, key), splat(choice),
+					 shape->part_buckets) +
+			      choice * shape->part_buckets;
+		vec first = buckets * shape->bucket_size;
+		uint32_t others[LANES];
+
+		memcpy(others, &first, sizeof(others));
+		found = search_buckets(slots, family, others,
+				       shape->bucket_size, key, found);
 	}
 	return found;
 }
@@ -203,8 +234,8 @@ hot_inline void read_buckets(struct batch *batch, const struct layout *l,
 
 	FOR_VECTORS(v, list) {
 		struct slot_lanes slot = find_slots(
-			slots, family, &list->leaves.lanes[v * LANES],
-			l->shape.bucket_size, keys_of(family, list, v, level));
+			slots, l, family, &list->leaves.lanes[v * LANES],
+			keys_of(family, list, v, level));
 		vec at = is_ipv4(family)
 				 ? slot.high << (WORD_BITS - IPV4_NODE_SHIFT) |
 					   slot.low >> IPV4_NODE_SHIFT
@@ -297,8 +328,8 @@ hot_inline void probe_level(struct batch *batch, const struct family *family,
 	batch->fetches += list->count;
 	/* The same call twice: the first is compiled for these constants. */
 	/* NOLINTNEXTLINE(bugprone-branch-clone) */
-	if (l.shape.ways == 1 && l.shape.bucket_size == 2 &&
-	    l.shape.entry_log == LEAF_BYTE_LOG)
+	if (l.shape.ways == 1 && l.shape.choices == 1 &&
+	    l.shape.bucket_size == 2 && l.shape.entry_log == LEAF_BYTE_LOG)
 		probe_stages(batch, &l, family, list, level);
 	else
 		probe_stages(batch, &l, family, list, level);
@@ -511,7 +542,7 @@ hot_inline struct batch_counts lookup(const struct family *family,
 	return (struct batch_counts){
 		store_values(&batch.all, shared_load(&layout->default_value),
 			     values),
-		batch.fetches,
+		batch.fetches * layout->shape.choices,
 	};
 }
 

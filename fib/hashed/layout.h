@@ -220,13 +220,12 @@ struct found {
 };
 
 /* Reads the index, and gives the number of a key's first slot. */
-hot_inline uint32_t first_slot(const struct layout *layout, struct key key)
+hot_inline uint32_t first_slot(const struct layout *layout, struct key key,
+			       unsigned int choice)
 {
-	const struct shape *shape = &layout->shape;
-	uint32_t selector = shape_selector(
-		shape, layout_words(layout, layout->index_at), key.digest);
-
-	return shape_bucket(shape, key.digest, selector) * shape->bucket_size;
+	return shape_first_slot(&layout->shape,
+				layout_words(layout, layout->index_at),
+				key.digest, choice);
 }
 
 /* Looks in a bucket for the key that `address` has at `level`. */
@@ -253,14 +252,35 @@ hot_inline struct found search_bucket(const struct layout *layout,
 	return found;
 }
 
+/* The same, and then in any other buckets that the key may be in. */
+hot_inline struct found search_choices(const struct layout *layout,
+				       const struct family *family,
+				       uint32_t first, struct key key,
+				       struct address address,
+				       unsigned int level)
+{
+	struct found found =
+		search_bucket(layout, family, first, key.tag, address, level);
+
+	for (unsigned int choice = 1; choice < layout->shape.choices;
+	     choice++) {
+		struct found other = search_bucket(
+			layout, family, first_slot(layout, key, choice),
+			key.tag, address, level);
+
+		found = other.slot ? other : found;
+	}
+	return found;
+}
+
 hot_inline struct found find_key(const struct layout *layout,
 				 const struct family *family,
 				 struct address address, unsigned int level)
 {
 	struct key key = key_of(layout, family, address, level);
 
-	return search_bucket(layout, family, first_slot(layout, key), key.tag,
-			     address, level);
+	return search_choices(layout, family, first_slot(layout, key, 0), key,
+			      address, level);
 }
 
 hot_inline unsigned int count_starts(uint32_t bits)
@@ -339,7 +359,7 @@ hot_inline uint32_t direct_leaf(const struct layout *layout,
 /* The way of a lookup through the hashed levels. */
 struct way {
 	uint32_t leaf;
-	uint32_t fetches;
+	uint32_t fetches; /* of keys; each takes a bucket for every choice */
 	unsigned int level;
 };
 

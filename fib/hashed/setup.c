@@ -159,20 +159,6 @@ static int make_plan(const struct store *store, const struct resetup *why,
 			  why);
 }
 
-static struct shape make_shape(const struct engine_env *env,
-			       const struct plan *plan)
-{
-	size_t keys = plan->key_capacity * plan->stretch / PERCENT;
-	struct shape shape = { .bucket_size = env->params[PARAM_BUCKET_SIZE] };
-
-	shape.buckets = DIV_UP(keys * PERCENT, (size_t)shape.bucket_size *
-						       env->params[PARAM_LOAD]);
-	env->engine->scheme->shape(&shape, env->params, keys);
-	while (1U << shape.entry_log < shape.value_bits)
-		shape.entry_log++;
-	return shape;
-}
-
 /* Sets aside whole cache lines, and returns where they begin. */
 static uint32_t claim(size_t *size, size_t words)
 {
@@ -191,7 +177,9 @@ static size_t make_layout(struct engine_env *env, const struct plan *plan,
 
 	*layout = (struct layout){
 		.default_value = HASHFIB_NO_ROUTE,
-		.shape = make_shape(env, plan),
+		.shape = scheme_shape(env->engine->scheme, env->params,
+				      plan->key_capacity * plan->stretch /
+					      PERCENT),
 		.long_seed = random_next(&env->random),
 		.leaf_log = plan->leaf_log,
 		.leaf_max = packed_mask(plan->leaf_log) & ~plan->hint,

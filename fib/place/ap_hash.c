@@ -24,10 +24,8 @@
 /* At these presets a group of any likely size finds room among its functions.
  */
 const struct hashfib_param_info ap_hash_params[AP_PARAM_COUNT] = {
-	[PARAM_BUCKET_SIZE] = { "bucket-size", "slots in a bucket", 1,
-				MAX_BUCKET_SIZE, 2 },
-	[PARAM_LOAD] = { "load", "percent of the slots in use before growth",
-			 10, 100, 80 },
+	[PARAM_BUCKET_SIZE] = BUCKET_SIZE_PARAM(2),
+	[PARAM_LOAD] = LOAD_PARAM(80),
 	[PARAM_HIT_SIZE] = { "hit-size", "HIT entries for every 100 keys", 5,
 			     400, 100 },
 	[PARAM_HIT_BITS] = { "hit-bits", "bits in a HIT entry", 1, 8, 8 },
@@ -96,13 +94,10 @@ static int ap_setup(struct placement *p)
 {
 	size_t order_size = p->count * sizeof(uint32_t);
 	uint32_t *order = memory_get(p->memory, order_size);
-	struct pending *group;
-	uint32_t largest = 0;
+	uint32_t largest = placement_largest_group(p);
+	struct pending *group = memory_get(p->memory, largest * sizeof(*group));
 	int error = -ENOMEM;
 
-	for (uint32_t entry = 0; entry < p->shape.part_entries; entry++)
-		largest = MAX(largest, p->groups[entry].size);
-	group = memory_get(p->memory, largest * sizeof(*group));
 	if (order && group)
 		error = assign_groups(p, order, group);
 	memory_put(p->memory, group, largest * sizeof(*group));

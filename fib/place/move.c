@@ -45,7 +45,7 @@ static void add_mover(const struct placement *p, struct move *move,
 }
 
 /* Collects the group that `key` reads by `way`; false if it is too large. */
-static bool collect(const struct placement *p, struct move *move, uint64_t key,
+static bool collect(struct placement *p, struct move *move, uint64_t key,
 		    unsigned int way)
 {
 	move->entry = shape_entry(&p->shape, key, way);
@@ -56,6 +56,7 @@ static bool collect(const struct placement *p, struct move *move, uint64_t key,
 	for (uint32_t id = p->groups[move->entry].first; id;
 	     id = *placement_link(p, id, way))
 		add_mover(p, move, p->members[id].key, id);
+	p->counters[FIGURE_MAPPING_READS] += move->count;
 	return true;
 }
 
@@ -86,6 +87,7 @@ static bool reserve(struct placement *p, struct move *move, uint32_t step,
 					 mover->others ^ move->value);
 		if (mover->to == mover->from)
 			continue;
+		p->counters[FIGURE_BUCKETS_PROBED]++;
 		if (p->loads[mover->to] >= p->shape.bucket_size) {
 			if (!spare--) {
 				release(p, move);
@@ -154,6 +156,7 @@ enum figure move_insert(struct placement *p, uint64_t key, uint64_t record)
 		&p->shape, key, shape_selector(&p->shape, p->index, key));
 	struct move move;
 
+	p->counters[FIGURE_BUCKETS_PROBED]++;
 	if (p->loads[bucket] < p->shape.bucket_size) {
 		placement_add(p, key, record, bucket);
 		return FIGURE_INTO_BUCKET;

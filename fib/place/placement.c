@@ -21,9 +21,23 @@ static struct sizes sizes_of(const struct placement *p)
 		.members = members * sizeof(*p->members),
 		.links = members * p->shape.ways * sizeof(*p->links),
 		.owners = shape_slots(&p->shape) * sizeof(*p->owners),
-		.loads = p->shape.buckets * sizeof(*p->loads),
+		.loads = shape_buckets(&p->shape) * sizeof(*p->loads),
 		.groups = shape_entries(&p->shape) * sizeof(*p->groups),
 	};
+}
+
+struct shape scheme_shape(const struct scheme *scheme, const uint32_t *params,
+			  size_t keys)
+{
+	struct shape shape = { .choices = 1,
+			       .bucket_size = params[PARAM_BUCKET_SIZE] };
+
+	if (scheme->shape)
+		scheme->shape(&shape, params, keys);
+	shape_finish(&shape,
+		     DIV_UP(keys * PERCENT,
+			    (size_t)shape.bucket_size * params[PARAM_LOAD]));
+	return shape;
 }
 
 int placement_init(struct placement *p)
@@ -37,7 +51,7 @@ int placement_init(struct placement *p)
 	p->groups = memory_get(p->memory, sizes.groups);
 	if (!p->members || !p->links || !p->owners || !p->loads || !p->groups)
 		return -ENOMEM;
-	p->load_counts[0] = p->shape.buckets;
+	p->load_counts[0] = shape_buckets(&p->shape);
 	p->group_counts[0] = (uint32_t)shape_entries(&p->shape);
 	return 0;
 }
@@ -73,8 +87,7 @@ void placement_set_entry(struct placement *p, uint32_t entry, uint32_t value)
 
 static uint32_t join_groups(struct placement *p, uint64_t key)
 {
-	/* With none free, the members in use are those up to the count. */
-	uint32_t id = p->first_free ? p->first_free : p->count + 1;
+	uint32_t id = placement_next_member(p);
 
 	if (p->first_free)
 		p->first_free = p->members[id].slot;
@@ -138,6 +151,15 @@ unsigned int placement_max_load(const struct placement *p)
 	return load;
 }
 
+uint32_t placement_largest_group(const struct placement *p)
+{
+	uint32_t largest = 0;
+
+	for (size_t entry = 0; entry < shape_entries(&p->shape); entry++)
+		largest = MAX(largest, p->groups[entry].size);
+	return largest;
+}
+
 int placement_commit(struct placement *p, const uint64_t *records)
 {
 	if (placement_max_load(p) > p->shape.bucket_size)
@@ -188,13 +210,13 @@ void placement_remove(struct placement *p, uint32_t slot)
 static void report_loads(const struct placement *p,
 			 struct hashfib_report *report)
 {
-	uint32_t least = p->count / p->shape.buckets;
-	uint32_t fuller = p->count % p->shape.buckets;
+	uint32_t least = p->count / shape_buckets(&p->shape);
+	uint32_t fuller = p->count % shape_buckets(&p->shape);
 	double *ideal =
 		report_histogram(report, FIGURE_BUCKET_LOAD, p->load_counts,
 				 p->shape.bucket_size + 1);
 
-	ideal[least] = p->shape.buckets - fuller;
+	ideal[least] = shape_buckets(&p->shape) - fuller;
 	if (fuller)
 		ideal[least + 1] = fuller;
 }
@@ -220,16 +242,21 @@ static void report_groups(const struct placement *p,
 	ideal[bins - 1] = MAX(left, 0);
 }
 
-void placement_stats(const struct placement *p, struct hashfib_report *report)
+void placement_stats(const struct placement *p, const struct scheme *scheme,
+		     struct hashfib_report *report)
 {
 	report_real(report, FIGURE_LOAD,
 		    (double)PERCENT * p->count /
 			    (double)shape_slots(&p->shape));
 	report_number(report, FIGURE_KEYS, p->count);
 	report_number(report, FIGURE_KEY_CAPACITY, p->capacity);
-	report_number(report, FIGURE_BUCKETS, p->shape.buckets);
+	report_number(report, FIGURE_BUCKETS, shape_buckets(&p->shape));
 	report_number(report, FIGURE_BUCKET_SIZE, p->shape.bucket_size);
+	report_number(report, FIGURE_INDEX_BITS,
+		      shape_entries(&p->shape) * p->shape.value_bits);
 	report_loads(p, report);
 	if (p->shape.ways)
 		report_groups(p, report);
+	if (scheme->stats)
+		scheme->stats(p, report);
 }

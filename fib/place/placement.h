@@ -73,8 +73,19 @@ enum {
 	PARAM_SCHEME
 };
 
+#define BUCKET_SIZE_PARAM(preset)                                              \
+	{                                                                      \
+		"bucket-size", "slots in a bucket", 1, MAX_BUCKET_SIZE, preset \
+	}
+#define LOAD_PARAM(preset)                                                     \
+	{                                                                      \
+		"load", "percent of the slots in use before growth", 10, 100,  \
+			preset                                                 \
+	}
+
+/* `shape`, `stats` and `explain` may be NULL. */
 struct scheme {
-	/* Fills in the index's part of the shape, for so many keys. */
+	/* Fills in the index and the choices of a shape for so many keys. */
 	void (*shape)(struct shape *shape, const uint32_t *params, size_t keys);
 	/*
 	 * Sets the index, and gives each staged member a bucket as evenly as it
@@ -88,6 +99,9 @@ struct scheme {
 	void (*explain)(const struct placement *p, uint64_t key,
 			struct hashfib_report *report);
 };
+
+struct shape scheme_shape(const struct scheme *scheme, const uint32_t *params,
+			  size_t keys);
 
 int placement_init(struct placement *p);
 void placement_destroy(struct placement *p);
@@ -103,7 +117,8 @@ int placement_commit(struct placement *p, const uint64_t *records);
 void placement_replace(struct placement *p, uint32_t slot, uint64_t record);
 void placement_remove(struct placement *p, uint32_t slot);
 
-void placement_stats(const struct placement *p, struct hashfib_report *report);
+void placement_stats(const struct placement *p, const struct scheme *scheme,
+		     struct hashfib_report *report);
 
 /* For the schemes. */
 
@@ -115,6 +130,13 @@ uint32_t placement_copy(struct placement *p, uint32_t id, uint32_t bucket);
 void placement_vacate(struct placement *p, uint32_t slot);
 void placement_set_entry(struct placement *p, uint32_t entry, uint32_t value);
 unsigned int placement_max_load(const struct placement *p);
+uint32_t placement_largest_group(const struct placement *p);
+
+/* With none free, the members in use are those up to the count. */
+static inline uint32_t placement_next_member(const struct placement *p)
+{
+	return p->first_free ? p->first_free : p->count + 1;
+}
 
 static inline void placement_add_load(struct placement *p, uint32_t bucket,
 				      int change)

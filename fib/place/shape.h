@@ -5,7 +5,8 @@
  * A key is 64 well-spread bits.  Its high half picks `ways` entries of the
  * index, one from each part of it.  Their XOR, the selector, names the hash
  * function that turns the low half into a bucket.  AP-Hash has one way, and
- * calls its index the HIT.
+ * calls its index the HIT.  d-left has no index, but several `choices`: a
+ * bucket in each part of the buckets.
  */
 #ifndef HASHFIB_PLACE_SHAPE_H
 #define HASHFIB_PLACE_SHAPE_H
@@ -13,6 +14,7 @@
 #include "util.h"
 
 #define MAX_WAYS 4
+#define MAX_CHOICES 4
 #define MAX_BUCKET_SIZE 32
 
 /* Odd constants: the golden ratio, and two multipliers of MurmurHash3. */
@@ -22,12 +24,14 @@
 #define HASH_FOLD 15
 
 struct shape {
-	uint32_t buckets;
+	uint32_t choices;
+	uint32_t part_buckets;
 	uint32_t bucket_size; /* in slots of 64 bits, 0 being an empty one */
 	uint32_t ways;
 	uint32_t part_entries;
 	uint32_t value_bits;
-	uint32_t entry_log; /* an entry takes 2^entry_log bits */
+	uint32_t entry_log;  /* an entry takes 2^entry_log bits */
+	uint32_t candidates; /* the values that a setup tries; 0: all */
 };
 
 /* Hash function number `function`, onto 0 to `range` - 1. */
@@ -59,7 +63,40 @@ hot_inline uint32_t shape_selector(const struct shape *shape,
 hot_inline uint32_t shape_bucket(const struct shape *shape, uint64_t key,
 				 uint32_t selector)
 {
-	return hash_into((uint32_t)key, selector, shape->buckets);
+	return hash_into((uint32_t)key, selector, shape->part_buckets);
+}
+
+hot_inline uint32_t shape_choice(const struct shape *shape, uint64_t key,
+				 unsigned int choice)
+{
+	return choice * shape->part_buckets + shape_bucket(shape, key, choice);
+}
+
+/* Where a lookup reads. */
+hot_inline uint32_t shape_first_slot(const struct shape *shape,
+				     const uint32_t *index, uint64_t key,
+				     unsigned int choice)
+{
+	uint32_t bucket =
+		choice ? shape_choice(shape, key, choice)
+		       : shape_bucket(shape, key,
+				      shape_selector(shape, index, key));
+
+	return bucket * shape->bucket_size;
+}
+
+/* Sets what follows from the other members, for about so many buckets. */
+static inline void shape_finish(struct shape *shape, size_t buckets)
+{
+	shape->part_buckets = DIV_UP(buckets, shape->choices);
+	shape->entry_log = 0;
+	while (1U << shape->entry_log < shape->value_bits)
+		shape->entry_log++;
+}
+
+static inline uint32_t shape_buckets(const struct shape *shape)
+{
+	return shape->choices * shape->part_buckets;
 }
 
 static inline size_t shape_entries(const struct shape *shape)
@@ -69,7 +106,7 @@ static inline size_t shape_entries(const struct shape *shape)
 
 static inline size_t shape_slots(const struct shape *shape)
 {
-	return (size_t)shape->buckets * shape->bucket_size;
+	return (size_t)shape_buckets(shape) * shape->bucket_size;
 }
 
 #endif

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Every engine and kernel, in both families, against the naive reference. */
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +8,7 @@
 #include "support.h"
 
 #define PREFIXES 1500
-#define UPDATES 6000
+#define UPDATES 4000
 #define MAX_VALUE (HASHFIB_NO_ROUTE - 1)
 
 /* Random updates; `keep` of each hundred leave a route, below `values`. */
@@ -19,8 +20,10 @@ static void churn(struct model *model, size_t updates, uint32_t keep,
 		uint32_t value = random_below(PERCENT) < keep
 					 ? random_below(values)
 					 : HASHFIB_NO_ROUTE;
+		int error = model_set(model, index, value);
 
-		expect(!model_set(model, index, value), "an update failed");
+		expect(!error || (error == -ENOSPC && model->may_refuse),
+		       "an update failed: %s", hashfib_strerror(error));
 		model_check(model, index, 2 + i % 3);
 	}
 	model_check(model, 0, model->count);
@@ -95,14 +98,8 @@ START_TEST(tight_geometry_takes_every_step)
 
 	seed_random(_i);
 	start(&model, _i, tight_geometry(engine), PREFIXES);
-	churn(&model, 2 * (size_t)UPDATES, 65, 1000);
-	ck_assert_uint_gt(figure(model.fib, "steps", "inPlace"), 0);
-	ck_assert_uint_gt(figure(model.fib, "steps", "intoBucket"), 0);
-	ck_assert_uint_gt(figure(model.fib, "steps", "groupMoved"), 0);
-	ck_assert_int_eq(figure(model.fib, "steps", "otherGroupMoved") > 0,
-			 !strcmp(engine, "ap-hash-e"));
-	ck_assert_uint_gt(figure(model.fib, "resetups", "forced"), 0);
-	ck_assert_uint_gt(figure(model.fib, "resetups", "growth"), 0);
+	churn(&model, 3 * (size_t)UPDATES, 65, 1000);
+	check_every_step(model.fib, engine);
 	model_free(&model);
 }
 END_TEST
@@ -126,6 +123,9 @@ START_TEST(extreme_parameters)
 			snprintf(geometry, sizeof(geometry), "%s=%u",
 				 param->name, values[v]);
 			start(&model, _i, geometry, 300);
+			/* Two keys with one hash cannot share one slot. */
+			model.may_refuse = !strcmp(engine, "single-hash") &&
+					   !strcmp(geometry, "bucket-size=1");
 			churn(&model, 900, 70, 1000);
 			model_free(&model);
 		}

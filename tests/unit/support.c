@@ -111,6 +111,9 @@ const char *tight_geometry(const char *engine)
 	static const char *const geometries[][2] = {
 		{ "ap-hash", "bucket-size=2,load=85,hit-size=70,hit-bits=3" },
 		{ "ap-hash-e", "bucket-size=2,load=85,hit-size=70,hit-bits=3" },
+		{ "dm-hash", "bucket-size=3,load=88,index-size=25" },
+		{ "d-left", "bucket-size=3,load=65" },
+		{ "single-hash", "bucket-size=7,load=40" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(geometries); i++)
@@ -357,6 +360,18 @@ uint64_t figure(const struct hashfib *fib, const char *group, const char *name)
 	value = found->value;
 	hashfib_report_free(report);
 	return value;
+}
+
+void check_every_step(const struct hashfib *fib, const char *engine)
+{
+	ck_assert_uint_gt(figure(fib, "steps", "inPlace"), 0);
+	ck_assert_uint_gt(figure(fib, "steps", "intoBucket"), 0);
+	ck_assert_int_eq(figure(fib, "steps", "groupMoved") > 0,
+			 figure(fib, "balance", "indexBits") > 0);
+	ck_assert_int_eq(figure(fib, "steps", "otherGroupMoved") > 0,
+			 !strcmp(engine, "ap-hash-e"));
+	ck_assert_uint_gt(figure(fib, "resetups", "forced"), 0);
+	ck_assert_uint_gt(figure(fib, "resetups", "growth"), 0);
 }
 
 TCase *add_case(Suite *suite, const char *name)

@@ -50,6 +50,7 @@ struct model {
 	struct prefix *prefixes;
 	uint32_t *values;
 	bool filled;
+	bool may_refuse;
 };
 
 /* For loops over every engine and both families. */
@@ -79,5 +80,8 @@ void model_check_fillers(const struct model *model, uint32_t values);
 
 /* A figure's value, such as figure(fib, "updates", "added"). */
 uint64_t figure(const struct hashfib *fib, const char *group, const char *name);
+
+/* Checks that the table has taken every update step that its engine has. */
+void check_every_step(const struct hashfib *fib, const char *engine);
 
 #endif

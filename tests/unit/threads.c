@@ -185,19 +185,6 @@ static void write_updates(void)
 	}
 }
 
-static void check_steps(const char *engine)
-{
-	ck_assert_uint_gt(figure(model.fib, "steps", "inPlace"), 0);
-	ck_assert_uint_gt(figure(model.fib, "steps", "intoBucket"), 0);
-	ck_assert_uint_gt(figure(model.fib, "steps", "groupMoved"), 0);
-	if (!strcmp(engine, "ap-hash-e"))
-		ck_assert_uint_gt(figure(model.fib, "steps", "otherGroupMoved"),
-				  0);
-	ck_assert_uint_gt(figure(model.fib, "resetups", "forced"), 0);
-	ck_assert_uint_gt(figure(model.fib, "resetups", "growth"), 0);
-	ck_assert_uint_eq(figure(model.fib, "layout", "leafBits"), 32);
-}
-
 static void race(void)
 {
 	static struct watcher watchers[READERS];
@@ -235,7 +222,8 @@ START_TEST(through_every_update_step)
 	opts.geometry = tight_geometry(opts.engine);
 	model_init(&model, variant_family(_i), &opts, PREFIXES);
 	race();
-	check_steps(opts.engine);
+	check_every_step(model.fib, opts.engine);
+	ck_assert_uint_eq(figure(model.fib, "layout", "leafBits"), 32);
 	model_free(&model);
 }
 END_TEST
