@@ -175,6 +175,17 @@ typedef struct event compat_event;
 #define compat_timer_cancel event_cancel
 #endif
 
+/*
+ * From 10.3 a kernel or connected route can leave the FIB with neither an
+ * operation nor a call of the rib_update hook.  zebra tells of it only if
+ * asked.
+ */
+static inline void compat_ask_for_system_routes(void)
+{
+	if (COMPAT_SINCE(10, 0))
+		dplane_enable_sys_route_notifs();
+}
+
 /* The VNI that zebra writes into a context's copy of a next hop, or 0. */
 static inline uint32_t compat_nexthop_l3vni(const struct nexthop *nexthop)
 {

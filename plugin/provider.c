@@ -8,23 +8,33 @@
 #include "marks.h"
 #include "provider.h"
 
+/* False for a route that belongs in no mirror. */
+static bool read_key(const struct zebra_dplane_ctx *ctx, struct route_key *key)
+{
+	const struct prefix *dest = dplane_ctx_get_dest(ctx);
+
+	if (dplane_ctx_get_safi(ctx) != SAFI_UNICAST ||
+	    (dest->family != AF_INET && dest->family != AF_INET6))
+		return false;
+	*key = (struct route_key){
+		.id.namespace = compat_ctx_namespace(ctx),
+		.id.table = dplane_ctx_get_table(ctx),
+		.id.vrf = dplane_ctx_get_vrf(ctx),
+		.prefix = *dest,
+	};
+	apply_mask(&key->prefix);
+	return true;
+}
+
 static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 {
 	/* Too large for the stack, and only this thread comes here. */
 	static struct hops hops;
-	const struct prefix *dest = dplane_ctx_get_dest(ctx);
 	const struct prefix *source = dplane_ctx_get_src(ctx);
-	struct route_key key = {
-		.id.namespace = compat_ctx_namespace(ctx),
-		.id.table = dplane_ctx_get_table(ctx),
-		.id.vrf = dplane_ctx_get_vrf(ctx),
-	};
+	struct route_key key;
 
-	if (dplane_ctx_get_safi(ctx) != SAFI_UNICAST ||
-	    (dest->family != AF_INET && dest->family != AF_INET6))
+	if (!read_key(ctx, &key))
 		return;
-	prefix_copy(&key.prefix, dest);
-	apply_mask(&key.prefix);
 	/* A lookup has no source address, so such a route never answers. */
 	if (source && source->prefixlen) {
 		mirror_skip_route(&key);
@@ -38,6 +48,20 @@ static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 	marks_add(&key);
 }
 
+/* This is about one entry of the RIB, selected or not, and has no namespace. */
+static void mark_system_route(const struct zebra_dplane_ctx *ctx)
+{
+	struct route_key key;
+
+	if (!read_key(ctx, &key))
+		return;
+	key.id.namespace = vrf_is_backend_netns() ? key.id.vrf : NS_DEFAULT;
+	marks_add(&key);
+	/* A link may have gone, and with it kernel routes and next hops. */
+	if (dplane_ctx_get_type(ctx) == ZEBRA_ROUTE_CONNECT)
+		marks_want_sweep();
+}
+
 static void mirror_context(const struct zebra_dplane_ctx *ctx)
 {
 	switch (dplane_ctx_get_op(ctx)) {
@@ -48,6 +72,9 @@ static void mirror_context(const struct zebra_dplane_ctx *ctx)
 		break;
 	case DPLANE_OP_ROUTE_DELETE:
 		mirror_route(ctx, false);
+		break;
+	case DPLANE_OP_SYS_ROUTE_DELETE:
+		mark_system_route(ctx);
 		break;
 	/* A daemon's own group changes with no operation on its routes. */
 	case DPLANE_OP_NH_INSTALL:
@@ -80,6 +107,7 @@ static int process(struct zebra_dplane_provider *provider)
 
 int provider_register(void)
 {
+	compat_ask_for_system_routes();
 	return -dplane_provider_register("hashfib", DPLANE_PRIO_POSTPROCESS,
 					 DPLANE_PROV_FLAGS_DEFAULT, NULL,
 					 process, NULL, NULL, NULL);

@@ -50,6 +50,16 @@ static long last_rest_ms;
 static unsigned int flood_turns;
 static unsigned int silent_turns;
 
+static bool must_wait(const struct mark *mark, const struct zebra_route *route)
+{
+	if (route->undecided)
+		return true;
+	if (!route->queued || silent_turns >= SILENT_TURNS)
+		return false;
+	return mark->tries < PATIENT_TRIES || !route->hops.count ||
+	       mirror_compare(&mark->key, &route->hops, NULL) != MIRROR_SAME;
+}
+
 static void check(const struct mark *mark)
 {
 	static struct zebra_route route;
@@ -57,11 +67,10 @@ static void check(const struct mark *mark)
 
 	zebra_fib_read(&key, &route);
 	key.id.vrf = route.vrf;
-	if (!route.queued || silent_turns >= SILENT_TURNS)
-		mirror_correct(&key, &route.hops);
-	else if (mark->tries < PATIENT_TRIES || !route.hops.count ||
-		 mirror_compare(&key, &route.hops, NULL) != MIRROR_SAME)
+	if (must_wait(mark, &route))
 		marks_retry(mark);
+	else
+		mirror_correct(&key, &route.hops);
 }
 
 /* Marks wait a turn, so that the provider comes first.  True if time ran out.

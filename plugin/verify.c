@@ -56,7 +56,7 @@ static struct finding examine(const struct route_key *key)
 	finding.verdict =
 		mirror_compare(key, &route.hops, &finding.out_of_sync);
 	finding.present = route.hops.count || finding.verdict != MIRROR_SAME;
-	finding.queued = route.queued;
+	finding.queued = route.queued || route.undecided;
 	return finding;
 }
 

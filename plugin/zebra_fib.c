@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "zebra_fib.h"
 
+/* zebra's own RIB_ROUTE_ANY_QUEUED leaves out some of its queues. */
+#define IN_ANY_QUEUE (RIB_ROUTE_QUEUED(MQ_SIZE) - 1)
+
 static struct route_table *find_table(const struct mirror_id *id,
 				      enum mirror_family family)
 {
@@ -62,12 +65,15 @@ void zebra_fib_read(const struct route_key *key, struct zebra_route *route)
 	const struct route_entry *entry;
 
 	route->queued = false;
+	route->undecided = false;
 	route->vrf = key->id.vrf;
 	route->hops.count = 0;
 	if (!dest || !dest->selected_fib || !in_live_vrf(dest->selected_fib))
 		return;
 	route->queued =
 		CHECK_FLAG(dest->selected_fib->status, ROUTE_ENTRY_QUEUED) != 0;
+	route->undecided = RIB_SYSTEM_ROUTE(dest->selected_fib) &&
+			   (dest->flags & IN_ANY_QUEUE);
 	route->vrf = dest->selected_fib->vrf_id;
 	entry = installed_entry(dest);
 	if (entry && entry->nhe)

@@ -11,6 +11,8 @@
 struct zebra_route {
 	/* The dataplane has yet to say how its latest operation went. */
 	bool queued;
+	/* zebra has yet to decide on it, and may then drop it unannounced. */
+	bool undecided;
 	vrf_id_t vrf;
 	/* None if the prefix is not in the FIB. */
 	struct hops hops;

@@ -166,6 +166,9 @@ class Router:
 
     def start(self, options="", flags=()):
         """Starts zebra with the module and these options, then staticd."""
+        # From FRR 9 on, staticd is configured through mgmtd.
+        if release() >= (9, 0):
+            assert self.start_daemon("mgmtd") == 0, self.log("mgmtd")
         assert self.start_zebra(options, flags) == 0, self.log()
         assert self.start_daemon("staticd") == 0, self.log("staticd")
 
@@ -224,9 +227,11 @@ class Router:
         eventually(lambda: self.route(address, scope),
                    (prefix, sorted(hops)) if prefix else None)
 
-    def verify(self, scope=""):
+    def verify(self, scope="", patience=PATIENCE):
         """Asserts that the module equals zebra's FIB; counts the prefixes."""
-        result = self.show(f"verify {scope}")["verify"]
+        done = self.run(f"{STAGE}/hashfib-vtysh", "-c",
+                        f"show hashfib verify {scope} json", patience=patience)
+        result = json.loads(done.stdout)["verify"]
         assert (result["differences"], result["inFlight"]) == ([], 0)
         return result["checked"]
 

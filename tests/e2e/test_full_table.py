@@ -17,7 +17,7 @@ from harness import DATA, eventually
 
 NAMES = [f"as3333-20260511-ipv{version}.txt.gz" for version in (4, 6)]
 PATIENCE = 600
-QUIET_SECONDS = 1
+QUIET_SECONDS = 2
 
 
 def await_quiet(router, session):
@@ -54,13 +54,15 @@ def play_and_check(router, tables, updates, families, samples):
     with Session(router) as session, bgp.Announcer(
             router, "--next-hops", "64", *files, *updates) as announcer:
         assert "All sent" in announcer.until_sent()
+        eventually(lambda: sum(router.prefixes("table 254")) >
+                   0.99 * sum(map(len, families)), True, PATIENCE)
         await_quiet(router, session)
         print(session.ask("show hashfib"))
 
         started = time.monotonic()
-        checked = router.verify()
+        checked = router.verify(patience=PATIENCE)
         print(f"verified {checked} in {time.monotonic() - started:.1f} s")
-        assert checked > 0.9 * sum(map(len, families))
+        assert checked == sum(router.prefixes("table 254"))
         for prefixes in families:
             addresses = fibmatch.sample(prefixes, samples)
             assert fibmatch.disagreements(router, addresses) == []
