@@ -26,6 +26,11 @@ def stop_under_load(router, count, command, patience=30):
         for number in range(count):
             daemon.add(f"100.{64 + number // 256}.{number % 256}.0/24",
                        f"10.0.1.{2 + number % 50}")
+        # FRR 8.4.4 can crash by itself if it has yet to take routes into its
+        # RIB.  Installing and then deleting them all is still to come.
+        daemon.add("198.51.100.0/24", "10.0.1.2")
+        eventually(lambda: "sharp" in session.ask(
+            "show ip route 198.51.100.0/24"), True)
         session.send(command)
         assert router.stop("zebra", patience) == 0, router.log()
     assert "hashfib: stopped, with 0 bytes left" in router.log()
