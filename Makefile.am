@@ -19,3 +19,4 @@ include tools/subdir.am
 include plugin/subdir.am
 include tests/subdir.am
 include contrib/subdir.am
+include install/subdir.am

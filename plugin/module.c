@@ -11,6 +11,30 @@
 #include "model.h"
 #include "settings.h"
 
+/* Time for FRR's start script to send the configuration. */
+#define FIRST_REMINDER_MS 5000
+#define REMINDER_MS (60L * 60 * 1000)
+#define INACTIVE_FORMAT "hashfib: inactive: %s; routing is not affected"
+#define STRICT_FORMAT "hashfib: %s; stopping zebra, as strict=on asks"
+
+/*
+ * At start the `log` lines of frr.conf are not in force yet, and FRR's start
+ * script discards standard error: only syslog is sure to keep a message.
+ */
+#define log_at_start(...)                                                      \
+	do {                                                                   \
+		syslog(LOG_DAEMON | LOG_ERR, __VA_ARGS__);                     \
+		zlog_err(__VA_ARGS__);                                         \
+	} while (0)
+
+static void remind(compat_event *timer)
+{
+	compat_event_loop *loop = compat_event_arg(timer);
+
+	zlog_err(INACTIVE_FORMAT, settings.fault);
+	compat_timer_set(loop, remind, loop, REMINDER_MS, NULL);
+}
+
 static void activate(compat_event_loop *loop)
 {
 	int error = control_start(loop);
@@ -38,12 +62,13 @@ static int start(compat_event_loop *loop)
 		zlog_info("hashfib: mirroring the FIB with engine %s",
 			  settings.engine);
 	} else if (settings.strict) {
-		zlog_err("hashfib: %s; stopping zebra, as strict=on asks",
-			 settings.fault);
+		log_at_start(STRICT_FORMAT, settings.fault);
 		exit(EXIT_FAILURE);
 	} else {
-		zlog_err("hashfib: inactive: %s; routing is not affected",
-			 settings.fault);
+		log_at_start(INACTIVE_FORMAT, settings.fault);
+		if (compat_version_matches())
+			compat_timer_set(loop, remind, loop, FIRST_REMINDER_MS,
+					 NULL);
 	}
 	return 0;
 }

@@ -76,3 +76,18 @@ make_tree() {
 	make -s --no-print-directory -j"$(nproc)" V=1 LIBTOOLFLAGS=--silent \
 		-C "$@" >&2
 }
+
+# Prints the files of the checkout that git does not ignore.
+list_sources() (
+	cd "$top" || exit
+	git ls-files -co --exclude-standard | while read -r file; do
+		[[ ! -e $file ]] || echo "$file"
+	done
+)
+
+# copy_sources DIR: copies the files named on standard input, with their times.
+copy_sources() (
+	mkdir -p "$1"
+	cd "$top" || exit
+	xargs -d '\n' cp -Pp --parents --remove-destination -t "$1"
+)

@@ -39,7 +39,7 @@ apt_install() {
 	as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 \
 		apt-get install -qq --no-install-recommends --no-upgrade \
 		--no-remove -o DPkg::Lock::Timeout=300 -o Dpkg::Use-Pty=0 \
-		"$@" </dev/null
+		-o Acquire::Retries=3 "$@" </dev/null
 }
 
 # Debian starts a service as it installs it; only FRR's programs are wanted.

@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The source archive builds, tests, installs and uninstalls."""
+import os
+import subprocess
+import tarfile
+
+from debs import TOP
+
+
+def test_distcheck(tmp_path):
+    subprocess.run([TOP / "configure", f"--with-frr-source={TOP}/build/frr"],
+                   cwd=tmp_path, check=True)
+    subprocess.run(["make", "-s", f"-j{os.cpu_count()}", "distcheck"],
+                   cwd=tmp_path, check=True)
+    [archive] = tmp_path.glob("hashfib-*.tar.gz")
+    with tarfile.open(archive) as files:
+        names = {name.partition("/")[2] for name in files.getnames()}
+    assert {"configure", "docs/install.md", "debian/rules",
+            "tests/e2e/harness.py"} <= names

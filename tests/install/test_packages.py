@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What is in the packages, unpacked into a temporary folder."""
+import os
+import re
+import subprocess
+
+import pytest
+
+from debs import DEBS, packages
+
+PROGRAM = """
+#include <hashfib.h>
+#include <stdio.h>
+int main(void) { puts(hashfib_version()); }
+"""
+
+
+def run(*command, stdin=None, **variables):
+    done = subprocess.run(command, input=stdin, capture_output=True, text=True,
+                          env={**os.environ, **variables})
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("root")
+    for deb in packages().values():
+        run("dpkg-deb", "--extract", deb, folder)
+    [library] = folder.glob("usr/lib/*/libhashfib.so")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LD_LIBRARY_PATH", str(library.parent))
+        patch.setenv("PKG_CONFIG_PATH", str(library.parent / "pkgconfig"))
+        patch.setenv("PATH", str(folder / "usr/bin"), prepend=":")
+        yield folder
+
+
+def test_lintian():
+    assert len(packages()) == 4
+    run("lintian", "--fail-on", "error,warning", *DEBS.glob("*.changes"))
+
+
+def test_nothing_ties_a_package_to_frr():
+    for deb in packages().values():
+        ties = run("dpkg-deb", "--field", deb, "Depends", "Pre-Depends",
+                   "Breaks", "Conflicts").stdout
+        assert not re.search(r" (frr|libyang)", ties), ties
+
+
+def test_command_links_the_shared_library(root):
+    assert "libhashfib.so" in run("readelf", "-d",
+                                  root / "usr/bin/hashfib").stdout
+
+
+def test_pkg_config(root, tmp_path):
+    flags = run("pkg-config", "--cflags", "--libs", "hashfib",
+                PKG_CONFIG_SYSROOT_DIR=str(root)).stdout.split()
+    run("gcc", "-x", "c", "-", "-o", tmp_path / "user", *flags, stdin=PROGRAM)
+    assert (run(tmp_path / "user").stdout
+            == run("pkg-config", "--modversion", "hashfib").stdout)
+
+
+def commands():
+    listing = run("hashfib", "--help").stdout.split("Commands:\n")[1]
+    return [line.split()[0] for line in listing.split("\n\n")[0].splitlines()]
+
+
+def test_manual_has_every_word_of_the_help(root):
+    page = run("man", "--warnings", "-l",
+               root / "usr/share/man/man1/hashfib.1.gz", LC_ALL="C")
+    assert page.stderr == ""
+    assert "replay" in commands()
+    for command in commands():
+        text = run("hashfib", command, "--help").stdout.removeprefix("Usage:")
+        assert "".join(text.split()) in "".join(page.stdout.split())
+
+
+@pytest.mark.parametrize("words, expected", [
+    ("repl", ["replay"]),
+    ("replay --veri", ["--verify"]),
+    ("replay --json --bucket-s", ["--bucket-size"]),
+    ("replay --engine ap-hash-", ["ap-hash-e"]),
+    ("replay --engine = ap-hash-", ["ap-hash-e"]),
+    ("replay --engine ap-hash --hit-b", ["--hit-bits"]),
+    ("replay --seed -", []),
+    ("nope --", []),
+])
+def test_completion(root, words, expected):
+    script = f"""
+        . {root}/usr/share/bash-completion/completions/hashfib
+        COMP_WORDS=(hashfib {words})
+        COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+        _hashfib hashfib "${{COMP_WORDS[-1]}}" "${{COMP_WORDS[-2]}}"
+        echo "${{COMPREPLY[@]}}"
+    """
+    done = run("bash", "-c", script)
+    assert (done.stdout.split(), done.stderr) == (expected, "")
