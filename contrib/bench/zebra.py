@@ -14,7 +14,7 @@ import clients  # type: ignore[import]
 import harness  # type: ignore[import]
 
 POLL_SECONDS = 0.05
-# Long enough for the module's sweep after the flood, which costs time too.
+# Without an install for this long, zebra has converged.
 QUIET_SECONDS = 4.0
 MEGABYTE = 1e6
 # In /proc/PID/stat, counted from the field after the name.
@@ -96,6 +96,8 @@ def main() -> None:
             print(f"{'with hashfib' if module else 'zebra alone':14}"
                   f"{run.routes:10,}{run.seconds:10.2f} s{run.cpu_seconds:8.2f} s"
                   f"{run.peak_megabytes:11.0f} MB")
+    if len({run.routes for side in runs.values() for run in side}) > 1:
+        sys.exit("zebra: a run stalled before its last route; is the machine busy?")
     _, *ratios = (statistics.median(one / other for one, other in zip(*columns))
                   for columns in zip(zip(*runs[True]), zip(*runs[False])))
     print(f"{'median ratio':24}{ratios[0]:12.3f}{ratios[1]:10.3f}{ratios[2]:14.3f}")
