@@ -86,9 +86,14 @@ void filter_start(struct filter *filter)
 
 static bool in_time(struct filter *filter, const struct event *event)
 {
-	if (event->time)
-		return event->time >= filter->from &&
-		       event->time <= filter->until;
+	if (event->time) {
+		bool within = event->time >= filter->from &&
+			      event->time <= filter->until;
+
+		filter->within += within;
+		filter->outside += !within;
+		return within;
+	}
 	if ((filter->from_word || filter->until_word) &&
 	    !filter->warned_of_no_time) {
 		warning("--from and --until do not cut routes that have no time");
@@ -142,9 +147,11 @@ static _Noreturn void refuse_peer(const struct filter *filter,
 	    address_format(peer).text, list);
 }
 
-void filter_check_peers(const struct filter *filter)
+void filter_finish(const struct filter *filter)
 {
 	for (size_t i = 0; i < nexthops_count(filter->wanted); i++)
 		if (!holds(filter->seen, member(filter->wanted, i)))
 			refuse_peer(filter, member(filter->wanted, i));
+	if (filter->outside && !filter->within)
+		warning("no update lies within --from and --until, whose times are in UTC");
 }

@@ -18,6 +18,7 @@ struct filter {
 	struct nexthops *wanted; /* sets of addresses */
 	struct nexthops *seen;
 	struct nexthops *passed;
+	uint64_t within, outside; /* events that were held to the times */
 	bool warned_of_no_time;
 };
 
@@ -28,7 +29,10 @@ void filter_start(struct filter *filter);
 bool filter_passes(struct filter *filter, const struct event *event,
 		   bool by_time);
 
-/* Dies if a wanted peer was not seen, and lists those that were. */
-void filter_check_peers(const struct filter *filter);
+/*
+ * Dies if a wanted peer was not seen, and lists those that were.  Warns if the
+ * times left nothing.
+ */
+void filter_finish(const struct filter *filter);
 
 #endif

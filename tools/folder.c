@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "folder.h"
 #include "progress.h"
@@ -22,8 +23,8 @@ struct survey {
 	size_t capacity;
 };
 
-/* Faults are left for the real reading to report. */
-static void probe(struct found *file)
+/* Tells if it has an event.  Faults are left for the real reading to report. */
+static bool probe(struct found *file)
 {
 	struct trace *trace = trace_open(stream_open(file->path));
 	struct event event;
@@ -40,6 +41,16 @@ static void probe(struct found *file)
 			file->time = event.time;
 	}
 	trace_close(trace);
+	return result == TRACE_EVENT;
+}
+
+bool file_holds_routes(const char *path)
+{
+	struct found file = { .path = path };
+	struct stat status;
+
+	return stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+	       access(path, R_OK) == 0 && probe(&file);
 }
 
 static void add_file(struct survey *survey, const char *path, bool under_table)
@@ -118,15 +129,16 @@ static int by_time(const void *left, const void *right)
 	return strverscmp(a->path, b->path);
 }
 
-/* The earliest, or the last that is not after --from. */
+/* The earliest, or the last that is not after --from; none after --until. */
 static const struct found *choose_dump(const struct survey *survey,
-				       uint32_t from)
+				       const struct filter *filter)
 {
 	const struct found *chosen = NULL;
 
 	for (size_t i = 0; i < survey->count; i++)
 		if (survey->files[i].is_dump &&
-		    (!chosen || survey->files[i].time <= from))
+		    survey->files[i].time <= filter->until &&
+		    (!chosen || survey->files[i].time <= filter->from))
 			chosen = &survey->files[i];
 	return chosen;
 }
@@ -154,13 +166,16 @@ void folders_expand(struct folders *folders, const struct filter *filter,
 	table_at = table_at == SIZE_MAX ? tables->count : table_at;
 	update_at = update_at == SIZE_MAX ? 0 : update_at;
 	qsort(survey.files, survey.count, sizeof(*survey.files), by_time);
-	dump = has_table ? NULL : choose_dump(&survey, filter->from);
+	dump = has_table ? NULL : choose_dump(&survey, filter);
 	folders->any = true;
 	folders->dump_time = dump ? dump->time : 0;
 	for (size_t i = 0; i < survey.count; i++) {
 		const struct found *file = &survey.files[i];
 
-		if (file->is_dump && (!dump || file->time != dump->time))
+		if (file->is_dump && file->time > filter->until)
+			warning("%s: skipped this RIB dump, which is later than --until",
+				file->path);
+		else if (file->is_dump && (!dump || file->time != dump->time))
 			warning("%s: skipped this RIB dump, since the tables start from %s",
 				file->path, dump ? dump->path : tables->at[0]);
 		else if (file->is_dump || (!file->time && file->under_table))

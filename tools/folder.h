@@ -16,4 +16,7 @@ struct folders {
 void folders_expand(struct folders *folders, const struct filter *filter,
 		    struct words *tables, struct words *updates);
 
+/* Whether `path` is a readable, regular file with a route in it. */
+bool file_holds_routes(const char *path);
+
 #endif

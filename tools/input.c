@@ -186,5 +186,5 @@ void input_finish(void)
 	if (input.broken)
 		warning("skipped the unreadable end of %" PRIu64 " file%s",
 			input.broken, plural(input.broken));
-	filter_check_peers(&input.filter);
+	filter_finish(&input.filter);
 }

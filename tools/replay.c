@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "commands.h"
+#include "folder.h"
 #include "story/story.h"
 
 struct settings {
@@ -83,6 +84,12 @@ static void check_settings(const struct settings *settings)
 	if (settings->timeline) {
 		protect_inputs(settings->timeline, &settings->tables);
 		protect_inputs(settings->timeline, &settings->updates);
+		/* "--timeline updates.*" would take the first of them. */
+		if (!timeline_replaces_report(settings) &&
+		    file_holds_routes(settings->timeline))
+			usage_error(
+				"--timeline %s would overwrite a file of routes",
+				settings->timeline);
 	}
 }
 

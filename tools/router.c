@@ -50,13 +50,15 @@ void router_free(struct router *router)
 	free(router);
 }
 
-void router_change(struct router *router, const struct change *change)
+uint64_t router_change(struct router *router, const struct change *change)
 {
 	const struct prefix *prefix = change->prefix;
 	const struct span *nexthop = change->nexthop;
 	struct table *table = &router->tables[prefix->family];
 	uint32_t value = HASHFIB_NO_ROUTE;
 	uint32_t old = HASHFIB_NO_ROUTE;
+	bool timed = router->around_change && !router->loading;
+	uint64_t start = timed ? clock_ns() : 0, ns;
 	int result;
 
 	if (nexthop) {
@@ -67,6 +69,7 @@ void router_change(struct router *router, const struct change *change)
 		result = hashfib_delete(table->fib, prefix->address,
 					prefix->length, &old);
 	}
+	ns = timed ? clock_ns() - start : 0;
 	if (result < 0)
 		die("cannot %s %s: %s", nexthop ? "insert" : "withdraw",
 		    prefix_format(prefix).text, hashfib_strerror(result));
@@ -77,6 +80,7 @@ void router_change(struct router *router, const struct change *change)
 	}
 	if (old != HASHFIB_NO_ROUTE)
 		nexthops_release(table->nexthops, old);
+	return ns;
 }
 
 void router_apply(struct router *router, const struct event *event)

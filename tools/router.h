@@ -22,7 +22,7 @@ struct router {
 	struct paths *paths;
 	/*
 	 * Gets each change of best path after the first setup, and has to call
-	 * router_change() with it: the place to time and sample updates.  May
+	 * router_change() with it: the place to sample updates.  May
 	 * be NULL.
 	 */
 	change_fn *around_change;
@@ -39,8 +39,11 @@ void router_set_up(struct router *router, const struct words *paths);
 void router_play(struct router *router, const struct words *paths);
 void router_apply(struct router *router, const struct event *event);
 
-/* Makes a change of best path in the tables, and verifies it. */
-void router_change(struct router *router, const struct change *change);
+/*
+ * Makes a change of best path in the tables, and verifies it.  Returns to
+ * `around_change` the nanoseconds that it took, without the verification.
+ */
+uint64_t router_change(struct router *router, const struct change *change);
 
 /* Checks both tables whole, if verifying. */
 void router_verify(struct router *router);

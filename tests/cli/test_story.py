@@ -4,7 +4,7 @@ import csv
 import re
 
 import pytest
-from command import replay, run
+from command import BUILD, replay, run
 
 START = 1600000020  # 2020-09-13T12:27:00Z
 
@@ -105,6 +105,22 @@ def test_a_wild_timestamp_does_not_fill_the_disk():
     rows = timeline("-", stdin=timed((0, "1.0.0.0/8"), (2400000000, "2.0.0.0/8")))
     assert [row["updates.added"] for row in rows] == ["1", "0", "0", "1"]
     assert rows[-1]["time"] == "2096-10-02T07:07:00Z"
+
+
+def test_latency_leaves_out_the_checks():
+    report = replay("--verify", "-", stdin="10.0.0.0/8\n" * 5,
+                    program=BUILD / "tests/cli/hashfib-faulty",
+                    env={"HASHFIB_FAULT": "slow"})
+    assert 0 < report["ipv4"]["latency"]["medianNs"] < 100_000_000
+
+
+def test_timeline_replaces_a_timeline_but_no_routes(trace, tmp_path):
+    """As in `--timeline updates.*`, where the name was forgotten."""
+    before = trace[-1].read_text()
+    _, err = run("replay", "--timeline", trace[-1], "-", status=2)
+    assert "a file of routes" in err and trace[-1].read_text() == before
+    for stdin in [timed((0, "10.0.0.0/8")), "10.0.0.0/8"] * 2:
+        run("replay", "--timeline", tmp_path / "csv", "-", stdin=stdin)
 
 
 def test_timeline_never_overwrites_an_input(trace):

@@ -20,13 +20,11 @@ static void follow_change(void *arg, const struct change *change)
 	enum family family = change->prefix->family;
 	struct family_story *told = &story->families[family];
 	struct moment now = { ++story->updates, change->cause->time };
-	uint64_t start, ns;
+	uint64_t ns;
 
 	if (story->timeline)
 		timeline_advance(story->timeline, now.time);
-	start = clock_ns();
-	router_change(story->router, change);
-	ns = clock_ns() - start;
+	ns = router_change(story->router, change);
 	latency_add(&told->latency, ns);
 	if (story->timeline)
 		timeline_count(story->timeline, family, ns);
