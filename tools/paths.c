@@ -4,6 +4,10 @@
  * lengths.  Each combination is kept once, as a counted word, and a path is
  * that word's four-byte value.  A prefix is one block with its paths, the best
  * first, in a chained hash table.
+ *
+ * A list of each peer's paths would treble their size, so the end of a session
+ * sweeps the table.  A peer that has announced little leaves a trail instead,
+ * which spares the sweep however often it flaps.
  */
 #include <endian.h>
 #include <stdlib.h>
@@ -15,6 +19,8 @@
 #define FIRST_CHAINS 1024
 #define ODD_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
 #define HALF_BITS 32
+/* A trail may name one chain in this many. */
+#define TRAIL_SHARE 16
 
 /* Big-endian and unpadded, so that memcmp() finds the better path lower. */
 struct __attribute__((packed)) rank {
@@ -36,6 +42,13 @@ struct destination {
 	uint32_t path[];
 };
 
+/* The hashes of the prefixes that a peer has added since it last had none. */
+struct trail {
+	uint32_t *hashes;
+	size_t count, capacity;
+	bool lost; /* it grew too long */
+};
+
 struct paths {
 	change_fn *take;
 	void *arg;
@@ -45,6 +58,8 @@ struct paths {
 	uint64_t count;
 	struct nexthops *ranks;
 	struct nexthops *peers; /* each held once for every path that it has */
+	struct trail *trails;	/* by the peer's value */
+	size_t trail_count, trail_capacity;
 	struct rank *scratch;
 	size_t scratch_capacity;
 };
@@ -55,15 +70,17 @@ static uint64_t mix(uint64_t value)
 	return value ^ value >> HALF_BITS;
 }
 
-static struct destination **chain_of(const struct paths *paths,
-				     const struct prefix *prefix)
+static uint32_t hash_of(const struct prefix *prefix)
 {
 	uint64_t half[2];
 
 	memcpy(half, prefix->address, sizeof(half));
-	return &paths->chains[mix(mix(mix(half[1] + prefix->length) ^
-				      half[0])) &
-			      (paths->chain_count - 1)];
+	return mix(mix(mix(half[1] + prefix->length) ^ half[0]));
+}
+
+static struct destination **chain_of(const struct paths *paths, size_t hash)
+{
+	return &paths->chains[hash & (paths->chain_count - 1)];
 }
 
 static void rehash(struct paths *paths, size_t chain_count)
@@ -77,7 +94,7 @@ static void rehash(struct paths *paths, size_t chain_count)
 		while (old[i]) {
 			struct destination *moved = old[i];
 			struct destination **chain =
-				chain_of(paths, &moved->prefix);
+				chain_of(paths, hash_of(&moved->prefix));
 
 			old[i] = moved->next;
 			moved->next = *chain;
@@ -91,7 +108,7 @@ static void rehash(struct paths *paths, size_t chain_count)
 static struct destination **find_link(const struct paths *paths,
 				      const struct prefix *prefix)
 {
-	struct destination **link = chain_of(paths, prefix);
+	struct destination **link = chain_of(paths, hash_of(prefix));
 
 	while (*link && !prefix_equal(&(*link)->prefix, prefix))
 		link = &(*link)->next;
@@ -117,7 +134,38 @@ static struct span peer_word(const struct peer *peer)
 	return (struct span){ (const char *)peer, sizeof(*peer) };
 }
 
-static uint32_t hold_path(struct paths *paths, const struct event *event)
+static struct trail *trail_of(struct paths *paths, uint32_t peer)
+{
+	while (paths->trail_count <= peer) {
+		paths->trails = xgrow(paths->trails, &paths->trail_capacity,
+				      paths->trail_count, sizeof(struct trail));
+		paths->trails[paths->trail_count++] = (struct trail){ 0 };
+	}
+	return &paths->trails[peer];
+}
+
+static void clear_trail(struct trail *trail, bool lost)
+{
+	free(trail->hashes);
+	*trail = (struct trail){ .lost = lost };
+}
+
+static void extend_trail(struct paths *paths, uint32_t peer,
+			 const struct prefix *prefix)
+{
+	struct trail *trail = trail_of(paths, peer);
+
+	if (trail->count >= paths->chain_count / TRAIL_SHARE)
+		clear_trail(trail, true);
+	if (trail->lost)
+		return;
+	trail->hashes = xgrow(trail->hashes, &trail->capacity, trail->count,
+			      sizeof(*trail->hashes));
+	trail->hashes[trail->count++] = hash_of(prefix);
+}
+
+static uint32_t hold_path(struct paths *paths, const struct event *event,
+			  uint32_t *peer)
 {
 	size_t size = sizeof(struct rank) + event->nexthop.size;
 	struct rank *rank =
@@ -127,16 +175,19 @@ static uint32_t hold_path(struct paths *paths, const struct event *event)
 	rank->path_length = htobe32(event->path_length);
 	rank->origin = origin_of(event);
 	memcpy(rank->nexthop, event->nexthop.at, event->nexthop.size);
-	nexthops_hold(paths->peers, peer_word(&rank->origin.peer));
+	*peer = nexthops_hold(paths->peers, peer_word(&rank->origin.peer));
 	paths->count++;
 	return nexthops_hold(paths->ranks, (struct span){ (char *)rank, size });
 }
 
 static void release_path(struct paths *paths, uint32_t path)
 {
-	struct span peer = peer_word(&rank_of(paths, path)->origin.peer);
+	uint32_t peer = nexthops_find(
+		paths->peers, peer_word(&rank_of(paths, path)->origin.peer));
 
-	nexthops_release(paths->peers, nexthops_find(paths->peers, peer));
+	nexthops_release(paths->peers, peer);
+	if (!nexthops_word(paths->peers, peer))
+		clear_trail(trail_of(paths, peer), false);
 	nexthops_release(paths->ranks, path);
 	paths->count--;
 }
@@ -229,8 +280,8 @@ static void announce(struct paths *paths, const struct event *event)
 {
 	struct destination **link = find_link(paths, &event->prefix);
 	struct destination *to = *link;
-	uint32_t path = hold_path(paths, event);
-	uint32_t at;
+	uint32_t peer, at;
+	uint32_t path = hold_path(paths, event, &peer);
 
 	if (!to) {
 		to = resize(NULL, 1);
@@ -238,10 +289,12 @@ static void announce(struct paths *paths, const struct event *event)
 		paths->destinations++;
 	}
 	at = find_path(paths, to, event);
-	if (at < to->count)
+	if (at < to->count) {
 		release_path(paths, to->path[at]);
-	else
+	} else {
 		*link = to = resize(to, ++to->count);
+		extend_trail(paths, peer, &event->prefix);
+	}
 	to->path[at] = path;
 	if (at == 0)
 		choose_best(paths, to);
@@ -299,18 +352,20 @@ static struct destination **drop_peer_from(struct paths *paths,
 	return stays ? &(*link)->next : link;
 }
 
-/*
- * A list of each peer's paths would treble their size, so the table is swept,
- * but only as long as the peer has any.
- */
+/* Stops with the peer's last path, which also clears its trail. */
 static void drop_peer(struct paths *paths, const struct event *event)
 {
 	struct peer peer = origin_of(event).peer;
 	uint32_t value = nexthops_find(paths->peers, peer_word(&peer));
 
-	for (size_t i = 0; nexthops_word(paths->peers, value); i++)
-		for (struct destination **link = &paths->chains[i]; *link;)
+	for (size_t i = 0; nexthops_word(paths->peers, value); i++) {
+		const struct trail *trail = trail_of(paths, value);
+		struct destination **link =
+			chain_of(paths, trail->lost ? i : trail->hashes[i]);
+
+		while (*link)
 			link = drop_peer_from(paths, link, &peer, event);
+	}
 }
 
 static void override(struct paths *paths, const struct event *event)
@@ -376,6 +431,9 @@ void paths_free(struct paths *paths)
 			free(to);
 		}
 	}
+	for (size_t i = 0; i < paths->trail_count; i++)
+		free(paths->trails[i].hashes);
+	free(paths->trails);
 	free(paths->chains);
 	free(paths->scratch);
 	nexthops_free(paths->ranks);

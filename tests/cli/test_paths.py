@@ -31,6 +31,22 @@ def test_a_lost_session_falls_back():
     assert best(TWO_PATHS + state(6, 7) + state(6, 1, peer=OTHER)) == "-"
 
 
+@pytest.mark.parametrize("count", [1, 60, 70, 3000])
+def test_sessions_of_any_size_end_whole(count):
+    """The table grows between a peer's announcements and its loss."""
+    def routes(peer, first, number):
+        return "".join(f"1|A|{peer}|{first}.{i >> 8}.{i & 255}.0/24|x\n"
+                       for i in range(number))
+
+    down = f"1|D|{PEER}||\n"
+    trace = (routes(PEER, 10, count) + routes(OTHER, 11, 5000) + down
+             + routes(PEER, 12, count) + f"1|W|{PEER}|12.0.0.0/24|\n"
+             + routes(PEER, 11, count) + down)
+    report = replay("--verify", "-", stdin=trace)
+    assert report["paths"] == report["ipv4"]["prefixes"] == 5000
+    assert report["ipv4"]["updates"]["withdrawn"] == 2 * count
+
+
 def test_only_changes_of_the_best_path_reach_the_table():
     trace = TWO_PATHS * 2 + withdraw(NET) * 2 + withdraw(NET, peer=OTHER) * 2
     updates = replay("--verify", "-", stdin=trace)["ipv4"]["updates"]
@@ -135,6 +151,17 @@ def test_cuts_by_time(folder):
     assert installed("--from", TIME + 22, "--table", folder) == [20, 22]
     assert listed("--from", "20200913", "--until", "20200913.1227",
                   folder / "w", folder / "u") == [12, 13]
+
+
+def test_no_dump_from_after_the_cut(folder):
+    assert installed("--until", TIME + 9, "--table", folder) == [1, 2, 9]
+    err = run("replay", "--until", TIME + 9, folder)[1]
+    assert "later than --until" in err and "no table to start from" in err
+
+
+def test_a_cut_that_leaves_nothing_is_pointed_out(folder):
+    assert "no update lies" in run("dump", "--from", TIME + 14, folder / "w")[1]
+    assert run("dump", "--from", TIME + 13, folder / "w")[1] == ""
 
 
 @pytest.mark.parametrize("flags", [
