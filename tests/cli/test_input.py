@@ -24,6 +24,8 @@ PLAIN = "10.0.0.0/8 7\n2001:db8::/32 9\n"
         "# a\n\n; b\n % c\n  10.0.0.0/8   7  # d\n2001:db8::/32 9 ; e\n",
         "a 10.0.0.0/8 7\nA,2001:db8::/32,9\nA 10.0.0.0/9 1\nw 10.0.0.0/9\n",
         "10.0.0.0\t8\t7\n2001:db8::\t32\t9\n",
+        "10.0.0.0 255.0.0.0 7\n2001:db8::/32 9\n",
+        "0 | A | | 10.0.0.0/8 | 7\n0|a||2001:db8::/32|9|\n",
         "Prefix Next hop\n" + PLAIN,
         "Routes of 2026-05-11\n\nprefix nexthop\n" + PLAIN,
         '"Prefix","Next Hop"\n"10.0.0.0/8","7"\n,\n"2001:db8::/32","9",\n',
@@ -45,6 +47,18 @@ def test_bare_addresses_and_odd_next_hops():
         "11.0.0.0/8 1,2_3",
         "12.0.0.0/8 {4,5}",
     ]
+
+
+def test_a_netmask_is_no_next_hop():
+    assert answers("10.0.0.0 255.255.240.0", "10.0.1.1") == ["10.0.0.0/20 *"]
+    table = "Destination,Gateway,Genmask\n0.0.0.0,10.0.0.1,0.0.0.0\n"
+    assert answers(table, "8.8.8.8") == ["0.0.0.0/0 10.0.0.1"]
+
+
+def test_a_header_over_a_dump_keeps_its_times_and_peers():
+    lines = "5|A|192.0.2.1|10.0.0.0/8|x\n6|D|192.0.2.1||\n"
+    header = "TIME|KIND|PEER|PREFIX|NEXTHOP\n"
+    assert run("dump", "-", stdin=header + lines) == (lines, "")
 
 
 def test_host_bits_are_cleared_with_one_warning():
@@ -109,6 +123,9 @@ BAD_LINES = [
     ("10.0.0.0/8 a b", "unexpected 'b'"),
     ("10.0.0.0\t\t7", "not a length"),
     ("10.0.0.0\t#N/A\t7", "'#N/A' is not a length"),
+    ("10.0.0.0 255.0.255.0", "not a length"),
+    ("default via \033[35m10.0.0.1 \033[0mdev eth0", "colour codes"),
+    ("NaN|A|192.0.2.1|10.0.0.0/8|x", "'NaN' is not a time"),
     ("10.0.0.0/8 \0", "binary data"),
     ("BGP4MP|1|A|192.0.2.1|1|1.0.0.0/8|1|IGP|192.0", "ends before"),
 ]

@@ -5,6 +5,7 @@
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define NO_BREAK_SPACE "\xc2\xa0"
+#define ESCAPE "\033"
 #define MARK_SIZE (sizeof(BYTE_ORDER_MARK) - 1)
 #define SPACE_SIZE (sizeof(NO_BREAK_SPACE) - 1)
 
@@ -96,7 +97,7 @@ bool lines_next(struct lines *lines, struct span *line)
 	    *stream->data == '\n')
 		stream_drop(stream, 1);
 	do
-		size += strcspn(stream->data + size, "\r\n");
+		size += strcspn(stream->data + size, "\r\n" ESCAPE);
 	while (size == stream->size && size <= LINE_LIMIT && read_more(lines));
 
 	if (size > LINE_LIMIT)
@@ -104,6 +105,10 @@ bool lines_next(struct lines *lines, struct span *line)
 				 "the line is longer than the limit of 1 MiB");
 	if (size < stream->size && !stream->data[size])
 		return fail_line(lines, "binary data where text was expected");
+	if (stream->data[size] == *ESCAPE)
+		return fail_line(
+			lines,
+			"the line has a terminal's colour codes; save it without, as 'ip -color=never' does");
 	/* Half a line can be a sound line with another meaning. */
 	if (size == stream->size && *stream->error)
 		return fail(lines, stream->error);

@@ -5,6 +5,7 @@
  *	[A] PREFIX [NEXTHOP]
  *	W PREFIX
  *	[A] ADDRESS LENGTH NEXTHOP
+ *	[A] ADDRESS NETMASK [NEXTHOP]
  *
  * or columns in any order under a header row that names them.  What follows a
  * row's first field is its separator, so the others may be part of a next hop,
@@ -286,6 +287,7 @@ static size_t cells_by_place(struct text *text, const struct row *row,
 		cells[COLUMN_PREFIX] = row->fields[at++];
 	if (at < row->count &&
 	    (at + 1 < row->count || text->split_lengths ||
+	     span_starts(row->fields[at], "255.") ||
 	     text->field_of[COLUMN_LENGTH]) &&
 	    !memchr(cells[COLUMN_PREFIX].at, '/', cells[COLUMN_PREFIX].size)) {
 		cells[COLUMN_LENGTH] = row->fields[at++];
@@ -294,6 +296,21 @@ static size_t cells_by_place(struct text *text, const struct row *row,
 	if (at < row->count)
 		cells[COLUMN_NEXTHOP] = row->fields[at++];
 	return at;
+}
+
+static bool parse_netmask(struct span word, enum family family,
+			  uint64_t *length)
+{
+	struct prefix mask;
+
+	if (family != FAMILY_IPV4 || !address_parse(word, &mask) ||
+	    mask.family != family)
+		return false;
+	*length = 0;
+	for (size_t i = 0; i < IPV4_BYTES; i++)
+		*length += __builtin_popcount(mask.address[i]);
+	mask.length = *length;
+	return !prefix_mask(&mask);
 }
 
 static enum trace_result
@@ -307,7 +324,8 @@ take_length(struct text *text, const struct span *cells, struct prefix *prefix)
 	if (!cells[COLUMN_LENGTH].size &&
 	    (!bare || (!cells[COLUMN_LENGTH].at && !text->split_lengths)))
 		return TRACE_EVENT;
-	if (!span_number(cells[COLUMN_LENGTH], bits, &length))
+	if (!span_number(cells[COLUMN_LENGTH], bits, &length) &&
+	    !parse_netmask(cells[COLUMN_LENGTH], prefix->family, &length))
 		return text_fail(text, "'%s' is not a length from 0 to %u",
 				 span_excerpt(cells[COLUMN_LENGTH]).text, bits);
 	if (!bare && length != prefix->length)

@@ -4,28 +4,52 @@
 
 #include "text.h"
 
-#define KIND_SIZE (sizeof("|A|") - 1)
+enum field {
+	TIME,
+	KIND,
+	PEER,
+	PREFIX,
+	NEXTHOP,
+	FIELDS
+};
 
-bool listing_recognise(struct span line)
+static const char *const kinds[] = { "A", "W", "D", NULL };
+
+static struct span next_field(struct span *rest)
 {
-	size_t digits = 0;
+	return line_trim(span_cut(rest, '|'));
+}
 
-	while (digits < line.size && line.at[digits] >= '0' &&
-	       line.at[digits] <= '9')
-		digits++;
-	return digits && line.size >= digits + KIND_SIZE &&
-	       line.at[digits] == '|' && line.at[digits + 2] == '|' &&
-	       strchr("AWDawd", line.at[digits + 1]);
+static bool header_allows(const struct text *text)
+{
+	return !text->header_fields ||
+	       (text->header_fields == FIELDS &&
+		text->field_of[COLUMN_PREFIX] == PREFIX + 1 &&
+		text->field_of[COLUMN_NEXTHOP] == NEXTHOP + 1);
+}
+
+/* Even with a damaged time, so that the line never passes for a title. */
+bool listing_recognise(const struct text *text, struct span line)
+{
+	struct span time;
+
+	if (!memchr(line.at, '|', line.size) || !header_allows(text))
+		return false;
+	time = next_field(&line);
+	/* In a list, a prefix may have the next hop "A". */
+	return time.size && !memchr(time.at, '.', time.size) &&
+	       !memchr(time.at, ':', time.size) &&
+	       span_among(next_field(&line), kinds) && line.size;
 }
 
 enum trace_result listing_parse(struct text *text, struct span line,
 				struct event *event)
 {
-	struct span time = span_cut(&line, '|');
-	struct span kind = span_cut(&line, '|');
-	struct span peer = span_cut(&line, '|');
+	struct span time = next_field(&line);
+	struct span kind = next_field(&line);
+	struct span peer = next_field(&line);
 	bool whole = memchr(line.at, '|', line.size);
-	struct span prefix = span_cut(&line, '|');
+	struct span prefix = next_field(&line);
 	uint64_t seconds;
 
 	if (!span_number(time, UINT32_MAX, &seconds))
@@ -43,6 +67,10 @@ enum trace_result listing_parse(struct text *text, struct span line,
 		event->kind = EVENT_SESSION_DOWN;
 		return TRACE_EVENT;
 	}
+	/* A next hop may hold a '|', but one at the end is a separator. */
+	if (line.size && line.at[line.size - 1] == '|')
+		line.size--;
+	line = line_trim(line);
 	if (span_is(kind, "W"))
 		event->kind = EVENT_WITHDRAW;
 	else if (line.size)

@@ -74,7 +74,7 @@ static enum trace_result text_next(void *reader, struct event *event)
 		text->started = true;
 		return bgpdump_parse(text, line, event);
 	}
-	if (!text->header_fields && listing_recognise(line)) {
+	if (listing_recognise(text, line)) {
 		text->started = true;
 		return listing_parse(text, line, event);
 	}

@@ -61,7 +61,7 @@ bool bgpdump_recognise(struct span line);
 enum trace_result bgpdump_parse(struct text *text, struct span line,
 				struct event *event);
 
-bool listing_recognise(struct span line);
+bool listing_recognise(const struct text *text, struct span line);
 enum trace_result listing_parse(struct text *text, struct span line,
 				struct event *event);
 
