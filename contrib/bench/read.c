@@ -1,23 +1,35 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The tables' files, through the command's readers. */
+/* The tables' files, read as "hashfib replay --table" reads them. */
 #include "bench.h"
-#include "tools/input.h"
+#include "tools/paths.h"
 
-static void take(void *arg, const struct event *event)
+static void take(void *arg, const struct change *change)
 {
+	const struct prefix *prefix = change->prefix;
 	struct table *tables = arg;
 
-	if (event->kind != EVENT_ANNOUNCE)
-		die("a withdrawal or session event: give tables, not updates");
-	table_append(&tables[event->prefix.family], event->prefix.address,
-		     event->prefix.length);
+	if (!change->nexthop)
+		die("%s is withdrawn: give tables, not updates",
+		    prefix_format(prefix).text);
+	table_append(&tables[prefix->family], prefix->address, prefix->length);
 }
 
-void tables_read(struct table tables[FAMILIES], char **paths, size_t count)
+void tables_read(struct table tables[FAMILIES], char **names, size_t count)
 {
-	struct words files = { .at = (const char **)paths, .count = count };
+	struct paths *paths = paths_new(take, tables);
+	struct words files = { 0 }, updates = { 0 };
 
-	input_check(&files);
-	input_read(&files, INPUT_TABLES, take, tables);
+	for (size_t i = 0; i < count; i++)
+		words_add(&files, names[i]);
+	input_plan(&files, &updates);
+	if (!files.count)
+		die("the folder holds updates, but no table");
+	if (updates.count)
+		warning("left out the folder's updates, from %s on",
+			updates.at[0]);
+	paths_read(paths, &files, INPUT_TABLES);
 	input_finish();
+	paths_free(paths);
+	words_free(&files);
+	words_free(&updates);
 }

@@ -58,6 +58,15 @@ def test_every_row_has_equal_answers(contrib, table):
     assert [row["prefixes"] for row in output["memory"]] == [ROUTES + 1001] * 2
 
 
+def test_a_folder_gives_its_tables(contrib, table, tmp_path):
+    (tmp_path / "table").symlink_to(table)
+    (tmp_path / "updates").write_text("5|W|192.0.2.1|0.0.0.0/0|\n")
+    row = "--family ipv6 --workload skewed --kernel scalar".split()
+    done = contrib("bench/run", "--json", *SMALL, *row, tmp_path)
+    assert done.returncode == 0 and "left out the folder's updates" in done.stderr
+    assert json.loads(done.stdout)["memory"][0]["prefixes"] == ROUTES + 1001
+
+
 def test_filters_leave_one_row(contrib, table):
     filters = "--family ipv6 --workload skewed --kernel scalar --batch 7".split()
     done = contrib("bench/run", *SMALL, *filters, table)
