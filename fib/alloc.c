@@ -9,8 +9,10 @@
 
 static bool charge(struct memory *memory, size_t size)
 {
-	if (memory->account && !memory->account(memory->arg, (ptrdiff_t)size))
+	if (memory->account && !memory->account(memory->arg, (ptrdiff_t)size)) {
+		memory->refused = memory->bytes + size;
 		return false;
+	}
 	memory->bytes += size;
 	return true;
 }
@@ -20,6 +22,14 @@ static void refund(struct memory *memory, size_t size)
 	memory->bytes -= size;
 	if (memory->account)
 		memory->account(memory->arg, -(ptrdiff_t)size);
+}
+
+bool memory_allows(struct memory *memory, size_t size)
+{
+	if (!charge(memory, size))
+		return false;
+	refund(memory, size);
+	return true;
 }
 
 void *memory_get(struct memory *memory, size_t size)

@@ -7,9 +7,14 @@
 
 struct memory {
 	size_t bytes;
+	/* What `bytes` would have come to with the last allocation refused. */
+	size_t refused;
 	bool (*account)(void *arg, ptrdiff_t bytes);
 	void *arg;
 };
+
+/* Whether the owner would allow so much more. */
+bool memory_allows(struct memory *memory, size_t size);
 
 /* Zeroed, or NULL. */
 void *memory_get(struct memory *memory, size_t size);

@@ -27,6 +27,15 @@ struct hashfib_reader {
 	bool in_use;
 };
 
+/* The last re-setup that an update asked for in vain. */
+struct refusal {
+	const struct resetup *why;
+	int error;
+	size_t bytes;
+	/* The updates until it is tried again, whatever its chances. */
+	size_t patience;
+};
+
 struct hashfib {
 	/* Readers poll this line, so it holds nothing that updates write. */
 	struct region *published;
@@ -35,7 +44,8 @@ struct hashfib {
 	struct engine_env env __attribute__((aligned(CACHE_LINE)));
 	struct engine_state *state;
 	struct region *retired;
-	uint64_t changes;
+	uint64_t updates;
+	struct refusal refusal;
 	/* The most routes since the last setup, which decides when to shrink.
 	 */
 	size_t peak_routes;

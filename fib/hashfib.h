@@ -90,7 +90,8 @@ struct hashfib_opts {
 	/*
 	 * Called with a positive size before each allocation, which fails with
 	 * -ENOMEM if this returns false, and with a negative size after each
-	 * release.  hashfib_reader_new() calls it from its caller's thread.
+	 * release; reports are left out.  hashfib_reader_new() calls it from
+	 * its caller's thread.
 	 */
 	bool (*account)(void *arg, ptrdiff_t bytes);
 	void *account_arg;

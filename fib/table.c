@@ -5,8 +5,10 @@
 
 #include "handle.h"
 
-/* A retired region that a reader holds is tried again this many changes on. */
+/* A retired region that a reader holds is tried again this many updates on. */
 #define RECLAIM_INTERVAL 64
+/* A hopeless re-setup is tried again after 1/this as many updates as routes. */
+#define PATIENCE 16
 /* Below this, shrinking saves too little to be worth a re-setup. */
 #define SHRINK_FROM_BYTES 16384
 
@@ -50,6 +52,7 @@ static int setup(struct hashfib *fib, const struct resetup *why)
 	if (error)
 		return error;
 	fib->state = state;
+	fib->refusal.patience = 0;
 	fib->peak_routes = fib->env.store.routes;
 	readers_publish(fib, state->region);
 	if (old) {
@@ -121,20 +124,57 @@ void hashfib_free(struct hashfib *fib)
 	memory_put_aligned(&memory, fib, sizeof(*fib));
 }
 
+/* Else each refused update would cost a pass over all the routes. */
+static bool is_hopeless(struct hashfib *fib, const struct resetup *why)
+{
+	const struct refusal *last = &fib->refusal;
+
+	if (!last->patience || last->why != why)
+		return false;
+	return last->error == -ENOSPC ||
+	       (last->bytes && !memory_allows(&fib->env.memory, last->bytes));
+}
+
+/* Without the room to grow, a tight fit may still take the update in. */
+static int setup_for(struct hashfib *fib, const struct route *route,
+		     const struct resetup *why)
+{
+	struct resetup tight = { why->cause, why->reason, false };
+	struct memory *memory = &fib->env.memory;
+	int error;
+
+	if (is_hopeless(fib, why))
+		return fib->refusal.error;
+	if (why->enlarge && route->value != HASHFIB_NO_ROUTE &&
+	    !setup(fib, why))
+		return 0;
+	memory->refused = 0;
+	error = setup(fib, &tight);
+	if (error)
+		fib->refusal = (struct refusal){
+			.why = why,
+			.error = error,
+			.bytes = MAX(memory->refused, memory->bytes) -
+				 memory->bytes,
+			.patience = fib->env.store.routes / PATIENCE,
+		};
+	return error;
+}
+
 /* Has the engine follow a change that the store has taken. */
 static int follow(struct hashfib *fib, const struct route *route)
 {
 	const struct resetup *why = NULL;
 	enum figure step =
 		fib->env.engine->ops->update(fib->state, route, &why);
-	int error = step == FIGURE_BY_RESETUP ? setup(fib, why) : 0;
+	int error = step == FIGURE_BY_RESETUP ? setup_for(fib, route, why) : 0;
 
 	if (!error)
 		fib->env.counters[step]++;
 	return error;
 }
 
-static void give_back_memory(struct hashfib *fib)
+static void shrink_if_due(struct hashfib *fib)
 {
 	size_t routes = fib->env.store.routes;
 
@@ -146,8 +186,6 @@ static void give_back_memory(struct hashfib *fib)
 		fib->peak_routes = routes;
 		setup(fib, &shrink);
 	}
-	if (fib->retired && ++fib->changes % RECLAIM_INTERVAL == 0)
-		readers_reclaim(fib);
 }
 
 static enum hashfib_change classify(uint32_t old, uint32_t value)
@@ -179,7 +217,7 @@ static int apply(struct hashfib *fib, const struct route *route, uint32_t *old)
 	if (error || route->value == HASHFIB_NO_ROUTE)
 		store_trim(store, route);
 	if (!error)
-		give_back_memory(fib);
+		shrink_if_due(fib);
 	return error;
 }
 
@@ -210,6 +248,9 @@ static int update(struct hashfib *fib, const void *prefix, unsigned int length,
 
 	if (!read_prefix(fib, prefix, length, &route.prefix))
 		return -EINVAL;
+	if (fib->retired && ++fib->updates % RECLAIM_INTERVAL == 0)
+		readers_reclaim(fib);
+	fib->refusal.patience -= fib->refusal.patience > 0;
 	error = apply(fib, &route, &old);
 	if (old_out)
 		*old_out = old;

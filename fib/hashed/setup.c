@@ -5,7 +5,6 @@
 #include "hashed/hashed.h"
 
 #define MIN_LEAF_LOG 3
-#define LEAF_LOGS (WORD_LOG - MIN_LEAF_LOG + 1)
 
 /* Spare room, as a divisor: for a table that is growing, and for any other. */
 #define GROWING_SPARE 4
@@ -94,19 +93,41 @@ static uint32_t empty_units(const struct family *family, unsigned int unit_log)
 	return arena_units(unit_log, node_own_words(family) + 1);
 }
 
-static int plan_nodes(const struct family *family, struct plan *plan,
-		      size_t words, const struct resetup *why)
-{
-	size_t least = MIN_SPARE_WORDS + MIN(2 * words, TRAIL_WORDS);
+/* How many nodes have so many runs: short keys', then long keys'. */
+struct census {
+	uint32_t nodes[2][MAX_LEAVES + 1];
+};
 
+static size_t units_needed(const struct family *family, const struct plan *plan,
+			   const struct census *census)
+{
+	size_t units = 0;
+
+	for (unsigned int is_long = 0; is_long < 2; is_long++) {
+		unsigned int level = family->gate + is_long * family->stride;
+
+		for (unsigned int runs = 1; runs <= MAX_LEAVES; runs++)
+			units += (size_t)census->nodes[is_long][runs] *
+				 arena_units(plan->unit_log,
+					     node_size(family, level, runs,
+						       plan->leaf_log));
+	}
+	return units;
+}
+
+/* Takes the smallest unit in which a slot can number all the nodes. */
+static int plan_nodes(const struct family *family, struct plan *plan,
+		      const struct census *census, const struct resetup *why)
+{
 	for (; 1U << plan->unit_log <= MAX_NODE_WORDS; plan->unit_log++) {
-		/* At worst, each node leaves all but a word of a unit empty. */
-		size_t padding = plan->keys * ((1U << plan->unit_log) - 1);
+		size_t units = units_needed(family, plan, census);
 
 		plan->unit_capacity =
 			empty_units(family, plan->unit_log) +
-			(with_spare(words + padding, least, why) >>
-			 plan->unit_log);
+			with_spare(units,
+				   MIN_SPARE_WORDS +
+					   MIN(2 * units, TRAIL_WORDS),
+				   why);
 		if (plan->unit_capacity <= node_limit(family))
 			return 0;
 	}
@@ -130,7 +151,7 @@ static int make_plan(const struct store *store, const struct resetup *why,
 		     struct plan *plan)
 {
 	const struct family *family = store->family;
-	size_t words[LEAF_LOGS] = { 0 };
+	struct census census = { 0 };
 	struct store_walk walk = { 0 };
 	const struct cell *cell;
 	uint32_t largest = 0;
@@ -146,17 +167,13 @@ static int make_plan(const struct store *store, const struct resetup *why,
 			continue;
 		plan->keys++;
 		runs_from_cell(family, cell, &runs);
-		for (unsigned int i = 0; i < LEAF_LOGS; i++)
-			words[i] += arena_units(
-				0, node_size(family, cell->level, runs.count,
-					     MIN_LEAF_LOG + i));
+		census.nodes[cell->level > family->gate][runs.count]++;
 	}
 	plan_leaves(family, plan, largest);
 	plan->key_capacity = with_spare(plan->keys, MIN_SPARE_KEYS, why);
 	if (plan->key_capacity > MAX_KEYS)
 		return -ENOSPC;
-	return plan_nodes(family, plan, words[plan->leaf_log - MIN_LEAF_LOG],
-			  why);
+	return plan_nodes(family, plan, &census, why);
 }
 
 /* Sets aside whole cache lines, and returns where they begin. */
@@ -335,7 +352,7 @@ static int attempt(struct engine_env *env, const struct plan *plan,
 
 static uint32_t stretched(uint32_t stretch)
 {
-	return stretch + stretch / 4;
+	return MIN(stretch + stretch / 4, MAX_STRETCH);
 }
 
 /*
@@ -349,7 +366,7 @@ static uint32_t first_stretch(const struct hashed *old,
 		return PERCENT;
 	if (why->cause == FIGURE_FORCED &&
 	    old->keys_inserted < old->placement.count / TOO_SOON)
-		return MIN(stretched(old->stretch), MAX_STRETCH);
+		return stretched(old->stretch);
 	return old->stretch;
 }
 
@@ -361,14 +378,14 @@ int hashed_setup(struct engine_env *env, const struct engine_state *old,
 
 	if (error)
 		return error;
-	for (plan.stretch = first_stretch((const struct hashed *)old, why);
-	     plan.stretch <= MAX_STRETCH;
-	     plan.stretch = stretched(plan.stretch)) {
+	plan.stretch = first_stretch((const struct hashed *)old, why);
+	for (;; plan.stretch = stretched(plan.stretch)) {
 		for (unsigned int seed = 0; seed < SEEDS_PER_STRETCH; seed++) {
 			error = attempt(env, &plan, state);
 			if (error != -ENOSPC)
 				return error;
 		}
+		if (plan.stretch == MAX_STRETCH)
+			return -ENOSPC;
 	}
-	return -ENOSPC;
 }

@@ -11,12 +11,17 @@ struct budget {
 	ptrdiff_t bytes;
 	/* The allocations still granted; all after them fail. */
 	long grants;
+	ptrdiff_t cap; /* 0: none */
+	long calls;
 };
 
 static bool account(void *arg, ptrdiff_t bytes)
 {
 	struct budget *budget = arg;
 
+	budget->calls++;
+	if (bytes > 0 && budget->cap && budget->bytes + bytes > budget->cap)
+		return false;
 	if (bytes > 0 && budget->grants != NEVER) {
 		if (!budget->grants)
 			return false;
@@ -105,6 +110,40 @@ START_TEST(a_starved_table_stays_right)
 }
 END_TEST
 
+/* Inserts route `number`, which has a key of its own. */
+static int insert_lone(struct hashfib *fib, uint32_t number)
+{
+	uint8_t prefix[ADDRESS_BYTES] = { 0x20, number >> 16, number >> 8,
+					  number };
+
+	return hashfib_insert(fib, prefix, 48, 1, NULL);
+}
+
+START_TEST(at_the_cap_refusals_are_cheap)
+{
+	struct budget budget;
+	struct hashfib_opts opts = budget_opts(0, &budget);
+	struct hashfib *fib;
+	uint32_t routes = 0;
+	long first;
+
+	ck_assert_int_eq(hashfib_new(&fib, HASHFIB_IPV6, &opts), 0);
+	budget.cap = 1500000;
+	do
+		budget.calls = 0;
+	while (insert_lone(fib, ++routes) == HASHFIB_ADDED);
+	first = budget.calls;
+	budget.calls = 0;
+	ck_assert_int_eq(insert_lone(fib, routes), -ENOMEM);
+	/* The route's cell comes and goes, and the cap is asked once. */
+	ck_assert_int_le(budget.calls, 3);
+	ck_assert_int_gt(first, 3);
+	budget.cap = 0;
+	ck_assert_int_eq(insert_lone(fib, routes), HASHFIB_ADDED);
+	hashfib_free(fib);
+}
+END_TEST
+
 START_TEST(a_failed_start_leaves_nothing)
 {
 	struct hashfib_reader *reader;
@@ -188,5 +227,6 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, a_failed_start_leaves_nothing, 0, count);
 	tcase_add_loop_test(tcase, ten_routes_take_under_64_kb, 0, count);
 	tcase_add_loop_test(tcase, an_emptied_table_shrinks, 0, count);
+	tcase_add_test(tcase, at_the_cap_refusals_are_cheap);
 	return suite;
 }
