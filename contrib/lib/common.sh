@@ -52,11 +52,12 @@ stamp_is() {
 }
 
 # configure_tree DIR [OPTION...]: configures the project in DIR, unless that
-# was last done with the same options, against the same packages.
+# was last done with the same options and version, against the same packages.
 configure_tree() (
 	local tree_dir=$1 stamp
 	shift
-	stamp=$(printf '%s\n' "$top" "$@" && cat "$build/packages.stamp")
+	stamp=$(printf '%s\n' "$top" "$@" && cat "$build/packages.stamp" &&
+		grep ^AC_INIT "$top/configure.ac")
 	mkdir -p "$tree_dir"
 	cd "$tree_dir" || exit
 	if [[ -f Makefile ]] && stamp_is configure.stamp "$stamp"; then
