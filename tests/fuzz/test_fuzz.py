@@ -25,6 +25,7 @@ TEXT = [text.encode() for text in (
     "\ufeffA title\r\n# note\r\n10.0.0.1/8 a\r\nA ::/0 b ; c\r\nW 10.0.0.1\r",
     'Action,Prefix,Length,"Next hop"\nA,10.0.0.0,8,"x"\nwithdraw,::,0,\n',
     "10.0.0.0\t8\t{1,2}\n2001:db8::;32;64500\n",
+    "10.0.0.0 255.255.0.0\n10.1.0.0\n10.2.0.0 255.0.255.0 x\n",
     "default via 10.0.0.1 dev eth0 metric 5\nblackhole 10.1.0.0/16 table 7\n"
     "::/0 from ::1 pref medium\n10.2.0.0/16 proto bgp\n"
     "\tnexthop via inet6 fe80::1 dev a weight 1\n\tnexthop dev b\n",

@@ -303,8 +303,8 @@ static bool parse_netmask(struct span word, enum family family,
 {
 	struct prefix mask;
 
-	if (family != FAMILY_IPV4 || !address_parse(word, &mask) ||
-	    mask.family != family)
+	if (!word.size || family != FAMILY_IPV4 ||
+	    !address_parse(word, &mask) || mask.family != family)
 		return false;
 	*length = 0;
 	for (size_t i = 0; i < IPV4_BYTES; i++)
