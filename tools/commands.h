@@ -6,6 +6,7 @@
 
 int replay_main(int argc, char **argv);
 int lookup_main(int argc, char **argv);
+int compare_main(int argc, char **argv);
 int dump_main(int argc, char **argv);
 int generate_main(int argc, char **argv);
 int announce_main(int argc, char **argv);

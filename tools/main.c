@@ -15,6 +15,7 @@ static const struct command {
 	{ "replay", replay_main,
 	  "set up from tables, apply updates, and report" },
 	{ "lookup", lookup_main, "print the prefix and next hop of addresses" },
+	{ "compare", compare_main, "run engines side by side" },
 	{ "dump", dump_main, "print the events in MRT and text files" },
 	{ "generate", generate_main,
 	  "write a table or trace with the Internet's shape" },
