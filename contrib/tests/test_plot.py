@@ -64,3 +64,25 @@ def test_bad_file(contrib, tmp_path, spoil, words):
     done = contrib("plot", path)
     assert done.returncode == 2 and f"plot: {path}: {words}" in done.stderr
     assert not (tmp_path / "timeline.png").exists()
+
+
+def comparison(folder, *flags):
+    path = folder / "sweep.csv"
+    path.write_bytes(subprocess.check_output(
+        [HASHFIB, "compare", "--csv", *flags, "--table", "-"], input=b"8.0.0.0/24\n"))
+    return path
+
+
+def test_sweep(contrib, tmp_path):
+    picture = tmp_path / "picture.svg"
+    done = contrib("plot", comparison(tmp_path, "--sweep=load=20,40"), "-o", picture)
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    drawn = picture.read_text()
+    for words in "load", "d-left:choices=4", "Lookups a second, SRAM model":
+        assert f"<!-- {words} -->" in drawn
+    assert "Forced re-setups" not in drawn
+
+
+def test_a_comparison_without_a_sweep(contrib, tmp_path):
+    done = contrib("plot", comparison(tmp_path))
+    assert done.returncode == 2 and "give hashfib compare a --sweep" in done.stderr
