@@ -16,6 +16,8 @@ HERE = Path(__file__).resolve().parent
 TOP = HERE.parent.parent
 BUILD = Path(os.environ.get("HASHFIB_BUILD", TOP / "build")).resolve()
 DATA = Path(os.environ.get("HASHFIB_DATA", TOP.parent / "shared/data"))
+# The engine of every zebra whose options name none.
+ENGINE = os.environ.get("HASHFIB_ENGINE", "ap-hash-e")
 MODEL = TOP / "yang/hashfib.yang"
 DAEMONS = Path("/usr/lib/frr")
 MODULE = ".libs/dplane_hashfib.so"
@@ -160,6 +162,8 @@ class Router:
         return done.returncode
 
     def start_zebra(self, options="", flags=()):
+        if "HASHFIB_ENGINE" in os.environ and "engine" not in options:
+            options = f"engine={ENGINE},{options}".rstrip(",")
         module = f"{STAGE}/{MODULE}" + (f":{options}" if options else "")
         return self.start_daemon("zebra", "-s", "90000000", "-M", module,
                                  *flags)

@@ -2,7 +2,7 @@
 """The text and JSON of each command, and hashfib-vtysh itself."""
 import re
 
-from harness import STAGE, eventually
+from harness import ENGINE, STAGE, eventually
 
 ROUTES = 3000
 
@@ -23,11 +23,11 @@ def test_reports(router):
     state = router.show()
     ipv4 = state["ipv4"]
     assert (state["engine"], state["vrf"], state["tableId"]) == (
-        "ap-hash-e", "default", 254)
+        ENGINE, "default", 254)
     assert 0 < ipv4["lookupBytes"] < ipv4["totalBytes"] < state["memoryBytes"]
 
     text = router.vtysh("show hashfib")
-    assert "engine ap-hash-e" in text
+    assert f"engine {ENGINE}" in text
     assert "VRF default, table 254, IPv6" in text
     assert row(text, "Prefixes") == [f"{count:,}" for count in held]
     assert row(text, "Lookups") == ["3", "0"]
@@ -71,7 +71,8 @@ def test_lookup(router):
                                      "    via 10.0.1.2, eth1, weight 1"]
     way = router.show("lookup 192.0.2.200")["way"]
     assert row(text, "Bucket") == [f"{way['bucket']:,}"]
-    assert row(text, "HIT entry") == [f"{way['hitEntry']:,}"]
+    if ENGINE.startswith("ap-hash"):
+        assert row(text, "HIT entry") == [f"{way['hitEntry']:,}"]
     assert "No route" in router.vtysh("show hashfib lookup 2001:db8:99::1")
 
 
@@ -99,5 +100,5 @@ def test_children_are_not_preloaded(router):
     router.shell(f"cp -r {STAGE} '/run/a b'")
     shown = router.run("env", "VTYSH_PAGER=env; cat", "/run/a b/hashfib-vtysh",
                        "-c", "terminal paginate", "-c", "show hashfib").stdout
-    assert "VTYSH_PAGER=" in shown and "engine ap-hash-e" in shown
+    assert "VTYSH_PAGER=" in shown and f"engine {ENGINE}" in shown
     assert "LD_PRELOAD" not in shown

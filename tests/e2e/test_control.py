@@ -5,7 +5,7 @@ import json
 import pytest
 
 from clients import Session
-from harness import eventually
+from harness import ENGINE, eventually
 
 ROUTES = 10000
 
@@ -74,7 +74,7 @@ def test_bad_settings_change_nothing(router):
             assert session.status != 0
     state = router.show()
     assert (state["engine"], state["ipv4"]["resetups"]["manual"]) == (
-        "ap-hash-e", 0)
+        ENGINE, 0)
 
 
 def test_disable_and_enable(router):
