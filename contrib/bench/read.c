@@ -14,22 +14,22 @@ static void take(void *arg, const struct change *change)
 	table_append(&tables[prefix->family], prefix->address, prefix->length);
 }
 
-void tables_read(struct table tables[FAMILIES], char **names, size_t count)
+void tables_read(struct table tables[FAMILIES], char **paths, size_t count)
 {
-	struct paths *paths = paths_new(take, tables);
+	struct paths *best = paths_new(take, tables);
 	struct words files = { 0 }, updates = { 0 };
 
 	for (size_t i = 0; i < count; i++)
-		words_add(&files, names[i]);
+		words_add(&files, paths[i]);
 	input_plan(&files, &updates);
 	if (!files.count)
 		die("the folder holds updates, but no table");
 	if (updates.count)
 		warning("left out the folder's updates, from %s on",
 			updates.at[0]);
-	paths_read(paths, &files, INPUT_TABLES);
+	paths_read(best, &files, INPUT_TABLES);
 	input_finish();
-	paths_free(paths);
+	paths_free(best);
 	words_free(&files);
 	words_free(&updates);
 }
