@@ -74,9 +74,11 @@ def feed(pipe: Any, lines: Iterable[str]) -> list[str]:
 def play(router: Any, announcer: Any) -> list[str]:
     started = time.monotonic()
     prefixes = []
-    # If announce has failed, it has said why.
-    with contextlib.suppress(BrokenPipeError), announcer.process.stdin as pipe:
-        prefixes = feed(pipe, sys.stdin)
+    # If announce has failed, it has said why.  The pipe is not closed on the way
+    # out of an interrupt, where its error would take the interrupt's place.
+    with contextlib.suppress(BrokenPipeError):
+        prefixes = feed(announcer.process.stdin, sys.stdin)
+        announcer.process.stdin.close()
     summary = announcer.until_sent()
     print(summary, end="")
     if "All sent" not in summary:
