@@ -182,7 +182,8 @@ typedef struct event compat_event;
  */
 static inline void compat_ask_for_system_routes(void)
 {
-	if (COMPAT_SINCE(10, 0))
+	/* Asked this, 10.7's zebra reads its interfaces again, without end. */
+	if (COMPAT_SINCE(10, 0) && !COMPAT_SINCE(10, 4))
 		dplane_enable_sys_route_notifs();
 }
 
