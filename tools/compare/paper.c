@@ -10,6 +10,11 @@
 /* The DM-hash paper's records, and the width of its SRAM. */
 #define EXPANDED_BITS 40
 #define EXPANDED_READ_BITS 72
+/*
+ * As in that paper's Table V.  The XOR is hashed onto the buckets, so entries
+ * with only as many values as there are buckets would miss a third of them.
+ */
+#define INDEX_ENTRY_BITS 24
 
 static const struct paper_param {
 	/* A parameter of the engines whose scheme takes this; NULL: all. */
@@ -27,7 +32,7 @@ static const struct paper_param {
 	  { "index-entries", "DM-hash's x", 4, MAX_COUNT, 16384 } },
 	{ "index-ways", { "index-ways", "DM-hash's k", 2, 4, 2 } },
 	{ "index-ways",
-	  { "candidates", "values that DM-hash tries for an entry; 0 tries all",
+	  { "candidates", "values that DM-hash tries for an entry; 0 tries m",
 	    0, MAX_COUNT, 128 } },
 	{ "index-ways",
 	  { "xor-alone",
@@ -81,11 +86,10 @@ static struct hashfib_lab_opts lab_opts(struct entrant *entrant, size_t keys)
 		    entrant_value(entrant, "choices");
 	opts.candidates = entrant_value(entrant, "candidates");
 	opts.xor_alone = entrant_value(entrant, "xor-alone");
-	/* An entry of DM-hash is as wide as a bucket's number. */
 	if (!opts.entry_bits)
-		do
-			opts.entry_bits++;
-		while (UINT64_C(1) << opts.entry_bits < opts.buckets);
+		opts.entry_bits = INDEX_ENTRY_BITS;
+	if (!opts.candidates)
+		opts.candidates = opts.buckets;
 	return opts;
 }
 
