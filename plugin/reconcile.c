@@ -16,10 +16,10 @@
 
 /* The rest between two slices, and the one while routes pour in. */
 #define SHORT_REST_MS 1
-#define LONG_REST_MS 100
-/* From about 10,000 routes a second on, and for half a second after. */
+#define LONG_REST_MS 400
+/* From about 10,000 routes a second on, and for a second after. */
 #define FLOOD_MARKS_PER_MS 20
-#define FLOOD_TURNS 5
+#define FLOOD_TURNS 2
 
 /*
  * zebra can leave a route flagged as queued for good.  The flag is not waited
