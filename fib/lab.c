@@ -73,7 +73,7 @@ static struct placed *placed_new(struct hashfib_lab *lab)
 			packed_words(shape_entries(shape), shape->entry_log) +
 				1,
 			sizeof(uint32_t)),
-		.slots = calloc(shape_slots(shape), sizeof(uint64_t)),
+		.slots = calloc(shape_slots(shape) + 1, sizeof(uint64_t)),
 		.counters = lab->counters,
 	};
 	if (placement_init(&placed->p) || !placed->keys || !placed->p.index ||
