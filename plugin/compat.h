@@ -49,6 +49,7 @@
 #include <lib/version.h>
 #include <lib/vrf.h>
 #include <zebra/debug.h>
+#include <zebra/interface.h>
 #include <zebra/rib.h>
 #include <zebra/rt.h>
 #include <zebra/zebra_dplane.h>
@@ -185,6 +186,19 @@ static inline void compat_ask_for_system_routes(void)
 	/* Asked this, 10.7's zebra reads its interfaces again, without end. */
 	if (COMPAT_SINCE(10, 0) && !COMPAT_SINCE(10, 4))
 		dplane_enable_sys_route_notifs();
+}
+
+/* Changes whenever zebra takes a link up or down, even one that already was. */
+static inline uint32_t compat_link_state(const struct interface *link)
+{
+#ifdef COMPAT_NO_CONFIG_H
+	/* Where the counters lie depends on options that we cannot know. */
+	return if_is_operative(link);
+#else
+	const struct zebra_if *info = link->info;
+
+	return info ? info->up_count + info->down_count : 0;
+#endif
 }
 
 /* The VNI that zebra writes into a context's copy of a next hop, or 0. */

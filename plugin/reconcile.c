@@ -33,8 +33,12 @@
 #define ROUTINE_MIN_MS 30000
 #define ROUTINE_MS_PER_SLICE 300
 
+#define POLL_MS 1000
+
 static compat_event_loop *main_loop;
 static compat_event *routine_timer;
+static compat_event *poll_timer;
+static uint32_t fingerprint_seen;
 static bool running;
 
 static struct walk sweep;
@@ -104,6 +108,7 @@ static void begin_sweep(void)
 	if (walk_start(&sweep, &(struct view){ .vrf = NULL }) < 0)
 		return;
 	marks_begin_sweep();
+	fingerprint_seen = zebra_fib_fingerprint();
 	sweep_slices = 0;
 	for (size_t i = 0; i < sweep.count; i++)
 		for (int family = 0; family < MIRROR_FAMILIES; family++)
@@ -188,6 +193,25 @@ static int on_route_change(struct route_node *node, const char *reason)
 	return 0;
 }
 
+/*
+ * zebra changes groups in place as soon as a link does.  No hook says so, and
+ * the link's connected routes follow later, if it has any.
+ */
+void reconcile_poll(void)
+{
+	uint32_t fingerprint = zebra_fib_fingerprint();
+
+	if (fingerprint != fingerprint_seen)
+		marks_want_sweep();
+	fingerprint_seen = fingerprint;
+}
+
+static void poll_routinely(compat_event *timer)
+{
+	reconcile_poll();
+	compat_timer_set(main_loop, poll_routinely, NULL, POLL_MS, &poll_timer);
+}
+
 /* A table is being freed, as when its VRF goes. */
 static int on_node_freed(struct route_node *node)
 {
@@ -215,6 +239,7 @@ void reconcile_start(void)
 	running = true;
 	marks_open(main_loop, take_turn);
 	marks_want_sweep();
+	poll_routinely(NULL);
 }
 
 void reconcile_stop(void)
@@ -225,6 +250,7 @@ void reconcile_stop(void)
 	walk_end(&sweep);
 	sweeps_done = marks_progress().sweeps_begun;
 	compat_timer_cancel(&routine_timer);
+	compat_timer_cancel(&poll_timer);
 }
 
 void reconcile_rebuild(void)

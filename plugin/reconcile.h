@@ -28,4 +28,8 @@ struct ticket {
 struct ticket reconcile_ticket(void);
 bool reconcile_has_done(struct ticket ticket);
 
+/* Asks for a sweep if a link or a daemon's group has changed since the last
+ * call. */
+void reconcile_poll(void);
+
 #endif

@@ -98,7 +98,7 @@ static bool look_again(struct verify *verify, struct suspect *suspect)
 	/* A group's change is marked only when the dataplane gets to it. */
 	if (finding.queued || stamp != suspect->stamp)
 		suspect->still_rounds = 0;
-	else if (!dplane_get_in_queue_len())
+	else if (!zebra_fib_is_busy())
 		suspect->still_rounds++;
 	suspect->stamp = stamp;
 	if (suspect->still_rounds < STILL_ROUNDS)
@@ -148,8 +148,11 @@ long verify_step(struct verify *verify)
 		verify->result.in_flight += verify->count;
 		return JOB_DONE;
 	}
-	return reconcile_has_done(verify->ticket) ? continue_round(verify)
-						  : ROUND_MS;
+	if (!reconcile_has_done(verify->ticket))
+		return ROUND_MS;
+	if (!verify->next)
+		reconcile_poll();
+	return continue_round(verify);
 }
 
 struct verify *verify_new(const struct view *view)

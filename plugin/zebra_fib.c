@@ -152,3 +152,39 @@ void zebra_fib_next(const struct mirror_id *id, enum mirror_family family,
 	if (node)
 		route_unlock_node(node);
 }
+
+/* Any route through a daemon's group makes all its members active again. */
+static void add_daemon_group(struct hash_bucket *bucket, void *arg)
+{
+	const struct nhg_hash_entry *group = bucket->data;
+	struct nexthop *nexthop;
+	uint32_t hash = group->id;
+	uint32_t *sum = arg;
+
+	if (group->id < ZEBRA_NHG_PROTO_LOWER)
+		return;
+	for (ALL_NEXTHOPS(group->nhg, nexthop))
+		hash = jhash_1word(nexthop->flags & NEXTHOP_FLAG_ACTIVE, hash);
+	*sum += hash;
+}
+
+uint32_t zebra_fib_fingerprint(void)
+{
+	struct interface *link;
+	struct vrf *vrf;
+	uint32_t sum = 0;
+
+	RB_FOREACH(vrf, vrf_id_head, &vrfs_by_id) {
+		RB_FOREACH(link, if_index_head, &vrf->ifaces_by_index) {
+			sum += jhash_3words(vrf->vrf_id, link->ifindex,
+					    compat_link_state(link), 0);
+		}
+	}
+	hash_iterate(zrouter.nhgs_id, add_daemon_group, &sum);
+	return sum;
+}
+
+bool zebra_fib_is_busy(void)
+{
+	return (zrouter.mq && zrouter.mq->size) || dplane_get_in_queue_len();
+}

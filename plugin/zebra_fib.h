@@ -37,4 +37,10 @@ size_t zebra_fib_tables(struct mirror_id *ids);
 void zebra_fib_next(const struct mirror_id *id, enum mirror_family family,
 		    const struct prefix *after, struct prefix_batch *batch);
 
+/* A number that changes with any link's state, or a daemon's group's. */
+uint32_t zebra_fib_fingerprint(void);
+
+/* Whether zebra has routes queued, for the RIB or for the dataplane. */
+bool zebra_fib_is_busy(void);
+
 #endif

@@ -95,6 +95,10 @@ def test_contexts_go_on_to_zebra(router):
     eventually(installed, count + 3 + router.local_routes()[0])
     assert router.prefixes() == (count + 3, 2)
     assert "via 10.0.1.2" in router.shell("ip route show 192.0.2.0/24")
-    passed = re.search(r"hashfib \(\d+\): in: (\d+),.* out: (\d+),",
-                       router.vtysh("show zebra dplane providers"))
-    assert int(passed[1]) == int(passed[2]) > count
+
+    def all_passed_on():
+        passed = re.search(r"hashfib \(\d+\): in: (\d+),.* out: (\d+),",
+                           router.vtysh("show zebra dplane providers"))
+        return int(passed[1]) == int(passed[2]) > count
+
+    eventually(all_passed_on, True)

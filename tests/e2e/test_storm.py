@@ -157,7 +157,8 @@ def poll(router, over):
     with Session(router) as session:
         while not over.wait(POLL_PAUSE):
             result = session.json("show hashfib verify vrf all")["verify"]
-            assert result["differences"] == [] and result["checked"]
+            assert not result["differences"], json.dumps(result)
+            assert result["checked"]
             assert "Health" in session.ask("show hashfib balance vrf all")
             assert "lookup-bytes" in session.ask(
                 "show yang operational-data /hashfib:hashfib")

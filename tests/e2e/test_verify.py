@@ -3,6 +3,7 @@
 import concurrent.futures
 import random
 import threading
+import time
 
 from clients import Daemon, Session
 from harness import eventually
@@ -73,14 +74,22 @@ def test_each_kind_of_difference(idle_router):
 
 def test_difference_in_a_table_that_is_in_sync(router):
     """With this setting zebra drops a route from its FIB and tells nobody."""
-    router.configure("allow-external-route-update",
-                     "ip route 192.0.2.0/24 10.0.1.2")
-    router.expect("192.0.2.1", "192.0.2.0/24", "10.0.1.2 eth1")
-    router.vtysh("hashfib resetup")
-    router.verify()
-    router.ip("route del 192.0.2.0/24")
-    eventually(lambda: differences(router.show("verify")["verify"]),
-               {"192.0.2.0/24": ("extra", [], ["10.0.1.2"])})
+    def plant():
+        """A late event on a link starts a sweep, which spoils one try."""
+        router.configure("ip route 192.0.2.0/24 10.0.1.2")
+        router.expect("192.0.2.1", "192.0.2.0/24", "10.0.1.2 eth1")
+        router.vtysh("hashfib resetup")
+        router.verify()
+        router.ip("route del 192.0.2.0/24")
+        for _ in range(10):
+            if found := differences(router.show("verify")["verify"]):
+                return found
+            time.sleep(0.1)
+        router.configure("no ip route 192.0.2.0/24 10.0.1.2")
+        return {}
+
+    router.configure("allow-external-route-update")
+    eventually(plant, {"192.0.2.0/24": ("extra", [], ["10.0.1.2"])})
     assert router.show()["ipv4"]["inSync"]
     router.vtysh("hashfib resetup")
     assert router.route("192.0.2.1") is None
