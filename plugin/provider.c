@@ -73,6 +73,8 @@ static void mirror_context(const struct zebra_dplane_ctx *ctx)
 	case DPLANE_OP_ROUTE_DELETE:
 		mirror_route(ctx, false);
 		break;
+	/* An added route may replace another, and be unusable itself. */
+	case DPLANE_OP_SYS_ROUTE_ADD:
 	case DPLANE_OP_SYS_ROUTE_DELETE:
 		mark_system_route(ctx);
 		break;
