@@ -31,6 +31,18 @@ void warning(const char *format, ...)
 	va_end(args);
 }
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+
+static bool dying;
+
+/* die() leaves its callers' memory to the system, which is no leak. */
+int __lsan_is_turned_off(void)
+{
+	return dying;
+}
+#endif
+
 void die(const char *format, ...)
 {
 	va_list args;
@@ -38,6 +50,9 @@ void die(const char *format, ...)
 	va_start(args, format);
 	say("", format, args);
 	va_end(args);
+#ifdef __SANITIZE_ADDRESS__
+	dying = true;
+#endif
 	exit(EXIT_BAD_INPUT);
 }
 
