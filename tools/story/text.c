@@ -55,12 +55,11 @@ static void print_per_update(const struct hashfib_report *report,
 	render_row(&inner, label, word.text, "(of those that changed a route)");
 }
 
-static void print_latency(const struct latency *latency, bool verify)
+static void print_latency(const struct latency *latency)
 {
 	struct latency_summary summary = latency_summarise(latency);
 
-	print_heading(verify ? "Update latency, with the checks of --verify"
-			     : "Update latency");
+	print_heading("Update latency");
 	render_row(&inner, "Median", render_duration(summary.median_ns).text,
 		   "");
 	render_row(&inner, "99.9%", render_duration(summary.p999_ns).text, "");
@@ -165,7 +164,7 @@ static void print_family(const struct story *story, enum family family)
 				 "keysMoved");
 		print_per_update(told->after, "Bytes written per update",
 				 "bytesWritten");
-		print_latency(&told->latency, story->verify);
+		print_latency(&told->latency);
 		print_resetups(told, story->first_time);
 		print_comparison(told);
 	}
