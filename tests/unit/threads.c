@@ -237,6 +237,10 @@ START_TEST(in_a_large_ipv4_table)
 	opts = variant_opts(0);
 	model_init(&model, HASHFIB_IPV4, &opts, PREFIXES);
 	model_add_fillers(&model, 100);
+	/* Flapping a /1 rewrites half the table, which leaves few races. */
+	for (size_t i = model.count; i--;)
+		if (model.prefixes[i].length && model.prefixes[i].length < 12)
+			model.prefixes[i] = model.prefixes[--model.count];
 	race();
 	model_free(&model);
 }
