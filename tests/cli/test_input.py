@@ -123,6 +123,9 @@ BAD_LINES = [
     ("10.0.0.0/8 a b", "unexpected 'b'"),
     ("10.0.0.0\t\t7", "not a length"),
     ("10.0.0.0\t#N/A\t7", "'#N/A' is not a length"),
+    ("10.0.0.0\t8\t", "a length or a next hop"),
+    ("10.0.0.0,8,", "a length or a next hop"),
+    ("10.0.0.0\t8.5\t7", "not a length"),
     ("10.0.0.0 255.0.255.0", "not a length"),
     ("default via \033[35m10.0.0.1 \033[0mdev eth0", "colour codes"),
     ("NaN|A|192.0.2.1|10.0.0.0/8|x", "'NaN' is not a time"),
@@ -193,3 +196,9 @@ def test_damaged(pack, count):
         packed[at] ^= 0x10
         assert "standard input" in refusal(bytes(packed))
     assert "damaged" in refusal(sound + PLAIN.encode())
+
+
+@pytest.mark.parametrize("length", ["24.0", "2.4E+01"])
+def test_a_length_from_a_spreadsheet(length):
+    out, _ = run("dump", "-", stdin=f"1.0.0.0\t{length}\t13335\n")
+    assert out == "0|A||1.0.0.0/24|13335\n"

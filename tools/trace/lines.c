@@ -117,6 +117,7 @@ bool lines_next(struct lines *lines, struct span *line)
 
 	*line = (struct span){ stream->data, size };
 	lines->after_cr = stream->data[size] == '\r';
+	lines->ends_in_tab = size && stream->data[size - 1] == '\t';
 	lines->number++;
 	stream_drop(stream, size + (size < stream->size));
 	/* On any line, since files get joined together. */

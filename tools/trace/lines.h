@@ -17,6 +17,7 @@ struct lines {
 	const char *error; /* why the lines ended, unless the stream just did */
 	bool in_bad_line; /* the error is one line's; a further call skips it */
 	bool after_cr;
+	bool ends_in_tab; /* the last line did, before it was trimmed */
 };
 
 /*

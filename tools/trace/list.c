@@ -13,6 +13,7 @@
  */
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "text.h"
@@ -24,6 +25,7 @@
 struct row {
 	struct span fields[MAX_FIELDS];
 	size_t count;
+	bool ends_in_separator;
 };
 
 static const char *const announce_verbs[] = { "A", "announce", NULL };
@@ -133,6 +135,8 @@ static struct span strip_comment(struct span line, char separator)
 static void split(struct span line, char separator, struct row *row)
 {
 	line = strip_comment(line, separator);
+	row->ends_in_separator =
+		line.size && is_separator(line.at[line.size - 1]);
 	row->count = 0;
 	while (line.size && row->count < MAX_FIELDS)
 		row->fields[row->count++] = next_field(&line, separator);
@@ -313,6 +317,41 @@ static bool parse_netmask(struct span word, enum family family,
 	return !prefix_mask(&mask);
 }
 
+/* A whole number, also as a spreadsheet may write it: 24.0 or 2.4E+01. */
+static bool parse_length(struct span word, unsigned int bits, uint64_t *length)
+{
+	char digits[NAME_SIZE] = "";
+	double value;
+	char *end;
+
+	if (span_number(word, bits, length))
+		return true;
+	if (!word.size || word.size >= sizeof(digits))
+		return false;
+	memcpy(digits, word.at, word.size);
+	if (strspn(digits, "0123456789.Ee+") != word.size ||
+	    !isdigit((unsigned char)*digits))
+		return false;
+	value = strtod(digits, &end);
+	if (*end || value > bits)
+		return false;
+	*length = (uint64_t)value;
+	return (double)*length == value;
+}
+
+/* ADDRESS, LENGTH and an empty cell look just like a host and its next hop. */
+static bool is_ambiguous(const struct text *text, const struct row *row,
+			 const struct span *cells, unsigned int bits)
+{
+	uint64_t length;
+
+	return (row->ends_in_separator || text->lines.ends_in_tab) &&
+	       !text->header_fields && !cells[COLUMN_LENGTH].at &&
+	       !memchr(cells[COLUMN_PREFIX].at, '/',
+		       cells[COLUMN_PREFIX].size) &&
+	       parse_length(cells[COLUMN_NEXTHOP], bits, &length);
+}
+
 static enum trace_result
 take_length(struct text *text, const struct span *cells, struct prefix *prefix)
 {
@@ -324,7 +363,7 @@ take_length(struct text *text, const struct span *cells, struct prefix *prefix)
 	if (!cells[COLUMN_LENGTH].size &&
 	    (!bare || (!cells[COLUMN_LENGTH].at && !text->split_lengths)))
 		return TRACE_EVENT;
-	if (!span_number(cells[COLUMN_LENGTH], bits, &length) &&
+	if (!parse_length(cells[COLUMN_LENGTH], bits, &length) &&
 	    !parse_netmask(cells[COLUMN_LENGTH], prefix->family, &length))
 		return text_fail(text, "'%s' is not a length from 0 to %u",
 				 span_excerpt(cells[COLUMN_LENGTH]).text, bits);
@@ -372,6 +411,11 @@ static enum trace_result take_row(struct text *text, const struct row *row,
 			text,
 			"unexpected '%s' at the end; a next hop is one word, and further columns need a header row",
 			span_excerpt(row->fields[row->count - 1]).text);
+	if (is_ambiguous(text, row, cells, family_bits(event->prefix.family)))
+		return text_fail(
+			text,
+			"'%s' may be a length or a next hop; add a header row, or write ADDRESS/LENGTH",
+			span_excerpt(cells[COLUMN_NEXTHOP]).text);
 	if (take_length(text, cells, &event->prefix) != TRACE_EVENT)
 		return TRACE_BAD;
 	return take_nexthop(text, cells[COLUMN_NEXTHOP], event);
