@@ -22,9 +22,20 @@ enum kernel {
 /* The most addresses that a kernel is given at once. */
 #define MAX_BATCH 256
 
+/* With more, a batch's counts would not come back in registers. */
+#define OWN_COUNTS 2
+
 struct batch_counts {
 	uint32_t misses;
+	/* The reads of the table proper, which the papers keep off the chip. */
 	uint32_t fetches;
+	uint32_t own[OWN_COUNTS];
+};
+
+/* The figures that report a count: its sum, and that over the lookups. */
+struct tally {
+	enum figure sum;
+	enum figure mean;
 };
 
 typedef struct batch_counts lookup_fn(const struct region_header *region,
@@ -73,6 +84,12 @@ struct engine_ops {
 		      struct hashfib_report *report);
 	void (*explain)(const struct engine_state *state,
 			struct address address, struct hashfib_report *report);
+	/*
+	 * The figures for `fetches`, then for each of `own` that is in use.
+	 * Without any, the fetches are reported as those of buckets.
+	 */
+	const struct tally *tallies;
+	size_t tally_count;
 };
 
 struct engine {

@@ -10,6 +10,7 @@ struct lookup_counts {
 	uint64_t misses;
 	uint64_t fetches;
 	uint64_t retries;
+	uint64_t own[OWN_COUNTS];
 };
 
 /* Handles are reused, and freed only with their table, so their list is safe.

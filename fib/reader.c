@@ -154,6 +154,9 @@ hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 	add(&reader->counts.hits, size - counts.misses);
 	add(&reader->counts.misses, counts.misses);
 	add(&reader->counts.fetches, counts.fetches);
+	if (unlikely(counts.own[0] || counts.own[1]))
+		for (size_t i = 0; i < OWN_COUNTS; i++)
+			add(&reader->counts.own[i], counts.own[i]);
 	return true;
 }
 
@@ -251,6 +254,8 @@ struct lookup_counts readers_sum(const struct hashfib *fib)
 		sum.misses += shared_load(&reader->counts.misses);
 		sum.fetches += shared_load(&reader->counts.fetches);
 		sum.retries += shared_load(&reader->counts.retries);
+		for (size_t i = 0; i < OWN_COUNTS; i++)
+			sum.own[i] += shared_load(&reader->counts.own[i]);
 	}
 	return sum;
 }

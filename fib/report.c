@@ -58,9 +58,22 @@ void report_number(struct hashfib_report *report, enum figure id,
 
 void report_counters(struct hashfib_report *report, const uint64_t *counters)
 {
-	/* They follow one another in the model. */
-	for (enum figure id = FIGURE_ADDED; id <= FIGURE_MANUAL; id++)
-		report_number(report, id, counters[id]);
+	static const enum figure common[] = {
+		FIGURE_ADDED,	  FIGURE_REPLACED,   FIGURE_UNCHANGED,
+		FIGURE_WITHDRAWN, FIGURE_ABSENT,     FIGURE_FAILED,
+		FIGURE_IN_PLACE,  FIGURE_BY_RESETUP, FIGURE_BYTES_WRITTEN,
+		FIGURE_FORCED,	  FIGURE_GROWTH,     FIGURE_MANUAL,
+	};
+
+	report_some_counters(report, counters, common, ARRAY_SIZE(common));
+}
+
+void report_some_counters(struct hashfib_report *report,
+			  const uint64_t *counters, const enum figure *ids,
+			  size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		report_number(report, ids[i], counters[ids[i]]);
 }
 
 void report_real(struct hashfib_report *report, enum figure id, double value)

@@ -19,8 +19,12 @@ enum figure {
 struct hashfib_report *report_new(void);
 void report_number(struct hashfib_report *report, enum figure id,
 		   uint64_t value);
-/* The writer's counters, from an array by enum figure. */
+/* The writer's counters that every engine has, from an array by enum figure. */
 void report_counters(struct hashfib_report *report, const uint64_t *counters);
+/* Those of an engine's own. */
+void report_some_counters(struct hashfib_report *report,
+			  const uint64_t *counters, const enum figure *ids,
+			  size_t count);
 void report_real(struct hashfib_report *report, enum figure id, double value);
 void report_text(struct hashfib_report *report, enum figure id,
 		 const char *text);

@@ -50,18 +50,34 @@ void stats_note_resetup(struct hashfib *fib, const struct resetup *why,
 	};
 }
 
+static void report_tally(struct hashfib_report *report,
+			 const struct tally *tally, uint64_t sum,
+			 uint64_t lookups)
+{
+	report_number(report, tally->sum, sum);
+	report_real(report, tally->mean,
+		    lookups ? (double)sum / (double)lookups : 0);
+}
+
 static void report_lookups(const struct hashfib *fib,
 			   struct hashfib_report *report)
 {
+	const struct engine_ops *ops = fib->env.engine->ops;
 	struct lookup_counts sum = readers_sum(fib);
+	uint64_t fetches = sum.fetches - fib->cleared.fetches;
 	uint64_t hits = sum.hits - fib->cleared.hits;
 	uint64_t misses = sum.misses - fib->cleared.misses;
 
 	report_number(report, FIGURE_LOOKUPS, hits + misses);
 	report_number(report, FIGURE_HITS, hits);
 	report_number(report, FIGURE_MISSES, misses);
-	report_number(report, FIGURE_BUCKET_FETCHES,
-		      sum.fetches - fib->cleared.fetches);
+	if (ops->tally_count)
+		report_tally(report, ops->tallies, fetches, hits + misses);
+	else
+		report_number(report, FIGURE_BUCKET_FETCHES, fetches);
+	for (size_t i = 0; i + 1 < ops->tally_count; i++)
+		report_tally(report, &ops->tallies[i + 1],
+			     sum.own[i] - fib->cleared.own[i], hits + misses);
 	report_number(report, FIGURE_RETRIES,
 		      sum.retries - fib->cleared.retries);
 }

@@ -245,6 +245,13 @@ static void report_groups(const struct placement *p,
 void placement_stats(const struct placement *p, const struct scheme *scheme,
 		     struct hashfib_report *report)
 {
+	static const enum figure counters[] = {
+		FIGURE_INTO_BUCKET,	  FIGURE_GROUP_MOVED,
+		FIGURE_OTHER_GROUP_MOVED, FIGURE_KEYS_MOVED,
+		FIGURE_BUCKETS_PROBED,	  FIGURE_MAPPING_READS,
+	};
+	report_some_counters(report, p->counters, counters,
+			     ARRAY_SIZE(counters));
 	report_real(report, FIGURE_LOAD,
 		    (double)PERCENT * p->count /
 			    (double)shape_slots(&p->shape));

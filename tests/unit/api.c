@@ -133,6 +133,18 @@ START_TEST(a_scan_survives_updates)
 }
 END_TEST
 
+/* What the table's engine calls its fetches. */
+static const char *fetches_name(const struct hashfib *fib)
+{
+	struct hashfib_report *report;
+	bool buckets;
+
+	expect(!hashfib_stats(fib, &report), "no report");
+	buckets = hashfib_report_find(report, "lookups", "bucketFetches");
+	hashfib_report_free(report);
+	return buckets ? "bucketFetches" : "confirmingReads";
+}
+
 START_TEST(lookups_are_counted_by_every_kernel)
 {
 	enum {
@@ -143,9 +155,11 @@ START_TEST(lookups_are_counted_by_every_kernel)
 	uint64_t fetches = 0;
 	uint64_t misses = 0;
 	struct model model;
+	const char *name;
 	size_t size;
 
 	start_full(&model, _i);
+	name = fetches_name(model.fib);
 	size = model.width / 8;
 	for (size_t i = 0; i < PREFIXES; i++)
 		if (i % 3 == 0 || model.prefixes[i].length < 12)
@@ -157,8 +171,7 @@ START_TEST(lookups_are_counted_by_every_kernel)
 		misses += model_match(&model, addresses + i * size) < 0;
 		expect(!hashfib_explain(model.fib, addresses + i * size, &way),
 		       "no report");
-		fetches +=
-			hashfib_report_find(way, "way", "bucketFetches")->value;
+		fetches += hashfib_report_find(way, "way", name)->value;
 		hashfib_report_free(way);
 	}
 	ck_assert(misses > 0 && misses < COUNT);
@@ -173,8 +186,7 @@ START_TEST(lookups_are_counted_by_every_kernel)
 		ck_assert_uint_eq(figure(model.fib, "lookups", "total"), COUNT);
 		ck_assert_uint_eq(figure(model.fib, "lookups", "misses"),
 				  misses);
-		ck_assert_uint_eq(figure(model.fib, "lookups", "bucketFetches"),
-				  fetches);
+		ck_assert_uint_eq(figure(model.fib, "lookups", name), fetches);
 	}
 	model_free(&model);
 }

@@ -106,21 +106,31 @@ enum hashfib_family variant_family(int variant)
 	return variant % 2 ? HASHFIB_IPV6 : HASHFIB_IPV4;
 }
 
-const char *tight_geometry(const char *engine)
-{
-	static const char *const geometries[][2] = {
-		{ "ap-hash", "bucket-size=2,load=85,hit-size=70,hit-bits=3" },
-		{ "ap-hash-e", "bucket-size=2,load=85,hit-size=70,hit-bits=3" },
-		{ "dm-hash", "bucket-size=3,load=88,index-size=25" },
-		{ "d-left", "bucket-size=3,load=65" },
-		{ "single-hash", "bucket-size=7,load=40" },
-	};
+static const struct trial {
+	const char *engine;
+	const char *geometry;
+	/* Whether keys then fail to find a place, and force re-setups. */
+	bool forces;
+} trials[] = {
+	{ "ap-hash", "bucket-size=2,load=85,hit-size=70,hit-bits=3", true },
+	{ "ap-hash-e", "bucket-size=2,load=85,hit-size=70,hit-bits=3", true },
+	{ "dm-hash", "bucket-size=3,load=88,index-size=25", true },
+	{ "d-left", "bucket-size=3,load=65", true },
+	{ "single-hash", "bucket-size=7,load=40", true },
+};
 
-	for (size_t i = 0; i < ARRAY_SIZE(geometries); i++)
-		if (!strcmp(engine, geometries[i][0]))
-			return geometries[i][1];
+static const struct trial *trial_of(const char *engine)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(trials); i++)
+		if (!strcmp(engine, trials[i].engine))
+			return &trials[i];
 	ck_abort_msg("%s needs a tight geometry here", engine);
 	return NULL;
+}
+
+const char *tight_geometry(const char *engine)
+{
+	return trial_of(engine)->geometry;
 }
 
 /* Half of the lengths are the Internet's commonest, and the rest are any. */
@@ -333,8 +343,9 @@ void model_add_fillers(struct model *model, uint32_t values)
 		       "filler %zu is refused", i);
 	}
 	ck_assert_int_eq(hashfib_resetup(model->fib), 0);
-	ck_assert_uint_eq(figure(model->fib, "layout", "directBits"),
-			  model->width == 32 ? 19 : 16);
+	if (is_hashed(model->fib))
+		ck_assert_uint_eq(figure(model->fib, "layout", "directBits"),
+				  model->width == 32 ? 19 : 16);
 }
 
 void model_check_fillers(const struct model *model, uint32_t values)
@@ -362,7 +373,20 @@ uint64_t figure(const struct hashfib *fib, const char *group, const char *name)
 	return value;
 }
 
-void check_every_step(const struct hashfib *fib, const char *engine)
+bool is_hashed(const struct hashfib *fib)
+{
+	struct hashfib_report *report;
+	bool hashed;
+
+	expect(!hashfib_stats(fib, &report), "no report");
+	hashed = hashfib_report_find(report, "balance", "indexBits");
+	hashfib_report_free(report);
+	return hashed;
+}
+
+/* The placement schemes report the same steps, whether they have them or not.
+ */
+static void check_placement_steps(const struct hashfib *fib, const char *engine)
 {
 	ck_assert_uint_gt(figure(fib, "steps", "inPlace"), 0);
 	ck_assert_uint_gt(figure(fib, "steps", "intoBucket"), 0);
@@ -370,7 +394,28 @@ void check_every_step(const struct hashfib *fib, const char *engine)
 			 figure(fib, "balance", "indexBits") > 0);
 	ck_assert_int_eq(figure(fib, "steps", "otherGroupMoved") > 0,
 			 !strcmp(engine, "ap-hash-e"));
-	ck_assert_uint_gt(figure(fib, "resetups", "forced"), 0);
+}
+
+static void check_reported_steps(const struct hashfib *fib)
+{
+	const struct hashfib_figure *step;
+	struct hashfib_report *report;
+
+	expect(!hashfib_stats(fib, &report), "no report");
+	for (size_t i = 0; (step = hashfib_report_figure(report, i)); i++)
+		expect(step->value || strcmp(step->group, "steps") != 0,
+		       "no update took the step %s", step->name);
+	hashfib_report_free(report);
+}
+
+void check_every_step(const struct hashfib *fib, const char *engine)
+{
+	if (is_hashed(fib))
+		check_placement_steps(fib, engine);
+	else
+		check_reported_steps(fib);
+	ck_assert_int_eq(figure(fib, "resetups", "forced") > 0,
+			 trial_of(engine)->forces);
 	ck_assert_uint_gt(figure(fib, "resetups", "growth"), 0);
 }
 

@@ -81,6 +81,9 @@ void model_check_fillers(const struct model *model, uint32_t values);
 /* A figure's value, such as figure(fib, "updates", "added"). */
 uint64_t figure(const struct hashfib *fib, const char *group, const char *name);
 
+/* Whether the table's engine is a placement scheme on the hashed front end. */
+bool is_hashed(const struct hashfib *fib);
+
 /* Checks that the table has taken every update step that its engine has. */
 void check_every_step(const struct hashfib *fib, const char *engine);
 

@@ -223,7 +223,8 @@ START_TEST(through_every_update_step)
 	model_init(&model, variant_family(_i), &opts, PREFIXES);
 	race();
 	check_every_step(model.fib, opts.engine);
-	ck_assert_uint_eq(figure(model.fib, "layout", "leafBits"), 32);
+	if (is_hashed(model.fib))
+		ck_assert_uint_eq(figure(model.fib, "layout", "leafBits"), 32);
 	model_free(&model);
 }
 END_TEST

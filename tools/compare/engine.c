@@ -191,7 +191,8 @@ static void take_figures(const struct hashfib *fib, bool updated,
 
 	result_take(result, report, hashfib_count(fib));
 	measures[MEASURE_FETCHES] =
-		report_value(report, "lookups", "bucketFetches") /
+		report_either(report, "lookups", "bucketFetches",
+			      "confirmingReads") /
 		report_value(report, "lookups", "total");
 	measures[MEASURE_TOTAL_BITS] = report_value(report, "", "lookupBytes") *
 				       CHAR_BIT / measures[MEASURE_PREFIXES];

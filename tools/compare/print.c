@@ -29,7 +29,7 @@ static const struct column {
 				  2,
 				  1 },
 	[MEASURE_FETCHES] = { "fetchesPerLookup",
-			      { "buckets", "per", "lookup" },
+			      { "fetches", "per", "lookup" },
 			      2,
 			      1 },
 	[MEASURE_INDEX_BITS] = { "indexBitsPerPrefix",

@@ -26,6 +26,14 @@ double report_value(const struct hashfib_report *report, const char *group,
 	return figure ? (double)figure->value : NAN;
 }
 
+double report_either(const struct hashfib_report *report, const char *group,
+		     const char *name, const char *other)
+{
+	double value = report_value(report, group, name);
+
+	return isnan(value) ? report_value(report, group, other) : value;
+}
+
 struct work report_work(const struct hashfib_report *report)
 {
 	double slots = report_value(report, "work", "bucketsProbed") *
@@ -55,9 +63,12 @@ void result_take(struct result *result, const struct hashfib_report *report,
 	measures[MEASURE_BUCKET_SIZE] =
 		report_value(report, "balance", "bucketSize");
 	measures[MEASURE_INDEX_BITS] =
-		report_value(report, "balance", "indexBits") / (double)prefixes;
-	measures[MEASURE_MODEL] = SRAM_READS / report_choices(report) /
-				  measures[MEASURE_BUCKET_SIZE];
+		report_either(report, "balance", "indexBits", "onChipBits") /
+		(double)prefixes;
+	/* The model is that of a placement scheme, which has an index size. */
+	if (hashfib_report_find(report, "balance", "indexBits"))
+		measures[MEASURE_MODEL] = SRAM_READS / report_choices(report) /
+					  measures[MEASURE_BUCKET_SIZE];
 }
 
 void result_take_work(struct result *result, struct work work, size_t inserts)

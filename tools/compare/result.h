@@ -47,6 +47,9 @@ void result_release(struct result *result);
 /* A figure of a report, or NaN. */
 double report_value(const struct hashfib_report *report, const char *group,
 		    const char *name);
+/* The figure `name`, or for an engine without it the figure `other`. */
+double report_either(const struct hashfib_report *report, const char *group,
+		     const char *name, const char *other);
 struct work report_work(const struct hashfib_report *report);
 
 /* The buckets that a key may be in. */

@@ -50,6 +50,8 @@ static void print_per_update(const struct hashfib_report *report,
 {
 	struct render_word word;
 
+	if (!hashfib_report_find(report, "work", name))
+		return;
 	snprintf(word.text, sizeof(word.text), "%.3f",
 		 figures_per_update(report, name));
 	render_row(&inner, label, word.text, "(of those that changed a route)");
@@ -148,6 +150,7 @@ static void print_family(const struct story *story, enum family family)
 	static const char *const changes[] = { "updates", "steps", "work",
 					       NULL };
 	static const char *const shape[] = { "layout", "balance", NULL };
+	static const char *const lookups[] = { "lookups", NULL };
 	const struct table *table = &story->router->tables[family];
 	const struct family_story *told = &story->families[family];
 
@@ -169,6 +172,9 @@ static void print_family(const struct story *story, enum family family)
 		print_comparison(told);
 	}
 	render_text(&outer, told->after, shape);
+	/* Only --verify makes any. */
+	if (figures_value(told->after, "lookups", "total"))
+		render_text(&outer, told->after, lookups);
 }
 
 static void print_input(const struct story *story)
