@@ -81,8 +81,12 @@ def test_timeline_adds_up_to_the_report(trace, key):
     ]
     for column in rows[0]:
         group, _, name = column.partition(".")
-        if group in ("updates", "steps", "work", "resetups"):
+        if group not in ("updates", "steps", "work", "resetups"):
+            continue
+        if name in family[group]:
             assert sum(int(row[column]) for row in rows) == family[group][name]
+        else:
+            assert not any(row[column] for row in rows), "another engine's figure"
     assert int(rows[-1]["prefixes"]) == family["prefixes"]
     assert float(rows[-1]["load"]) == family["load"]
 
