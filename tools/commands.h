@@ -10,6 +10,7 @@ int compare_main(int argc, char **argv);
 int dump_main(int argc, char **argv);
 int generate_main(int argc, char **argv);
 int announce_main(int argc, char **argv);
+int status_main(int argc, char **argv);
 int engines_main(int argc, char **argv);
 
 #endif

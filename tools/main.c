@@ -20,6 +20,7 @@ static const struct command {
 	{ "generate", generate_main,
 	  "write a table or trace with the Internet's shape" },
 	{ "announce", announce_main, "play files into a router over BGP" },
+	{ "status", status_main, "print the running router's statistics" },
 	{ "engines", engines_main, "list the lookup engines" },
 };
 

@@ -164,6 +164,16 @@ static bool take_value(const struct flag *flag, const char *attached,
 	return !attached;
 }
 
+static bool take_short_flag(const struct usage *usage, const char *argument,
+			    const char *next)
+{
+	for (const struct flag *flag = usage->flags; flag && flag->name; flag++)
+		if (flag->letter == argument[1])
+			return take_value(
+				flag, argument[2] ? argument + 2 : NULL, next);
+	usage_error("unknown option '%s'", argument);
+}
+
 static bool take_flag(const struct usage *usage, const struct flag *common,
 		      const char *argument, const char *next)
 {
@@ -178,7 +188,7 @@ static bool take_flag(const struct usage *usage, const struct flag *common,
 	bool took;
 
 	if (argument[1] != '-')
-		usage_error("unknown option '%s'", argument);
+		return take_short_flag(usage, argument, next);
 	if (!flag)
 		flag = find_flag(common, name);
 	if (!flag && usage->input)

@@ -25,6 +25,7 @@ struct flag {
 	struct words *list;
 	uint64_t *number;
 	uint64_t max;
+	char letter; /* of a short form, such as -N NAME or -NNAME; or 0 */
 };
 
 #define GEOMETRY_SIZE 512

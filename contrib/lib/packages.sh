@@ -3,6 +3,8 @@
 # Installs the packages listed in contrib/packages.  Needs common.sh.
 
 POLICY=/usr/sbin/policy-rc.d
+# Packages with a service of their own name, which nothing here needs.
+SERVICES='frr|prometheus'
 
 # packages_for [PURPOSE...]: an entry a line; all of them without a purpose.
 packages_for() {
@@ -42,22 +44,30 @@ apt_install() {
 		-o Acquire::Retries=3 "$@" </dev/null
 }
 
-# Debian starts a service as it installs it; only FRR's programs are wanted.
-# An administrator's own policy, or a container's, is left to decide.
-install_with_frr_stopped() (
+# Prints those of the given packages that are wanted for their programs alone.
+services_among() {
+	printf '%s\n' "$@" | grep -xE "$SERVICES" || true
+}
+
+# Debian starts a service as it installs it.  An administrator's own policy, or
+# a container's, is left to decide.
+install_with_services_stopped() (
 	if [[ ! -e $POLICY ]]; then
 		trap 'as_root rm -f "$POLICY"' EXIT
 		trap 'exit 1' INT TERM HUP
-		printf '#!/bin/sh\ncase "$*" in *frr*) exit 101 ;; esac\n' |
+		printf '#!/bin/sh\ncase "$*" in *%s*) exit 101 ;; esac\n' \
+			"${SERVICES//|/*|*}" |
 			as_root install -m 755 /dev/stdin "$POLICY"
 	fi
 	apt_install "$@" || return
-	if [[ -e /etc/init.d/frr ]]; then
-		as_root update-rc.d frr disable || true
-	fi
-	if command -v systemctl >/dev/null; then
-		as_root systemctl disable frr || true
-	fi
+	for service in $(services_among "$@"); do
+		if [[ -e /etc/init.d/$service ]]; then
+			as_root update-rc.d "$service" disable || true
+		fi
+		if command -v systemctl >/dev/null; then
+			as_root systemctl disable "$service" || true
+		fi
+	done
 )
 
 # install_packages PURPOSE...
@@ -79,9 +89,11 @@ install_packages() {
 		name=$(offered "$entry") || die "no apt source offers $entry"
 		names+=("$name")
 	done
-	if [[ " ${names[*]} " == *" frr "* ]]; then
-		say "the frr service will be neither started nor enabled"
-		logged "$build/apt.log" install_with_frr_stopped "${names[@]}"
+	for name in $(services_among "${names[@]}"); do
+		say "the $name service will be neither started nor enabled"
+	done
+	if [[ $(services_among "${names[@]}") ]]; then
+		logged "$build/apt.log" install_with_services_stopped "${names[@]}"
 	else
 		logged "$build/apt.log" apt_install "${names[@]}"
 	fi

@@ -61,6 +61,10 @@ def test_geometry_reaches_the_engine():
         ("generate --fresh 5", "add --updates"),
         ("generate --ipv4 0 --updates 5", "at least one route"),
         ("generate --ipv4 10000001", "up to 10000000"),
+        ("status --json --prometheus", "choose one"),
+        ("status -N", "needs a value"),
+        ("status -N../x", "without slashes or dots"),
+        ("status -x", "unknown option '-x'"),
         ("engines all", "unexpected argument"),
     ],
 )

@@ -27,6 +27,7 @@ UNSHARE = ["unshare", "--net", "--mount", "--pid", "--kill-child",
            "--mount-proc"]
 # User frr may be unable to enter the checkout, so it gets a copy here.
 STAGE = "/run/hashfib-test"
+COMMAND = f"{STAGE}/hashfib"
 PATIENCE = 30
 
 PREPARE = f"""
@@ -86,6 +87,13 @@ def hop_words(hop):
     return " ".join(hop[key] for key in ("gateway", "interface") if key in hop)
 
 
+def as_member(group):
+    """What to put before a command so that nobody runs it, in this group."""
+    if not group:
+        return []
+    return ["setpriv", "--reuid=nobody", "--regid=nogroup", f"--groups={group}"]
+
+
 class Router:
     """An empty router; start() runs the daemons."""
 
@@ -106,6 +114,7 @@ class Router:
             copy.chmod(0o755)
         shutil.copytree(BUILD / "plugin" / BUILDS,
                         self.path(f"{STAGE}/{BUILDS}"))
+        shutil.copy(BUILD / "tools/hashfib", self.path(COMMAND))
         self.shell(f"chmod -R a+rX {STAGE}")
 
     def _collect_exits(self):
@@ -120,11 +129,15 @@ class Router:
         """Where a file of the router is seen from outside."""
         return Path(f"/proc/{self.holder.pid}/root{inside}")
 
-    def run(self, *command, check=True, stdin="", patience=PATIENCE):
+    def inside(self, *command):
+        """The command line that runs `command` in the router."""
         spaces = f"/proc/{self.holder.pid}/ns"
+        return ["nsenter", f"--net={spaces}/net", f"--mount={spaces}/mnt",
+                f"--pid={spaces}/pid_for_children", *map(str, command)]
+
+    def run(self, *command, check=True, stdin="", patience=PATIENCE):
         done = subprocess.run(
-            ["nsenter", f"--net={spaces}/net", f"--mount={spaces}/mnt",
-             f"--pid={spaces}/pid_for_children", *map(str, command)],
+            self.inside(*command),
             input=stdin, capture_output=True, text=True, timeout=patience,
             umask=0o022, env={**os.environ, "VTYSH_HISTFILE": "/dev/null"})
         if check and done.returncode:
@@ -134,6 +147,13 @@ class Router:
 
     def shell(self, script):
         return self.run("sh", "-ec", script).stdout
+
+    def hashfib(self, *words, group=None, status=0, stdin=""):
+        """Runs the command as root, or as nobody in this group."""
+        done = self.run(*as_member(group), COMMAND, *words, check=False,
+                        stdin=stdin)
+        assert done.returncode == status, done.stderr
+        return done
 
     def ip(self, *lines, patience=PATIENCE):
         self.run("ip", "-batch", "-", stdin="\n".join(lines) + "\n",

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""`hashfib status`, through zebra's vtysh socket."""
+import json
+import re
+import subprocess
+
+import pytest
+
+from harness import BUILDS, STAGE, eventually, frr_version
+
+MAIN_IPV4 = '{vrf="default",table="254",family="ipv4"}'
+
+
+def promtool(text):
+    done = subprocess.run(["promtool", "check", "metrics"], input=text,
+                          capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+def metrics(router, status=0):
+    """The samples by name and labels, once promtool has passed them."""
+    text = router.hashfib("status", "--prometheus", status=status).stdout
+    assert promtool(text) == (0, "")
+    return dict(line.rsplit(" ", 1) for line in text.splitlines()
+                if not line.startswith("#"))
+
+
+def test_three_forms(router):
+    router.ip("route add 192.0.2.0/24 via 10.0.1.2 table 100")
+    router.expect("192.0.2.1", "192.0.2.0/24", "10.0.1.2 eth1",
+                  scope="table 100")
+    router.route("10.0.1.9")
+    state = json.loads(router.hashfib("status", "--json").stdout)
+    assert state["tables"] == router.show("vrf all")["tables"]
+    ipv4 = state["tables"][1]["ipv4"]
+
+    done = router.hashfib("status")
+    assert done.stderr == ""
+    assert re.search(r"^default +100 IPv4 +1 .* in sync$", done.stdout, re.M)
+
+    samples = metrics(router)
+    assert samples["hashfib_active"] == "1"
+    for name, value in (("prefixes", ipv4["prefixes"]), ("in_sync", 1),
+                        ("lookup_bytes", ipv4["lookupBytes"]),
+                        ("lookups_total", 1), ("lookups_hits_total", 1)):
+        assert samples[f"hashfib_{name}{MAIN_IPV4}"] == str(value)
+    assert promtool("# TYPE unnamed counter\nunnamed 1\n")[0] != 0
+
+
+def test_metrics_of_every_engine(router):
+    for line in router.hashfib("engines").stdout.splitlines():
+        engine = line.split()[0]
+        router.vtysh(f"hashfib resetup engine {engine}")
+        assert any(f'engine="{engine}"' in name for name in metrics(router))
+
+
+def test_odd_vrf_name(idle_router):
+    idle_router.shell("""ip netns add 'a"b\\c'
+        ip -n 'a"b\\c' link set lo up
+        ip -n 'a"b\\c' route add blackhole 192.0.2.0/24""")
+    idle_router.start(flags=["--vrfwnetns"])
+    name = r'hashfib_prefixes{vrf="a\"b\\x5cc",table="254",family="ipv4"}'
+    eventually(lambda: name in metrics(idle_router), True)
+    idle_router.stop_with_vrfs()
+
+
+def test_out_of_sync(idle_router):
+    router = idle_router
+    router.start("max-memory=100K")
+    router.ip(*(f"route add 100.{64 + i // 256}.{i % 256}.0/24 via 10.0.1.2"
+                for i in range(10000)))
+    eventually(lambda: router.show()["ipv4"]["inSync"], False)
+    done = router.hashfib("status", status=1)
+    assert "IPv4 table 254 of VRF default is out of sync: " in done.stderr
+    assert "OUT OF SYNC" in done.stdout
+    assert metrics(router, status=1)["hashfib_in_sync" + MAIN_IPV4] == "0"
+
+
+def bad_option(router):
+    router.start_zebra("engine=nope")
+    return "option engine=nope"
+
+
+def disabled(router):
+    router.start_zebra()
+    router.vtysh("hashfib disable")
+    return "hashfib disable"
+
+
+def no_build(router):
+    router.shell(f"rm -r {STAGE}/{BUILDS}")
+    router.start_zebra()
+    return f"has no build for FRR {frr_version()}"
+
+
+def no_module(router):
+    router.start_daemon("zebra")
+    return "without -M dplane_hashfib"
+
+
+def no_zebra(router):
+    return "zebra is not running"
+
+
+@pytest.mark.parametrize("cause", [bad_option, disabled, no_build, no_module,
+                                   no_zebra])
+def test_inactive(idle_router, cause):
+    reason = cause(idle_router)
+    done = idle_router.hashfib("status", status=1)
+    assert done.stdout == "" and reason in done.stderr
+    state = json.loads(idle_router.hashfib("status", "--json", status=1).stdout)
+    assert not state["active"] and reason in state["inactiveReason"]
+    assert metrics(idle_router, status=1) == {"hashfib_active": "0"}
+
+
+def test_who_may_ask(router):
+    assert "in sync" in router.hashfib("status", group="frrvty").stdout
+    done = router.hashfib("status", group="nogroup", status=2)
+    assert "Permission denied" in done.stderr and done.stdout == ""

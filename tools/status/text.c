@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The router's state for people: the settings, and a line for each table. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "state.h"
+#include "tools/render/render.h"
+
+#define ROW(table) "%-*s %6" table " %-6s %10s %9s %14s %12s %9s  %s\n"
+
+static void print_settings(const struct json_object *state)
+{
+	const struct json_object *share = state_member(state, "share");
+	uint64_t cap = state_number(state, "maxMemoryBytes");
+
+	printf("hashfib %s, engine %s, memory %s", state_text(state, "version"),
+	       state_text(state, "engine"),
+	       render_bytes(state_number(state, "memoryBytes")).text);
+	if (cap)
+		printf(" of at most %s", render_bytes(cap).text);
+	putchar('\n');
+	if (share)
+		printf("Sharing in %s with group %s\n",
+		       state_text(share, "directory"),
+		       state_text(share, "group"));
+}
+
+static uint64_t sum(const struct json_object *group, const char *const *keys)
+{
+	uint64_t total = 0;
+
+	for (; *keys; keys++)
+		total += state_number(group, *keys);
+	return total;
+}
+
+static void print_table(const struct state_table *table, int vrf_width)
+{
+	static const char *const changes[] = { "added", "replaced", "withdrawn",
+					       NULL };
+	static const char *const causes[] = { "forced", "growth", "manual",
+					      NULL };
+	const struct json_object *figures = table->figures;
+	const struct json_object *lookups = state_member(figures, "lookups");
+	const char *sharing = state_text(figures, "sharing");
+	char *words = xformat(
+		"%s%s%s",
+		state_flag(figures, "inSync") ? "in sync" : "OUT OF SYNC",
+		*sharing ? ", " : "", sharing);
+
+	printf(ROW(PRIu64), vrf_width, table->vrf, table->id,
+	       family_name(table->family),
+	       render_count(state_number(figures, "prefixes")).text,
+	       render_bytes(state_number(figures, "totalBytes")).text,
+	       render_count(state_number(lookups, "total")).text,
+	       render_count(sum(state_member(figures, "updates"), changes)).text,
+	       render_count(sum(state_member(figures, "resetups"), causes)).text,
+	       words);
+	free(words);
+}
+
+void state_print_text(const struct json_object *state)
+{
+	struct state_table table;
+	size_t vrf_width = strlen("VRF");
+
+	if (!state_flag(state, "active"))
+		return;
+	print_settings(state);
+	for (size_t i = 0; state_table_at(state, i, &table); i++)
+		if (strlen(table.vrf) > vrf_width)
+			vrf_width = strlen(table.vrf);
+	printf("\n" ROW("s"), (int)vrf_width, "VRF", "Table", "Family",
+	       "Prefixes", "Memory", "Lookups", "Changes", "Re-setups",
+	       "State");
+	for (size_t i = 0; state_table_at(state, i, &table); i++)
+		print_table(&table, (int)vrf_width);
+}
