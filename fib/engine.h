@@ -57,6 +57,8 @@ struct engine_env {
 	struct store store;
 	uint64_t random;
 	uint64_t counters[FIGURE_COUNT];
+	/* A table of this many cells is too large to set up in one go. */
+	size_t stepwise_cells;
 };
 
 /* An engine's state begins with this. */
@@ -64,6 +66,33 @@ struct engine_state {
 	struct engine_env *env;
 	/* The table frees it, once it has been published. */
 	struct region *region;
+	/*
+	 * For engines with `steps`.  `has_reserve`: it can take updates for as
+	 * long as a re-setup in steps takes.  `due`: the reserve is being used,
+	 * so that one should begin.  `pressed`: it should hurry.
+	 */
+	bool has_reserve;
+	bool pressed;
+	const struct resetup *due;
+};
+
+/*
+ * A setup in steps, between which the store changes.  The state that results
+ * may be wrong about the routes that changed, until `update` has had each of
+ * them again.
+ */
+struct engine_steps {
+	int (*begin)(struct engine_env *env, const struct engine_state *old,
+		     const struct resetup *why, void **build);
+	/*
+	 * Uses up some of `work` (util.h).  Returns -EAGAIN while there is more
+	 * to do, and -ESTALE if the store has outgrown the plan.
+	 */
+	int (*advance)(void *build, int64_t *work, struct engine_state **state);
+	void (*end)(void *build);
+	/* Takes in a route for which `update` asked for a re-setup, if it can.
+	 */
+	bool (*stash)(struct engine_state *state, const struct route *route);
 };
 
 struct engine_ops {
@@ -79,6 +108,8 @@ struct engine_ops {
 	enum figure (*update)(struct engine_state *state,
 			      const struct route *route,
 			      const struct resetup **why);
+	/* NULL: an update waits for the whole of a re-setup. */
+	const struct engine_steps *steps;
 	lookup_fn *(*kernel)(const struct family *family, enum kernel kernel);
 	void (*stats)(const struct engine_state *state,
 		      struct hashfib_report *report);

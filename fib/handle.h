@@ -3,7 +3,7 @@
 #ifndef HASHFIB_HANDLE_H
 #define HASHFIB_HANDLE_H
 
-#include "engine.h"
+#include "resetup.h"
 
 struct lookup_counts {
 	uint64_t hits;
@@ -28,15 +28,6 @@ struct hashfib_reader {
 	bool in_use;
 };
 
-/* The last re-setup that an update asked for in vain. */
-struct refusal {
-	const struct resetup *why;
-	int error;
-	size_t bytes;
-	/* The updates until it is tried again, whatever its chances. */
-	size_t patience;
-};
-
 struct hashfib {
 	/* Readers poll this line, so it holds nothing that updates write. */
 	struct region *published;
@@ -47,6 +38,7 @@ struct hashfib {
 	struct region *retired;
 	uint64_t updates;
 	struct refusal refusal;
+	struct aside aside;
 	/* The most routes since the last setup, which decides when to shrink.
 	 */
 	size_t peak_routes;
@@ -65,6 +57,6 @@ struct lookup_counts readers_sum(const struct hashfib *fib);
 
 uint64_t monotonic_ns(void);
 void stats_note_resetup(struct hashfib *fib, const struct resetup *why,
-			uint64_t started_ns);
+			uint64_t duration_ns);
 
 #endif

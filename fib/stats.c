@@ -30,7 +30,7 @@ uint64_t hashfib_resetup_count(const struct hashfib *fib)
 }
 
 void stats_note_resetup(struct hashfib *fib, const struct resetup *why,
-			uint64_t started_ns)
+			uint64_t duration_ns)
 {
 	static const char *const causes[FIGURE_COUNT] = {
 		[FIGURE_FORCED] = "forced",
@@ -45,7 +45,7 @@ void stats_note_resetup(struct hashfib *fib, const struct resetup *why,
 		.cause = causes[why->cause],
 		.reason = why->reason,
 		.time_ns = clock_ns(CLOCK_REALTIME),
-		.duration_ns = monotonic_ns() - started_ns,
+		.duration_ns = duration_ns,
 		.prefixes = hashfib_count(fib),
 	};
 }

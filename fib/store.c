@@ -4,6 +4,8 @@
 #include "store.h"
 
 #define MIN_CHAINS 8
+/* More than one cell calls for, to make up for the time of being steady. */
+#define BALANCE_STEPS 4
 /* How far a walk fetches ahead, to overlap its cache misses. */
 #define WALK_AHEAD 16
 
@@ -52,25 +54,35 @@ static void rehash(struct store *store, struct cell *cell)
 	}
 }
 
+static bool split_chain(struct store *store)
+{
+	size_t count = store->chain_count;
+	size_t source = count & (chain_mask(count + 1) >> 1);
+	struct cell *cells = store->chains[source];
+
+	if (count == store->chain_room &&
+	    !resize_chains(store, count + count / 4))
+		return false;
+	store->chains[source] = NULL;
+	store->chains[store->chain_count++] = NULL;
+	rehash(store, cells);
+	return true;
+}
+
 /* Keeps about a chain a cell.  Without the memory, chains just grow longer. */
 static void balance_chains(struct store *store)
 {
-	size_t count = store->chain_count;
-
-	if (store->cells > count) {
-		size_t source = count & (chain_mask(count + 1) >> 1);
-		struct cell *cells = store->chains[source];
-
-		if (count == store->chain_room &&
-		    !resize_chains(store, count + count / 4))
-			return;
-		store->chains[source] = NULL;
-		store->chains[store->chain_count++] = NULL;
-		rehash(store, cells);
-		return;
+	for (int step = 0; step < BALANCE_STEPS && !store->steady; step++) {
+		if (store->cells > store->chain_count) {
+			if (!split_chain(store))
+				return;
+		} else if (store->chain_count >
+			   MAX(2 * store->cells, MIN_CHAINS)) {
+			rehash(store, store->chains[--store->chain_count]);
+		} else {
+			break;
+		}
 	}
-	while (store->chain_count > MAX(2 * store->cells, MIN_CHAINS))
-		rehash(store, store->chains[--store->chain_count]);
 	if (store->chain_room > 2 * store->chain_count)
 		resize_chains(store, store->chain_count);
 }

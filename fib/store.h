@@ -45,6 +45,8 @@ struct store {
 	struct cell **chains;
 	size_t chain_count;
 	size_t chain_room;
+	/* While set, cells keep their chains, so that a walk can be resumed. */
+	bool steady;
 };
 
 struct route {
@@ -72,8 +74,7 @@ struct route store_match(const struct store *store, struct address address,
 uint64_t store_scan(const struct store *store, uint64_t cursor,
 		    hashfib_visit_fn *visit, void *arg);
 
-/* Goes through the cells that hold something, while the store stays as it is.
- */
+/* Goes through the cells that hold something. */
 struct store_walk {
 	size_t chain;
 	const struct cell *cell;
@@ -81,6 +82,15 @@ struct store_walk {
 
 const struct cell *store_next(const struct store *store,
 			      struct store_walk *walk);
+
+/* Whether the walk can stop here while a steady store changes; if so, does. */
+static inline bool store_pause(struct store_walk *walk)
+{
+	if (walk->cell && walk->cell->next)
+		return false;
+	walk->cell = NULL;
+	return true;
+}
 
 /* The bits by which the prefix at a place is longer than its key. */
 static inline unsigned int place_depth(uint32_t place)

@@ -7,15 +7,6 @@
 
 /* A retired region that a reader holds is tried again this many updates on. */
 #define RECLAIM_INTERVAL 64
-/* A hopeless re-setup is tried again after 1/this as many updates as routes. */
-#define PATIENCE 16
-/* Below this, shrinking saves too little to be worth a re-setup. */
-#define SHRINK_FROM_BYTES 16384
-
-static const struct resetup first_setup = { FIGURE_MANUAL, "first", false };
-static const struct resetup asked_for = { FIGURE_MANUAL, "asked for", false };
-static const struct resetup shrink = { FIGURE_GROWTH, "half the routes gone",
-				       false };
 
 const char *hashfib_version(void)
 {
@@ -36,35 +27,6 @@ const char *hashfib_strerror(int error)
 	default:
 		return error < 0 ? "unknown error" : "success";
 	}
-}
-
-/* Builds the new state aside, so that a failure leaves the old one whole. */
-static int setup(struct hashfib *fib, const struct resetup *why)
-{
-	const struct engine_ops *ops = fib->env.engine->ops;
-	uint64_t started = monotonic_ns();
-	struct engine_state *old = fib->state;
-	struct engine_state *state;
-	int error;
-
-	readers_reclaim(fib);
-	error = ops->setup(&fib->env, old, why, &state);
-	if (error)
-		return error;
-	fib->state = state;
-	fib->refusal.patience = 0;
-	fib->peak_routes = fib->env.store.routes;
-	readers_publish(fib, state->region);
-	if (old) {
-		ops->destroy(old);
-		stats_note_resetup(fib, why, started);
-	}
-	return 0;
-}
-
-int hashfib_resetup(struct hashfib *fib)
-{
-	return setup(fib, &asked_for);
 }
 
 static uint64_t random_seed(const struct hashfib *fib)
@@ -101,7 +63,7 @@ int hashfib_new(struct hashfib **fib, enum hashfib_family family,
 			   family == HASHFIB_IPV4 ? &family_ipv4 : &family_ipv6,
 			   &table->env.memory, random_next(&table->env.random));
 	if (!error)
-		error = setup(table, &first_setup);
+		error = resetup_first(table);
 	if (error) {
 		hashfib_free(table);
 		return error;
@@ -116,6 +78,7 @@ void hashfib_free(struct hashfib *fib)
 
 	if (!fib)
 		return;
+	resetup_abandon(fib);
 	if (fib->state)
 		fib->env.engine->ops->destroy(fib->state);
 	readers_destroy(fib);
@@ -124,68 +87,18 @@ void hashfib_free(struct hashfib *fib)
 	memory_put_aligned(&memory, fib, sizeof(*fib));
 }
 
-/* Else each refused update would cost a pass over all the routes. */
-static bool is_hopeless(struct hashfib *fib, const struct resetup *why)
-{
-	const struct refusal *last = &fib->refusal;
-
-	if (!last->patience || last->why != why)
-		return false;
-	return last->error == -ENOSPC ||
-	       (last->bytes && !memory_allows(&fib->env.memory, last->bytes));
-}
-
-/* Without the room to grow, a tight fit may still take the update in. */
-static int setup_for(struct hashfib *fib, const struct route *route,
-		     const struct resetup *why)
-{
-	struct resetup tight = { why->cause, why->reason, false };
-	struct memory *memory = &fib->env.memory;
-	int error;
-
-	if (is_hopeless(fib, why))
-		return fib->refusal.error;
-	if (why->enlarge && route->value != HASHFIB_NO_ROUTE &&
-	    !setup(fib, why))
-		return 0;
-	memory->refused = 0;
-	error = setup(fib, &tight);
-	if (error)
-		fib->refusal = (struct refusal){
-			.why = why,
-			.error = error,
-			.bytes = MAX(memory->refused, memory->bytes) -
-				 memory->bytes,
-			.patience = fib->env.store.routes / PATIENCE,
-		};
-	return error;
-}
-
 /* Has the engine follow a change that the store has taken. */
 static int follow(struct hashfib *fib, const struct route *route)
 {
 	const struct resetup *why = NULL;
 	enum figure step =
 		fib->env.engine->ops->update(fib->state, route, &why);
-	int error = step == FIGURE_BY_RESETUP ? setup_for(fib, route, why) : 0;
+	int error =
+		step == FIGURE_BY_RESETUP ? resetup_for(fib, route, why) : 0;
 
 	if (!error)
 		fib->env.counters[step]++;
 	return error;
-}
-
-static void shrink_if_due(struct hashfib *fib)
-{
-	size_t routes = fib->env.store.routes;
-
-	if (routes > fib->peak_routes) {
-		fib->peak_routes = routes;
-	} else if (routes < fib->peak_routes / 2 &&
-		   fib->published->size >= SHRINK_FROM_BYTES) {
-		/* The table stays right if this fails; wait to try again. */
-		fib->peak_routes = routes;
-		setup(fib, &shrink);
-	}
 }
 
 static enum hashfib_change classify(uint32_t old, uint32_t value)
@@ -217,7 +130,7 @@ static int apply(struct hashfib *fib, const struct route *route, uint32_t *old)
 	if (error || route->value == HASHFIB_NO_ROUTE)
 		store_trim(store, route);
 	if (!error)
-		shrink_if_due(fib);
+		resetup_after(fib, route);
 	return error;
 }
 

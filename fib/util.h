@@ -40,6 +40,22 @@ static inline uint64_t random_next(uint64_t *state)
 }
 
 /*
+ * Long jobs go in steps of so much work.  The unit is a hash and a read from
+ * the cache, a few nanoseconds; counting it keeps runs repeatable.
+ */
+#define WORK_MISS 8
+#define WORK_UNLIMITED INT64_MAX
+
+/* False if none was left. */
+static inline bool work_take(int64_t *work, int64_t cost)
+{
+	if (*work <= 0)
+		return false;
+	*work -= cost;
+	return true;
+}
+
+/*
  * Arrays of fields of 2^log bits, 1 to 32, packed into 32-bit words from the
  * low end.  No field spans two words, so one load or store covers it.
  */

@@ -11,7 +11,8 @@ static size_t cover(struct hashed *h, const struct route *route,
 	size_t first = address_bits(route->prefix, 0, layout->direct_bits);
 	size_t end =
 		first + ((size_t)1 << (layout->direct_bits - route->length));
-	uint32_t leaf = with->length ? with->value + 1 : 0;
+	uint32_t leaf =
+		with->length ? MIN(with->value + 1, layout->leaf_max) : 0;
 	size_t written = 0;
 
 	for (size_t entry = first; entry < end; entry++) {

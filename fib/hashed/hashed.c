@@ -2,7 +2,7 @@
 /* The front end as an engine: its kernels and its figures. */
 #include <stdio.h>
 
-#include "hashed/hashed.h"
+#include "hashed/stash.h"
 
 static lookup_fn *hashed_kernel(const struct family *family, enum kernel kernel)
 {
@@ -40,6 +40,7 @@ static void hashed_stats(const struct engine_state *state,
 	report_number(report, FIGURE_LEAF_BITS, 1U << h->layout->leaf_log);
 	report_number(report, FIGURE_NODE_BYTES, h->arena.used * unit);
 	report_number(report, FIGURE_NODE_CAPACITY, h->arena.capacity * unit);
+	report_number(report, FIGURE_STASHED, h->layout->stashed);
 	placement_stats(&h->placement, state->env->engine->scheme, report);
 }
 
@@ -54,8 +55,12 @@ static void hashed_explain(const struct engine_state *state,
 	const struct scheme *scheme = state->env->engine->scheme;
 	const char *source = "none";
 
-	/* A key may only repeat the direct entry; it is still what was read. */
-	if (way.leaf) {
+	if (stash_answer(layout, h->family, address, way) != HASHFIB_NO_ROUTE) {
+		source = "stash";
+	} else if (way.leaf) {
+		/* Even if it only repeats the direct entry, it is what was
+		 * read.
+		 */
 		struct found found =
 			find_key(layout, h->family, address, way.level);
 
@@ -79,7 +84,15 @@ static void hashed_explain(const struct engine_state *state,
 		      (uint64_t)way.fetches * layout->shape.choices);
 }
 
+static const struct engine_steps hashed_steps = {
+	.begin = hashed_begin,
+	.advance = hashed_advance,
+	.end = hashed_end,
+	.stash = hashed_stash,
+};
+
 const struct engine_ops hashed_ops = {
+	.steps = &hashed_steps,
 	.setup = hashed_setup,
 	.destroy = hashed_destroy,
 	.update = hashed_update,

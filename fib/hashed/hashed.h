@@ -27,15 +27,22 @@ struct hashed {
 	 */
 	uint32_t stretch;
 	uint64_t keys_inserted;
+	size_t routes_at_setup;
 };
 
 extern const struct engine_ops hashed_ops;
 
 int hashed_setup(struct engine_env *env, const struct engine_state *old,
 		 const struct resetup *why, struct engine_state **state);
+int hashed_begin(struct engine_env *env, const struct engine_state *old,
+		 const struct resetup *why, void **build);
+int hashed_advance(void *build, int64_t *work, struct engine_state **state);
+void hashed_end(void *build);
 void hashed_destroy(struct engine_state *state);
 enum figure hashed_update(struct engine_state *state, const struct route *route,
 			  const struct resetup **why);
+
+bool hashed_stash(struct engine_state *state, const struct route *route);
 
 /* Counts a key into or out of its level, which lookups skip while it is empty.
  */

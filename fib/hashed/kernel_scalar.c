@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The kernel for any processor, and for single lookups. */
-#include "hashed/hashed.h"
+#include "hashed/stash.h"
 
 /* With fewer addresses, stages have nothing to overlap. */
 #define MIN_STAGED 4
@@ -126,7 +126,7 @@ hot_inline struct batch_counts lookup(const struct family *family,
 		counts.misses += values[i] == HASHFIB_NO_ROUTE;
 	}
 	counts.fetches *= layout->shape.choices;
-	return counts;
+	return stash_heed(layout, family, addresses, count, values, counts);
 }
 
 struct batch_counts lookup_scalar_ipv4(const struct region_header *region,

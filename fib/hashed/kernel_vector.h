@@ -14,7 +14,7 @@
 #ifndef HASHFIB_HASHED_KERNEL_VECTOR_H
 #define HASHFIB_HASHED_KERNEL_VECTOR_H
 
-#include "hashed/hashed.h"
+#include "hashed/stash.h"
 
 #define VECTORS (MAX_BATCH / LANES)
 #define LEAF_BYTE_LOG 3
@@ -525,6 +525,7 @@ hot_inline struct batch_counts lookup(const struct family *family,
 				      uint32_t *values)
 {
 	const struct layout *layout = (const struct layout *)region;
+	struct batch_counts counts = { 0 };
 	struct batch batch;
 
 	batch.layout = layout;
@@ -539,11 +540,10 @@ hot_inline struct batch_counts lookup(const struct family *family,
 		direct_first(&batch, family);
 	else
 		keys_first(&batch, family);
-	return (struct batch_counts){
-		store_values(&batch.all, shared_load(&layout->default_value),
-			     values),
-		batch.fetches * layout->shape.choices,
-	};
+	counts.misses = store_values(
+		&batch.all, shared_load(&layout->default_value), values);
+	counts.fetches = batch.fetches * layout->shape.choices;
+	return stash_heed(layout, family, addresses, count, values, counts);
 }
 
 #endif

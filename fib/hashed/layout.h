@@ -2,7 +2,7 @@
 /*
  * The region of the hashed front end, and how a lookup reads it.
  *
- *	header | index | buckets | nodes | direct table
+ *	header | stash | index | buckets | nodes | direct table
  *
  * Prefixes of up to `direct_bits` fill the direct table; the default route is
  * in the header.  Every other prefix belongs to one key (family.h), whose slot
@@ -55,19 +55,24 @@
 
 struct layout {
 	struct region_header header;
-	/* The two members that updates change. */
+	/* The members that updates change. */
 	uint32_t default_value;
 	uint32_t levels;
+	uint32_t stashed;
+	uint32_t keyless; /* whether some route in the stash lacks its key */
 
 	struct shape shape __attribute__((aligned(CACHE_LINE)));
 	uint32_t seeds[4];
 	uint64_t long_seed;
 	uint32_t leaf_log;
 	uint32_t leaf_max; /* the bits of a leaf, less the hint */
-	uint32_t hint; /* that bit of a direct entry, or 0 if there is none */
+	uint32_t hint;	 /* that bit of a direct entry, or 0 if there is none */
+	uint32_t escape; /* the leaf for a value in the stash, or 0 */
+	uint32_t stash_room;
 	uint32_t direct_bits;
 	uint32_t unit_log; /* node numbers count units of 2^unit_log words */
 	/* In words from the start of the region. */
+	uint32_t stash_at;
 	uint32_t index_at;
 	uint32_t slots_at;
 	uint32_t nodes_at;

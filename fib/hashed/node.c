@@ -88,8 +88,9 @@ unsigned int node_encode(const struct layout *layout,
 	for (unsigned int w = 0; w < node_own_words(family); w++)
 		image[size++] = runs->words[w];
 	for (unsigned int run = 0; run < runs->count; run++) {
-		uint32_t leaf =
-			runs->leaves[run] ? runs->leaves[run] : background;
+		uint32_t leaf = runs->leaves[run] ? MIN(runs->leaves[run],
+							layout->leaf_max)
+						  : background;
 		unsigned int bit = run << leaf_log;
 
 		word = bit % WORD_BITS ? word : 0;

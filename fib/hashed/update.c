@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Changing a live region, one route at a time. */
-#include "hashed/hashed.h"
+#include "hashed/stash.h"
+
+/* The last 1/this of the keys' and nodes' room is the reserve (engine.h). */
+#define RESERVE 128
 
 static const struct resetup keys_full = { FIGURE_GROWTH, "load limit reached",
 					  true };
@@ -61,6 +64,9 @@ static void free_node(struct hashed *h, uint64_t slot, unsigned int level)
 
 static void remove_key(struct hashed *h, struct found found, unsigned int level)
 {
+	/* Its routes were in the stash, or came after the setup had passed. */
+	if (!found.slot)
+		return;
 	placement_remove(&h->placement, found.number);
 	hashed_count_key(h, level, -1);
 	free_node(h, found.slot, level);
@@ -117,7 +123,7 @@ static enum figure change_key(struct hashed *h, const struct change *change,
 	return FIGURE_IN_PLACE;
 }
 
-/* A hinted entry covers two gate keys; one of them has just come or gone. */
+/* A hinted entry covers two gate keys; one of them has just been synced. */
 static void sync_hint(struct hashed *h, struct address address,
 		      unsigned int level, bool present)
 {
@@ -125,7 +131,8 @@ static void sync_hint(struct hashed *h, struct address address,
 		address.high ^ (top_bits(level) ^ top_bits(level - 1)), 0
 	};
 
-	if (!h->layout->hint || level != h->family->gate)
+	if (!h->layout->hint || level != h->family->gate ||
+	    (present && direct_entry(h->layout, address) & h->layout->hint))
 		return;
 	direct_hint(h, address,
 		    present ||
@@ -152,9 +159,8 @@ static enum figure sync_key(struct hashed *h, struct address address,
 	runs_from_cell(h->family, cell, &change.runs);
 	change.size = node_encode(h->layout, h->family, cell, &change.runs,
 				  change.image);
-	if (change.found.slot)
-		return change_key(h, &change, why);
-	step = add_key(h, &change, why);
+	step = change.found.slot ? change_key(h, &change, why)
+				 : add_key(h, &change, why);
 	if (step != FIGURE_BY_RESETUP)
 		sync_hint(h, address, level, true);
 	return step;
@@ -199,25 +205,14 @@ static void sync_keys_beneath(struct hashed *h, const struct route *route)
 	}
 }
 
-enum figure hashed_update(struct engine_state *state, const struct route *route,
-			  const struct resetup **why)
+/* Brings the leaves in line with a route other than the default one. */
+static enum figure sync_route(struct hashed *h, const struct route *route,
+			      const struct resetup **why)
 {
-	struct hashed *h = (struct hashed *)state;
-	struct layout *layout = h->layout;
+	const struct layout *layout = h->layout;
 	unsigned int level = family_level(h->family, route->length);
 	size_t entries;
 
-	region_advance(&layout->header);
-	if (!route->length) {
-		shared_store(&layout->default_value, route->value);
-		count_written(h, sizeof(layout->default_value));
-		return FIGURE_IN_PLACE;
-	}
-	/* A withdrawal's value wraps around to leaf 0. */
-	if (route->value + 1 > layout->leaf_max) {
-		*why = &too_narrow;
-		return FIGURE_BY_RESETUP;
-	}
 	if (level > h->family->gate)
 		return sync_long_key(h, route->prefix, level, why);
 	if (route->length > layout->direct_bits)
@@ -228,4 +223,84 @@ enum figure hashed_update(struct engine_state *state, const struct route *route,
 	if (layout->hint)
 		sync_keys_beneath(h, route);
 	return FIGURE_IN_PLACE;
+}
+
+static void watch_room(struct hashed *h, size_t left, size_t room,
+		       const struct resetup *why)
+{
+	if (left > room / RESERVE || !h->state.has_reserve)
+		return;
+	if (!h->state.due)
+		h->state.due = why;
+	h->state.pressed |= left <= room / RESERVE / 2;
+}
+
+/* A withdrawal's value wraps around to leaf 0. */
+static bool is_too_wide(const struct layout *layout, uint32_t value)
+{
+	return value + 1 > layout->leaf_max - (layout->escape != 0);
+}
+
+enum figure hashed_update(struct engine_state *state, const struct route *route,
+			  const struct resetup **why)
+{
+	struct hashed *h = (struct hashed *)state;
+	struct layout *layout = h->layout;
+	enum figure step;
+
+	region_advance(&layout->header);
+	if (!route->length) {
+		shared_store(&layout->default_value, route->value);
+		count_written(h, sizeof(layout->default_value));
+		return FIGURE_IN_PLACE;
+	}
+	if (is_too_wide(layout, route->value)) {
+		*why = &too_narrow;
+		return FIGURE_BY_RESETUP;
+	}
+	step = sync_route(h, route, why);
+	if (step == FIGURE_BY_RESETUP)
+		return step;
+	if (layout->stashed)
+		stash_follow(layout, route);
+	watch_room(h, h->placement.capacity - h->placement.count,
+		   h->placement.capacity, &keys_full);
+	watch_room(h, h->arena.capacity - h->arena.top, h->arena.capacity,
+		   &nodes_full);
+	return step;
+}
+
+/* The stash answers for a key that is missing, so it needs all of its routes.
+ */
+static bool stash_keyless(struct hashed *h, const struct route *route)
+{
+	unsigned int level = family_level(h->family, route->length);
+	const struct cell *cell =
+		store_cell(&h->state.env->store, route->prefix, level);
+
+	if (find_key(h->layout, h->family, route->prefix, level).slot ||
+	    (cell && !stash_add_cell(h->layout, cell)))
+		return false;
+	stash_follow(h->layout, route);
+	return true;
+}
+
+/* Once the route is in the stash it may be seen, so nothing after may fail. */
+static bool stash_wide(struct hashed *h, const struct route *route)
+{
+	const struct resetup *unused;
+
+	if (h->arena.capacity - h->arena.top < MAX_NODE_ROOM ||
+	    !stash_add(h->layout, route))
+		return false;
+	return sync_route(h, route, &unused) != FIGURE_BY_RESETUP ||
+	       stash_keyless(h, route);
+}
+
+bool hashed_stash(struct engine_state *state, const struct route *route)
+{
+	struct hashed *h = (struct hashed *)state;
+
+	return is_too_wide(h->layout, route->value) ? stash_wide(h, route)
+						    : stash_keyless(h, route);
 }

@@ -75,34 +75,39 @@ static int assign_group(struct placement *p, uint32_t entry,
 			      1U << p->shape.value_bits);
 }
 
-static int assign_groups(struct placement *p, uint32_t *order,
-			 struct pending *group)
+/* The scratch memory: room for the largest group, then the groups' order. */
+static uint32_t *order_of(const struct placement *p)
 {
-	uint32_t count = order_groups(p, order);
+	return (uint32_t *)((struct pending *)p->progress.scratch +
+			    p->progress.largest_group);
+}
 
-	for (unsigned int pass = 0; pass <= REFINE_PASSES; pass++) {
-		for (uint32_t i = 0; i < count; i++)
-			if (assign_group(p, order[i], group, pass > 0))
+/* A stage is a pass over the groups. */
+static int ap_setup(struct placement *p)
+{
+	struct progress *now = &p->progress;
+
+	if (!now->scratch) {
+		now->largest_group = placement_largest_group(p);
+		if (!placement_get_scratch(
+			    p, now->largest_group * sizeof(struct pending) +
+				       p->count * sizeof(uint32_t)))
+			return -ENOMEM;
+		now->count = order_groups(p, order_of(p));
+		p->work -= p->shape.part_entries;
+	}
+	for (; now->stage <= REFINE_PASSES; now->stage++, now->at = 0) {
+		for (; now->at < now->count; now->at++) {
+			if (!work_take(&p->work, WORK_MISS))
+				return -EAGAIN;
+			if (assign_group(p, order_of(p)[now->at], now->scratch,
+					 now->stage > 0))
 				return -ENOSPC;
+		}
 		if (placement_max_load(p) <= p->shape.bucket_size)
 			break;
 	}
 	return 0;
-}
-
-static int ap_setup(struct placement *p)
-{
-	size_t order_size = p->count * sizeof(uint32_t);
-	uint32_t *order = memory_get(p->memory, order_size);
-	uint32_t largest = placement_largest_group(p);
-	struct pending *group = memory_get(p->memory, largest * sizeof(*group));
-	int error = -ENOMEM;
-
-	if (order && group)
-		error = assign_groups(p, order, group);
-	memory_put(p->memory, group, largest * sizeof(*group));
-	memory_put(p->memory, order, order_size);
-	return error;
 }
 
 static void ap_stats(const struct placement *p, struct hashfib_report *report)

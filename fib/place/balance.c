@@ -7,6 +7,9 @@
 
 #include "place/balance.h"
 
+/* A hasty setup takes the best of this many values, if all fit under it. */
+#define HASTY_TRIES 4
+
 static bool cheaper(const struct cost *a, const struct cost *b,
 		    unsigned int floor)
 {
@@ -46,6 +49,7 @@ static bool try_value(struct placement *p, struct pending *group, uint32_t size,
 	}
 	for (uint32_t i = 0; i < placed; i++)
 		loads[group[i].bucket]--;
+	p->work -= placed + 1;
 	return placed == size && cheaper(cost, best, floor);
 }
 
@@ -70,6 +74,9 @@ int balance_assign(struct placement *p, uint32_t entry, struct pending *group,
 		uint32_t value = (first + i) & mask;
 		struct cost *beaten = best;
 
+		if (p->hasty && i >= HASTY_TRIES &&
+		    best->top <= p->shape.bucket_size)
+			break;
 		if (!try_value(p, group, size, value, floor, best, cost))
 			continue;
 		best = cost;
@@ -79,6 +86,7 @@ int balance_assign(struct placement *p, uint32_t entry, struct pending *group,
 	}
 	if (!found)
 		return -ENOSPC;
+	p->work -= (int64_t)size * WORK_MISS;
 	placement_set_entry(p, entry, chosen);
 	for (uint32_t i = 0; i < size; i++) {
 		uint32_t bucket = shape_bucket(&p->shape, group[i].key,

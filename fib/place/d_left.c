@@ -45,9 +45,12 @@ static uint32_t emptiest(const struct placement *p, uint64_t key)
 
 static int d_left_setup(struct placement *p)
 {
-	for (uint32_t id = 1; id <= p->count; id++) {
+	for (; p->progress.at < p->count; p->progress.at++) {
+		uint32_t id = p->progress.at + 1;
 		uint32_t bucket = emptiest(p, p->members[id].key);
 
+		if (!work_take(&p->work, WORK_MISS))
+			return -EAGAIN;
 		if (p->loads[bucket] == MAX_LOAD)
 			return -ENOSPC;
 		p->members[id].bucket = bucket;

@@ -108,25 +108,26 @@ static void claim_keys(struct ordering *o, uint32_t entry)
 	}
 }
 
-/* From the last entry to the first, always that with the fewest keys left. */
-static void order_entries(struct ordering *o)
+static void enlist_entries(struct ordering *o)
 {
-	uint32_t count = (uint32_t)shape_entries(&o->p->shape);
-
 	for (uint32_t size = 0; size <= o->largest; size++)
 		o->first_of_size[size] = NO_ENTRY;
 	for (uint32_t id = 1; id <= o->p->count; id++)
 		o->settler[id] = NO_ENTRY;
-	for (uint32_t entry = 0; entry < count; entry++)
+	for (uint32_t entry = 0; entry < shape_entries(&o->p->shape); entry++)
 		enlist(o, entry, o->p->groups[entry].size);
-	while (count--) {
-		const uint32_t *first = o->first_of_size;
+}
 
-		while (*first == NO_ENTRY)
-			first++;
-		o->order[count] = *first;
-		claim_keys(o, *first);
-	}
+/* From the last place to the first, always the entry with the fewest keys left.
+ */
+static void order_entry(struct ordering *o, uint32_t place)
+{
+	const uint32_t *first = o->first_of_size;
+
+	while (*first == NO_ENTRY)
+		first++;
+	o->order[place] = *first;
+	claim_keys(o, *first);
 }
 
 static int assign_entry(struct ordering *o, uint32_t entry)
@@ -157,27 +158,47 @@ static int assign_entry(struct ordering *o, uint32_t entry)
 				    : values);
 }
 
+static int begin_ordering(struct placement *p)
+{
+	uint32_t largest = placement_largest_group(p);
+	size_t entries = shape_entries(&p->shape);
+	struct ordering *o;
+	size_t size = sizeof(*o) + largest * sizeof(*o->group) +
+		      entries * (sizeof(*o->entries) + sizeof(*o->order)) +
+		      (largest + 1) * sizeof(*o->first_of_size) +
+		      (p->count + 1) * sizeof(*o->settler);
+
+	if (!placement_get_scratch(p, size))
+		return -ENOMEM;
+	o = p->progress.scratch;
+	*o = (struct ordering){ .p = p, .largest = largest };
+	o->group = (struct pending *)(o + 1);
+	o->entries = (struct waiting *)(o->group + largest);
+	o->order = (uint32_t *)(o->entries + entries);
+	o->first_of_size = o->order + entries;
+	o->settler = o->first_of_size + largest + 1;
+	enlist_entries(o);
+	return 0;
+}
+
+/* `count` entries have their place in the order, and `at` have their value. */
 static int dm_setup(struct placement *p)
 {
-	struct ordering o = { .p = p, .largest = placement_largest_group(p) };
-	size_t entries = shape_entries(&p->shape);
-	size_t size = o.largest * sizeof(*o.group) +
-		      entries * (sizeof(*o.entries) + sizeof(*o.order)) +
-		      (o.largest + 1) * sizeof(*o.first_of_size) +
-		      (p->count + 1) * sizeof(*o.settler);
-	int error = 0;
+	uint32_t entries = (uint32_t)shape_entries(&p->shape);
+	int64_t group_work =
+		((int64_t)p->count / p->shape.part_entries + 1) * WORK_MISS;
+	struct progress *now = &p->progress;
+	int error = now->scratch ? 0 : begin_ordering(p);
+	struct ordering *o = now->scratch;
 
-	o.group = memory_get(p->memory, size);
-	if (!o.group)
-		return -ENOMEM;
-	o.entries = (struct waiting *)(o.group + o.largest);
-	o.order = (uint32_t *)(o.entries + entries);
-	o.first_of_size = o.order + entries;
-	o.settler = o.first_of_size + o.largest + 1;
-	order_entries(&o);
-	for (size_t i = 0; i < entries && !error; i++)
-		error = assign_entry(&o, o.order[i]);
-	memory_put(p->memory, o.group, size);
+	while (!error && now->at < entries) {
+		if (!work_take(&p->work, group_work))
+			return -EAGAIN;
+		if (now->count < entries)
+			order_entry(o, entries - ++now->count);
+		else
+			error = assign_entry(o, o->order[now->at++]);
+	}
 	return error;
 }
 

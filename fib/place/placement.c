@@ -51,15 +51,30 @@ int placement_init(struct placement *p)
 	p->groups = memory_get(p->memory, sizes.groups);
 	if (!p->members || !p->links || !p->owners || !p->loads || !p->groups)
 		return -ENOMEM;
+	p->work = WORK_UNLIMITED;
 	p->load_counts[0] = shape_buckets(&p->shape);
 	p->group_counts[0] = (uint32_t)shape_entries(&p->shape);
 	return 0;
+}
+
+bool placement_get_scratch(struct placement *p, size_t size)
+{
+	p->progress.scratch = memory_get(p->memory, size);
+	p->progress.scratch_size = size;
+	return p->progress.scratch;
+}
+
+static void put_scratch(struct placement *p)
+{
+	memory_put(p->memory, p->progress.scratch, p->progress.scratch_size);
+	p->progress.scratch = NULL;
 }
 
 void placement_destroy(struct placement *p)
 {
 	struct sizes sizes = sizes_of(p);
 
+	put_scratch(p);
 	memory_put(p->memory, p->members, sizes.members);
 	memory_put(p->memory, p->links, sizes.links);
 	memory_put(p->memory, p->owners, sizes.owners);
@@ -162,10 +177,17 @@ uint32_t placement_largest_group(const struct placement *p)
 
 int placement_commit(struct placement *p, const uint64_t *records)
 {
+	put_scratch(p);
 	if (placement_max_load(p) > p->shape.bucket_size)
 		return -ENOSPC;
-	for (uint32_t id = 1; id <= p->count; id++)
+	while (p->progress.committed < p->count) {
+		uint32_t id = p->progress.committed + 1;
+
+		if (!work_take(&p->work, WORK_MISS))
+			return -EAGAIN;
 		occupy(p, id, p->members[id].bucket, records[id - 1]);
+		p->progress.committed = id;
+	}
 	return 0;
 }
 

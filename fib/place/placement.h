@@ -40,6 +40,17 @@ struct cost {
 	uint32_t raised[MAX_LOAD + 1];
 };
 
+/* How far a setup has come; the scheme gives the members their meaning. */
+struct progress {
+	uint32_t stage;
+	uint32_t at;
+	uint32_t count;
+	uint32_t largest_group;
+	uint32_t committed;
+	void *scratch;
+	size_t scratch_size;
+};
+
 struct placement {
 	/* The caller sets these before placement_init(). */
 	struct shape shape;
@@ -49,6 +60,12 @@ struct placement {
 	uint32_t *index;
 	uint64_t *slots;
 	uint64_t *counters; /* by enum figure */
+
+	/* The work (util.h) that a setup may still do; at first, any amount. */
+	int64_t work;
+	/* A setup settles for any fit, since inserts will soon disturb it. */
+	bool hasty;
+	struct progress progress;
 
 	uint32_t count;
 	struct member *members;
@@ -89,7 +106,8 @@ struct scheme {
 	void (*shape)(struct shape *shape, const uint32_t *params, size_t keys);
 	/*
 	 * Sets the index, and gives each staged member a bucket as evenly as it
-	 * can, even if some overflow.  Returns 0, -ENOMEM or -ENOSPC.
+	 * can, even if some overflow.  Returns 0, -ENOMEM or -ENOSPC, or
+	 * -EAGAIN when it is out of work: the next call then goes on.
 	 */
 	int (*setup)(struct placement *p);
 	/* Returns the step that it took; FIGURE_BY_RESETUP changes nothing. */
@@ -108,7 +126,7 @@ void placement_destroy(struct placement *p);
 
 /*
  * Setting up: stage every key, let the scheme set up, then commit the records,
- * in the order of their keys.  -ENOSPC if a bucket overflows.
+ * in the order of their keys.  -ENOSPC if a bucket overflows; -EAGAIN as above.
  */
 void placement_stage(struct placement *p, uint64_t key);
 int placement_commit(struct placement *p, const uint64_t *records);
@@ -122,6 +140,8 @@ void placement_stats(const struct placement *p, const struct scheme *scheme,
 
 /* For the schemes. */
 
+/* Memory that lasts until the commit; false if there is none. */
+bool placement_get_scratch(struct placement *p, size_t size);
 /* Puts a new record into a bucket that has room. */
 void placement_add(struct placement *p, uint64_t key, uint64_t record,
 		   uint32_t bucket);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "handle.h"
 #include "support.h"
 
 #define TIME_LIMIT 900
@@ -357,6 +358,12 @@ void model_check_fillers(const struct model *model, uint32_t values)
 			       i % values,
 		       "filler %zu is lost", i);
 	}
+}
+
+void take_small_steps(struct hashfib *fib)
+{
+	fib->env.stepwise_cells = 16;
+	fib->aside.pace = 512;
 }
 
 uint64_t figure(const struct hashfib *fib, const char *group, const char *name)

@@ -78,6 +78,9 @@ void model_check(const struct model *model, size_t first, size_t count);
 void model_add_fillers(struct model *model, uint32_t values);
 void model_check_fillers(const struct model *model, uint32_t values);
 
+/* Has even a tiny table re-set up in steps, and in many. */
+void take_small_steps(struct hashfib *fib);
+
 /* A figure's value, such as figure(fib, "updates", "added"). */
 uint64_t figure(const struct hashfib *fib, const char *group, const char *name);
 

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * When and how a table is set up again.  The new state is built beside the old
+ * one, so a failure leaves the table whole.
+ *
+ * A large table begins before it is full, and builds in steps, one with each
+ * update.  The old state takes those updates, into its reserve or its stash.
+ * They are also listed, and the new state is told of them before it takes over.
+ * Should the old state run out of room all the same, that update waits for a
+ * whole re-setup.
+ */
+#ifndef HASHFIB_RESETUP_H
+#define HASHFIB_RESETUP_H
+
+#include "engine.h"
+
+/* The last re-setup that an update asked for in vain. */
+struct refusal {
+	const struct resetup *why;
+	int error;
+	size_t bytes;
+	/* The updates until it is tried again, whatever its chances. */
+	size_t patience;
+};
+
+/* A re-setup in steps. */
+struct aside {
+	/* NULL unless one is under way. */
+	const struct resetup *why;
+	/* The engine's setup, and then its result. */
+	void *build;
+	struct engine_state *state;
+	/* The routes that have changed meanwhile. */
+	struct route *changes;
+	size_t change_count;
+	size_t change_room;
+	uint64_t duration_ns;
+	/* The error that ended the last one, until a caller has been told. */
+	int error;
+	/* After a failure, updates begin no other until a setup succeeds. */
+	bool given_up;
+	/* The work (util.h) of the step that goes with an update. */
+	int64_t pace;
+};
+
+int resetup_first(struct hashfib *fib);
+
+/* Takes in a change of the store that the engine's update could not. */
+int resetup_for(struct hashfib *fib, const struct route *route,
+		const struct resetup *why);
+
+/* After each change: begins a re-setup that is due, and takes a step. */
+void resetup_after(struct hashfib *fib, const struct route *route);
+
+/* Drops any re-setup that is under way. */
+void resetup_abandon(struct hashfib *fib);
+
+#endif

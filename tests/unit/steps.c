@@ -1,0 +1,220 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Re-setups in steps: the updates between the steps, and the stash. */
+#include <errno.h>
+
+#include "handle.h"
+#include "hashed/hashed.h"
+#include "support.h"
+
+#define PREFIXES 1200
+#define UPDATES 9000
+
+/* What a run has been through, in updates. */
+struct seen {
+	size_t under_way;
+	size_t wide;
+	size_t keyless;
+};
+
+static const struct layout *layout_of(const struct model *model)
+{
+	return ((const struct hashed *)model->fib->state)->layout;
+}
+
+static void update(struct model *model, size_t index, uint32_t value,
+		   struct seen *seen)
+{
+	uint64_t resetups = hashfib_resetup_count(model->fib);
+	const struct layout *layout;
+
+	expect(!model_set(model, index, value), "an update failed");
+	layout = layout_of(model);
+	seen->under_way += model->fib->aside.why != NULL;
+	seen->keyless += layout->keyless;
+	seen->wide += layout->stashed && !layout->keyless;
+	/* A change that a new state has missed may be anywhere. */
+	if (hashfib_resetup_count(model->fib) != resetups)
+		model_check(model, 0, model->count);
+	else
+		model_check(model, index, layout->stashed ? 20 : 2);
+}
+
+/* Values rise through every width, and the table swells and ebbs. */
+static struct seen churn(struct model *model)
+{
+	struct seen seen = { 0 };
+
+	for (uint32_t i = 0; i < UPDATES; i++) {
+		uint32_t keep = i / (UPDATES / 6) % 3 == 2 ? 10 : 70;
+		uint32_t values = 2U << (i * 18 / UPDATES);
+
+		update(model, random_below(model->count),
+		       random_below(PERCENT) < keep ? random_below(values)
+						    : HASHFIB_NO_ROUTE,
+		       &seen);
+	}
+	return seen;
+}
+
+static int step_to_the_end(struct hashfib *fib)
+{
+	int result;
+
+	do
+		result = hashfib_resetup_step(fib);
+	while (result > 0);
+	return result;
+}
+
+static void finish(struct model *model)
+{
+	ck_assert_int_eq(step_to_the_end(model->fib), 0);
+	ck_assert_uint_eq(figure(model->fib, "layout", "stashed"), 0);
+	model_check(model, 0, model->count);
+}
+
+START_TEST(updates_go_on_between_steps)
+{
+	struct hashfib_opts opts;
+	struct model model;
+	struct seen seen;
+
+	seed_random(_i);
+	opts = variant_opts(_i);
+	opts.geometry = tight_geometry(opts.engine);
+	model_init(&model, variant_family(_i), &opts, PREFIXES / 2);
+	take_small_steps(model.fib);
+	seen = churn(&model);
+	ck_assert_uint_gt(seen.under_way, UPDATES / 100);
+	ck_assert_uint_gt(seen.keyless, 0);
+	ck_assert_uint_gt(seen.wide, 0);
+	finish(&model);
+	model_free(&model);
+}
+END_TEST
+
+/* In IPv4 the keys repeat a direct table that is changing. */
+START_TEST(in_a_large_table)
+{
+	struct hashfib_opts opts;
+	struct seen seen = { 0 };
+	struct model model;
+
+	seed_random(_i);
+	opts = variant_opts(_i);
+	model_init(&model, variant_family(_i), &opts, PREFIXES / 4);
+	model_add_fillers(&model, 100);
+	/* The fillers are dense, so they are few cells and no long build. */
+	take_small_steps(model.fib);
+	model.fib->aside.pace *= 16;
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	for (uint32_t i = 0; i < UPDATES; i++) {
+		if (!model.fib->aside.why)
+			ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
+		update(&model, random_below(model.count),
+		       random_below(3) ? random_below(100 + i / 100 * (i / 16))
+				       : HASHFIB_NO_ROUTE,
+		       &seen);
+	}
+	ck_assert_uint_gt(seen.wide, 0);
+	ck_assert_uint_gt(figure(model.fib, "resetups", "manual"), 5);
+	finish(&model);
+	model_check_fillers(&model, 100);
+	model_free(&model);
+}
+END_TEST
+
+static bool account(void *arg, ptrdiff_t bytes)
+{
+	long *grants = arg;
+
+	return bytes < 0 || (*grants)-- > 0;
+}
+
+static void fill(struct model *model, int variant, long *grants)
+{
+	struct hashfib_opts opts = variant_opts(variant);
+
+	*grants = INT32_MAX;
+	opts.account = account;
+	opts.account_arg = grants;
+	model_init(model, variant_family(variant), &opts, PREFIXES / 4);
+	take_small_steps(model->fib);
+	for (size_t i = 0; i < model->count; i++)
+		ck_assert_int_eq(model_set(model, i, i % 200), 0);
+	finish(model);
+}
+
+/* Each allocation in turn is the first to be refused. */
+START_TEST(a_failure_is_told_and_changes_nothing)
+{
+	struct model model;
+	int result = -ENOMEM;
+	long failures = 0;
+	long grants;
+
+	seed_random(_i);
+	fill(&model, _i, &grants);
+	for (; result; failures++) {
+		uint64_t bytes = figure(model.fib, "", "totalBytes");
+
+		grants = failures;
+		result = hashfib_resetup_start(model.fib);
+		if (!result)
+			result = step_to_the_end(model.fib);
+		model_check(&model, 0, model.count);
+		if (!result)
+			continue;
+		ck_assert_int_eq(result, -ENOMEM);
+		ck_assert_uint_le(figure(model.fib, "", "totalBytes"), bytes);
+	}
+	ck_assert_int_gt(failures, 5);
+	ck_assert_uint_eq(figure(model.fib, "resetups", "manual"), 1);
+	model_free(&model);
+}
+END_TEST
+
+START_TEST(a_full_stash_makes_the_update_wait)
+{
+	struct model model;
+	uint64_t resetups;
+	long grants;
+	size_t i;
+
+	seed_random(_i);
+	fill(&model, _i, &grants);
+	resetups = hashfib_resetup_count(model.fib);
+	model.fib->aside.pace = 1;
+	for (i = 1; hashfib_resetup_count(model.fib) == resetups; i++) {
+		ck_assert_uint_eq(figure(model.fib, "layout", "stashed"),
+				  i - 1);
+		ck_assert_int_eq(model_set(&model, i, 1000 + i), 0);
+		model_check(&model, 0, model.count);
+	}
+	ck_assert_uint_gt(i, 8);
+	ck_assert_uint_eq(figure(model.fib, "layout", "stashed"), 0);
+	ck_assert_int_eq(hashfib_resetup_step(model.fib), 0);
+	/* A table may be freed with a re-setup under way. */
+	ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
+	ck_assert_int_eq(hashfib_resetup_step(model.fib), 1);
+	model_free(&model);
+}
+END_TEST
+
+Suite *make_suite(void)
+{
+	Suite *suite = suite_create("steps");
+	TCase *tcase = add_case(suite, "hashed");
+
+	for (int i = 0; i < variant_count(); i++) {
+		if (!engine_find(variant_opts(i).engine)->ops->steps)
+			continue;
+		tcase_add_loop_test(tcase, updates_go_on_between_steps, i,
+				    i + 1);
+		tcase_add_loop_test(
+			tcase, a_failure_is_told_and_changes_nothing, i, i + 1);
+	}
+	tcase_add_loop_test(tcase, in_a_large_table, 0, 2);
+	tcase_add_loop_test(tcase, a_full_stash_makes_the_update_wait, 0, 2);
+	return suite;
+}
