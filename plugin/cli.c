@@ -5,6 +5,7 @@
 #include "debug.h"
 #include "job.h"
 #include "reconcile.h"
+#include "resetups.h"
 
 #define DECIMAL 10
 #define REBUILD_POLL_MS 20
@@ -165,7 +166,9 @@ static int show_hashfib(const struct cmd_element *self, struct vty *vty,
 
 static long step_rebuild(void *unused)
 {
-	return reconcile_is_rebuilding() ? REBUILD_POLL_MS : JOB_DONE;
+	if (reconcile_is_rebuilding() || resetups_are_pending())
+		return REBUILD_POLL_MS;
+	return JOB_DONE;
 }
 
 static int answer_rebuild(void *unused, struct vty *vty)

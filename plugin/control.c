@@ -2,6 +2,7 @@
 #include "control.h"
 #include "provider.h"
 #include "reconcile.h"
+#include "resetups.h"
 #include "view.h"
 
 static int open_mirrors(void)
@@ -20,6 +21,7 @@ int control_start(compat_event_loop *loop)
 		error = provider_register();
 	if (error)
 		return error;
+	resetups_install(loop);
 	reconcile_install(loop);
 	reconcile_start();
 	return 0;

@@ -2,6 +2,7 @@
 #include "mirror.h"
 #include "debug.h"
 #include "meter.h"
+#include "resetups.h"
 #include "table.h"
 
 PREDECL_RBTREE_UNIQ(mirrors);
@@ -269,25 +270,25 @@ void mirror_begin_rebuild(const struct settings *wanted, bool afresh)
 
 void mirror_end_rebuild(void)
 {
-	struct mirror *mirror;
-	size_t refused = 0;
-
 	pthread_mutex_lock(&lock);
 	rebuilding = false;
-	frr_each(mirrors, &mirrors, mirror) {
-		for (int family = 0; family < MIRROR_FAMILIES; family++) {
-			const struct table *table = &mirror->tables[family];
+	pthread_mutex_unlock(&lock);
+	resetups_start_all();
+}
 
-			if (table->fib && !table->error)
-				refused += hashfib_resetup(table->fib) < 0;
-		}
+void mirror_each_table(mirror_visit_fn *visit, void *arg)
+{
+	struct mirror *mirror;
+
+	pthread_mutex_lock(&lock);
+	frr_each_safe(mirrors, &mirrors, mirror) {
+		for (int family = 0; family < MIRROR_FAMILIES; family++)
+			visit(arg, &(struct mirror_place){
+					   &mirror->id, family,
+					   &mirror->tables[family] });
+		put_mirror(mirror);
 	}
 	pthread_mutex_unlock(&lock);
-	if (refused)
-		zlog_warn(
-			"hashfib: %zu tables have every route, but no room for a re-setup",
-			refused);
-	zlog_notice("hashfib: the rebuild has ended");
 }
 
 size_t mirror_count_failed(void)

@@ -4,7 +4,8 @@
  * table id, and holds a hashfib table for each family.
  *
  * Any thread may call these functions.  Each takes the one lock for itself and
- * hands out only copies, so nobody can hold the lock while writing to a vty.
+ * hands out copies or makes a callback, so that nobody holds the lock while
+ * writing to a vty.
  */
 #ifndef HASHFIB_PLUGIN_MIRROR_H
 #define HASHFIB_PLUGIN_MIRROR_H
@@ -124,10 +125,23 @@ void mirror_drop(const struct mirror_id *id, enum mirror_family family);
 /*
  * Puts `wanted` in force.  Empties the tables that are out of sync, or all if
  * `afresh` or if they are past the new cap.  These count as being rebuilt until
- * mirror_end_rebuild(), which gives every table a manual re-setup.
+ * mirror_end_rebuild(), which starts a manual re-setup of every table.  Main
+ * thread only.
  */
 void mirror_begin_rebuild(const struct settings *wanted, bool afresh);
 void mirror_end_rebuild(void);
+
+/* One family of a mirror; table.h has the rest. */
+struct mirror_place {
+	const struct mirror_id *id;
+	enum mirror_family family;
+	struct table *table;
+};
+
+/* Runs under the lock, so it must neither call these functions nor log. */
+typedef void mirror_visit_fn(void *arg, const struct mirror_place *place);
+
+void mirror_each_table(mirror_visit_fn *visit, void *arg);
 
 /* The tables that an update has put out of sync. */
 size_t mirror_count_failed(void);

@@ -2,25 +2,8 @@
 /* The adding functions return false without memory, and take a NULL parent. */
 #include "show.h"
 #include "meter.h"
+#include "put.h"
 #include "settings.h"
-#include "tools/render/render.h"
-
-static bool put_text(struct json_object *parent, const char *key,
-		     const char *text)
-{
-	return render_json_add(parent, key, json_object_new_string(text));
-}
-
-static bool put_number(struct json_object *parent, const char *key,
-		       uint64_t number)
-{
-	return render_json_add(parent, key, json_object_new_uint64(number));
-}
-
-static bool put_flag(struct json_object *parent, const char *key, bool flag)
-{
-	return render_json_add(parent, key, json_object_new_boolean(flag));
-}
 
 static bool put_sync(struct json_object *parent,
 		     const struct mirror_status *status)

@@ -1,14 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * One family of a mirror: a hashfib table and its next-hop sets.  A zeroed one
- * is empty.  For mirror.c alone, which holds its lock and says what each of
- * these is for.
+ * is empty.  For mirror.c, which holds its lock and says what each of these is
+ * for, and for those that it calls back.
  */
 #ifndef HASHFIB_PLUGIN_TABLE_H
 #define HASHFIB_PLUGIN_TABLE_H
 
 #include "hopsets.h"
 #include "mirror.h"
+
+/* How far the manual re-setup after a rebuild has come. */
+enum manual_resetup {
+	MANUAL_NONE,
+	MANUAL_DUE,
+	MANUAL_BEGUN,
+};
 
 struct table {
 	/* Made with the first route, or the first look at it. */
@@ -17,6 +24,7 @@ struct table {
 	int error;
 	/* It has held the FIB's routes throughout a rebuild. */
 	bool kept;
+	enum manual_resetup manual;
 	uint64_t source_specific;
 	uint64_t corrections;
 };

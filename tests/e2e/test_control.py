@@ -35,6 +35,23 @@ def test_resetup_keeps_a_sound_table(router):
     expect_every_route(router)
 
 
+def test_resetup_ends_without_updates(idle_router):
+    """The deletion that halves a table begins one, of several steps."""
+    router = idle_router
+    router.start("engine=ap-hash-e")
+    eventually(router.prefixes, (2, 2))
+    routes = [f"{11 + i // 256}.{i % 256}.0.0/24 via 10.0.1.2"
+              for i in range(ROUTES)]
+    router.ip(*(f"route add {route}" for route in routes))
+    eventually(router.prefixes, (ROUTES + 2, 2))
+    router.vtysh("hashfib resetup", "clear hashfib statistics")
+    peak = router.show()["ipv4"]["prefixes"]
+    router.ip(*(f"route del {route}" for route in routes[:peak - peak // 2 + 1]))
+    eventually(lambda: router.show()["ipv4"]["resetups"]["growth"], 1,
+               patience=10)
+    router.verify()
+
+
 def test_another_engine(idle_router):
     router = idle_router
     router.start("bucket-size=4")
