@@ -7,7 +7,7 @@
 
 #define HUGE_PAGE ((size_t)2 << 20)
 
-static bool charge(struct memory *memory, size_t size)
+bool memory_charge(struct memory *memory, size_t size)
 {
 	if (memory->account && !memory->account(memory->arg, (ptrdiff_t)size)) {
 		memory->refused = memory->bytes + size;
@@ -17,7 +17,7 @@ static bool charge(struct memory *memory, size_t size)
 	return true;
 }
 
-static void refund(struct memory *memory, size_t size)
+void memory_refund(struct memory *memory, size_t size)
 {
 	memory->bytes -= size;
 	if (memory->account)
@@ -26,9 +26,9 @@ static void refund(struct memory *memory, size_t size)
 
 bool memory_allows(struct memory *memory, size_t size)
 {
-	if (!charge(memory, size))
+	if (!memory_charge(memory, size))
 		return false;
-	refund(memory, size);
+	memory_refund(memory, size);
 	return true;
 }
 
@@ -37,11 +37,11 @@ void *memory_get(struct memory *memory, size_t size)
 	void *block;
 
 	size = MAX(size, 1);
-	if (!charge(memory, size))
+	if (!memory_charge(memory, size))
 		return NULL;
 	block = calloc(1, size);
 	if (!block)
-		refund(memory, size);
+		memory_refund(memory, size);
 	return block;
 }
 
@@ -50,13 +50,13 @@ void *memory_resize(struct memory *memory, void *block, size_t old_size,
 {
 	bool grows = new_size > old_size;
 
-	if (grows && !charge(memory, new_size - old_size))
+	if (grows && !memory_charge(memory, new_size - old_size))
 		return NULL;
 	block = realloc(block, new_size);
 	if (grows && !block)
-		refund(memory, new_size - old_size);
+		memory_refund(memory, new_size - old_size);
 	if (new_size < old_size && block)
-		refund(memory, old_size - new_size);
+		memory_refund(memory, old_size - new_size);
 	return block;
 }
 
@@ -65,7 +65,7 @@ void memory_put(struct memory *memory, void *block, size_t size)
 	if (!block)
 		return;
 	free(block);
-	refund(memory, MAX(size, 1));
+	memory_refund(memory, MAX(size, 1));
 }
 
 static size_t aligned_size(size_t size)
@@ -97,7 +97,7 @@ void *memory_get_aligned(struct memory *memory, size_t size)
 	void *block;
 
 	size = aligned_size(size);
-	if (!charge(memory, size))
+	if (!memory_charge(memory, size))
 		return NULL;
 	if (size >= HUGE_PAGE) {
 		block = map_huge(size);
@@ -107,7 +107,7 @@ void *memory_get_aligned(struct memory *memory, size_t size)
 			memset(block, 0, size);
 	}
 	if (!block)
-		refund(memory, size);
+		memory_refund(memory, size);
 	return block;
 }
 
@@ -120,5 +120,5 @@ void memory_put_aligned(struct memory *memory, void *block, size_t size)
 		munmap(block, size);
 	else
 		free(block);
-	refund(memory, size);
+	memory_refund(memory, size);
 }

@@ -11,7 +11,13 @@ struct memory {
 	size_t refused;
 	bool (*account)(void *arg, ptrdiff_t bytes);
 	void *arg;
+	/* Where regions go, unless NULL (region.h). */
+	struct region_home *home;
 };
+
+/* For memory that comes from elsewhere.  False if the owner refuses. */
+bool memory_charge(struct memory *memory, size_t size);
+void memory_refund(struct memory *memory, size_t size);
 
 /* Whether the owner would allow so much more. */
 bool memory_allows(struct memory *memory, size_t size);

@@ -95,6 +95,18 @@ struct engine_steps {
 	bool (*stash)(struct engine_state *state, const struct route *route);
 };
 
+/* What another process must know of a region that it did not build. */
+struct engine_sharing {
+	uint32_t version;
+	/* The first bytes of a region, which are all that these two read. */
+	size_t descriptor_size;
+	/* Of the part that updates leave alone. */
+	uint64_t (*checksum)(const struct region_header *region);
+	/* How many bytes a lookup may read into, whatever the rest holds. */
+	size_t (*reach)(const struct region_header *region,
+			const struct family *family);
+};
+
 struct engine_ops {
 	/* Builds a state from the store, beside `old`, which may be NULL. */
 	int (*setup)(struct engine_env *env, const struct engine_state *old,
@@ -121,6 +133,8 @@ struct engine_ops {
 	 */
 	const struct tally *tallies;
 	size_t tally_count;
+	/* NULL: its tables cannot be published. */
+	const struct engine_sharing *sharing;
 };
 
 struct engine {
@@ -135,6 +149,17 @@ struct engine {
 /* By name, NULL being the default; NULL if there is none. */
 const struct engine *engine_find(const char *name);
 
+static inline const struct family *family_of(enum hashfib_family family)
+{
+	return family == HASHFIB_IPV4 ? &family_ipv4 : &family_ipv6;
+}
+
+/*
+ * Copies a caller's structure that begins with its size, of which the first
+ * release had `first_size`.  `given` may be NULL.  Returns the fault, or NULL.
+ */
+const char *options_copy(void *opts, size_t size, const void *given,
+			 size_t first_size);
 /* Reads a caller's options, of any release.  `why` is as for snprintf(). */
 int options_read(const struct hashfib_opts *given, struct hashfib_opts *opts,
 		 struct engine_env *env, char *why, size_t why_size);

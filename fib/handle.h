@@ -16,7 +16,9 @@ struct lookup_counts {
 /* Handles are reused, and freed only with their table, so their list is safe.
  */
 struct hashfib_reader {
+	/* It has one of these: the table is in this process, or published. */
 	struct hashfib *fib;
+	struct live *live;
 	struct hashfib_reader *next;
 	/* The region that it last read, which the writer must not free. */
 	struct region *held;
@@ -25,6 +27,9 @@ struct hashfib_reader {
 	lookup_fn *single;
 	size_t address_size;
 	struct lookup_counts counts;
+	const struct family *family;
+	const struct engine *engine;
+	enum kernel kernel;
 	bool in_use;
 };
 
@@ -44,8 +49,16 @@ struct hashfib {
 	size_t peak_routes;
 	/* The readers' sums when the statistics were last cleared. */
 	struct lookup_counts cleared;
+	/* What readers in other processes have sent. */
+	struct lookup_counts live_counts;
 	struct hashfib_resetup_info resetups[RESETUPS_KEPT];
 };
+
+/* With the fastest kernel.  Without an engine, no address has a route. */
+void reader_init(struct hashfib_reader *reader, const struct family *family,
+		 const struct engine *engine);
+void reader_use_engine(struct hashfib_reader *reader,
+		       const struct engine *engine);
 
 /* Makes `region` the one that readers use, and retires the one before. */
 void readers_publish(struct hashfib *fib, struct region *region);

@@ -188,6 +188,134 @@ const char *hashfib_kernel_at(size_t index);
 int hashfib_reader_set_kernel(struct hashfib_reader *reader, const char *name);
 
 /*
+ * Live tables: those that zebra publishes with share=on, read from any process
+ * (docs/live.md).  A live reader takes the calls above, and
+ * hashfib_reader_free() closes it.  It follows re-setups, rebuilds and zebra's
+ * successor by itself.
+ */
+
+struct hashfib_live_opts {
+	/* sizeof(struct hashfib_live_opts); members left zero are defaults. */
+	size_t size;
+	const char *directory; /* the module's dir=; /run/hashfib */
+	const char *pathspace; /* zebra's -N */
+	/* A VRF's name or a table's id, not both; the main table. */
+	const char *vrf;
+	uint32_t table;
+	/* The reader's name in zebra's statistics; the program's. */
+	const char *name;
+};
+
+enum hashfib_live_state {
+	HASHFIB_LIVE_CURRENT,
+	/* Zebra is still filling the table, so routes may be missing. */
+	HASHFIB_LIVE_FILLING,
+	/* Zebra no longer has the table, so no address has a route. */
+	HASHFIB_LIVE_REMOVED,
+	/* In these, the answers are those of the last state that was seen. */
+	HASHFIB_LIVE_OUT_OF_SYNC,
+	HASHFIB_LIVE_UNAVAILABLE,
+	HASHFIB_LIVE_GONE,
+};
+
+struct hashfib_live_info {
+	enum hashfib_live_state state;
+	const char *state_name; /* such as "current" or "out-of-sync" */
+	const char *reason;	/* a few words more, or "" */
+	enum hashfib_family family;
+	const char *vrf; /* "" for a table that is no VRF's own */
+	uint32_t table;
+	const char *engine;
+	uint32_t pid;	   /* zebra's */
+	uint64_t prefixes; /* up to a second old */
+};
+
+/*
+ * `opts` may be NULL, and is not kept.  On failure `why`, which may be NULL,
+ * names the file and the cause.
+ *
+ * -ENOENT: nothing is published there, or not this table.
+ * -EACCES: the caller is not in the readers' group.
+ * -EAGAIN: zebra has the table, but cannot publish it at present.
+ * -EPROTO: a file is foreign, or has another layout version.
+ * -EBADMSG: a file is damaged or cut off.
+ */
+int hashfib_live_open(struct hashfib_reader **reader,
+		      enum hashfib_family family,
+		      const struct hashfib_live_opts *opts, char *why,
+		      size_t why_size);
+
+/*
+ * Looks whether zebra is there, catches up with it, and sends it the reader's
+ * counts, as lookups do once a second.  The result lasts until the reader's
+ * next call; it is NULL for a reader that is not live.
+ */
+const struct hashfib_live_info *
+hashfib_live_poll(struct hashfib_reader *reader);
+
+typedef void hashfib_live_visit_fn(void *arg,
+				   const struct hashfib_live_info *info);
+
+/* Visits every published table, in no order.  Fails as opening does. */
+int hashfib_live_list(const struct hashfib_live_opts *opts,
+		      hashfib_live_visit_fn *visit, void *arg, char *why,
+		      size_t why_size);
+
+enum hashfib_action {
+	HASHFIB_FORWARD,
+	HASHFIB_BLACKHOLE,
+	HASHFIB_REJECT,
+	HASHFIB_PROHIBIT,
+};
+
+/* What a next hop's `words` hold. */
+enum hashfib_encap {
+	HASHFIB_ENCAP_NONE,
+	HASHFIB_ENCAP_MPLS,	 /* labels, outermost first */
+	HASHFIB_ENCAP_VNI,	 /* a VXLAN network identifier */
+	HASHFIB_ENCAP_SRV6,	 /* segments, four words each, as addresses */
+	HASHFIB_ENCAP_SEG6LOCAL, /* an SRv6 endpoint's action */
+};
+
+struct hashfib_next_hop {
+	uint8_t gateway[16];
+	uint32_t ifindex;
+	uint32_t vrf_id;
+	uint32_t weight; /* 0 counts as 1 */
+	uint8_t family;	 /* the gateway's enum hashfib_family; 0 without one */
+	uint8_t action;	 /* an enum hashfib_action */
+	uint8_t onlink;
+	uint8_t encap; /* an enum hashfib_encap */
+	uint32_t word_count;
+	const uint32_t *words;
+};
+
+struct hashfib_next_hops {
+	size_t count; /* at least 1 */
+	const struct hashfib_next_hop *const *hop;
+};
+
+/* Dates the values of the reader's latest lookup call, for that reader. */
+uint64_t hashfib_live_generation(const struct hashfib_reader *reader);
+
+/*
+ * The next hops that `value` stood for in the lookup of that `generation`.
+ * They are a copy, which lasts until the reader next resolves a value.
+ *
+ * -ESTALE: the value has since been given to other next hops; look up again.
+ * -ENOENT: the value is HASHFIB_NO_ROUTE.
+ * -EINVAL: the reader is not live.
+ * -EBADMSG, -ENOMEM
+ */
+int hashfib_live_resolve(struct hashfib_reader *reader, uint64_t generation,
+			 uint32_t value, const struct hashfib_next_hops **hops);
+
+/* The member that a flow takes; each gets its weight's share of the hashes. */
+const struct hashfib_next_hop *
+hashfib_next_hops_pick(const struct hashfib_next_hops *hops,
+		       uint32_t flow_hash);
+
+/*
  * Reports: a snapshot of named figures, from which text, JSON and YANG are
  * rendered.  A report does not refer to its table, so any thread may read it.
  */

@@ -34,19 +34,22 @@ __attribute__((format(printf, 2, 3))) static int say(struct text *text,
 }
 
 /* A caller built against a later release may pass more, if it is all zero. */
-static int copy_opts(const struct hashfib_opts *given,
-		     struct hashfib_opts *opts, struct text *why)
+const char *options_copy(void *opts, size_t size, const void *given,
+			 size_t first_size)
 {
-	memset(opts, 0, sizeof(*opts));
+	size_t given_size;
+
+	memset(opts, 0, size);
 	if (!given)
-		return 0;
-	if (given->size < FIRST_OPTS_SIZE)
-		return say(why, "the options' size is not set");
-	for (size_t i = sizeof(*opts); i < given->size; i++)
+		return NULL;
+	given_size = *(const size_t *)given;
+	if (given_size < first_size)
+		return "the options' size is not set";
+	for (size_t i = size; i < given_size; i++)
 		if (((const char *)given)[i])
-			return say(why, "an option is newer than the library");
-	memcpy(opts, given, MIN(given->size, sizeof(*opts)));
-	return 0;
+			return "an option is newer than the library";
+	memcpy(opts, given, MIN(given_size, size));
+	return NULL;
 }
 
 static int read_value(const struct hashfib_param_info *param,
@@ -101,11 +104,13 @@ static int unknown_engine(const char *name, struct text *why)
 int options_read(const struct hashfib_opts *given, struct hashfib_opts *opts,
 		 struct engine_env *env, char *why, size_t why_size)
 {
+	const char *fault =
+		options_copy(opts, sizeof(*opts), given, FIRST_OPTS_SIZE);
 	struct text text = { .size = why_size };
 
 	text.start = why;
-	if (copy_opts(given, opts, &text))
-		return -EINVAL;
+	if (fault)
+		return say(&text, "%s", fault);
 	env->engine = engine_find(opts->engine);
 	if (!env->engine)
 		return unknown_engine(opts->engine, &text);

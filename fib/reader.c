@@ -5,11 +5,12 @@
  * A reader announces the region that it is about to read, then checks that it
  * is still the published one; the writer publishes, then frees the retired
  * regions that nobody announces.  So an idle or stopped reader pins one region
- * at most, and never makes the writer wait.
+ * at most, and never makes the writer wait.  A live reader, in another process,
+ * gets its region in another way (share/live.h), and reads it in the same.
  */
 #include <errno.h>
 
-#include "handle.h"
+#include "share/live.h"
 
 /* With fewer addresses than this, most lanes of a vector would be idle. */
 #define MIN_VECTOR_BATCH 8
@@ -43,16 +44,48 @@ const char *hashfib_kernel_at(size_t index)
 					    : NULL;
 }
 
-static lookup_fn *kernel_of(const struct hashfib *fib, enum kernel kernel)
+static struct batch_counts find_nothing(const struct region_header *region,
+					const void *addresses, size_t count,
+					uint32_t *values)
 {
-	return fib->env.engine->ops->kernel(fib->env.store.family, kernel);
+	(void)region;
+	(void)addresses;
+	for (size_t i = 0; i < count; i++)
+		values[i] = HASHFIB_NO_ROUTE;
+	return (struct batch_counts){ .misses = count };
+}
+
+static lookup_fn *kernel_of(const struct hashfib_reader *reader,
+			    enum kernel kernel)
+{
+	return reader->engine
+		       ? reader->engine->ops->kernel(reader->family, kernel)
+		       : find_nothing;
+}
+
+void reader_use_engine(struct hashfib_reader *reader,
+		       const struct engine *engine)
+{
+	reader->engine = engine;
+	reader->single = kernel_of(reader, KERNEL_SCALAR);
+	reader->bulk = kernel_of(reader, reader->kernel);
+}
+
+void reader_init(struct hashfib_reader *reader, const struct family *family,
+		 const struct engine *engine)
+{
+	reader->family = family;
+	reader->address_size = family->width / 8;
+	reader->kernel = fastest_kernel();
+	reader_use_engine(reader, engine);
 }
 
 int hashfib_reader_set_kernel(struct hashfib_reader *reader, const char *name)
 {
 	for (enum kernel k = fastest_kernel(); name && k < KERNEL_COUNT; k++) {
 		if (!strcmp(name, kernel_names[k])) {
-			reader->bulk = kernel_of(reader->fib, k);
+			reader->kernel = k;
+			reader->bulk = kernel_of(reader, k);
 			return 0;
 		}
 	}
@@ -86,8 +119,6 @@ static struct hashfib_reader *add_handle(struct hashfib *fib)
 		return NULL;
 	reader->fib = fib;
 	reader->in_use = true;
-	reader->single = kernel_of(fib, KERNEL_SCALAR);
-	reader->address_size = fib->env.store.family->width / 8;
 	reader->next = shared_load(&fib->readers);
 	while (!__atomic_compare_exchange_n(&fib->readers, &reader->next,
 					    reader, true, __ATOMIC_SEQ_CST,
@@ -105,7 +136,7 @@ int hashfib_reader_new(struct hashfib_reader **reader, struct hashfib *fib)
 	*reader = handle;
 	if (!handle)
 		return -ENOMEM;
-	handle->bulk = kernel_of(fib, fastest_kernel());
+	reader_init(handle, fib->env.store.family, fib->env.engine);
 	return 0;
 }
 
@@ -113,6 +144,10 @@ void hashfib_reader_free(struct hashfib_reader *reader)
 {
 	if (!reader)
 		return;
+	if (reader->live) {
+		live_close(reader->live);
+		return;
+	}
 	shared_store(&reader->held, NULL);
 	shared_store(&reader->in_use, false);
 }
@@ -135,6 +170,15 @@ hot_inline void add(uint64_t *counter, uint64_t more)
 	shared_store(counter, *counter + more);
 }
 
+/* A region that is replaced during a call stays as it was, and so will do. */
+hot_inline void begin_call(struct hashfib_reader *reader)
+{
+	if (reader->live)
+		live_begin_call(reader->live);
+	else if (unlikely(shared_load(&reader->fib->published) != reader->held))
+		hold_published(reader);
+}
+
 /* False if an update overlapped the batch, whose answers are then void. */
 hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 			  const void *addresses, size_t size, uint32_t *values)
@@ -142,8 +186,6 @@ hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 	struct batch_counts counts;
 	uint64_t counter;
 
-	if (unlikely(shared_load(&reader->fib->published) != reader->held))
-		hold_published(reader);
 	counter = shared_load(&reader->header->counter);
 	counts = lookup(reader->header, addresses, size, values);
 	/* The kernel's loads all acquire, so none of them comes after this. */
@@ -164,6 +206,7 @@ uint32_t hashfib_lookup(struct hashfib_reader *reader, const void *address)
 {
 	uint32_t value;
 
+	begin_call(reader);
 	while (!try_batch(reader, reader->single, address, 1, &value))
 		continue;
 	return value;
@@ -175,6 +218,7 @@ void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
 	const char *next = addresses;
 	size_t limit = MAX_BATCH;
 
+	begin_call(reader);
 	while (count) {
 		size_t size = MIN(count, limit);
 		lookup_fn *lookup =
@@ -221,9 +265,12 @@ void readers_reclaim(struct hashfib *fib)
 
 void readers_publish(struct hashfib *fib, struct region *region)
 {
+	struct region_home *home = fib->env.memory.home;
 	struct region *old = fib->published;
 
 	__atomic_store_n(&fib->published, region, __ATOMIC_SEQ_CST);
+	if (home)
+		home->publish(home, region);
 	if (old) {
 		old->next = fib->retired;
 		fib->retired = old;
@@ -246,7 +293,7 @@ void readers_destroy(struct hashfib *fib)
 
 struct lookup_counts readers_sum(const struct hashfib *fib)
 {
-	struct lookup_counts sum = { 0 };
+	struct lookup_counts sum = fib->live_counts;
 
 	for (const struct hashfib_reader *reader = shared_load(&fib->readers);
 	     reader; reader = reader->next) {

@@ -1,6 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "region.h"
 
+static void place_at_home(struct memory *memory, struct region *region)
+{
+	if (memory_charge(memory, region->size) &&
+	    !memory->home->place(memory->home, region))
+		memory_refund(memory, region->size);
+}
+
 struct region *region_new(struct memory *memory, size_t size)
 {
 	struct region *region = memory_get(memory, sizeof(*region));
@@ -8,7 +15,10 @@ struct region *region_new(struct memory *memory, size_t size)
 	if (!region)
 		return NULL;
 	region->size = size;
-	region->header = memory_get_aligned(memory, size);
+	if (memory->home && memory->home->place)
+		place_at_home(memory, region);
+	else
+		region->header = memory_get_aligned(memory, size);
 	if (!region->header) {
 		region_free(memory, region);
 		return NULL;
@@ -20,6 +30,11 @@ void region_free(struct memory *memory, struct region *region)
 {
 	if (!region)
 		return;
-	memory_put_aligned(memory, region->header, region->size);
+	if (region->block) {
+		memory->home->release(region);
+		memory_refund(memory, region->size);
+	} else {
+		memory_put_aligned(memory, region->header, region->size);
+	}
 	memory_put(memory, region, sizeof(*region));
 }

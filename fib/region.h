@@ -25,6 +25,17 @@ struct region {
 	size_t size;
 	/* Replaced regions wait in a list until no reader holds them. */
 	struct region *next;
+	/* Its home's, or NULL for a region in ordinary memory. */
+	struct block *block;
+};
+
+/* Keeps a table's regions where other processes can read them (share/). */
+struct region_home {
+	/* Sets `block` and `header` for `size`.  NULL: it takes no regions. */
+	bool (*place)(struct region_home *home, struct region *region);
+	void (*release)(struct region *region);
+	/* Comes before the last region is freed; NULL is the table's end. */
+	void (*publish)(struct region_home *home, struct region *region);
 };
 
 /* Zeroed, or NULL. */

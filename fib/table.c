@@ -24,6 +24,18 @@ const char *hashfib_strerror(int error)
 		return "the engine's geometry cannot hold these routes";
 	case -ENOTSUP:
 		return "not supported on this processor";
+	case -ENOENT:
+		return "no such table or route";
+	case -EACCES:
+		return "permission denied";
+	case -EAGAIN:
+		return "the table is not published at present";
+	case -EPROTO:
+		return "a foreign file, or one of another version";
+	case -EBADMSG:
+		return "a damaged or cut-off file";
+	case -ESTALE:
+		return "the value has gone to other next hops since the lookup";
 	default:
 		return error < 0 ? "unknown error" : "success";
 	}

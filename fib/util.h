@@ -33,6 +33,20 @@ static inline uint64_t mix64(uint64_t x)
 	return x ^ (x >> 31);
 }
 
+/* Against damage, not malice.  `size` is a multiple of 4. */
+static inline uint64_t checksum(const void *bytes, size_t size)
+{
+	uint64_t sum = size;
+
+	for (size_t at = 0; at < size; at += sizeof(uint32_t)) {
+		uint32_t word;
+
+		__builtin_memcpy(&word, (const char *)bytes + at, sizeof(word));
+		sum = mix64(sum + word);
+	}
+	return sum;
+}
+
 static inline uint64_t random_next(uint64_t *state)
 {
 	*state += UINT64_C(0x9e3779b97f4a7c15);

@@ -99,4 +99,5 @@ const struct engine_ops hashed_ops = {
 	.kernel = hashed_kernel,
 	.stats = hashed_stats,
 	.explain = hashed_explain,
+	.sharing = &hashed_sharing,
 };

@@ -31,6 +31,7 @@ struct hashed {
 };
 
 extern const struct engine_ops hashed_ops;
+extern const struct engine_sharing hashed_sharing;
 
 int hashed_setup(struct engine_env *env, const struct engine_state *old,
 		 const struct resetup *why, struct engine_state **state);

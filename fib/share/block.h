@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Whole pages that begin with a stamp, and are either a file in the folder or
+ * private memory.  They go from one to the other without changing their
+ * address, so an engine never notices.
+ */
+#ifndef HASHFIB_SHARE_BLOCK_H
+#define HASHFIB_SHARE_BLOCK_H
+
+#include "share/folder.h"
+
+struct block {
+	struct folder *folder;
+	enum file_kind kind;
+	void *start; /* NULL: there is none */
+	size_t size;
+	uint64_t serial; /* its file's; 0 while it is private */
+};
+
+/* Zeroed, with at least `size` bytes. */
+int block_new(struct block *block, struct folder *folder, enum file_kind kind,
+	      size_t size, bool shared);
+void block_free(struct block *block);
+
+/* These do nothing if it is so already, and leave it as it was on failure. */
+int block_share(struct block *block);
+/* Removes its file, which stays as it is for those who have it mapped. */
+int block_unshare(struct block *block);
+
+/* This alone may move it. */
+int block_grow(struct block *block, size_t size);
+
+static inline struct file_name block_name(const struct block *block)
+{
+	return name_of_serial(block->kind, block->serial);
+}
+
+#endif
