@@ -104,7 +104,8 @@ static void copy_group(struct hops *hops, const struct nexthop_group *group,
 			break;
 		copy_hop(&hops->hop[hops->count++], nexthop, of_rib);
 	}
-	qsort(hops->hop, hops->count, sizeof(*hops->hop), compare_hops);
+	if (hops->count > 1)
+		qsort(hops->hop, hops->count, sizeof(*hops->hop), compare_hops);
 }
 
 void hops_from_group(struct hops *hops, const struct nexthop_group *group)

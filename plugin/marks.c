@@ -3,6 +3,7 @@
 
 #define QUEUE_SIZE 16384
 #define STAMPS 16384
+#define CACHE_LINE 64
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -11,6 +12,11 @@ static struct marks_progress progress;
 /* Routes share these by their hash; `events` is part of every stamp. */
 static uint32_t stamps[STAMPS];
 static uint32_t events;
+
+/* Both threads read this for every route, so nothing else is in its line. */
+static struct {
+	_Alignas(CACHE_LINE) atomic_bool is_set;
+} overflow;
 
 /* NULL while closed. */
 static compat_event_loop *main_loop;
@@ -46,16 +52,30 @@ static bool is_newest(const struct route_key *key)
 	       prefix_same(&newest->key.prefix, &key->prefix);
 }
 
+bool marks_are_wanted(void)
+{
+	return !atomic_load_explicit(&overflow.is_set, memory_order_relaxed);
+}
+
+static void set_overflow(bool is_set)
+{
+	atomic_store_explicit(&overflow.is_set, is_set, memory_order_relaxed);
+	events++;
+}
+
 static void push(const struct route_key *key, unsigned int tries)
 {
-	if (!main_loop)
+	if (!main_loop || !marks_are_wanted())
 		return;
 	++*stamp_of(key);
-	if (progress.added - progress.taken == QUEUE_SIZE)
+	if (progress.added - progress.taken == QUEUE_SIZE) {
+		progress.taken = progress.added;
 		progress.sweeps_wanted = progress.sweeps_begun + 1;
-	else if (!is_newest(key))
+		set_overflow(true);
+	} else if (!is_newest(key)) {
 		queue[progress.added++ % QUEUE_SIZE] =
 			(struct mark){ *key, tries };
+	}
 	wake(MARKS_DELAY_MS);
 }
 
@@ -73,6 +93,7 @@ void marks_close(void)
 	main_loop = NULL;
 	progress.taken = progress.added;
 	progress.sweeps_begun = progress.sweeps_wanted;
+	set_overflow(false);
 	awake = false;
 	compat_timer_cancel(&timer);
 	pthread_mutex_unlock(&lock);
@@ -81,7 +102,6 @@ void marks_close(void)
 void marks_add(const struct route_key *key)
 {
 	pthread_mutex_lock(&lock);
-	progress.arrivals++;
 	push(key, 0);
 	pthread_mutex_unlock(&lock);
 }
@@ -120,6 +140,8 @@ void marks_begin_sweep(void)
 {
 	pthread_mutex_lock(&lock);
 	progress.sweeps_begun = progress.sweeps_wanted;
+	if (!marks_are_wanted())
+		set_overflow(false);
 	pthread_mutex_unlock(&lock);
 }
 
@@ -148,6 +170,9 @@ uint32_t marks_stamp(const struct route_key *key)
 	uint32_t stamp;
 
 	pthread_mutex_lock(&lock);
+	/* Without marks, anything may be happening to any route. */
+	if (!marks_are_wanted())
+		events++;
 	stamp = *stamp_of(key) + events;
 	pthread_mutex_unlock(&lock);
 	return stamp;

@@ -23,8 +23,6 @@ struct mark {
 struct marks_progress {
 	uint64_t added;
 	uint64_t taken;
-	/* The calls of marks_add(), whether or not the queue had room. */
-	uint64_t arrivals;
 	uint64_t sweeps_begun;
 	/* One more than sweeps_begun while another is wanted. */
 	uint64_t sweeps_wanted;
@@ -34,12 +32,21 @@ struct marks_progress {
 void marks_open(compat_event_loop *loop, void (*work)(compat_event *timer));
 void marks_close(void);
 
+/*
+ * False from when the queue fills until the sweep that stands in for it begins.
+ * No mark need be added meanwhile.  This takes no lock, and a mark for a change
+ * to a mirror may only be left out if it is asked after that change.
+ */
+bool marks_are_wanted(void);
+
 void marks_add(const struct route_key *key);
 void marks_retry(const struct mark *mark);
 void marks_want_sweep(void);
 
 /* The oldest mark, if it is among the first `limit` that were ever added. */
 bool marks_take(struct mark *mark, uint64_t limit);
+
+/* The sweep stands in for the marks of a queue that has overflowed. */
 void marks_begin_sweep(void);
 
 /* Ends a call of `work`; the next comes if `unfinished`, or if work waits. */

@@ -45,7 +45,8 @@ static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 		hops_from_group(&hops, dplane_ctx_get_ng(ctx));
 	mirror_set_route(&key, &hops);
 	/* The RIB may be ahead of this context, and a later one may fail. */
-	marks_add(&key);
+	if (marks_are_wanted())
+		marks_add(&key);
 }
 
 /* This is about one entry of the RIB, selected or not, and has no namespace. */

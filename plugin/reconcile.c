@@ -14,12 +14,18 @@
 #include "walk.h"
 #include "zebra_fib.h"
 
-/* The rest between two slices, and the one while routes pour in. */
+/* The rest between two turns, and the one while routes pour in. */
 #define SHORT_REST_MS 1
 #define LONG_REST_MS 400
-/* From about 10,000 routes a second on, and for a second after. */
-#define FLOOD_MARKS_PER_MS 20
+/*
+ * A flood is 10,000 routes a second, for each of which zebra calls its hook
+ * twice, or as many waiting in its queues; and it lasts a second longer.
+ */
+#define FLOOD_CALLS_PER_MS 20
+#define FLOOD_BACKLOG 10000
 #define FLOOD_TURNS 2
+/* Time for a full table to load.  A longer flood is not waited out. */
+#define FLOOD_PATIENCE_SECONDS 60
 
 /*
  * zebra can leave a route flagged as queued for good.  The flag is not waited
@@ -48,10 +54,14 @@ static long sweep_slices;
 static bool rebuilding;
 static uint64_t rebuilding_sweep;
 
+/* Since the turn before. */
+static uint64_t hook_calls;
+
 /* As of the turn before. */
 static struct marks_progress earlier;
 static long last_rest_ms;
 static unsigned int flood_turns;
+static time_t flood_start;
 static unsigned int silent_turns;
 
 static bool must_wait(const struct mark *mark, const struct zebra_route *route)
@@ -148,18 +158,29 @@ static bool work(const struct marks_progress *now)
 	return more;
 }
 
-static void gauge_traffic(uint64_t arrivals)
+static void gauge_traffic(void)
 {
 	uint64_t turn_ms = last_rest_ms + MARKS_DELAY_MS;
 
-	if (arrivals > turn_ms * FLOOD_MARKS_PER_MS)
+	if (!flood_turns)
+		flood_start = monotime(NULL);
+	if (hook_calls > turn_ms * FLOOD_CALLS_PER_MS ||
+	    zebra_fib_backlog() > FLOOD_BACKLOG)
 		flood_turns = FLOOD_TURNS;
 	else if (flood_turns)
 		flood_turns--;
-	if (arrivals || dplane_get_in_queue_len())
+	if (hook_calls || dplane_get_in_queue_len())
 		silent_turns = 0;
 	else if (silent_turns < SILENT_TURNS)
 		silent_turns++;
+	hook_calls = 0;
+}
+
+/* A flood would outdate the work, and zebra needs the time. */
+static bool waits_for_ebb(void)
+{
+	return flood_turns && !rebuilding &&
+	       monotime(NULL) - flood_start < FLOOD_PATIENCE_SECONDS;
 }
 
 static void take_turn(compat_event *timer)
@@ -167,15 +188,15 @@ static void take_turn(compat_event *timer)
 	struct marks_progress now = marks_progress();
 	bool more;
 
-	gauge_traffic(now.arrivals - earlier.arrivals);
+	gauge_traffic();
 	/* The provider may be in a re-setup, which zebra need not wait for. */
-	more = mirror_is_busy() || work(&now);
+	more = waits_for_ebb() || mirror_is_busy() || work(&now);
 	earlier = now;
 	if (flood_turns)
 		last_rest_ms = LONG_REST_MS;
 	else
 		last_rest_ms = more ? SHORT_REST_MS : MARKS_DELAY_MS;
-	marks_rest(sweep.ids != NULL, last_rest_ms);
+	marks_rest(sweep.ids || flood_turns, last_rest_ms);
 }
 
 static int on_route_change(struct route_node *node, const char *reason)
@@ -183,7 +204,10 @@ static int on_route_change(struct route_node *node, const char *reason)
 	const rib_dest_t *dest = rib_dest_from_rnode(node);
 	struct route_key key;
 
-	if (!running || !zebra_fib_key(node, &key))
+	if (!running)
+		return 0;
+	hook_calls++;
+	if (!marks_are_wanted() || !zebra_fib_key(node, &key))
 		return 0;
 	marks_add(&key);
 	/* A link has come or gone, and groups change under their routes. */

@@ -184,7 +184,12 @@ uint32_t zebra_fib_fingerprint(void)
 	return sum;
 }
 
+size_t zebra_fib_backlog(void)
+{
+	return zrouter.mq ? zrouter.mq->size : 0;
+}
+
 bool zebra_fib_is_busy(void)
 {
-	return (zrouter.mq && zrouter.mq->size) || dplane_get_in_queue_len();
+	return zebra_fib_backlog() || dplane_get_in_queue_len();
 }

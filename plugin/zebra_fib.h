@@ -40,6 +40,9 @@ void zebra_fib_next(const struct mirror_id *id, enum mirror_family family,
 /* A number that changes with any link's state, or a daemon's group's. */
 uint32_t zebra_fib_fingerprint(void);
 
+/* The changes that wait in zebra's queues for the RIB. */
+size_t zebra_fib_backlog(void);
+
 /* Whether zebra has routes queued, for the RIB or for the dataplane. */
 bool zebra_fib_is_busy(void);
 
