@@ -167,11 +167,13 @@ static inline void compat_nb_node_init(struct nb_node *node,
 #if !COMPAT_SINCE(9, 0)
 typedef struct thread compat_event;
 #define compat_event_arg THREAD_ARG
+#define compat_event_add thread_add_event
 #define compat_timer_set thread_add_timer_msec
 #define compat_timer_cancel thread_cancel
 #else
 typedef struct event compat_event;
 #define compat_event_arg EVENT_ARG
+#define compat_event_add event_add_event
 #define compat_timer_set event_add_timer_msec
 #define compat_timer_cancel event_cancel
 #endif

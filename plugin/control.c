@@ -18,7 +18,7 @@ int control_start(compat_event_loop *loop)
 	int error = open_mirrors();
 
 	if (!error)
-		error = provider_register();
+		error = provider_register(loop);
 	if (error)
 		return error;
 	resetups_install(loop);

@@ -1,12 +1,26 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Runs on zebra's dataplane thread, after the kernel's provider: it sees what
- * the kernel has accepted, and passes every context on untouched.
+ * Comes after the kernel's provider: it sees what the kernel has accepted, and
+ * passes every context on untouched.
+ *
+ * That is the dataplane thread's work, unless a whole batch is waiting for the
+ * kernel.  Then that thread is what holds up zebra, and the main one has little
+ * to do but wait for it, so the main one is asked to do ours.  Nothing depends
+ * on its answer: the dataplane thread takes what is left in its next round.
  */
 #include "compat.h"
 
 #include "marks.h"
 #include "provider.h"
+#include "walk.h"
+
+#define CONTEXTS_PER_CLOCK 32
+
+static compat_event_loop *main_loop;
+/* The main thread has yet to finish what it was last asked. */
+static atomic_bool help_asked;
+/* Held while contexts are taken, so that they stay in order. */
+static pthread_mutex_t draining = PTHREAD_MUTEX_INITIALIZER;
 
 /* False for a route that belongs in no mirror. */
 static bool read_key(const struct zebra_dplane_ctx *ctx, struct route_key *key)
@@ -28,7 +42,7 @@ static bool read_key(const struct zebra_dplane_ctx *ctx, struct route_key *key)
 
 static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 {
-	/* Too large for the stack, and only this thread comes here. */
+	/* Too large for the stack, and `draining` guards it. */
 	static struct hops hops;
 	const struct prefix *source = dplane_ctx_get_src(ctx);
 	struct route_key key;
@@ -90,28 +104,48 @@ static void mirror_context(const struct zebra_dplane_ctx *ctx)
 	}
 }
 
-static int process(struct zebra_dplane_provider *provider)
+/* Passes contexts on until none is left, or the clock has reached `end`. */
+static void drain(struct zebra_dplane_provider *provider, int64_t end)
 {
-	int limit = dplane_provider_get_work_limit(provider);
+	struct zebra_dplane_ctx *ctx;
+	unsigned int done = 0;
 
-	for (int done = 0; done < limit; done++) {
-		struct zebra_dplane_ctx *ctx =
-			dplane_provider_dequeue_in_ctx(provider);
-
-		/* To ask for another turn now would spin the thread. */
-		if (!ctx)
-			return 0;
+	/* The other thread is at it, and the dataplane's will come again. */
+	if (pthread_mutex_trylock(&draining) != 0)
+		return;
+	while ((ctx = dplane_provider_dequeue_in_ctx(provider))) {
 		mirror_context(ctx);
 		dplane_provider_enqueue_out_ctx(provider, ctx);
+		if (++done % CONTEXTS_PER_CLOCK == 0 && slice_clock_us() >= end)
+			break;
 	}
+	pthread_mutex_unlock(&draining);
+}
+
+static void help_dataplane(compat_event *event)
+{
+	drain(compat_event_arg(event), slice_clock_us() + SLICE_US);
+	atomic_store(&help_asked, false);
 	dplane_provider_work_ready();
+}
+
+static int process(struct zebra_dplane_provider *provider)
+{
+	uint32_t batch = dplane_provider_get_work_limit(provider);
+
+	if (dplane_get_in_queue_len() >= batch &&
+	    !atomic_exchange(&help_asked, true))
+		compat_event_add(main_loop, help_dataplane, provider, 0, NULL);
+	else
+		drain(provider, INT64_MAX);
 	return 0;
 }
 
-int provider_register(void)
+int provider_register(compat_event_loop *loop)
 {
+	main_loop = loop;
 	compat_ask_for_system_routes();
 	return -dplane_provider_register("hashfib", DPLANE_PRIO_POSTPROCESS,
-					 DPLANE_PROV_FLAGS_DEFAULT, NULL,
+					 DPLANE_PROV_FLAG_THREADED, NULL,
 					 process, NULL, NULL, NULL);
 }

@@ -3,7 +3,9 @@
 #ifndef HASHFIB_PLUGIN_PROVIDER_H
 #define HASHFIB_PLUGIN_PROVIDER_H
 
+#include "compat.h"
+
 /* 0, or a negative errno value. */
-int provider_register(void);
+int provider_register(compat_event_loop *loop);
 
 #endif

@@ -14,8 +14,12 @@
 #include "walk.h"
 #include "zebra_fib.h"
 
-/* The rest between two turns, and the one while routes pour in. */
-#define SHORT_REST_MS 1
+/*
+ * The rest between two slices, and the one while routes pour in.  zebra does
+ * all else that is due between two slices, and FRR 8.4 spins through the last
+ * millisecond before a timer, so a short rest would only cost time.
+ */
+#define SHORT_REST_MS 0
 #define LONG_REST_MS 400
 /*
  * A flood is 10,000 routes a second, for each of which zebra calls its hook
@@ -186,11 +190,12 @@ static bool waits_for_ebb(void)
 static void take_turn(compat_event *timer)
 {
 	struct marks_progress now = marks_progress();
-	bool more;
+	bool more = false;
 
 	gauge_traffic();
 	/* The provider may be in a re-setup, which zebra need not wait for. */
-	more = waits_for_ebb() || mirror_is_busy() || work(&now);
+	if (!waits_for_ebb() && !mirror_is_busy())
+		more = work(&now);
 	earlier = now;
 	if (flood_turns)
 		last_rest_ms = LONG_REST_MS;
