@@ -185,22 +185,29 @@ typedef struct event compat_event;
  */
 static inline void compat_ask_for_system_routes(void)
 {
-	/* Asked this, 10.7's zebra reads its interfaces again, without end. */
-	if (COMPAT_SINCE(10, 0) && !COMPAT_SINCE(10, 4))
+	if (COMPAT_SINCE(10, 0))
 		dplane_enable_sys_route_notifs();
+}
+
+/*
+ * Whether a context must end with us.  10.7's zebra takes such a notice that
+ * comes back for an order to add or delete the route, and then tells of that,
+ * without end.
+ */
+static inline bool compat_ctx_is_ours(const struct zebra_dplane_ctx *ctx)
+{
+	enum dplane_op_e op = dplane_ctx_get_op(ctx);
+
+	return COMPAT_SINCE(10, 4) && (op == DPLANE_OP_SYS_ROUTE_ADD ||
+				       op == DPLANE_OP_SYS_ROUTE_DELETE);
 }
 
 /* Changes whenever zebra takes a link up or down, even one that already was. */
 static inline uint32_t compat_link_state(const struct interface *link)
 {
-#ifdef COMPAT_NO_CONFIG_H
-	/* Where the counters lie depends on options that we cannot know. */
-	return if_is_operative(link);
-#else
 	const struct zebra_if *info = link->info;
 
 	return info ? info->up_count + info->down_count : 0;
-#endif
 }
 
 /* The VNI that zebra writes into a context's copy of a next hop, or 0. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Comes after the kernel's provider: it sees what the kernel has accepted, and
- * passes every context on untouched.
+ * passes on untouched every context but those that we asked for.
  *
  * That is the dataplane thread's work, unless a whole batch is waiting for the
  * kernel.  Then that thread is what holds up zebra, and the main one has little
@@ -115,7 +115,10 @@ static void drain(struct zebra_dplane_provider *provider, int64_t end)
 		return;
 	while ((ctx = dplane_provider_dequeue_in_ctx(provider))) {
 		mirror_context(ctx);
-		dplane_provider_enqueue_out_ctx(provider, ctx);
+		if (compat_ctx_is_ours(ctx))
+			dplane_ctx_fini(&ctx);
+		else
+			dplane_provider_enqueue_out_ctx(provider, ctx);
 		if (++done % CONTEXTS_PER_CLOCK == 0 && slice_clock_us() >= end)
 			break;
 	}

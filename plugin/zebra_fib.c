@@ -16,6 +16,9 @@ static struct route_table *find_table(const struct mirror_id *id,
 	const struct zebra_router_table *found =
 		RB_FIND(zebra_router_table_head, &zrouter.tables, &wanted);
 
+	/* FRR 10.7 keeps the table of a namespace that has gone. */
+	if (id->namespace != NS_DEFAULT && !ns_lookup(id->namespace))
+		return NULL;
 	return found ? found->table : NULL;
 }
 

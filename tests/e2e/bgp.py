@@ -8,7 +8,7 @@ import signal
 import subprocess
 import time
 
-from harness import BUILD, PATIENCE, eventually
+from harness import BUILD, PATIENCE, eventually, release
 
 HASHFIB = BUILD / "tools/hashfib"
 AS = 4200000000
@@ -33,6 +33,10 @@ def add_speaker_link(router):
             address add {host[6]}/64 dev {name} nodad
             link set {name} up
             """)
+        # FRR 10.7's bgpd needs one for IPv6 routes over an IPv4 session too.
+        if release() >= (10, 4):
+            router.run("ip", *flags, "address", "add", f"fe80::{host[4]}/64",
+                       "dev", name, "nodad", "noprefixroute")
 
 
 def neighbour(router, version=4):

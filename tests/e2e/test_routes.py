@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from harness import eventually
+from harness import eventually, release
 
 
 @pytest.mark.parametrize("ip, family, wide, narrow, inside, beside, gateway", [
@@ -99,6 +99,10 @@ def test_contexts_go_on_to_zebra(router):
     def all_passed_on():
         passed = re.search(r"hashfib \(\d+\): in: (\d+),.* out: (\d+),",
                            router.vtysh("show zebra dplane providers"))
-        return int(passed[1]) == int(passed[2]) > count
+        taken, given = map(int, passed.groups())
+        # There the notices of kernel routes, which only we asked for, end with us.
+        if release() >= (10, 4):
+            return taken - count > given > count
+        return taken == given > count
 
     eventually(all_passed_on, True)
