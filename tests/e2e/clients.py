@@ -12,12 +12,13 @@ import struct
 import subprocess
 import threading
 
-from harness import DAEMONS, PATIENCE, release
+from harness import DAEMONS, PATIENCE, eventually, release
 
 
 def connect(router, name):
+    """FRR 10.7's zebra listens for daemons only once it has read the kernel."""
     client = socket.socket(socket.AF_UNIX)
-    client.connect(str(router.path(f"/run/frr/{name}")))
+    eventually(lambda: client.connect_ex(str(router.path(f"/run/frr/{name}"))), 0)
     return client
 
 
@@ -85,6 +86,7 @@ class Daemon:
     """
 
     HAS_NEXT_HOPS, HAS_DISTANCE, HAS_GROUP = 0x01, 0x02, 0x80
+    HOP_ONLINK, HOP_LABELS, HOP_EVPN = 0x01, 0x02, 0x40
     HOP_TYPE = {4: 3, 6: 5}
     FAMILY = {4: socket.AF_INET, 6: socket.AF_INET6}
     UNICAST = 1
@@ -97,6 +99,7 @@ class Daemon:
                       for link in json.loads(router.shell("ip -j link"))}
         self.resilient = release() >= (8, 5)
         self.socket = connect(router, "zserv.api")
+        self._write = self.socket.sendall
         threading.Thread(target=self._discard, daemon=True).start()
         self._send("HELLO", struct.pack("!BHIH", self.protocol, 0, 0, 0))
 
@@ -113,19 +116,32 @@ class Daemon:
             while self.socket.recv(1 << 16):
                 pass
 
+    @contextlib.contextmanager
+    def all_at_once(self):
+        """Holds the messages back, so that zebra is slower than we are."""
+        held = bytearray()
+        self._write = held.extend
+        yield
+        self._write = self.socket.sendall
+        self._write(held)
+
     def _send(self, command, body):
         header = struct.Struct("!HBBIH")
-        self.socket.sendall(header.pack(header.size + len(body), 254, 6, 0,
-                                        command_number(command)) + body)
+        self._write(header.pack(header.size + len(body), 254, 6, 0,
+                                command_number(command)) + body)
 
-    def _hops(self, gateways):
-        packed = struct.pack("!H", len(gateways))
-        for gateway in sorted(map(ipaddress.ip_address, gateways)):
-            link = gateway.packed[2 if gateway.version == 4 else 5]
-            packed += (struct.pack("!IBB", 0, self.HOP_TYPE[gateway.version], 0)
-                       + gateway.packed
-                       + struct.pack("!I", self.links[f"eth{link}"]))
-        return packed
+    def _hop(self, gateway, flags=0, link=None):
+        link = link or f"eth{gateway.packed[2 if gateway.version == 4 else 5]}"
+        return (struct.pack("!IBB", 0, self.HOP_TYPE[gateway.version], flags)
+                + gateway.packed + struct.pack("!I", self.links[link]))
+
+    def _hops(self, gateways, flags=0):
+        return struct.pack("!H", len(gateways)) + b"".join(
+            self._hop(one, flags) for one in sorted(map(ipaddress.ip_address, gateways)))
+
+    def _add_hop(self, prefix, gateway, flags, link, rest):
+        self._route("ROUTE_ADD", prefix, self.HAS_NEXT_HOPS, struct.pack("!H", 1)
+                    + self._hop(ipaddress.ip_address(gateway), flags, link) + rest)
 
     def _route(self, command, prefix, message, rest):
         prefix = ipaddress.ip_network(prefix)
@@ -135,9 +151,23 @@ class Daemon:
             + prefix.network_address.packed[:(prefix.prefixlen + 7) // 8]
             + rest)
 
-    def add(self, prefix, *gateways, distance=150):
+    def add(self, prefix, *gateways, distance=150, flags=0):
         self._route("ROUTE_ADD", prefix, self.HAS_NEXT_HOPS | self.HAS_DISTANCE,
-                    self._hops(gateways) + bytes([distance]))
+                    self._hops(gateways, flags) + bytes([distance]))
+
+    def add_labelled(self, prefix, gateway, *labels):
+        label_type = bytes(1 if release() >= (9, 0) else 0)
+        self._add_hop(prefix, gateway, self.HOP_LABELS, None,
+                      bytes([len(labels)]) + label_type
+                      + struct.pack(f"={len(labels)}I", *labels))
+
+    def start_evpn(self):
+        self._send("ADVERTISE_ALL_VNI", bytes([True, 0]))
+
+    def add_evpn(self, prefix, endpoint, bridge):
+        router_mac = bytes.fromhex("020000000001")
+        self._add_hop(prefix, endpoint, self.HOP_EVPN | self.HOP_ONLINK, bridge,
+                      router_mac)
 
     def add_through(self, prefix, group):
         self._route("ROUTE_ADD", prefix, self.HAS_GROUP,

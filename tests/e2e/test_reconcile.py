@@ -1,17 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Changes to the FIB that are more, or less, than one route operation."""
 import json
+import time
 
 import pytest
 
 import fibmatch
 from clients import Daemon
-from harness import eventually
+from harness import eventually, release
 
 PREFIX, HOST = "192.0.2.0/24", "192.0.2.1"
 ONE, TWO = "10.0.1.2 eth1", "10.0.2.2 eth2"
 # The kernel refuses a broadcast address as a gateway.
 REFUSED = "10.0.1.255"
+# Well before the routine sweep, which would hide a missed event.
+PROMPTLY = 10
+# Their marks are more than the queue holds.
+FLOOD = 40000
 
 
 @pytest.fixture
@@ -24,6 +29,26 @@ def expect_like_kernel(router, *hops):
     router.expect(HOST, PREFIX if hops else None, *hops)
     eventually(lambda: fibmatch.disagreements(router, [HOST]), [])
     router.verify()
+
+
+def zebra_route(router):
+    """What `show ip route` has as selected and active, or None."""
+    shown = json.loads(router.vtysh(f"show ip route {PREFIX} json"))
+    hops = [" ".join(hop[key] for key in ("ip", "interfaceName") if key in hop)
+            for entry in shown.get(PREFIX, []) if entry.get("selected")
+            for hop in entry["nexthops"] if hop.get("active")]
+    return (PREFIX, sorted(hops)) if hops else None
+
+
+def expect_like_zebra(router):
+    eventually(lambda: router.route(HOST) == zebra_route(router), True, PROMPTLY)
+    router.verify()
+
+
+def settle(router):
+    """Waits out the sweeps for earlier events, and puts off the routine one."""
+    time.sleep(1.5)
+    router.vtysh("hashfib resetup")
 
 
 def updates(router):
@@ -124,18 +149,74 @@ def test_link_flap_drops_a_member(router):
 
 def test_link_flap_under_a_silent_daemon(router, daemon):
     """Some releases take the member out themselves; we follow either way."""
-    def active():
-        [entry] = json.loads(router.vtysh(f"show ip route {PREFIX} json"))[PREFIX]
-        return PREFIX, sorted(f"{hop['ip']} {hop['interfaceName']}"
-                              for hop in entry["nexthops"] if hop.get("active"))
-
     daemon.add(PREFIX, "10.0.1.2", "10.0.2.2")
     expect_like_kernel(router, ONE, TWO)
     for state, connected in (("down", ()), ("up", ("10.0.1.0/24", "eth1"))):
         router.ip(f"link set eth1 {state}")
         router.expect("10.0.1.9", *connected or [None])
-        eventually(lambda: router.route(HOST) == active(), True)
-        router.verify()
+        expect_like_zebra(router)
+
+
+def test_link_without_addresses_goes_down(router, daemon):
+    """No connected route goes with it, so only the poll of the links tells."""
+    router.ip("address flush dev eth2")
+    daemon.add(PREFIX, "10.0.1.2", "10.0.2.2", flags=Daemon.HOP_ONLINK)
+    router.expect(HOST, PREFIX, ONE, TWO)
+    settle(router)
+    router.ip("link set eth2 down")
+    # FRR 8.4.4 leaves the route as it is.
+    eventually(lambda: zebra_route(router),
+               (PREFIX, [ONE] if release() >= (10, 0) else [ONE, TWO]))
+    expect_like_zebra(router)
+
+
+def test_member_of_a_group_becomes_active(router, daemon):
+    """FRR 10.3 revives it for every route of the group when another comes."""
+    daemon.set_group(1, "10.0.1.2", "10.0.2.2")
+    daemon.add_through(PREFIX, 1)
+    expect_like_kernel(router, ONE, TWO)
+    router.ip("link set eth1 down")
+    router.expect("10.0.1.9", None)
+    settle(router)
+    daemon.add_through("198.51.100.0/24", 1)
+    eventually(lambda: zebra_route(router), (PREFIX, [ONE, TWO]))
+    expect_like_zebra(router)
+
+
+def test_unusable_kernel_route_replaces_another(router):
+    """FRR 10.3 tells only that the new one was added."""
+    router.ip("link set far1 down", f"route add {PREFIX} via 10.0.2.2")
+    router.expect("10.0.1.9", None)
+    router.expect(HOST, PREFIX, TWO)
+    settle(router)
+    router.ip(f"route replace {PREFIX} via 10.0.1.2")
+    eventually(lambda: zebra_route(router) != (PREFIX, [TWO]), True)
+    expect_like_zebra(router)
+
+
+def test_failure_in_a_flood(router, daemon):
+    """It gets no mark, and is found by the sweep that follows the flood."""
+    daemon.add(PREFIX, "10.0.2.2")
+    router.expect(HOST, PREFIX, TWO)
+    settle(router)
+    with daemon.all_at_once():
+        for number in range(FLOOD):
+            daemon.add(f"100.64.{number // 256}.{number % 256}", "10.0.1.2")
+        daemon.add(PREFIX, REFUSED)
+    eventually(lambda: has_failed(router), True)
+    eventually(lambda: router.route(HOST), None, PROMPTLY)
+    assert router.verify() > FLOOD
+    tasks = "event" if release() >= (9, 0) else "thread"
+    assert "help_dataplane" in router.vtysh(f"show {tasks} cpu")
+
+
+def test_deletion_of_a_route_that_the_kernel_lacks(router, daemon):
+    """The kernel drops it with its link, and answers zebra with an error."""
+    daemon.add(PREFIX, "10.0.1.2")
+    expect_like_kernel(router, ONE)
+    router.ip("link set eth1 down")
+    daemon.delete(PREFIX)
+    expect_like_kernel(router)
 
 
 def test_recursive_route_follows_its_resolver(router):
