@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The comparison with DPDK.  A table (table.c) is loaded into two sides
- * (hashfib.c, dpdk.c); a workload (traffic.c with lookups.c, or updates.c)
- * runs on both in turns and gives a row (report.c).  Any failure is fatal.
+ * The benchmark, in parts (main.c).  In the comparison with DPDK, a table
+ * (table.c) is loaded into two sides (hashfib.c, dpdk.c); a workload (traffic.c
+ * with lookups.c, or updates.c) runs on both in turns and gives a row
+ * (report.c).  The parts without DPDK check their answers against reference.c.
+ * Any failure is fatal.
  */
 #ifndef BENCH_H
 #define BENCH_H
@@ -12,6 +14,7 @@
 #include <stdint.h>
 
 #include "hashfib.h"
+#include "tools/options.h"
 #include "tools/prefix.h"
 #include "tools/random.h"
 #include "tools/util.h"
@@ -20,21 +23,33 @@ enum {
 	VALUES = 1000, /* next hops that the routes draw from */
 	MAX_BATCH = 4096,
 	MAX_ROUNDS = 31,
+	/* The first address of a prefix, its last, and a random one. */
+	PROBES = 3,
 };
+
+#define MEGABYTE 1e6
+#define NS_PER_US 1e3
+#define NS_PER_MS 1e6
+#define NS_PER_SECOND 1e9
 
 struct settings {
 	/* Filters; NULL lets every row through. */
 	const char *family;
 	const char *workload;
 	const char *kernel;
+	const char *only_case;
 	struct hashfib_opts opts;
-	size_t addresses; /* the length of a workload's list */
-	size_t batch;	  /* 0: each side's fastest */
-	size_t rounds;	  /* timings of each side, for a row */
-	size_t trials;	  /* timings of each candidate, to choose among them */
-	uint64_t part_ns; /* the longest that an eighth of the list may take */
+	size_t addresses;  /* the length of a workload's list */
+	size_t batch;	   /* 0: each side's fastest */
+	size_t rounds;	   /* timings of each side, for a row */
+	size_t trials;	   /* timings of each candidate, to choose among them */
+	uint64_t part_ns;  /* the longest that an eighth of the list may take */
+	size_t set_routes; /* the size of the sets that are made up */
 	bool resetup;
+	bool two_threads;
+	bool targets;
 	bool json;
+	const char *save; /* a file for the JSON, or NULL */
 };
 
 /* util.c */
@@ -44,6 +59,8 @@ void *huge_map(size_t size);
 void huge_unmap(void *memory, size_t size);
 /* The rate, in millions a second, of `count` things done since clock_ns(). */
 double rate_since(uint64_t start, size_t count);
+/* The calling thread's CPU time. */
+uint64_t cpu_ns(void);
 /* Sorts `samples`. */
 double median(double *samples, size_t count);
 bool row_wanted(const char *filter, const char *name);
@@ -52,7 +69,7 @@ bool row_wanted(const char *filter, const char *name);
 
 struct route {
 	uint8_t prefix[IPV6_BYTES];
-	uint32_t value;
+	uint32_t value;	   /* HASHFIB_NO_ROUTE: withdrawn, or yet to be drawn */
 	uint32_t position; /* in the order of insertion */
 	uint8_t length;
 };
@@ -66,11 +83,27 @@ struct table {
 	size_t room;
 	/* The 256-entry groups of a 24-8-8... trie that holds the routes. */
 	size_t groups;
+	uint32_t values; /* all are below this */
 };
 
+struct table table_empty(enum family family);
+/* With the family and the range of values of `table`, but no routes. */
+struct table table_like(const struct table *table);
+struct table table_copy(const struct table *table);
 /* Appends the files' prefixes to the tables of their families. */
 void tables_read(struct table tables[FAMILIES], char **paths, size_t count);
-void table_append(struct table *table, const void *prefix, unsigned int length);
+/* The same, with a value for each of the files' next hops. */
+void tables_read_next_hops(struct table tables[FAMILIES],
+			   const struct words *paths);
+/* Appends a route for each update, with 0 or HASHFIB_NO_ROUTE as its value. */
+void tables_read_updates(struct table tables[FAMILIES],
+			 const struct words *paths);
+/* Clears the bits beyond the length, and leaves the value to be drawn. */
+struct route *table_append(struct table *table, const void *prefix,
+			   unsigned int length);
+void table_add(struct table *table, const struct route *route);
+/* Sorts by prefix.  Of a prefix's routes, the last one's value stays. */
+void table_sort(struct table *table);
 /* Makes the router's table of the routes read; routes[0] is the default. */
 void table_finish(struct table *table, uint64_t seed);
 /* The route's prefix, followed by the bits of `host`. */
@@ -78,6 +111,14 @@ void route_address(const struct route *route, const uint8_t *host, size_t width,
 		   uint8_t *address);
 void route_random_address(const struct route *route, size_t width,
 			  struct random *random, uint8_t *address);
+/* Writes PROBES addresses. */
+void route_probes(const struct route *route, size_t width,
+		  struct random *random, uint8_t *probes);
+bool route_covers(const struct route *route, const uint8_t *address);
+/* By address, then by length: a prefix comes just before those under it. */
+int route_order(const void *left, const void *right);
+/* Draws another value below VALUES. */
+void route_change(struct route *route, struct random *random);
 
 /* The sides */
 
@@ -90,14 +131,29 @@ struct side {
 	bool (*select)(struct side *side, const char *variant);
 	/* Leaves the answers in the side's own buffer, in its own type. */
 	void (*lookup)(struct side *side, void *addresses, size_t count);
+	/* The same, an address a call, each waiting for the answer before. */
+	void (*lookup_dependent)(struct side *side, void *addresses,
+				 size_t count);
 	uint32_t (*answer)(const struct side *side, size_t index);
 	void (*insert)(struct side *side, const struct route *route);
 	void (*withdraw)(struct side *side, const struct route *route);
+	/* The same table with a buffer of its own, for a second thread. */
+	struct side *twin;
 };
+
+/*
+ * `first + offset`, by a calculation that has to wait for `answer`.  The top
+ * bit of an answer is clear, since a default route is there; the compiler
+ * cannot know.
+ */
+static inline void *after_answer(void *first, size_t offset, uint32_t answer)
+{
+	return (uint8_t *)first + (offset & ((size_t)(answer >> 31) - 1));
+}
 
 struct pair {
 	struct side *hashfib;
-	struct side *dpdk;
+	struct side *dpdk; /* or whatever else it is measured against */
 };
 
 struct footprint {
@@ -105,17 +161,47 @@ struct footprint {
 	uint64_t total_bytes;
 };
 
+/* Grown by single inserts; a re-setup that they began is brought to its end. */
 struct side *hashfib_side_new(const struct table *table,
 			      const struct hashfib_opts *opts);
+/* Inserts the route or, if it has no value, withdraws it. */
+void hashfib_side_update(struct side *side, const struct route *route);
+/* Ends the re-setup that is under way, if any. */
+void hashfib_side_settle(struct side *side);
 void hashfib_side_resetup(struct side *side);
+uint64_t hashfib_side_resetups(const struct side *side);
+/* A figure of the statistics; 0 if the engine has none such. */
+uint64_t hashfib_side_figure(const struct side *side, const char *group,
+			     const char *name);
 struct footprint hashfib_side_footprint(const struct side *side);
 void hashfib_side_free(struct side *side);
 
-/* Returns DPDK's version. */
-const char *dpdk_start(void);
+const char *dpdk_version(void);
+/* The first call binds the thread to its core. */
 struct side *dpdk_side_new(const struct table *table);
 uint64_t dpdk_side_lookup_bytes(const struct side *side);
 bool dpdk_variant_is_scalar(const char *variant);
+
+/* reference.c: the right answers */
+
+struct reference {
+	struct table table; /* sorted; an absent route has no value */
+	uint32_t *parents;  /* the index of each route's next shorter prefix */
+};
+
+/* Holds the routes of `present`, and has room for the prefixes of `later`. */
+void reference_init(struct reference *reference, const struct table *present,
+		    const struct table *later);
+void reference_release(struct reference *reference);
+/* The route with this prefix, whose value may be changed. */
+struct route *reference_find(struct reference *reference,
+			     const struct route *route);
+/* Counts every kernel's wrong answers to at most MAX_BATCH addresses. */
+size_t reference_check(const struct reference *reference, struct side *side,
+		       uint8_t *addresses, size_t count);
+/* The same for the probes of an even sample of the prefixes. */
+size_t reference_check_table(const struct reference *reference,
+			     struct side *side);
 
 /* traffic.c */
 
@@ -169,20 +255,97 @@ struct memory_row {
 	uint64_t dpdk_lookup_bytes;
 };
 
-/* Both report their rows. */
+struct summary {
+	double hashfib;
+	double dpdk;
+	double ratio;
+	/* The quartiles of the rounds' ratios. */
+	double low;
+	double high;
+};
+
+typedef void row_fn(void *arg, const struct row *row);
+
+/* Both hand each of their rows to `take`. */
 void measure_lookups(const struct settings *settings, const struct table *table,
-		     const struct pair *pair);
+		     const struct pair *pair, row_fn *take, void *arg);
 void measure_updates(const struct settings *settings, const struct table *table,
-		     const struct pair *pair);
+		     const struct pair *pair, row_fn *take, void *arg);
+/* Unless the filters name others: the best kernel, and no skewed traffic. */
+void measure_main_lookups(const struct settings *settings,
+			  const struct table *table, const struct pair *pair,
+			  row_fn *take, void *arg);
+/* Millions of per-prefix lookups a second, with no other side. */
+double measure_alone(const struct settings *settings, const struct table *table,
+		     struct side *side);
 /* Counts, in `row`, the addresses that the sides answer differently. */
 void compare_answers(const struct pair *pair, const struct traffic *traffic,
 		     struct method ours, struct method theirs, struct row *row);
 
+/* beside.c: a second thread, on a core of its own */
+
+/* To be called before this thread is bound to a core. */
+void beside_init(void);
+bool beside_possible(void);
+/* Runs work(first) here and work(second) there, at the same time. */
+void beside_run(void *(*work)(void *arg), void *first, void *second);
+
+/* The parts */
+
+/* What the files hold of one family; any table may be empty. */
+struct input {
+	enum family family;
+	struct table given;
+	struct table router; /* made of `given` */
+	struct table updates;
+	struct table real_next_hops;
+};
+
+typedef void part_fn(const struct settings *settings,
+		     const struct input *input);
+
+part_fn measure_dpdk, measure_cases, measure_day, measure_growth, measure_flaps,
+	measure_scale, measure_hostile, measure_linux;
+void measure_loads(const struct settings *settings);
+/* The cases in turn; NULL past the last. */
+const char *case_name_at(size_t index);
+
 /* report.c */
 
-void report_begin(const struct settings *settings, const char *dpdk_version);
-void report_row(struct row *row);
+/* A row's member in JSON, and its column in text. */
+struct cell {
+	const char *key;
+	const char *text; /* NULL for a number */
+	double number;
+	bool whole;
+	bool json_only;
+};
+
+/* clang-format off */
+#define TEXT_CELL(name, words) { .key = (name), .text = (words) }
+#define REAL_CELL(name, real) { .key = (name), .number = (real) }
+#define COUNT_CELL(name, count) \
+	{ .key = (name), .number = (double)(count), .whole = true }
+/* clang-format on */
+
+enum bound {
+	AT_LEAST,
+	AT_MOST,
+};
+
+struct summary row_summary(const struct row *row);
+
+void report_begin(const struct settings *settings);
+/* The rows that follow belong to this part. */
+void report_part(const char *name, const char *title);
+void report_row(const struct row *row);
 void report_memory(const struct memory_row *row);
+/* Any other row; one more cell gives its `mismatches`. */
+void report_checked(const struct cell *cells, size_t count, size_t mismatches);
+/* A row with no answers behind it. */
+void report_cells(const struct cell *cells, size_t count);
+void report_target(const char *family, double figure, enum bound bound,
+		   double limit, const char *format, ...) PRINTF_LIKE(5);
 /* Returns the exit status. */
 int report_end(void);
 

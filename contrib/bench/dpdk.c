@@ -29,7 +29,8 @@ enum {
 	ROOT_ENTRIES = 1 << 24,
 	GROUP_ENTRIES = 256,
 	/* A 2-byte entry keeps one bit to tell a group from a next hop. */
-	NARROW_GROUPS = (1 << 15) - 1,
+	NARROW_VALUES = 1 << 15,
+	NARROW_GROUPS = NARROW_VALUES - 1,
 	/*
 	 * rte_fib6 reserves many more groups than it uses: a full table uses
 	 * under 2^17, and is refused with 2^18.
@@ -74,8 +75,14 @@ struct dpdk_side {
 
 #define SELF(side) ((struct dpdk_side *)(side))
 
-const char *dpdk_start(void)
+const char *dpdk_version(void)
 {
+	return rte_version();
+}
+
+static void start(void)
+{
+	static bool started;
 	static char cores[sizeof("--lcores=0@") + NAME_SIZE];
 	/* Without the bit width, DPDK refuses its own AVX-512 code. */
 	static char *args[] = {
@@ -90,11 +97,13 @@ const char *dpdk_start(void)
 		cores,
 	};
 
+	if (started)
+		return;
+	started = true;
 	/* This also keeps both sides on one core. */
 	snprintf(cores, sizeof(cores), "--lcores=0@%d", sched_getcpu());
 	if (rte_eal_init(ARRAY_SIZE(args), args) < 0)
 		die("DPDK does not start: %s", rte_strerror(rte_errno));
-	return rte_version();
 }
 
 bool dpdk_variant_is_scalar(const char *variant)
@@ -129,6 +138,24 @@ static void lookup6(struct side *side, void *addresses, size_t count)
 {
 	rte_fib6_lookup_bulk(SELF(side)->fib6, addresses, SELF(side)->answers,
 			     (int)count);
+}
+
+static void lookup_dependent(struct side *side, void *addresses, size_t count)
+{
+	struct dpdk_side *self = SELF(side);
+	uint32_t value = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		void *address = after_answer(addresses, i * side->width, value);
+
+		if (self->fib4)
+			rte_fib_lookup_bulk(self->fib4, address,
+					    &self->answers[i], 1);
+		else
+			rte_fib6_lookup_bulk(self->fib6, address,
+					     &self->answers[i], 1);
+		value = (uint32_t)self->answers[i];
+	}
 }
 
 static uint32_t answer(const struct side *side, size_t index)
@@ -198,11 +225,11 @@ static void create(struct dpdk_side *self, const struct table *table,
 {
 	/* Both families number their entry sizes by this logarithm. */
 	int size_code = (int)rte_log2_u32(entry_size);
+	static unsigned int made;
 	char name[NAME_SIZE];
 	int socket;
 
-	snprintf(name, sizeof(name), "%s-%u", table->name,
-		 (unsigned int)entry_size);
+	snprintf(name, sizeof(name), "fib-%u", made++);
 	socket = make_heap(name, (ROOT_ENTRIES + groups * (GROUP_ENTRIES + 1)) *
 						 entry_size +
 					 table->count * RIB_BYTES_PER_ROUTE);
@@ -242,6 +269,15 @@ static int load(struct dpdk_side *self, const struct table *table,
 	return result;
 }
 
+static struct side *twin_of(const struct dpdk_side *self)
+{
+	struct dpdk_side *twin = xalloc(sizeof(*twin));
+
+	*twin = *self;
+	twin->answers = huge_map(MAX_BATCH * sizeof(*twin->answers));
+	return &twin->side;
+}
+
 struct side *dpdk_side_new(const struct table *table)
 {
 	struct dpdk_side *self = xalloc(sizeof(*self));
@@ -249,24 +285,27 @@ struct side *dpdk_side_new(const struct table *table)
 	size_t reserved = table->groups * RESERVED_PER_GROUP;
 	int result = -ENOSPC;
 
+	start();
 	self->side = (struct side){
 		.width = table->width,
 		.host_order = ipv4,
 		.variant_at = variant_at,
 		.select = select_variant,
 		.lookup = ipv4 ? lookup4 : lookup6,
+		.lookup_dependent = lookup_dependent,
 		.answer = answer,
 		.insert = insert,
 		.withdraw = withdraw,
 	};
 	self->variants = ipv4 ? ipv4_variants : ipv6_variants;
 	self->answers = huge_map(MAX_BATCH * sizeof(*self->answers));
-	if (table->groups <= NARROW_GROUPS)
+	if (table->groups <= NARROW_GROUPS && table->values <= NARROW_VALUES)
 		result = load(self, table, sizeof(uint16_t), NARROW_GROUPS);
 	if (result == -ENOSPC)
 		result = load(self, table, sizeof(uint32_t),
 			      reserved > WIDE_GROUPS ? reserved : WIDE_GROUPS);
 	must(result, "add");
+	self->side.twin = twin_of(self);
 	return &self->side;
 }
 

@@ -22,7 +22,8 @@ static void must(int result, const char *call)
 static const char *variant_at(const struct side *side, size_t index)
 {
 	(void)side;
-	return hashfib_kernel_at(index);
+	/* Against another hashfib, it gets the same kernel as that one. */
+	return index ? NULL : hashfib_kernel_at(0);
 }
 
 static bool select_kernel(struct side *side, const char *variant)
@@ -34,6 +35,19 @@ static void lookup(struct side *side, void *addresses, size_t count)
 {
 	hashfib_lookup_bulk(SELF(side)->reader, addresses, count,
 			    SELF(side)->answers);
+}
+
+static void lookup_dependent(struct side *side, void *addresses, size_t count)
+{
+	struct hashfib_side *self = SELF(side);
+	uint32_t value = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		value = hashfib_lookup(
+			self->reader,
+			after_answer(addresses, i * side->width, value));
+		self->answers[i] = value;
+	}
 }
 
 static uint32_t answer(const struct side *side, size_t index)
@@ -55,27 +69,64 @@ static void withdraw(struct side *side, const struct route *route)
 	     "hashfib_delete");
 }
 
-struct side *hashfib_side_new(const struct table *table,
-			      const struct hashfib_opts *opts)
+static struct side *add_reader(struct hashfib *fib, size_t width)
 {
 	struct hashfib_side *self = xalloc(sizeof(*self));
 
 	self->side = (struct side){
-		.width = table->width,
+		.width = width,
 		.variant_at = variant_at,
 		.select = select_kernel,
 		.lookup = lookup,
+		.lookup_dependent = lookup_dependent,
 		.answer = answer,
 		.insert = insert,
 		.withdraw = withdraw,
 	};
 	self->answers = huge_map(MAX_BATCH * sizeof(*self->answers));
-	must(hashfib_new(&self->fib, table->family, opts), "hashfib_new");
-	must(hashfib_reader_new(&self->reader, self->fib),
-	     "hashfib_reader_new");
-	for (size_t i = 0; i < table->count; i++)
-		insert(&self->side, &table->routes[i]);
+	self->fib = fib;
+	must(hashfib_reader_new(&self->reader, fib), "hashfib_reader_new");
 	return &self->side;
+}
+
+static void drop_reader(struct side *side)
+{
+	hashfib_reader_free(SELF(side)->reader);
+	huge_unmap(SELF(side)->answers, MAX_BATCH * sizeof(uint32_t));
+	free(side);
+}
+
+struct side *hashfib_side_new(const struct table *table,
+			      const struct hashfib_opts *opts)
+{
+	struct hashfib *fib;
+	struct side *side;
+
+	must(hashfib_new(&fib, table->family, opts), "hashfib_new");
+	side = add_reader(fib, table->width);
+	side->twin = add_reader(fib, table->width);
+	for (size_t i = 0; i < table->count; i++)
+		insert(side, &table->routes[i]);
+	hashfib_side_settle(side);
+	return side;
+}
+
+void hashfib_side_update(struct side *side, const struct route *route)
+{
+	if (route->value == HASHFIB_NO_ROUTE)
+		withdraw(side, route);
+	else
+		insert(side, route);
+}
+
+void hashfib_side_settle(struct side *side)
+{
+	int result;
+
+	do
+		result = hashfib_resetup_step(SELF(side)->fib);
+	while (result > 0);
+	must(result, "hashfib_resetup_step");
 }
 
 void hashfib_side_resetup(struct side *side)
@@ -83,23 +134,38 @@ void hashfib_side_resetup(struct side *side)
 	must(hashfib_resetup(SELF(side)->fib), "hashfib_resetup");
 }
 
-struct footprint hashfib_side_footprint(const struct side *side)
+uint64_t hashfib_side_resetups(const struct side *side)
 {
+	return hashfib_resetup_count(SELF(side)->fib);
+}
+
+uint64_t hashfib_side_figure(const struct side *side, const char *group,
+			     const char *name)
+{
+	const struct hashfib_figure *figure;
 	struct hashfib_report *report;
-	struct footprint footprint;
+	uint64_t value;
 
 	must(hashfib_stats(SELF(side)->fib, &report), "hashfib_stats");
-	footprint.lookup_bytes =
-		hashfib_report_find(report, "", "lookupBytes")->value;
-	footprint.total_bytes =
-		hashfib_report_find(report, "", "totalBytes")->value;
+	figure = hashfib_report_find(report, group, name);
+	value = figure ? figure->value : 0;
 	hashfib_report_free(report);
-	return footprint;
+	return value;
+}
+
+struct footprint hashfib_side_footprint(const struct side *side)
+{
+	return (struct footprint){
+		.lookup_bytes = hashfib_side_figure(side, "", "lookupBytes"),
+		.total_bytes = hashfib_side_figure(side, "", "totalBytes"),
+	};
 }
 
 void hashfib_side_free(struct side *side)
 {
-	hashfib_free(SELF(side)->fib);
-	huge_unmap(SELF(side)->answers, MAX_BATCH * sizeof(uint32_t));
-	free(side);
+	struct hashfib *fib = SELF(side)->fib;
+
+	drop_reader(side->twin);
+	drop_reader(side);
+	hashfib_free(fib);
 }

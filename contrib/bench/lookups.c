@@ -7,6 +7,7 @@
  * then times the addresses that follow.  Turns move on through the list, so an
  * address comes again only after the whole list has passed through the caches.
  */
+#include <stdatomic.h>
 #include <string.h>
 
 #include "bench.h"
@@ -18,6 +19,7 @@ enum {
 	/* Addresses, at least, between two looks at the clock. */
 	STRETCH = 8 * MAX_BATCH,
 	MAX_CANDIDATES = 64,
+	THREADS = 2,
 };
 
 static const size_t batches[] = { 16, 32, 64, 128, 256, 1024, MAX_BATCH };
@@ -27,11 +29,12 @@ static const struct workload {
 	void (*fill)(struct traffic *traffic, const struct table *table,
 		     struct random *random);
 	bool ipv4_only;
+	bool cached;
 } workloads[] = {
 	/* Uniform IPv6 addresses would find nothing but the default route. */
-	{ "uniform", traffic_uniform, true },
-	{ "per-prefix", traffic_per_prefix, false },
-	{ "skewed", traffic_skewed, false },
+	{ "uniform", traffic_uniform, .ipv4_only = true },
+	{ "per-prefix", traffic_per_prefix, .ipv4_only = false },
+	{ "skewed", traffic_skewed, .cached = true },
 };
 
 /* The way through a list, which the sides share. */
@@ -65,26 +68,72 @@ static size_t advance(struct course *course, struct side *side, size_t batch)
 }
 
 /* Returns millions of lookups a second.  Slow code is stopped by the clock. */
-static double run(struct course *course, struct side *side,
-		  struct method method, size_t parts)
+static double run(struct course *course, struct side *side, size_t batch,
+		  size_t parts)
 {
 	size_t wanted = course->traffic->count / LIST_PARTS * parts;
 	size_t done = 0;
-	uint64_t start;
+	uint64_t start = clock_ns();
 
-	side->select(side, method.variant);
-	start = clock_ns();
 	do
-		done += advance(course, side, method.batch);
+		done += advance(course, side, batch);
 	while (done < wanted && clock_ns() - start < parts * course->part_ns);
 	return rate_since(start, done);
+}
+
+static double try_method(struct course *course, struct side *side,
+			 struct method method)
+{
+	side->select(side, method.variant);
+	return run(course, side, method.batch, 1);
 }
 
 static double take_turn(struct course *course, struct side *side,
 			struct method method)
 {
-	run(course, side, method, 1);
-	return run(course, side, method, TIMED_PARTS);
+	try_method(course, side, method);
+	return run(course, side, method.batch, TIMED_PARTS);
+}
+
+/* One thread's share of a turn. */
+struct runner {
+	struct course course;
+	struct side *side;
+	size_t batch;
+	atomic_int *warm; /* the threads that have warmed up */
+	double rate;
+};
+
+static void *run_share(void *arg)
+{
+	struct runner *runner = arg;
+	struct course course = runner->course;
+
+	run(&course, runner->side, runner->batch, 1);
+	atomic_fetch_add(runner->warm, 1);
+	while (atomic_load(runner->warm) < THREADS)
+		continue;
+	runner->rate = run(&course, runner->side, runner->batch, TIMED_PARTS);
+	runner->course = course;
+	return NULL;
+}
+
+/* The threads keep half a list apart, so that neither fetches for the other. */
+static double take_turn_twice(struct course *course, struct side *side,
+			      struct method method)
+{
+	size_t count = course->traffic->count;
+	atomic_int warm = 0;
+	struct runner first = { *course, side, method.batch, &warm, 0 };
+	struct runner second = first;
+
+	second.side = side->twin;
+	second.course.next = (course->next + count / 2) % count;
+	side->select(side, method.variant);
+	side->select(side->twin, method.variant);
+	beside_run(run_share, &first, &second);
+	*course = first.course;
+	return first.rate + second.rate;
 }
 
 struct candidates {
@@ -115,11 +164,11 @@ static void rate_candidates(struct candidates *candidates,
 {
 	double rates[MAX_CANDIDATES][MAX_ROUNDS];
 
-	run(course, side, candidates->methods[0], 1);
+	try_method(course, side, candidates->methods[0]);
 	for (size_t trial = 0; trial < trials; trial++)
 		for (size_t i = 0; i < candidates->count; i++)
-			rates[i][trial] =
-				run(course, side, candidates->methods[i], 1);
+			rates[i][trial] = try_method(course, side,
+						     candidates->methods[i]);
 	for (size_t i = 0; i < candidates->count; i++)
 		candidates->rates[i] = median(rates[i], trials);
 }
@@ -177,40 +226,70 @@ void compare_answers(const struct pair *pair, const struct traffic *traffic,
 	row->compared += traffic->count;
 }
 
-/* Completes and reports a row whose DPDK method is chosen. */
-static void measure_row(const struct settings *settings,
-			const struct pair *pair, struct course *course,
-			const char *kernel, struct row *row)
+/* What the rows of one table have in common. */
+struct contest {
+	const struct settings *settings;
+	const struct pair *pair;
+	bool main_only;
+	row_fn *take;
+	void *arg;
+};
+
+/* Its variant is NULL if this processor has no such kernel. */
+static struct method our_fastest(const struct settings *settings,
+				 struct course *course, struct side *side,
+				 const char *kernel)
 {
 	struct candidates candidates = { 0 };
 
-	add_candidates(&candidates, settings, pair->hashfib, kernel);
-	if (candidates.count == 0)
-		return; /* not a kernel of this processor */
-	rate_candidates(&candidates, course, pair->hashfib, settings->trials);
-	row->hashfib_method = fastest(&candidates, false);
+	add_candidates(&candidates, settings, side, kernel);
+	if (candidates.count > 0)
+		rate_candidates(&candidates, course, side, settings->trials);
+	return fastest(&candidates, false);
+}
+
+/* Completes and hands on a row whose DPDK method is chosen. */
+static void measure_row(const struct contest *contest, struct course *course,
+			const char *kernel, struct row *row)
+{
+	const struct settings *settings = contest->settings;
+	const struct pair *pair = contest->pair;
+	const struct pair twins = { pair->hashfib->twin, pair->dpdk->twin };
+	double (*turn)(struct course *, struct side *, struct method) =
+		settings->two_threads ? take_turn_twice : take_turn;
+
+	row->hashfib_method =
+		our_fastest(settings, course, pair->hashfib, kernel);
+	if (!row->hashfib_method.variant)
+		return;
 	compare_answers(pair, course->traffic, row->hashfib_method,
 			row->dpdk_method, row);
+	if (settings->two_threads)
+		compare_answers(&twins, course->traffic, row->hashfib_method,
+				row->dpdk_method, row);
 
 	for (row->rounds = 0; row->rounds < settings->rounds; row->rounds++) {
 		row->hashfib[row->rounds] =
-			take_turn(course, pair->hashfib, row->hashfib_method);
+			turn(course, pair->hashfib, row->hashfib_method);
 		row->dpdk[row->rounds] =
-			take_turn(course, pair->dpdk, row->dpdk_method);
+			turn(course, pair->dpdk, row->dpdk_method);
 	}
-	report_row(row);
+	contest->take(contest->arg, row);
 }
 
-static void measure_kernels(const struct settings *settings,
-			    const struct pair *pair,
+static void measure_kernels(const struct contest *contest,
 			    const struct traffic *traffic,
 			    const struct row *heading)
 {
 	static const char *const kernels[] = { "best", "avx2", "scalar" };
-	struct side *dpdk = pair->dpdk;
+	const struct settings *settings = contest->settings;
+	const char *filter = settings->kernel;
+	struct side *dpdk = contest->pair->dpdk;
 	struct course course = { traffic, 0, settings->part_ns };
 	struct candidates candidates = { 0 };
 
+	if (contest->main_only && !filter)
+		filter = "best";
 	for (size_t i = 0; dpdk->variant_at(dpdk, i); i++)
 		add_candidates(&candidates, settings, dpdk,
 			       dpdk->variant_at(dpdk, i));
@@ -220,19 +299,21 @@ static void measure_kernels(const struct settings *settings,
 		bool best = strcmp(kernels[i], "best") == 0;
 		struct row row = *heading;
 
-		if (!row_wanted(settings->kernel, kernels[i]))
+		if (!row_wanted(filter, kernels[i]))
 			continue;
 		row.kernel = kernels[i];
 		/* Without AVX-512, DPDK has only its scalar code. */
 		row.dpdk_method = fastest(&candidates, !best);
-		measure_row(settings, pair, &course,
+		measure_row(contest, &course,
 			    best ? hashfib_kernel_at(0) : kernels[i], &row);
 	}
 }
 
-void measure_lookups(const struct settings *settings, const struct table *table,
-		     const struct pair *pair)
+static void measure_workloads(const struct contest *contest,
+			      const struct table *table)
 {
+	const struct settings *settings = contest->settings;
+
 	for (size_t i = 0; i < ARRAY_SIZE(workloads); i++) {
 		const struct workload *workload = &workloads[i];
 		struct row heading = { .family = table->name,
@@ -244,10 +325,48 @@ void measure_lookups(const struct settings *settings, const struct table *table,
 		if (!row_wanted(settings->workload, workload->name) ||
 		    (workload->ipv4_only && table->family != HASHFIB_IPV4))
 			continue;
+		if (workload->cached && contest->main_only &&
+		    !settings->workload)
+			continue;
 		traffic_init(&traffic, table->width, settings->addresses);
 		workload->fill(&traffic, table, &random);
 		traffic_seal(&traffic);
-		measure_kernels(settings, pair, &traffic, &heading);
+		measure_kernels(contest, &traffic, &heading);
 		traffic_free(&traffic);
 	}
+}
+
+void measure_lookups(const struct settings *settings, const struct table *table,
+		     const struct pair *pair, row_fn *take, void *arg)
+{
+	struct contest contest = { settings, pair, false, take, arg };
+
+	measure_workloads(&contest, table);
+}
+
+void measure_main_lookups(const struct settings *settings,
+			  const struct table *table, const struct pair *pair,
+			  row_fn *take, void *arg)
+{
+	struct contest contest = { settings, pair, true, take, arg };
+
+	measure_workloads(&contest, table);
+}
+
+double measure_alone(const struct settings *settings, const struct table *table,
+		     struct side *side)
+{
+	struct random random = { ~settings->opts.seed };
+	struct traffic traffic;
+	struct course course = { &traffic, 0, settings->part_ns };
+	double rates[MAX_ROUNDS];
+	struct method method;
+
+	traffic_init(&traffic, table->width, settings->addresses);
+	traffic_per_prefix(&traffic, table, &random);
+	method = our_fastest(settings, &course, side, hashfib_kernel_at(0));
+	for (size_t i = 0; i < settings->rounds; i++)
+		rates[i] = take_turn(&course, side, method);
+	traffic_free(&traffic);
+	return median(rates, settings->rounds);
 }

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,20 +22,76 @@ enum {
 	QUICK_PART_NS = 12000000,
 	MIN_ADDRESSES = 1 << 10,
 	MAX_ADDRESSES = 1 << 30,
+	SET_ROUTES = 1000000,
+	MIN_SET_ROUTES = 2000,
 	MESSAGE_SIZE = 256,
+};
+
+enum part_id {
+	DPDK,
+	CASES,
+	DAY,
+	GROWTH,
+	FLAPS,
+	SCALE,
+	HOSTILE,
+	LOADS,
+	/* Last, since the kernel is busy for a while freeing its routes. */
+	LINUX,
+	PARTS,
+};
+
+static const struct part {
+	const char *name;
+	const char *title;
+	part_fn *measure; /* for each family; NULL for the loads */
+	bool needs_table;
+} parts[PARTS] = {
+	[DPDK] = { "dpdk", NULL, measure_dpdk, true },
+	[CASES] = { "cases", "Other conditions, in millions a second",
+		    measure_cases, true },
+	[DAY] = { "day", "After the updates, against a fresh setup",
+		  measure_day, true },
+	[GROWTH] = { "growth", "Growth from empty, in the thread's CPU time",
+		     measure_growth, true },
+	[FLAPS] = { "flaps", "Short prefixes above the table, in CPU time",
+		    measure_flaps, true },
+	[SCALE] = { "scale", "Generated tables; times and bytes are a route's",
+		    measure_scale, false },
+	[HOSTILE] = { "hostile", "Hostile sets; times and bytes are a route's",
+		      measure_hostile, false },
+	[LOADS] = { "loads", "Random 4-byte loads, in millions a second", NULL,
+		    false },
+	[LINUX] = { "linux", "The kernel's memory for the same routes",
+		    measure_linux, true },
+};
+
+struct plan {
+	struct settings settings;
+	bool wanted[PARTS];
+	bool all;
+	struct words updates;
+	struct words real_next_hops;
 };
 
 static const struct option options[] = {
 	{ "addresses", required_argument, NULL, 'a' },
+	{ "all", no_argument, NULL, 'A' },
 	{ "batch", required_argument, NULL, 'b' },
+	{ "case", required_argument, NULL, 'c' },
 	{ "engine", required_argument, NULL, 'e' },
 	{ "family", required_argument, NULL, 'f' },
 	{ "geometry", required_argument, NULL, 'g' },
 	{ "json", no_argument, NULL, 'j' },
 	{ "kernel", required_argument, NULL, 'k' },
+	{ "part", required_argument, NULL, 'p' },
 	{ "quick", no_argument, NULL, 'q' },
+	{ "real-next-hops", required_argument, NULL, 'n' },
 	{ "resetup", no_argument, NULL, 'r' },
+	{ "save", required_argument, NULL, 'o' },
 	{ "seed", required_argument, NULL, 's' },
+	{ "set-routes", required_argument, NULL, 'z' },
+	{ "updates", required_argument, NULL, 'u' },
 	{ "workload", required_argument, NULL, 'w' },
 	{ 0 },
 };
@@ -63,6 +120,26 @@ static const char *one_of(const char *option, const char *choices)
 		    strncmp(choice, optarg, length) == 0)
 			return optarg;
 		choice += length + (choice[length] != '\0');
+	}
+	die("--%s: '%s' is not one of %s", option, optarg, choices);
+}
+
+static const char *part_name_at(size_t index)
+{
+	return index < PARTS ? parts[index].name : NULL;
+}
+
+static size_t index_among(const char *option, const char *(*name_at)(size_t))
+{
+	char choices[MESSAGE_SIZE] = "";
+
+	for (size_t i = 0; name_at(i); i++) {
+		size_t used = strlen(choices);
+
+		if (strcmp(name_at(i), optarg) == 0)
+			return i;
+		snprintf(choices + used, sizeof(choices) - used, "%s%s",
+			 i ? "|" : "", name_at(i));
 	}
 	die("--%s: '%s' is not one of %s", option, optarg, choices);
 }
@@ -112,15 +189,74 @@ static void set_option(struct settings *settings, int option)
 	}
 }
 
-static void parse_options(struct settings *settings, int argc, char **argv)
+static void plan_option(struct plan *plan, int option)
 {
+	struct settings *settings = &plan->settings;
+
+	switch (option) {
+	case 'A':
+		plan->all = settings->targets = true;
+		break;
+	case 'c':
+		settings->only_case =
+			case_name_at(index_among("case", case_name_at));
+		plan->wanted[CASES] = settings->targets = true;
+		break;
+	case 'n':
+		words_add(&plan->real_next_hops, optarg);
+		break;
+	case 'o':
+		settings->save = optarg;
+		break;
+	case 'p':
+		plan->wanted[index_among("part", part_name_at)] = true;
+		settings->targets = true;
+		break;
+	case 'u':
+		words_add(&plan->updates, optarg);
+		break;
+	case 'z':
+		settings->set_routes =
+			number("set-routes", MIN_SET_ROUTES, SET_ROUTES);
+		break;
+	default:
+		set_option(settings, option);
+	}
+}
+
+static void choose_parts(struct plan *plan, bool has_table)
+{
+	bool *wanted = plan->wanted;
+
+	if (wanted[DAY] && !plan->updates.count)
+		die("the part day needs --updates");
+	if (!plan->settings.targets)
+		wanted[DPDK] = true;
+	for (size_t i = 0; i < PARTS; i++) {
+		wanted[i] |= plan->all;
+		if (wanted[i] && parts[i].needs_table && !has_table)
+			die("no table given; see contrib/bench/run --help");
+	}
+	if (plan->updates.count && !wanted[DAY])
+		die("--updates is for --part day or --all");
+	if (plan->real_next_hops.count && !wanted[CASES])
+		die("--real-next-hops is for --part cases or --all");
+	if (wanted[DAY] && !plan->updates.count)
+		warning("left out the part day, which needs --updates");
+	if (wanted[CASES] && !plan->real_next_hops.count &&
+	    row_wanted(plan->settings.only_case, "real-next-hops"))
+		warning("left out the case real-next-hops, which needs --real-next-hops");
+}
+
+static void parse_options(struct plan *plan, int argc, char **argv)
+{
+	struct settings *settings = &plan->settings;
 	char why[MESSAGE_SIZE];
 	int option;
 
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1)
-		set_option(settings, option);
-	if (optind == argc)
-		die("no table given; see contrib/bench/run --help");
+		plan_option(plan, option);
+	choose_parts(plan, optind < argc);
 	if (hashfib_opts_check(&settings->opts, why, sizeof(why)) < 0)
 		die("%s", why);
 	if (settings->addresses == 0)
@@ -129,56 +265,65 @@ static void parse_options(struct settings *settings, int argc, char **argv)
 					      : FULL_ADDRESSES;
 }
 
-static void measure_family(const struct settings *settings, struct table *table)
+/* All of it comes first, so that a bad file costs no waiting. */
+static void read_inputs(const struct plan *plan, char **paths, size_t count,
+			struct input inputs[FAMILIES])
 {
-	struct memory_row memory = { .family = table->name };
-	struct pair pair;
+	struct table given[FAMILIES], updates[FAMILIES], real[FAMILIES];
 
-	table_finish(table, settings->opts.seed);
-	pair.hashfib = hashfib_side_new(table, &settings->opts);
-	pair.dpdk = dpdk_side_new(table);
-	memory.prefixes = table->count;
-	memory.grown = hashfib_side_footprint(pair.hashfib);
-	memory.dpdk_lookup_bytes = dpdk_side_lookup_bytes(pair.dpdk);
+	for (enum family i = 0; i < FAMILIES; i++)
+		given[i] = updates[i] = real[i] = table_empty(i);
+	if (count)
+		tables_read(given, paths, count);
+	if (plan->updates.count)
+		tables_read_updates(updates, &plan->updates);
+	if (plan->real_next_hops.count)
+		tables_read_next_hops(real, &plan->real_next_hops);
+	for (enum family i = 0; i < FAMILIES; i++) {
+		inputs[i] = (struct input){ i, given[i], table_copy(&given[i]),
+					    updates[i], real[i] };
+		if (given[i].count &&
+		    row_wanted(plan->settings.family, given[i].name))
+			table_finish(&inputs[i].router,
+				     plan->settings.opts.seed);
+	}
+}
 
-	if (settings->resetup)
-		hashfib_side_resetup(pair.hashfib);
-	measure_lookups(settings, table, &pair);
-	measure_updates(settings, table, &pair);
-
-	hashfib_side_resetup(pair.hashfib);
-	memory.after_resetup = hashfib_side_footprint(pair.hashfib);
-	report_memory(&memory);
-	hashfib_side_free(pair.hashfib);
+static void run_part(const struct settings *settings, const struct part *part,
+		     const struct input inputs[FAMILIES])
+{
+	report_part(part->name, part->title);
+	if (!part->measure) {
+		measure_loads(settings);
+		return;
+	}
+	for (enum family i = 0; i < FAMILIES; i++)
+		if (row_wanted(settings->family, family_key(i)) &&
+		    (inputs[i].given.count || !part->needs_table))
+			part->measure(settings, &inputs[i]);
 }
 
 int main(int argc, char **argv)
 {
-	struct settings settings = {
-		.opts = { .size = sizeof(settings.opts),
+	/* They last as long as the program. */
+	static struct input inputs[FAMILIES];
+	static struct plan plan;
+
+	plan.settings = (struct settings){
+		.opts = { .size = sizeof(struct hashfib_opts),
 			  .seed = 1,
 			  .fixed_seed = true },
 		.rounds = FULL_ROUNDS,
 		.trials = FULL_TRIALS,
 		.part_ns = FULL_PART_NS,
+		.set_routes = SET_ROUTES,
 	};
-	struct table tables[] = {
-		[FAMILY_IPV4] = { .name = "ipv4",
-				  .family = HASHFIB_IPV4,
-				  .width = IPV4_BYTES },
-		[FAMILY_IPV6] = { .name = "ipv6",
-				  .family = HASHFIB_IPV6,
-				  .width = IPV6_BYTES },
-	};
-
-	parse_options(&settings, argc, argv);
-	tables_read(tables, argv + optind, argc - optind);
-	report_begin(&settings, dpdk_start());
-	for (size_t i = 0; i < ARRAY_SIZE(tables); i++) {
-		if (tables[i].count > 0 &&
-		    row_wanted(settings.family, tables[i].name))
-			measure_family(&settings, &tables[i]);
-		free(tables[i].routes);
-	}
+	parse_options(&plan, argc, argv);
+	read_inputs(&plan, argv + optind, argc - optind, inputs);
+	beside_init();
+	report_begin(&plan.settings);
+	for (size_t i = 0; i < PARTS; i++)
+		if (plan.wanted[i])
+			run_part(&plan.settings, &parts[i], inputs);
 	return report_end();
 }

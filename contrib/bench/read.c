@@ -1,22 +1,54 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The tables' files, read as "hashfib replay --table" reads them. */
 #include "bench.h"
+#include "tools/nexthops.h"
 #include "tools/paths.h"
 
-static void take(void *arg, const struct change *change)
+struct reading {
+	struct table *tables;
+	struct nexthops *nexthops; /* NULL: the values are to be drawn */
+};
+
+static struct route *append(struct reading *reading,
+			    const struct prefix *prefix)
 {
-	const struct prefix *prefix = change->prefix;
-	struct table *tables = arg;
+	return table_append(&reading->tables[prefix->family], prefix->address,
+			    prefix->length);
+}
+
+static void take_route(void *arg, const struct change *change)
+{
+	struct reading *reading = arg;
+	struct route *route;
 
 	if (!change->nexthop)
 		die("%s is withdrawn: give tables, not updates",
-		    prefix_format(prefix).text);
-	table_append(&tables[prefix->family], prefix->address, prefix->length);
+		    prefix_format(change->prefix).text);
+	route = append(reading, change->prefix);
+	if (reading->nexthops)
+		route->value =
+			nexthops_hold(reading->nexthops, *change->nexthop);
+}
+
+static void take_update(void *arg, const struct change *change)
+{
+	append(arg, change->prefix)->value =
+		change->nexthop ? 0 : HASHFIB_NO_ROUTE;
+}
+
+static void read_files(struct reading *reading, const struct words *files,
+		       enum input_role role)
+{
+	struct paths *best = paths_new(
+		role == INPUT_TABLES ? take_route : take_update, reading);
+
+	paths_read(best, files, role);
+	paths_free(best);
 }
 
 void tables_read(struct table tables[FAMILIES], char **paths, size_t count)
 {
-	struct paths *best = paths_new(take, tables);
+	struct reading reading = { .tables = tables };
 	struct words files = { 0 }, updates = { 0 };
 
 	for (size_t i = 0; i < count; i++)
@@ -27,9 +59,29 @@ void tables_read(struct table tables[FAMILIES], char **paths, size_t count)
 	if (updates.count)
 		warning("left out the folder's updates, from %s on",
 			updates.at[0]);
-	paths_read(best, &files, INPUT_TABLES);
+	read_files(&reading, &files, INPUT_TABLES);
 	input_finish();
-	paths_free(best);
 	words_free(&files);
 	words_free(&updates);
+}
+
+void tables_read_next_hops(struct table tables[FAMILIES],
+			   const struct words *paths)
+{
+	struct reading reading = { tables, nexthops_new() };
+
+	input_check(paths);
+	read_files(&reading, paths, INPUT_TABLES);
+	for (enum family family = 0; family < FAMILIES; family++)
+		tables[family].values = nexthops_count(reading.nexthops);
+	nexthops_free(reading.nexthops);
+}
+
+void tables_read_updates(struct table tables[FAMILIES],
+			 const struct words *paths)
+{
+	struct reading reading = { .tables = tables };
+
+	input_check(paths);
+	read_files(&reading, paths, INPUT_UPDATES);
 }

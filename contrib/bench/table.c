@@ -47,26 +47,93 @@ void route_random_address(const struct route *route, size_t width,
 	route_address(route, host, width, address);
 }
 
-void table_append(struct table *table, const void *prefix, unsigned int length)
+void route_probes(const struct route *route, size_t width,
+		  struct random *random, uint8_t *probes)
 {
-	struct route given = { .length = (uint8_t)length };
-	struct route *route;
+	uint8_t ones[IPV6_BYTES];
 
-	table->routes = xgrow(table->routes, &table->room, table->count,
-			      sizeof(*route));
-	memcpy(given.prefix, prefix, table->width);
-	route = &table->routes[table->count++];
-	*route = (struct route){ .length = given.length };
-	route_address(&given, zeros, table->width, route->prefix);
+	memset(ones, UINT8_MAX, sizeof(ones));
+	route_address(route, zeros, width, probes);
+	route_address(route, ones, width, probes + width);
+	route_random_address(route, width, random, probes + 2 * width);
 }
 
-static int by_prefix(const void *left, const void *right)
+bool route_covers(const struct route *route, const uint8_t *address)
+{
+	size_t whole = route->length / CHAR_BIT;
+	unsigned int rest = route->length % CHAR_BIT;
+
+	if (memcmp(route->prefix, address, whole) != 0)
+		return false;
+	return !rest ||
+	       !((route->prefix[whole] ^ address[whole]) >> (CHAR_BIT - rest));
+}
+
+int route_order(const void *left, const void *right)
 {
 	const struct route *a = left;
 	const struct route *b = right;
 	int order = memcmp(a->prefix, b->prefix, sizeof(a->prefix));
 
 	return order ? order : a->length - b->length;
+}
+
+void route_change(struct route *route, struct random *random)
+{
+	route->value += 1 + random_below(random, VALUES - 1);
+	route->value %= VALUES;
+}
+
+struct table table_empty(enum family family)
+{
+	return (struct table){
+		.name = family_key(family),
+		.family = family == FAMILY_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6,
+		.width = family_bytes(family),
+		.values = VALUES,
+	};
+}
+
+struct table table_like(const struct table *table)
+{
+	return (struct table){
+		.name = table->name,
+		.family = table->family,
+		.width = table->width,
+		.values = table->values,
+	};
+}
+
+struct table table_copy(const struct table *table)
+{
+	struct table copy = table_like(table);
+
+	for (size_t i = 0; i < table->count; i++)
+		table_add(&copy, &table->routes[i]);
+	copy.groups = table->groups;
+	return copy;
+}
+
+void table_add(struct table *table, const struct route *route)
+{
+	table->routes = xgrow(table->routes, &table->room, table->count,
+			      sizeof(*route));
+	table->routes[table->count] = *route;
+	table->routes[table->count].position = table->count;
+	table->count++;
+}
+
+struct route *table_append(struct table *table, const void *prefix,
+			   unsigned int length)
+{
+	struct route given = { .length = (uint8_t)length };
+	struct route route = { .length = given.length,
+			       .value = HASHFIB_NO_ROUTE };
+
+	memcpy(given.prefix, prefix, table->width);
+	route_address(&given, zeros, table->width, route.prefix);
+	table_add(table, &route);
+	return &table->routes[table->count - 1];
 }
 
 static int by_position(const void *left, const void *right)
@@ -77,12 +144,19 @@ static int by_position(const void *left, const void *right)
 	return (a->position > b->position) - (a->position < b->position);
 }
 
+static int by_prefix_and_position(const void *left, const void *right)
+{
+	int order = route_order(left, right);
+
+	return order ? order : by_position(left, right);
+}
+
 static bool last_repeats(const struct table *table, size_t from)
 {
 	const struct route *last = &table->routes[table->count - 1];
 
 	for (size_t i = from; i < table->count - 1; i++)
-		if (by_prefix(&table->routes[i], last) == 0)
+		if (route_order(&table->routes[i], last) == 0)
 			return true;
 	return false;
 }
@@ -110,18 +184,21 @@ static void add_long_prefixes(struct table *table, struct random *random)
 	}
 }
 
-/* Of routes sorted by prefix. */
-static void drop_repeats(struct table *table)
+void table_sort(struct table *table)
 {
 	struct route *kept = table->routes;
 
+	if (table->count == 0)
+		return;
+	qsort(table->routes, table->count, sizeof(struct route),
+	      by_prefix_and_position);
 	for (size_t i = 1; i < table->count; i++) {
 		const struct route *route = &table->routes[i];
 
-		if (by_prefix(kept, route) != 0)
+		if (route_order(kept, route) != 0)
 			*++kept = *route;
-		else if (route->position < kept->position)
-			kept->position = route->position;
+		else
+			kept->value = route->value;
 	}
 	table->count = kept - table->routes + 1;
 }
@@ -161,12 +238,13 @@ void table_finish(struct table *table, uint64_t seed)
 		table->routes[i].position =
 			i < given ? own + i : table->count - 1 - i;
 
-	qsort(table->routes, table->count, sizeof(struct route), by_prefix);
-	drop_repeats(table);
+	table_sort(table);
 	table->groups = count_groups(table);
 	qsort(table->routes, table->count, sizeof(struct route), by_position);
 	if (table->count == 1)
 		die("the %s table has only a default route", table->name);
 	for (size_t i = 0; i < table->count; i++)
-		table->routes[i].value = random_below(&random, VALUES);
+		if (table->routes[i].value == HASHFIB_NO_ROUTE)
+			table->routes[i].value =
+				random_below(&random, table->values);
 }

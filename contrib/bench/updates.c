@@ -21,8 +21,6 @@ enum {
 	ROUTES_PER_ABSENT = 20,
 	/* A round is this much shorter than the list of addresses. */
 	ADDRESSES_PER_UPDATE = 256,
-	/* The first address of a prefix, its last, and a random one. */
-	PROBES = 3,
 	COMPARE_BATCH = 64,
 };
 
@@ -97,8 +95,7 @@ static void plan(struct churn *churn, struct update *updates, size_t count)
 			churn->oldest = 0;
 
 		changing = random_present(churn, churn->absent);
-		changing->value += 1 + random_below(&churn->random, VALUES - 1);
-		changing->value %= VALUES;
+		route_change(changing, &churn->random);
 		updates[i + CHANGE] = (struct update){ *changing, false };
 	}
 }
@@ -133,28 +130,20 @@ static void compare_tables(const struct table *table, const struct pair *pair,
 {
 	struct method ours = { hashfib_kernel_at(0), COMPARE_BATCH };
 	struct method theirs = { last_variant(pair->dpdk), COMPARE_BATCH };
-	uint8_t zeros[IPV6_BYTES] = { 0 };
-	uint8_t ones[IPV6_BYTES];
 	size_t width = table->width;
 	struct traffic traffic;
 
-	memset(ones, UINT8_MAX, sizeof(ones));
 	traffic_init(&traffic, width, table->count * PROBES);
-	for (size_t i = 0; i < table->count; i++) {
-		const struct route *route = &table->routes[i];
-		uint8_t *probes = traffic.network + i * PROBES * width;
-
-		route_address(route, zeros, width, probes);
-		route_address(route, ones, width, probes + width);
-		route_random_address(route, width, random, probes + 2 * width);
-	}
+	for (size_t i = 0; i < table->count; i++)
+		route_probes(&table->routes[i], width, random,
+			     traffic.network + i * PROBES * width);
 	traffic_seal(&traffic);
 	compare_answers(pair, &traffic, ours, theirs, row);
 	traffic_free(&traffic);
 }
 
 void measure_updates(const struct settings *settings, const struct table *table,
-		     const struct pair *pair)
+		     const struct pair *pair, row_fn *take, void *arg)
 {
 	struct row row = { .family = table->name,
 			   .workload = "updates",
@@ -180,5 +169,5 @@ void measure_updates(const struct settings *settings, const struct table *table,
 	compare_tables(table, pair, &churn.random, &row);
 	churn_end(&churn, pair);
 	free(updates);
-	report_row(&row);
+	take(arg, &row);
 }

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Huge pages, rates and medians, for the benchmark. */
+/* Huge pages, clocks, rates and medians, for the benchmark. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <time.h>
 
 #include "bench.h"
 
@@ -40,6 +41,14 @@ void huge_unmap(void *memory, size_t size)
 double rate_since(uint64_t start, size_t count)
 {
 	return (double)count * 1e3 / (double)(clock_ns() - start);
+}
+
+uint64_t cpu_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+	return now.tv_sec * (uint64_t)NS_PER_SECOND + now.tv_nsec;
 }
 
 static int compare_doubles(const void *left, const void *right)

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A second thread, kept off the core that the first is bound to. */
+#include <pthread.h>
+#include <sched.h>
+#include <string.h>
+
+#include "bench.h"
+
+static cpu_set_t allowed;
+
+void beside_init(void)
+{
+	if (sched_getaffinity(0, sizeof(allowed), &allowed) != 0)
+		CPU_ZERO(&allowed);
+}
+
+bool beside_possible(void)
+{
+	return CPU_COUNT(&allowed) > 1;
+}
+
+void beside_run(void *(*work)(void *arg), void *first, void *second)
+{
+	cpu_set_t others = allowed;
+	pthread_attr_t attributes;
+	pthread_t thread;
+	int here = sched_getcpu();
+	int error;
+
+	CPU_CLR(here, &others);
+	pthread_attr_init(&attributes);
+	pthread_attr_setaffinity_np(&attributes, sizeof(others), &others);
+	error = pthread_create(&thread, &attributes, work, second);
+	pthread_attr_destroy(&attributes);
+	if (error)
+		die("cannot start a second thread: %s", strerror(error));
+	work(first);
+	pthread_join(thread, NULL);
+}

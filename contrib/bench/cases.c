@@ -1,0 +1,233 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The part "cases": the comparison with DPDK, with one condition changed for
+ * both sides.  Each side still gets the code that measures fastest for it.
+ */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+
+#include "bench.h"
+
+enum {
+	ROUTES_PER_HOST = 4,
+	/* Subscribers and virtual machines come in pools, about half full. */
+	POOL_SIZE = 256,
+	POOL_PERCENT = 50,
+	/* More than 16 bits hold, as with a label or a SID for each prefix. */
+	WIDE_VALUES = 1000000,
+	/* The dependent lookups between two calls through `struct side`. */
+	DEPENDENT_RUN = 1024,
+};
+
+static void add_host_routes(struct table *table, const struct input *input,
+			    struct random *random)
+{
+	size_t given = input->given.count;
+	uint8_t address[IPV6_BYTES];
+
+	*table = table_copy(&input->given);
+	while (table->count <= given + given / ROUTES_PER_HOST) {
+		route_random_address(
+			&table->routes[random_below(random, given)],
+			table->width, random, address);
+		for (size_t host = 0; host < POOL_SIZE; host++) {
+			address[table->width - 1] = host;
+			if (random_chance(random, POOL_PERCENT))
+				table_append(table, address,
+					     family_bits(input->family));
+		}
+	}
+}
+
+static void widen_values(struct table *table, const struct input *input,
+			 struct random *random)
+{
+	(void)random;
+	*table = table_copy(&input->given);
+	table->values = WIDE_VALUES;
+}
+
+static void take_real_next_hops(struct table *table, const struct input *input,
+				struct random *random)
+{
+	(void)random;
+	*table = table_copy(&input->real_next_hops);
+}
+
+static const struct condition {
+	const char *name;
+	/* Gives other routes than the usual ones. */
+	void (*make)(struct table *table, const struct input *input,
+		     struct random *random);
+	const char *engine;
+	size_t batch;
+	bool dependent;
+	bool two_threads;
+	bool small_pages;
+} conditions[] = {
+	{ "dependent", .dependent = true, .batch = DEPENDENT_RUN },
+	{ "batch-4", .batch = 4 },
+	{ "batch-16", .batch = 16 },
+	{ "two-threads", .two_threads = true },
+	{ "dm-hash", .engine = "dm-hash" },
+	{ "host-routes", .make = add_host_routes },
+	{ "wide-values", .make = widen_values },
+	{ "real-next-hops", .make = take_real_next_hops },
+	{ "4k-pages", .small_pages = true },
+};
+
+struct trial {
+	const struct condition *condition;
+	const struct table *table;
+	struct pair pair;
+};
+
+const char *case_name_at(size_t index)
+{
+	return index < ARRAY_SIZE(conditions) ? conditions[index].name : NULL;
+}
+
+static struct cell json_only(struct cell cell)
+{
+	cell.json_only = true;
+	return cell;
+}
+
+static void take_row(void *arg, const struct row *row)
+{
+	const struct trial *trial = arg;
+	struct side *ours = trial->pair.hashfib;
+	struct summary summary = row_summary(row);
+	bool single = trial->condition->dependent;
+	const struct cell cells[] = {
+		TEXT_CELL("family", row->family),
+		TEXT_CELL("case", trial->condition->name),
+		TEXT_CELL("workload", row->workload),
+		REAL_CELL("hashfib", summary.hashfib),
+		REAL_CELL("dpdk", summary.dpdk),
+		REAL_CELL("ratio", summary.ratio),
+		REAL_CELL("ratioLow", summary.low),
+		REAL_CELL("ratioHigh", summary.high),
+		COUNT_CELL("lookupBytes",
+			   hashfib_side_footprint(ours).lookup_bytes),
+		COUNT_CELL("dpdkLookupBytes",
+			   dpdk_side_lookup_bytes(trial->pair.dpdk)),
+	};
+	const struct cell details[] = {
+		TEXT_CELL("kernel", row->kernel),
+		TEXT_CELL("dpdkVariant", row->dpdk_method.variant),
+		COUNT_CELL("hashfibBatch",
+			   single ? 1 : row->hashfib_method.batch),
+		COUNT_CELL("dpdkBatch", single ? 1 : row->dpdk_method.batch),
+		COUNT_CELL("prefixes", trial->table->count),
+		COUNT_CELL("leafBits",
+			   hashfib_side_figure(ours, "layout", "leafBits")),
+		COUNT_CELL("compared", row->compared),
+	};
+	struct cell all[ARRAY_SIZE(cells) + ARRAY_SIZE(details)];
+
+	memcpy(all, cells, sizeof(cells));
+	for (size_t i = 0; i < ARRAY_SIZE(details); i++)
+		all[ARRAY_SIZE(cells) + i] = json_only(details[i]);
+	report_checked(all, ARRAY_SIZE(all), row->mismatches);
+}
+
+/* For all that this process touches from now on, whatever madvise() asks. */
+static void forbid_huge_pages(bool forbid)
+{
+	if (prctl(PR_SET_THP_DISABLE, (unsigned long)forbid, 0UL, 0UL, 0UL))
+		die("cannot turn huge pages off: %s", strerror(errno));
+}
+
+static void swap_lookups(struct side *side)
+{
+	void (*bulk)(struct side *, void *, size_t) = side->lookup;
+
+	side->lookup = side->lookup_dependent;
+	side->lookup_dependent = bulk;
+}
+
+static void run_trial(const struct settings *settings, struct trial *trial)
+{
+	bool dependent = trial->condition->dependent;
+
+	if (dependent) {
+		swap_lookups(trial->pair.hashfib);
+		swap_lookups(trial->pair.dpdk);
+	}
+	measure_main_lookups(settings, trial->table, &trial->pair, take_row,
+			     trial);
+	if (dependent) {
+		swap_lookups(trial->pair.hashfib);
+		swap_lookups(trial->pair.dpdk);
+	}
+}
+
+/* Building a side takes seconds, so the cases that can share the `usual` do. */
+static void measure_case(const struct settings *given,
+			 const struct condition *condition,
+			 const struct table *table, struct pair *usual)
+{
+	bool own_tables = condition->make || condition->small_pages;
+	struct trial trial = { condition, table, { 0 } };
+	struct settings settings = *given;
+	struct pair own = { 0 };
+	struct pair *ours = own_tables || condition->engine ? &own : usual;
+	struct pair *theirs = own_tables ? &own : usual;
+
+	settings.two_threads = condition->two_threads;
+	if (condition->batch)
+		settings.batch = condition->batch;
+	if (condition->engine) {
+		settings.opts.engine = condition->engine;
+		settings.opts.geometry = NULL;
+	}
+	if (condition->small_pages)
+		forbid_huge_pages(true);
+	if (!ours->hashfib) {
+		ours->hashfib = hashfib_side_new(table, &settings.opts);
+		if (settings.resetup)
+			hashfib_side_resetup(ours->hashfib);
+	}
+	if (!theirs->dpdk)
+		theirs->dpdk = dpdk_side_new(table);
+	trial.pair = (struct pair){ ours->hashfib, theirs->dpdk };
+	run_trial(&settings, &trial);
+	if (own.hashfib)
+		hashfib_side_free(own.hashfib);
+	if (condition->small_pages)
+		forbid_huge_pages(false);
+}
+
+void measure_cases(const struct settings *settings, const struct input *input)
+{
+	struct pair usual = { 0 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(conditions); i++) {
+		const struct condition *condition = &conditions[i];
+		struct random random = { ~settings->opts.seed };
+		struct table table;
+
+		if (!row_wanted(settings->only_case, condition->name))
+			continue;
+		if (condition->two_threads && !beside_possible()) {
+			warning("left out the case %s, which needs two cores",
+				condition->name);
+		} else if (!condition->make) {
+			measure_case(settings, condition, &input->router,
+				     &usual);
+		} else {
+			condition->make(&table, input, &random);
+			if (table.count) {
+				table_finish(&table, settings->opts.seed);
+				measure_case(settings, condition, &table,
+					     &usual);
+			}
+			free(table.routes);
+		}
+	}
+	if (usual.hashfib)
+		hashfib_side_free(usual.hashfib);
+}

@@ -1,0 +1,194 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The parts "scale" and "hostile": sets of routes that are made up here, each
+ * at two sizes a factor of ten apart.  Where cost grows linearly, a route costs
+ * as much in the larger set as in the smaller.
+ */
+#include <stdlib.h>
+
+#include "bench.h"
+#include "tools/shape.h"
+
+enum {
+	FACTOR = 10,
+	/* The Internet's table has this many IPv4 routes for each IPv6 one. */
+	IPV4_PER_IPV6 = 4,
+};
+
+/* What counts as linear: it leaves room for outgrowing the caches. */
+#define LINEAR 2
+
+typedef void fill_fn(struct table *table, enum family family, size_t count,
+		     struct random *random);
+
+/* Of a route. */
+struct cost {
+	double setup_ns;
+	double total_bytes;
+};
+
+static void take_prefix(void *arg, const struct prefix *prefix, uint32_t value)
+{
+	(void)value;
+	table_append(arg, prefix->address, prefix->length);
+}
+
+/* The prefixes that "hashfib generate" writes. */
+static void fill_generated(struct table *table, enum family family,
+			   size_t count, struct random *random)
+{
+	struct shape shape;
+
+	shape_init(&shape, family, random);
+	shape_fill(&shape, count);
+	trie_walk(shape.seen, take_prefix, table);
+	shape_release(&shape);
+}
+
+static void fill_scattered(struct table *table, enum family family,
+			   size_t count, struct random *random)
+{
+	const struct route everything = { 0 };
+	uint8_t address[IPV6_BYTES];
+
+	while (table->count < count) {
+		route_random_address(&everything, table->width, random,
+				     address);
+		table_append(table, address, family_bits(family));
+	}
+}
+
+/* Every prefix of random addresses, the longest first.  Chains share tops. */
+static void fill_chains(struct table *table, enum family family, size_t count,
+			struct random *random)
+{
+	struct table ends = table_like(table);
+
+	fill_scattered(&ends, family, count / family_bits(family), random);
+	for (size_t i = 0; i < ends.count; i++)
+		for (unsigned int length = family_bits(family); length;
+		     length--)
+			table_append(table, ends.routes[i].prefix, length);
+	free(ends.routes);
+}
+
+/* Returns the CPU time of the slowest insert, and that of all in `total`. */
+static uint64_t grow(struct side *side, const struct table *table,
+		     uint64_t *total)
+{
+	uint64_t start = cpu_ns();
+	uint64_t before = start;
+	uint64_t slowest = 0;
+
+	for (size_t i = 0; i < table->count; i++) {
+		uint64_t now;
+
+		side->insert(side, &table->routes[i]);
+		now = cpu_ns();
+		if (now - before > slowest)
+			slowest = now - before;
+		before = now;
+	}
+	hashfib_side_settle(side);
+	*total = cpu_ns() - start;
+	return slowest;
+}
+
+/* The least of a few, where a setup is too short to even out disturbances. */
+static uint64_t time_setup(struct side *side)
+{
+	const uint64_t enough_ns = (uint64_t)NS_PER_SECOND / 4;
+	uint64_t least = UINT64_MAX, spent = 0;
+
+	for (int i = 0; i < FACTOR && spent < enough_ns; i++) {
+		uint64_t took = cpu_ns();
+
+		hashfib_side_resetup(side);
+		took = cpu_ns() - took;
+		spent += took;
+		if (took < least)
+			least = took;
+	}
+	return least;
+}
+
+static struct cost measure_set(const struct settings *settings,
+			       const char *name, const struct table *table)
+{
+	struct table empty = table_like(table);
+	struct side *side = hashfib_side_new(&empty, &settings->opts);
+	double routes = (double)table->count;
+	uint64_t growth_ns, slowest_ns = grow(side, table, &growth_ns);
+	struct footprint grown = hashfib_side_footprint(side);
+	double rate = measure_alone(settings, table, side);
+	struct reference reference;
+	struct cost cost;
+	size_t wrong;
+
+	reference_init(&reference, table, NULL);
+	wrong = reference_check_table(&reference, side);
+	cost.setup_ns = (double)time_setup(side) / routes;
+	cost.total_bytes = (double)grown.total_bytes / routes;
+	wrong += reference_check_table(&reference, side);
+
+	const struct cell cells[] = {
+		TEXT_CELL("family", table->name),
+		TEXT_CELL("set", name),
+		COUNT_CELL("routes", table->count),
+		REAL_CELL("insertNs", (double)growth_ns / routes),
+		REAL_CELL("slowestMs", (double)slowest_ns / NS_PER_MS),
+		REAL_CELL("setupNs", cost.setup_ns),
+		REAL_CELL("lookupBytes", (double)grown.lookup_bytes / routes),
+		REAL_CELL("totalBytes", cost.total_bytes),
+		REAL_CELL("lookups", rate),
+	};
+
+	report_checked(cells, ARRAY_SIZE(cells), wrong);
+	reference_release(&reference);
+	hashfib_side_free(side);
+	return cost;
+}
+
+static void measure_sizes(const struct settings *settings, enum family family,
+			  const char *name, fill_fn *fill, size_t smaller)
+{
+	const size_t sizes[] = { smaller, smaller * FACTOR };
+	struct cost costs[ARRAY_SIZE(sizes)];
+
+	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
+		struct random random = { settings->opts.seed };
+		struct table table = table_empty(family);
+
+		fill(&table, family, sizes[i], &random);
+		table_finish(&table, ~settings->opts.seed);
+		costs[i] = measure_set(settings, name, &table);
+		free(table.routes);
+	}
+	report_target(family_key(family), costs[1].setup_ns / costs[0].setup_ns,
+		      AT_MOST, LINEAR,
+		      "%s: setup time a route, ten times the size : once",
+		      name);
+	report_target(
+		family_key(family), costs[1].total_bytes / costs[0].total_bytes,
+		AT_MOST, LINEAR,
+		"%s: totalBytes a route, ten times the size : once", name);
+}
+
+void measure_scale(const struct settings *settings, const struct input *input)
+{
+	size_t routes = settings->set_routes;
+
+	if (input->family == FAMILY_IPV6)
+		routes /= IPV4_PER_IPV6;
+	measure_sizes(settings, input->family, "generated", fill_generated,
+		      routes);
+}
+
+void measure_hostile(const struct settings *settings, const struct input *input)
+{
+	size_t routes = settings->set_routes / FACTOR;
+
+	measure_sizes(settings, input->family, "scattered", fill_scattered,
+		      routes);
+	measure_sizes(settings, input->family, "chains", fill_chains, routes);
+}
