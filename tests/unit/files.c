@@ -1,0 +1,495 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A publisher's files: who may use them, damage to them, and lack of room. */
+#include <errno.h>
+#include <fcntl.h>
+#include <grp.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mount.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "hashed/layout.h"
+#include "share/format.h"
+#include "site.h"
+
+#define ROUTES 2000
+#define SCRIBBLES 20
+#define ADDRESSES 1024
+#define SMALL_FILES 65536
+/* Ids that need no account. */
+#define WRITER_ID 64001
+#define READER_ID 64002
+#define READERS_GROUP 64003
+
+static void start(void)
+{
+	site_start();
+	for (uint32_t i = 0; i < ROUTES; i++)
+		site_set_route(i, i, i);
+	site_set_filled();
+}
+
+static int try_main_table(void)
+{
+	struct hashfib_live_opts opts = { 0 };
+	struct hashfib_reader *reader;
+	int error = site_try_reader(&reader, HASHFIB_IPV4, opts);
+
+	hashfib_reader_free(reader);
+	return error;
+}
+
+static bool can_test(bool condition, const char *needs)
+{
+	if (!condition)
+		fprintf(stderr, "%s is left out: it needs %s\n", tcase_name(),
+			needs);
+	return condition;
+}
+
+#define IN_REGION(member)                                                      \
+	(sizeof(struct envelope) + offsetof(struct layout, member))
+#define NOTICES offsetof(struct head, notices)
+
+static const struct damage {
+	const char *file;
+	enum {
+		FLIP,
+		CUT
+	} how;
+	size_t offset;
+	int error;
+	const char *words;
+} damages[] = {
+	{ "beacon", FLIP, 0, -EPROTO, "not a file of hashfib" },
+	{ "beacon", CUT, 0, -EBADMSG, "cut off after 0 bytes" },
+	{ "beacon", FLIP, offsetof(struct stamp, version), -EPROTO,
+	  "format version" },
+	{ "head-*", CUT, sizeof(struct stamp), -EBADMSG, "cut off" },
+	{ "region-*", FLIP, 0, -EPROTO, "not a file of hashfib" },
+	{ "region-*", FLIP, offsetof(struct stamp, size), -EBADMSG, "damaged" },
+	{ "region-*", FLIP, offsetof(struct envelope, engine), -EPROTO,
+	  "engine" },
+	{ "region-*", FLIP, offsetof(struct envelope, family), -EBADMSG,
+	  "damaged" },
+	{ "region-*", FLIP, offsetof(struct envelope, layout_version), -EPROTO,
+	  "layout version" },
+	{ "region-*", FLIP, IN_REGION(shape), -EBADMSG, "descriptor" },
+	{ "region-*", FLIP, IN_REGION(nodes_at), -EBADMSG, "descriptor" },
+	{ "region-*", CUT, IN_REGION(nodes_at), -EBADMSG, "cut off" },
+	{ "sets-*", CUT, ROUTES *SET_UNIT, -EBADMSG, "cut off" },
+};
+
+static void flip(const char *path, size_t offset)
+{
+	int fd = open(path, O_RDWR);
+	uint8_t byte = 0;
+
+	ck_assert_int_eq(pread(fd, &byte, 1, offset), 1);
+	byte ^= 2;
+	ck_assert_int_eq(pwrite(fd, &byte, 1, offset), 1);
+	close(fd);
+}
+
+START_TEST(a_damaged_file_is_refused_by_name)
+{
+	const struct damage *damage = &damages[_i];
+
+	start();
+	site_stop();
+	if (damage->how == CUT)
+		ck_assert(!truncate(site_file(damage->file), damage->offset));
+	else
+		flip(site_file(damage->file), damage->offset);
+	ck_assert_int_eq(try_main_table(), damage->error);
+	assert_contains(site.why, damage->words);
+	assert_contains(site.why, site.directory);
+}
+END_TEST
+
+START_TEST(a_damaged_notice_is_refused)
+{
+	start();
+	flip(site_file("head-*"), NOTICES);
+	flip(site_file("head-*"), NOTICES + sizeof(struct notice));
+	ck_assert_int_eq(try_main_table(), -EBADMSG);
+	assert_contains(site.why, "damaged");
+}
+END_TEST
+
+START_TEST(a_reader_keeps_its_table_if_the_next_is_damaged)
+{
+	struct hashfib_reader *reader;
+
+	start();
+	reader = site_reader(HASHFIB_IPV4);
+	ck_assert_int_eq(hashfib_resetup(site.fib), 0);
+	flip(site_file("region-*"), IN_REGION(shape));
+	site_set_route(1, ROUTES, 0);
+	site_set_route(2, 1, 0);
+	ck_assert_int_eq(resolve_route(reader, 0), 0);
+	ck_assert_int_eq(resolve_route(reader, 1), -ESTALE);
+	assert_state(reader, "unavailable");
+	assert_contains(hashfib_live_poll(reader)->reason, "descriptor");
+	ck_assert_int_eq(hashfib_resetup(site.fib), 0);
+	ck_assert_int_eq(resolve_route(reader, 1), 0);
+	assert_state(reader, "current");
+	hashfib_reader_free(reader);
+}
+END_TEST
+
+START_TEST(a_successor_of_another_version_is_explained)
+{
+	struct hashfib_reader *reader;
+
+	start();
+	reader = site_reader(HASHFIB_IPV4);
+	site_stop();
+	start();
+	flip(site_file("beacon"), offsetof(struct stamp, version));
+	assert_state(reader, "gone");
+	assert_contains(hashfib_live_poll(reader)->reason, "format version");
+	ck_assert_int_eq(resolve_route(reader, 1), 1);
+	hashfib_reader_free(reader);
+}
+END_TEST
+
+/* Overwrites about one word in `one_in`, in a range of a file. */
+static void scribble(const char *path, size_t from, size_t to, uint32_t one_in)
+{
+	int fd = open(path, O_RDWR);
+
+	to = MIN(to, (size_t)lseek(fd, 0, SEEK_END));
+	for (size_t at = from; at < to; at += sizeof(uint32_t)) {
+		uint32_t word = random_bits() >> random_below(64);
+
+		if (!random_below(one_in))
+			expect(pwrite(fd, &word, sizeof(word), at) > 0,
+			       "cannot write");
+	}
+	close(fd);
+}
+
+/* Returns how many of the answers are no longer `right`. */
+static size_t look_everywhere(struct hashfib_reader *reader,
+			      const uint8_t *addresses, const uint32_t *right)
+{
+	const struct hashfib_next_hops *hops;
+	uint32_t values[ADDRESSES];
+	size_t changed = 0;
+
+	for (size_t k = 0; hashfib_kernel_at(k); k++) {
+		hashfib_reader_set_kernel(reader, hashfib_kernel_at(k));
+		hashfib_lookup_bulk(reader, addresses, ADDRESSES, values);
+	}
+	for (uint32_t i = 0; i < ADDRESSES; i++) {
+		changed += values[i] != right[i];
+		if (!hashfib_live_resolve(reader, UINT64_MAX, i, &hops))
+			expect(hashfib_next_hops_pick(hops, i), "no member");
+	}
+	return changed;
+}
+
+/* The answers are then nonsense, but every call returns. */
+START_TEST(a_damaged_body_cannot_crash_a_reader)
+{
+	static uint8_t addresses[ADDRESSES * ADDRESS_BYTES];
+	struct hashfib_next_hop hop = { 0 };
+	struct hashfib_reader *reader;
+	uint32_t right[ADDRESSES];
+	struct model model;
+
+	seed_random(_i);
+	model_init(&model, variant_family(_i), NULL, ADDRESSES);
+	ck_assert_int_eq(site_open_publisher(), 0);
+	site.publication = site_publish(variant_family(_i), NULL, MAIN_TABLE);
+	ck_assert_int_eq(publication_attach(site.publication, model.fib), 0);
+	if (_i == 2)
+		model_add_fillers(&model, ADDRESSES);
+	for (size_t i = 0; i < model.count; i++) {
+		expect(!publication_define(site.publication, i, &hop, 1) &&
+			       !model_set(&model, i, i),
+		       "an update failed");
+		memcpy(addresses + i * (model.width / 8),
+		       model.prefixes[i].bytes, model.width / 8);
+	}
+	reader = site_reader(variant_family(_i));
+	hashfib_lookup_bulk(reader, addresses, ADDRESSES, right);
+	publisher_stop(site.publisher);
+	model_free(&model);
+	for (uint32_t i = SCRIBBLES; i; i--) {
+		const char *region = site_file("region-*");
+
+		scribble(region, IN_REGION(header), IN_REGION(shape), i);
+		scribble(region,
+			 sizeof(struct envelope) + sizeof(struct layout),
+			 SIZE_MAX, i);
+		scribble(site_file("sets-*"), sizeof(struct sets_header),
+			 SIZE_MAX, i);
+		ck_assert_uint_gt(look_everywhere(reader, addresses, right), 0);
+	}
+	hashfib_reader_free(reader);
+}
+END_TEST
+
+/* Adds routes until the table is withdrawn, and returns how many it has. */
+static uint32_t outgrow(bool by_sets)
+{
+	uint32_t count = 1;
+
+	for (; !publication_fault(site.publication); count++)
+		site_set_route(16 * count, by_sets ? count : 0,
+			       by_sets ? count : 0);
+	return count;
+}
+
+/* `by_sets`: whether the sets or the region find no room. */
+static void run_out_of_room(bool by_sets, const char *cause,
+			    void (*make_room)(void))
+{
+	struct hashfib_reader *reader;
+	struct hashfib_reader *inside;
+	uint32_t count;
+
+	site_start();
+	site_set_route(0, 0, 0);
+	site_set_filled();
+	reader = site_reader(HASHFIB_IPV4);
+	ck_assert_int_eq(hashfib_reader_new(&inside, site.fib), 0);
+	count = outgrow(by_sets);
+	assert_contains(publication_fault(site.publication), cause);
+	ck_assert_uint_eq(site_count_files("region-*"), 0);
+	site_set_route(0, count, count);
+	ck_assert_uint_eq(look_up_route(inside, 0), count);
+	ck_assert_int_eq(resolve_route(reader, 0), 0);
+	assert_state(reader, "unavailable");
+	assert_contains(hashfib_live_poll(reader)->reason, cause);
+	ck_assert_int_eq(try_main_table(), -EAGAIN);
+	make_room();
+	publisher_tick(site.publisher);
+	ck_assert_ptr_null(publication_fault(site.publication));
+	ck_assert_int_eq(resolve_route(reader, 0), count);
+	for (uint32_t i = 1; i < count; i++)
+		expect(resolve_route(reader, 16 * i) == (by_sets ? i : 0),
+		       "route %u is lost", i);
+	site_set_route(1, 0, 0);
+	ck_assert_int_eq(resolve_route(reader, 1), 0);
+	assert_state(reader, "current");
+	hashfib_reader_free(reader);
+}
+
+static void limit_files(rlim_t size)
+{
+	struct rlimit limit;
+
+	ck_assert(!getrlimit(RLIMIT_FSIZE, &limit));
+	limit.rlim_cur = MIN(size, limit.rlim_max);
+	ck_assert(!setrlimit(RLIMIT_FSIZE, &limit));
+}
+
+static void lift_limit(void)
+{
+	limit_files(RLIM_INFINITY);
+}
+
+START_TEST(a_limit_on_file_size_only_withdraws_the_table)
+{
+	limit_files(2 * SMALL_FILES);
+	run_out_of_room(_i, strerror(EFBIG), lift_limit);
+}
+END_TEST
+
+static bool mount_tmpfs(size_t size)
+{
+	char options[WHY_SIZE];
+
+	snprintf(options, sizeof(options), "size=%zu", size);
+	return can_test(
+		!unshare(CLONE_NEWNS) &&
+			!mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) &&
+			!mount("tmpfs", site.directory, "tmpfs", 0, options),
+		"the right to mount");
+}
+
+static void enlarge_tmpfs(void)
+{
+	ck_assert(!mount(NULL, site.directory, NULL, MS_REMOUNT, "size=64m"));
+}
+
+START_TEST(a_full_file_system_only_withdraws_the_table)
+{
+	if (mount_tmpfs(4 * SMALL_FILES))
+		run_out_of_room(_i, strerror(ENOSPC), enlarge_tmpfs);
+}
+END_TEST
+
+START_TEST(a_table_without_room_for_its_head_is_not_taken_for_removed)
+{
+	struct hashfib_reader *reader;
+
+	start();
+	reader = site_reader(HASHFIB_IPV4);
+	site_stop();
+	if (mount_tmpfs(1)) {
+		start();
+		assert_contains(publication_fault(site.publication),
+				strerror(ENOSPC));
+		assert_state(reader, "unavailable");
+		ck_assert_int_eq(resolve_route(reader, 1), 1);
+		enlarge_tmpfs();
+		publisher_tick(site.publisher);
+		assert_state(reader, "current");
+	}
+	hashfib_reader_free(reader);
+}
+END_TEST
+
+static mode_t mode_of(const char *path)
+{
+	struct stat status;
+
+	ck_assert(!stat(path, &status));
+	return status.st_mode & ALLPERMS;
+}
+
+START_TEST(the_group_can_only_read_whatever_the_umask)
+{
+	umask(_i ? 0 : S_IRWXG | S_IRWXO);
+	ck_assert(!rmdir(site.directory));
+	start();
+	ck_assert(!publisher_put_file(site.publisher, "note", "a", 1));
+	ck_assert(!publisher_put_file(site.publisher, "note", "b", 1));
+	ck_assert_uint_eq(mode_of(site.directory), 0750);
+	ck_assert_uint_eq(mode_of(site_file("lock")), 0600);
+	ck_assert_uint_eq(mode_of(site_file("socket")), 0620);
+	ck_assert_uint_eq(mode_of(site_file("beacon")), 0640);
+	ck_assert_uint_eq(mode_of(site_file("head-*")), 0640);
+	ck_assert_uint_eq(mode_of(site_file("region-*")), 0640);
+	ck_assert_uint_eq(mode_of(site_file("sets-*")), 0640);
+	ck_assert_uint_eq(mode_of(site_file("note")), 0640);
+}
+END_TEST
+
+START_TEST(a_directory_that_readers_could_write_is_refused)
+{
+	ck_assert(!chmod(site.directory, 0770));
+	ck_assert_int_eq(site_open_publisher(), -EPERM);
+	assert_contains(site.why, "can write");
+}
+END_TEST
+
+/* The path is too long for a socket's address, too. */
+START_TEST(a_pathspace_is_apart_from_its_parent)
+{
+	char pathspace[SHARE_NAME_SIZE] = { 0 };
+	struct publisher_opts opts = { site.directory, pathspace, getegid() };
+	struct hashfib_live_opts wish = { .pathspace = pathspace };
+	struct publisher *parent;
+	struct hashfib_reader *reader;
+
+	memset(pathspace, 'n', sizeof(pathspace) - 1);
+	ck_assert(!publisher_open(&site.publisher, &opts, NULL, 0));
+	site.publication = site_publish(HASHFIB_IPV4, NULL, MAIN_TABLE);
+	site.fib = site_attach(site.publication);
+	opts.pathspace = NULL;
+	ck_assert(!publisher_open(&parent, &opts, NULL, 0));
+	ck_assert_int_eq(try_main_table(), -ENOENT);
+	ck_assert(!site_try_reader(&reader, HASHFIB_IPV4, wish));
+	look_up_route(reader, 0);
+	hashfib_reader_free(reader);
+	publisher_receive(site.publisher);
+	ck_assert_uint_eq(figure(site.fib, "lookups", "misses"), 1);
+	publisher_free(parent);
+}
+END_TEST
+
+static void become(uid_t id, size_t group_count)
+{
+	gid_t group = READERS_GROUP;
+
+	expect(!setgroups(group_count, &group) && !setgid(id) && !setuid(id),
+	       "cannot become %u", id);
+}
+
+static int publish_unprivileged(void)
+{
+	struct publisher_opts opts = { site.directory, NULL, READERS_GROUP };
+
+	become(WRITER_ID, 0);
+	return publisher_open(&site.publisher, &opts, site.why, WHY_SIZE);
+}
+
+static void publish_without_the_group(void)
+{
+	expect(publish_unprivileged() == -EPERM && strstr(site.why, "2750"),
+	       "%s", site.why);
+}
+
+static void publish_one_route(void)
+{
+	expect(!publish_unprivileged(), "%s", site.why);
+	site.publication = site_publish(HASHFIB_IPV4, NULL, MAIN_TABLE);
+	site.fib = site_attach(site.publication);
+	site_set_route(1, 1, 1);
+}
+
+static void read_as_a_member(void)
+{
+	become(READER_ID, 1);
+	expect(resolve_route(site_reader(HASHFIB_IPV4), 1) == 1, "no route");
+	expect(open(site_file("lock"), O_RDONLY) < 0, "the lock opens");
+	expect(open(site_file("region-*"), O_RDWR) < 0, "a region is writable");
+}
+
+static void read_as_an_outsider(void)
+{
+	become(READER_ID, 0);
+	expect(try_main_table() == -EACCES && strstr(site.why, "group"), "%s",
+	       site.why);
+}
+
+START_TEST(only_the_group_gets_in_and_the_publisher_need_not_be_in_it)
+{
+	if (!can_test(!chown(site.directory, WRITER_ID, READERS_GROUP), "root"))
+		return;
+	ck_assert(!chmod(site.directory, 0750));
+	join_process(start_process(publish_without_the_group));
+	ck_assert(!chmod(site.directory, 02750));
+	join_process(start_process(publish_one_route));
+	join_process(start_process(read_as_a_member));
+	join_process(start_process(read_as_an_outsider));
+}
+END_TEST
+
+Suite *make_suite(void)
+{
+	Suite *suite = suite_create("files");
+	TCase *tcase = add_site_case(suite, "damage");
+
+	tcase_add_loop_test(tcase, a_damaged_file_is_refused_by_name, 0,
+			    ARRAY_SIZE(damages));
+	tcase_add_test(tcase, a_damaged_notice_is_refused);
+	tcase_add_test(tcase, a_reader_keeps_its_table_if_the_next_is_damaged);
+	tcase_add_test(tcase, a_successor_of_another_version_is_explained);
+	tcase_add_loop_test(tcase, a_damaged_body_cannot_crash_a_reader, 0, 3);
+	tcase = add_site_case(suite, "room");
+	tcase_add_loop_test(
+		tcase, a_limit_on_file_size_only_withdraws_the_table, 0, 2);
+	tcase_add_loop_test(tcase, a_full_file_system_only_withdraws_the_table,
+			    0, 2);
+	tcase_add_test(
+		tcase,
+		a_table_without_room_for_its_head_is_not_taken_for_removed);
+	tcase = add_site_case(suite, "access");
+	tcase_add_loop_test(tcase, the_group_can_only_read_whatever_the_umask,
+			    0, 2);
+	tcase_add_test(tcase, a_directory_that_readers_could_write_is_refused);
+	tcase_add_test(tcase, a_pathspace_is_apart_from_its_parent);
+	tcase_add_test(
+		tcase,
+		only_the_group_gets_in_and_the_publisher_need_not_be_in_it);
+	return suite;
+}
