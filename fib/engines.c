@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The list of engines. */
+#include "blooming/blooming.h"
 #include "hashed/hashed.h"
+#include "piht/piht.h"
 #include "place/ap_hash.h"
 #include "place/d_left.h"
 #include "place/dm_hash.h"
@@ -35,6 +37,16 @@ static const struct engine engines[] = {
 	  PARAM_SCHEME,
 	  &hashed_ops,
 	  &single_hash_scheme },
+	{ { "piht", "a tree of Bloom filters that finds a key's address" },
+	  piht_params,
+	  PIHT_PARAM_COUNT,
+	  &piht_ops,
+	  NULL },
+	{ { "blooming-tree", "a minimal perfect hash for each prefix length" },
+	  blooming_params,
+	  BLOOMING_PARAM_COUNT,
+	  &blooming_ops,
+	  NULL },
 };
 
 const struct engine *engine_find(const char *name)

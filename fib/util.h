@@ -76,6 +76,12 @@ static inline bool work_take(int64_t *work, int64_t cost)
 #define WORD_LOG 5
 #define WORD_BITS 32
 
+/* The number of the highest bit that is set; `word` is not 0. */
+static inline unsigned int floor_log2(uint32_t word)
+{
+	return WORD_BITS - 1 - __builtin_clz(word);
+}
+
 static inline uint32_t packed_mask(unsigned int log)
 {
 	return UINT32_MAX >> (WORD_BITS - (1U << log));

@@ -191,6 +191,45 @@ START_TEST(chain_of_every_length)
 }
 END_TEST
 
+/* A few routes of each length in turn: what makes room for one must not evict
+ * another. */
+START_TEST(passing_lengths_force_few_resetups)
+{
+	enum {
+		ROUTES = 3000,
+		BURST = 40,
+		ROUNDS = 10
+	};
+	struct model model;
+
+	seed_random(_i);
+	lone_start(&model, variant_family(_i), variant_opts(_i).engine, NULL);
+	lone_set(&model, 0, ROUTES, true);
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	for (int round = 0; round < ROUNDS; round++) {
+		/* The first rounds may make room. */
+		if (round == ROUNDS / 2)
+			hashfib_stats_clear(model.fib);
+		for (unsigned int length = 25; length <= 32; length++) {
+			for (uint32_t i = 0; i < 2 * BURST; i++) {
+				model.prefixes[0] =
+					lone_prefix(&model, ROUTES + i % BURST);
+				model.prefixes[0].length = length;
+				model.values[0] =
+					i < BURST ? HASHFIB_NO_ROUTE : 1;
+				expect(!model_set(&model, 0,
+						  i < BURST ? 1
+							    : HASHFIB_NO_ROUTE),
+				       "an update failed");
+			}
+		}
+	}
+	ck_assert_uint_le(hashfib_resetup_count(model.fib), 2);
+	lone_check(&model, 0, ROUTES, true);
+	model_free(&model);
+}
+END_TEST
+
 Suite *make_suite(void)
 {
 	Suite *suite = suite_create("conformance");
@@ -205,5 +244,7 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, large_table, 0, count);
 	tcase_add_loop_test(tcase, a_value_for_every_route, 0, count);
 	tcase_add_loop_test(tcase, chain_of_every_length, 0, count);
+	tcase_add_loop_test(tcase, passing_lengths_force_few_resetups, 0,
+			    count);
 	return suite;
 }

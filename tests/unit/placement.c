@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine.h"
 #include "lab.h"
 #include "place/ap_hash.h"
 #include "place/balance.h"
@@ -330,8 +331,11 @@ Suite *make_suite(void)
 	tcase_add_test(tcase, the_choice_is_that_of_brute_force);
 	tcase_add_test(tcase, refine_setup_improves_on_first_setup);
 	tcase_add_loop_test(tcase, exhaustive_dm_hash_is_the_papers, 0, 12);
-	tcase_add_loop_test(tcase, plain_keys_are_kept_through_resetups, 0,
-			    variant_count() / 2);
+	for (int i = 0; hashfib_engine_at(i); i++)
+		if (engine_find(hashfib_engine_at(i)->name)->scheme)
+			tcase_add_loop_test(
+				tcase, plain_keys_are_kept_through_resetups, i,
+				i + 1);
 	tcase_add_test(tcase, records_of_one_key_share_a_bucket);
 	return suite;
 }

@@ -118,6 +118,8 @@ static const struct trial {
 	{ "dm-hash", "bucket-size=3,load=88,index-size=25", true },
 	{ "d-left", "bucket-size=3,load=65", true },
 	{ "single-hash", "bucket-size=7,load=40", true },
+	{ "piht", "branches=3,precision=2,fingerprint-bits=3", false },
+	{ "blooming-tree", "bins=100,hash-bits=2", true },
 };
 
 static const struct trial *trial_of(const char *engine)
@@ -364,6 +366,53 @@ void take_small_steps(struct hashfib *fib)
 {
 	fib->env.stepwise_cells = 16;
 	fib->aside.pace = 512;
+}
+
+void lone_start(struct model *model, enum hashfib_family family,
+		const char *engine, const char *geometry)
+{
+	struct hashfib_opts opts = variant_opts(0);
+
+	opts.engine = engine;
+	opts.geometry = geometry;
+	model_init(model, family, &opts, 1);
+}
+
+struct prefix lone_prefix(const struct model *model, uint32_t number)
+{
+	/* An odd factor permutes the numbers. */
+	uint32_t key = number * 0x9e377U % LONE_ROUTES;
+
+	return (struct prefix){ { key >> 12, key >> 4, key << 4 },
+				model->width == 32 ? 24 : 48 };
+}
+
+void lone_set(const struct model *model, uint32_t first, uint32_t end,
+	      bool present)
+{
+	for (uint32_t number = first; number < end; number++) {
+		struct prefix prefix = lone_prefix(model, number);
+		int result =
+			present ? hashfib_insert(model->fib, prefix.bytes,
+						 prefix.length, number, NULL)
+				: hashfib_delete(model->fib, prefix.bytes,
+						 prefix.length, NULL);
+
+		expect(result == (present ? HASHFIB_ADDED : HASHFIB_WITHDRAWN),
+		       "the update of route %u gives %d", number, result);
+	}
+}
+
+void lone_check(const struct model *model, uint32_t first, uint32_t end,
+		bool present)
+{
+	for (uint32_t number = first; number < end; number++) {
+		struct prefix prefix = lone_prefix(model, number);
+		uint32_t found = hashfib_lookup(model->reader, prefix.bytes);
+
+		expect(found == (present ? number : HASHFIB_NO_ROUTE),
+		       "route %u gives %u", number, found);
+	}
 }
 
 uint64_t figure(const struct hashfib *fib, const char *group, const char *name)

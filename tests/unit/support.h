@@ -84,6 +84,20 @@ void take_small_steps(struct hashfib *fib);
 /* A figure's value, such as figure(fib, "updates", "added"). */
 uint64_t figure(const struct hashfib *fib, const char *group, const char *name);
 
+/*
+ * A table of one length, /24 or /48.  Route `number`, below LONE_ROUTES, has
+ * that value and collapses into a key of its own; neighbours lie far apart.
+ */
+#define LONE_ROUTES (1U << 20)
+void lone_start(struct model *model, enum hashfib_family family,
+		const char *engine, const char *geometry);
+struct prefix lone_prefix(const struct model *model, uint32_t number);
+/* These take the routes from `first` up to `end`. */
+void lone_set(const struct model *model, uint32_t first, uint32_t end,
+	      bool present);
+void lone_check(const struct model *model, uint32_t first, uint32_t end,
+		bool present);
+
 /* Whether the table's engine is a placement scheme on the hashed front end. */
 bool is_hashed(const struct hashfib *fib);
 
