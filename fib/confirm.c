@@ -71,8 +71,8 @@ int blocks_start(struct blocks *blocks, uint64_t words, uint64_t block_words,
 	return 0;
 }
 
-uint32_t block_new(struct blocks *blocks, const uint32_t *image,
-		   unsigned int size)
+uint32_t blocks_add(struct blocks *blocks, const uint32_t *image,
+		    unsigned int size)
 {
 	uint32_t block = arena_take(&blocks->arena, size);
 	uint32_t *words = arena_node(&blocks->arena, block);
@@ -82,16 +82,17 @@ uint32_t block_new(struct blocks *blocks, const uint32_t *image,
 	return block;
 }
 
-void block_free(struct blocks *blocks, uint32_t block, unsigned int size)
+void blocks_drop(struct blocks *blocks, uint32_t block, unsigned int size)
 {
 	region_advance(blocks->state.region->header);
 	arena_give(&blocks->arena, block, size);
 }
 
-bool block_replace(struct blocks *blocks, uint32_t *link, unsigned int old_size,
-		   const uint32_t *image, unsigned int size)
+bool blocks_replace(struct blocks *blocks, uint32_t *link,
+		    unsigned int old_size, const uint32_t *image,
+		    unsigned int size)
 {
-	uint32_t block = size ? block_new(blocks, image, size) : NO_NODE;
+	uint32_t block = size ? blocks_add(blocks, image, size) : NO_NODE;
 	uint32_t old = *link;
 
 	if (size && block == NO_NODE)
@@ -99,7 +100,7 @@ bool block_replace(struct blocks *blocks, uint32_t *link, unsigned int old_size,
 	shared_store(link, block);
 	blocks_note_written(blocks, size + 1);
 	if (old != NO_NODE)
-		block_free(blocks, old, old_size);
+		blocks_drop(blocks, old, old_size);
 	return true;
 }
 

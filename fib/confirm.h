@@ -64,16 +64,17 @@ static inline uint32_t *blocks_region(const struct blocks *blocks)
 
 /* A copy of `image` that nothing links to yet, or NO_NODE if there is no room.
  */
-uint32_t block_new(struct blocks *blocks, const uint32_t *image,
-		   unsigned int size);
+uint32_t blocks_add(struct blocks *blocks, const uint32_t *image,
+		    unsigned int size);
 /* Frees a block that this update has made unreachable. */
-void block_free(struct blocks *blocks, uint32_t block, unsigned int size);
+void blocks_drop(struct blocks *blocks, uint32_t block, unsigned int size);
 /*
  * Has `link` lead to a copy of `image`, or to NO_NODE if `size` is 0, and frees
  * the block before.  False if there is no room; then nothing has changed.
  */
-bool block_replace(struct blocks *blocks, uint32_t *link, unsigned int old_size,
-		   const uint32_t *image, unsigned int size);
+bool blocks_replace(struct blocks *blocks, uint32_t *link,
+		    unsigned int old_size, const uint32_t *image,
+		    unsigned int size);
 
 void blocks_note_written(struct blocks *blocks, size_t words);
 /* The rest of the region counts as off the chip. */

@@ -163,7 +163,7 @@ static enum section_fault build_sections(struct blooming *b, struct plan *plan)
 		if (!b->layout || !image.size)
 			continue;
 		blocks_region(&b->blocks)[link] =
-			block_new(&b->blocks, image.words, image.size);
+			blocks_add(&b->blocks, image.words, image.size);
 		b->section_words += image.on_chip_words;
 	}
 	return SECTION_BUILT;

@@ -106,8 +106,8 @@ rebuild(struct blooming *b, const struct site *site, const struct route *route)
 	fault = section_build(members, count, length, b->hash_bits, &image);
 	if (fault)
 		return &new_matrix[fault];
-	if (!block_replace(&b->blocks, site->link, old_size, image.words,
-			   image.size))
+	if (!blocks_replace(&b->blocks, site->link, old_size, image.words,
+			    image.size))
 		return &blocks_full;
 	b->section_words += image.on_chip_words;
 	b->section_words -= site->head.counters ? records_at : 0;

@@ -163,7 +163,7 @@ static void fill(struct piht *piht, const struct store *store)
 
 		if (size)
 			piht_add_key(piht, &key,
-				     block_new(&piht->blocks, image, size),
+				     blocks_add(&piht->blocks, image, size),
 				     !young);
 	}
 }

@@ -214,7 +214,7 @@ static enum figure insert_key(struct piht *piht, const struct piht_key *key,
 			      const uint32_t *image, unsigned int size,
 			      const struct resetup **why)
 {
-	uint32_t node = block_new(&piht->blocks, image, size);
+	uint32_t node = blocks_add(&piht->blocks, image, size);
 	enum figure step;
 
 	if (node == NO_NODE) {
@@ -223,7 +223,7 @@ static enum figure insert_key(struct piht *piht, const struct piht_key *key,
 	}
 	step = place_key(piht, key, node);
 	if (step == FIGURE_BY_RESETUP) {
-		block_free(&piht->blocks, node, size);
+		blocks_drop(&piht->blocks, node, size);
 		*why = &length_full;
 	} else {
 		blocks_note_written(&piht->blocks, size);
@@ -240,9 +240,9 @@ static void delete_key(struct piht *piht, unsigned int level, uint32_t address)
 	set_valid(piht, index, tree, address, false);
 	blocks_note_written(&piht->blocks, 1);
 	enqueue(&piht->books[index], &piht->layout->hles[index], address);
-	block_free(&piht->blocks, node,
-		   lulea_size(piht->family,
-			      arena_node(&piht->blocks.arena, node)));
+	blocks_drop(&piht->blocks, node,
+		    lulea_size(piht->family,
+			       arena_node(&piht->blocks.arena, node)));
 }
 
 /* Under the same bitmap, each address reads just one of the words that change.
@@ -254,9 +254,9 @@ static bool change_node(struct piht *piht, uint32_t *link,
 	unsigned int bitmap = lulea_bitmap_words(piht->family);
 
 	if (memcmp(node, image, bitmap * sizeof(*node)) != 0)
-		return block_replace(&piht->blocks, link,
-				     lulea_size(piht->family, node), image,
-				     size);
+		return blocks_replace(&piht->blocks, link,
+				      lulea_size(piht->family, node), image,
+				      size);
 	for (unsigned int i = bitmap; i < size; i++) {
 		if (node[i] == image[i])
 			continue;
