@@ -6,6 +6,7 @@
 #include "job.h"
 #include "reconcile.h"
 #include "resetups.h"
+#include "share.h"
 
 #define DECIMAL 10
 #define REBUILD_POLL_MS 20
@@ -177,11 +178,15 @@ static int answer_rebuild(void *unused, struct vty *vty)
 
 	if (!settings_active())
 		return report_inactive(vty);
+	share_catch_up();
+	if (share_fault())
+		vty_out(vty, "%% hashfib: no table is published: %s\n",
+			share_fault());
 	if (failed)
 		vty_out(vty,
 			"%% hashfib: tables out of sync: %zu; `show hashfib vrf all` says why\n",
 			failed);
-	return failed ? REFUSED : CMD_SUCCESS;
+	return failed || share_fault() ? REFUSED : CMD_SUCCESS;
 }
 
 /* The rebuild goes on whether or not anybody waits. */
@@ -251,6 +256,7 @@ static int clear_hashfib_statistics(const struct cmd_element *self,
 	if (!settings_active())
 		return report_inactive(vty);
 	mirror_clear_statistics();
+	share_forget_readers();
 	return CMD_SUCCESS;
 }
 

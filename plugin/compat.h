@@ -46,6 +46,7 @@
 #include <lib/libfrr.h>
 #include <lib/network.h>
 #include <lib/northbound.h>
+#include <lib/privs.h>
 #include <lib/version.h>
 #include <lib/vrf.h>
 #include <zebra/debug.h>
@@ -58,6 +59,7 @@
 #include <zebra/zebra_vrf.h>
 #include <zebra/zebra_vxlan.h>
 #include <zebra/zebra_vxlan_private.h>
+#include <zebra/zserv.h>
 
 /* The argument of the frr_late_init hook. */
 #if COMPAT_SINCE(9, 0)
@@ -79,6 +81,26 @@ static inline const char *compat_running_version(void)
 static inline bool compat_version_matches(void)
 {
 	return strcmp(compat_running_version(), FRR_VERSION) == 0;
+}
+
+/* zebra's -N, or NULL.  libfrr shows it only in the path of its sockets. */
+static inline const char *compat_pathspace(void)
+{
+#if COMPAT_SINCE(10, 0)
+	/* Without one, that path always ends so. */
+	static const char base[] = "/frr/";
+	const char *name = strrchr(frr_runstatedir, '/');
+	size_t length = name ? (size_t)(++name - frr_runstatedir) : 0;
+
+	if (length < strlen(base) ||
+	    strncmp(name - strlen(base), base, strlen(base)) != 0)
+		return NULL;
+	return name;
+#else
+	int base = snprintf(NULL, 0, DAEMON_VTY_DIR, "", "");
+
+	return strlen(frr_vtydir) > (size_t)base ? frr_vtydir + base + 1 : NULL;
+#endif
 }
 
 static inline ns_id_t compat_ctx_namespace(const struct zebra_dplane_ctx *ctx)
@@ -169,12 +191,14 @@ typedef struct thread compat_event;
 #define compat_event_arg THREAD_ARG
 #define compat_event_add thread_add_event
 #define compat_timer_set thread_add_timer_msec
+#define compat_await_input thread_add_read
 #define compat_timer_cancel thread_cancel
 #else
 typedef struct event compat_event;
 #define compat_event_arg EVENT_ARG
 #define compat_event_add event_add_event
 #define compat_timer_set event_add_timer_msec
+#define compat_await_input event_add_read
 #define compat_timer_cancel event_cancel
 #endif
 

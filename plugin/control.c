@@ -3,6 +3,7 @@
 #include "provider.h"
 #include "reconcile.h"
 #include "resetups.h"
+#include "share.h"
 #include "view.h"
 
 static int open_mirrors(void)
@@ -22,6 +23,7 @@ int control_start(compat_event_loop *loop)
 	if (error)
 		return error;
 	resetups_install(loop);
+	share_install(loop);
 	reconcile_install(loop);
 	reconcile_start();
 	return 0;
@@ -33,6 +35,7 @@ void control_disable(void)
 		return;
 	settings.disabled = true;
 	reconcile_stop();
+	share_suspend();
 	mirror_close();
 	zlog_notice("hashfib: disabled; routing is not affected");
 }
@@ -48,6 +51,8 @@ int control_enable(void)
 		return error;
 	settings.disabled = false;
 	reconcile_start();
+	share_retry();
+	share_suspend();
 	mirror_begin_rebuild(&settings, true);
 	reconcile_rebuild();
 	zlog_notice("hashfib: enabled; filling the tables from the RIB");
@@ -56,7 +61,10 @@ int control_enable(void)
 
 void control_resetup(const struct settings *wanted)
 {
-	mirror_begin_rebuild(wanted, wanted->engine != settings.engine);
+	bool afresh = share_retry() || wanted->engine != settings.engine;
+
+	share_suspend();
+	mirror_begin_rebuild(wanted, afresh);
 	reconcile_rebuild();
 	zlog_notice("hashfib: rebuilding from the RIB with engine %s",
 		    settings.engine);

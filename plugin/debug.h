@@ -23,4 +23,18 @@ bool debug_is_on(enum debug_kind kind);
 			zlog_debug("hashfib: " __VA_ARGS__);                   \
 	} while (0)
 
+/*
+ * At start the `log` lines of frr.conf are not in force yet, and FRR's start
+ * script discards standard error: only syslog is sure to keep a message.
+ */
+#define log_at_start(...)                                                      \
+	do {                                                                   \
+		syslog(LOG_DAEMON | LOG_ERR, __VA_ARGS__);                     \
+		zlog_err(__VA_ARGS__);                                         \
+	} while (0)
+
+/* So such a message is repeated: once the configuration is in, then hourly. */
+#define FIRST_REMINDER_MS 5000
+#define REMINDER_MS (60L * 60 * 1000)
+
 #endif

@@ -82,7 +82,8 @@ static void put_mirror(struct mirror *mirror)
 	for (int family = 0; family < MIRROR_FAMILIES; family++) {
 		const struct table *table = &mirror->tables[family];
 
-		if (table->sets.count || (table->error && !lost_error))
+		if (table->sets.count || table->shared.held ||
+		    (table->error && !lost_error))
 			return;
 	}
 	free_mirror(mirror);
@@ -111,8 +112,10 @@ static int update(const struct route_key *key, const struct hops *hops)
 		return 0;
 	error = table_open(table, family);
 	if (!error)
-		error = table_set(table, &key->prefix, hops);
+		error = table_set(table, key, hops);
 	table->error = error;
+	if (error)
+		publish_state(table);
 	put_mirror(mirror);
 	return error;
 }
@@ -287,6 +290,39 @@ void mirror_each_table(mirror_visit_fn *visit, void *arg)
 					   &mirror->id, family,
 					   &mirror->tables[family] });
 		put_mirror(mirror);
+	}
+	pthread_mutex_unlock(&lock);
+}
+
+void mirror_with_table(const struct mirror_id *id, enum mirror_family family,
+		       mirror_visit_fn *visit, void *arg)
+{
+	struct mirror *mirror;
+
+	pthread_mutex_lock(&lock);
+	mirror = find_mirror(id);
+	if (mirror)
+		visit(arg, &(struct mirror_place){ &mirror->id, family,
+						   &mirror->tables[family] });
+	pthread_mutex_unlock(&lock);
+}
+
+void mirror_with_lock(void (*call)(void *arg), void *arg)
+{
+	pthread_mutex_lock(&lock);
+	call(arg);
+	pthread_mutex_unlock(&lock);
+}
+
+void mirror_hold(const struct mirror_id *id)
+{
+	struct mirror *mirror;
+
+	pthread_mutex_lock(&lock);
+	mirror = get_mirror(id);
+	for (int family = 0; mirror && family < MIRROR_FAMILIES; family++) {
+		mirror->tables[family].shared.held = true;
+		mirror->tables[family].shared.owner = id->vrf;
 	}
 	pthread_mutex_unlock(&lock);
 }

@@ -47,6 +47,12 @@ static inline enum mirror_family mirror_family_of(const struct prefix *prefix)
 	return prefix->family == AF_INET ? MIRROR_IPV4 : MIRROR_IPV6;
 }
 
+static inline enum hashfib_family
+mirror_library_family(enum mirror_family family)
+{
+	return family == MIRROR_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6;
+}
+
 /* A batch is filled to its goal; the rest is for the last chain of a scan. */
 #define BATCH_GOAL 64
 #define BATCH_ROOM 256
@@ -142,6 +148,12 @@ struct mirror_place {
 typedef void mirror_visit_fn(void *arg, const struct mirror_place *place);
 
 void mirror_each_table(mirror_visit_fn *visit, void *arg);
+void mirror_with_table(const struct mirror_id *id, enum mirror_family family,
+		       mirror_visit_fn *visit, void *arg);
+void mirror_with_lock(void (*call)(void *arg), void *arg);
+
+/* Makes the mirror of a VRF's own table last without routes; see publish.h. */
+void mirror_hold(const struct mirror_id *id);
 
 /* The tables that an update has put out of sync. */
 size_t mirror_count_failed(void);

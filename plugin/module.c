@@ -10,22 +10,11 @@
 #include "mirror.h"
 #include "model.h"
 #include "settings.h"
+#include "share.h"
+#include "share_home.h"
 
-/* Time for FRR's start script to send the configuration. */
-#define FIRST_REMINDER_MS 5000
-#define REMINDER_MS (60L * 60 * 1000)
 #define INACTIVE_FORMAT "hashfib: inactive: %s; routing is not affected"
 #define STRICT_FORMAT "hashfib: %s; stopping zebra, as strict=on asks"
-
-/*
- * At start the `log` lines of frr.conf are not in force yet, and FRR's start
- * script discards standard error: only syslog is sure to keep a message.
- */
-#define log_at_start(...)                                                      \
-	do {                                                                   \
-		syslog(LOG_DAEMON | LOG_ERR, __VA_ARGS__);                     \
-		zlog_err(__VA_ARGS__);                                         \
-	} while (0)
 
 static void remind(compat_event *timer)
 {
@@ -79,6 +68,7 @@ static int stop(void)
 	model_unload();
 	job_release_all();
 	mirror_close();
+	share_release();
 	zlog_info("hashfib: stopped, with %zu bytes left", meter_used());
 	return 0;
 }
@@ -87,6 +77,7 @@ static int stop(void)
 static int load(void)
 {
 	settings_parse(THIS_MODULE->load_args);
+	share_home_prepare();
 	hook_register(frr_late_init, start);
 	hook_register(frr_fini, stop);
 	return 0;

@@ -12,6 +12,7 @@
 
 #include "marks.h"
 #include "provider.h"
+#include "share.h"
 #include "walk.h"
 
 #define CONTEXTS_PER_CLOCK 32
@@ -144,11 +145,18 @@ static int process(struct zebra_dplane_provider *provider)
 	return 0;
 }
 
+/* On the main thread, just before the dataplane's begins. */
+static int start(struct zebra_dplane_provider *provider)
+{
+	share_start();
+	return 0;
+}
+
 int provider_register(compat_event_loop *loop)
 {
 	main_loop = loop;
 	compat_ask_for_system_routes();
 	return -dplane_provider_register("hashfib", DPLANE_PRIO_POSTPROCESS,
-					 DPLANE_PROV_FLAG_THREADED, NULL,
+					 DPLANE_PROV_FLAG_THREADED, start,
 					 process, NULL, NULL, NULL);
 }

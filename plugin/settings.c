@@ -1,12 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "compat.h"
 
+#include "fib/share/publisher.h"
 #include "settings.h"
 
 #define DECIMAL 10
 #define BITS_PER_SIZE_UNIT 10
 
-struct settings settings;
+/* FRR's own times for a BGP peer to restart, and to try connecting again. */
+#define DEFAULT_FILL_WAIT 120
+#define MAX_FILL_WAIT 86400
+
+#define UNSHAREABLE "an engine that can be shared, since share=on"
+
+struct settings settings = {
+	.directory = SHARE_DIRECTORY,
+	.group = "hashfib",
+	.fill_wait = DEFAULT_FILL_WAIT,
+};
 
 void settings_fail(const char *format, ...)
 {
@@ -78,10 +89,56 @@ static bool set_seed(struct settings *target, const char *value)
 	return rest && !*rest;
 }
 
+static bool read_switch(const char *value, bool *on)
+{
+	*on = strcmp(value, "on") == 0;
+	return *on || strcmp(value, "off") == 0;
+}
+
 static bool set_strict(struct settings *target, const char *value)
 {
-	target->strict = strcmp(value, "on") == 0;
-	return target->strict || strcmp(value, "off") == 0;
+	return read_switch(value, &target->strict);
+}
+
+static bool set_share(struct settings *target, const char *value)
+{
+	return read_switch(value, &target->share);
+}
+
+/* The text goes into JSON and XML. */
+static bool read_text(const char *value, char *text)
+{
+	for (const char *at = value; *at; at++)
+		if (*at < ' ' || *at > '~')
+			return false;
+	return *value &&
+	       strlcpy(text, value, SETTINGS_TEXT_SIZE) < SETTINGS_TEXT_SIZE;
+}
+
+static bool set_directory(struct settings *target, const char *value)
+{
+	return *value == '/' && read_text(value, target->directory);
+}
+
+static bool set_group(struct settings *target, const char *value)
+{
+	return read_text(value, target->group);
+}
+
+static bool set_fill_wait(struct settings *target, const char *value)
+{
+	uint64_t seconds;
+	const char *rest = read_number(value, &seconds);
+
+	if (!rest || *rest || seconds > MAX_FILL_WAIT)
+		return false;
+	target->fill_wait = seconds;
+	return true;
+}
+
+static bool engine_fits(const struct settings *target)
+{
+	return !target->share || share_takes_engine(target->engine);
 }
 
 static const struct {
@@ -89,9 +146,13 @@ static const struct {
 	bool (*set)(struct settings *target, const char *value);
 	const char *expected;
 } known[] = {
+	{ "dir", set_directory, "an absolute path, in ASCII" },
 	{ "engine", set_engine, "a name that `hashfib engines` lists" },
+	{ "fill-wait", set_fill_wait, "seconds, up to a day's" },
+	{ "group", set_group, "a group's name" },
 	{ "max-memory", set_max_memory, "a size such as 512M" },
 	{ "seed", set_seed, "a whole number" },
+	{ "share", set_share, "on or off" },
 	{ "strict", set_strict, "on or off" },
 };
 
@@ -115,6 +176,8 @@ const char *settings_change(struct settings *copy, const char *key,
 		return "no such option";
 	if (!known[index].set(copy, value))
 		return known[index].expected;
+	if (!engine_fits(copy))
+		return UNSHAREABLE;
 	/* A geometry is made for one engine. */
 	if (copy->engine != engine)
 		copy->geometry[0] = '\0';
@@ -194,6 +257,9 @@ void settings_parse(const char *options)
 			parse_option(option);
 	free(copy);
 	check_geometry();
+	if (!engine_fits(&settings))
+		settings_fail("option engine=%s: expected " UNSHAREABLE,
+			      settings.engine);
 }
 
 struct hashfib_opts settings_table_opts(void)

@@ -16,6 +16,11 @@ struct settings {
 	/* In bytes; 0 for no cap. */
 	uint64_t max_memory;
 	bool strict;
+	bool share;
+	char directory[SETTINGS_TEXT_SIZE];
+	char group[SETTINGS_TEXT_SIZE];
+	/* In seconds; see fill.c. */
+	uint32_t fill_wait;
 	/* By `hashfib disable`. */
 	bool disabled;
 	/* Why the module could not start; empty if it did. */

@@ -16,6 +16,21 @@ struct render_out;
 void show_health(const struct render_out *out,
 		 const struct mirror_snapshot *snapshot);
 
+/* The parts about share=on, which are empty without it. */
+struct share_snapshot;
+void show_share_settings(struct vty *vty);
+void show_share_fault(const struct render_out *out,
+		      const struct share_snapshot *share);
+void show_share_summary(const struct render_out *out,
+			const struct share_snapshot *share);
+void show_share_readers(const struct render_out *out,
+			const struct share_snapshot *share);
+
+/* These give false without memory. */
+bool show_json_share_settings(struct json_object *top);
+bool show_json_share(struct json_object *object,
+		     const struct share_snapshot *share);
+
 /* These give NULL without memory. */
 struct json_object *show_json_verified(const struct verify_result *result);
 struct json_object *show_json(const struct view *view);

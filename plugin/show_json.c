@@ -4,6 +4,7 @@
 #include "meter.h"
 #include "put.h"
 #include "settings.h"
+#include "share.h"
 
 static bool put_sync(struct json_object *parent,
 		     const struct mirror_status *status)
@@ -129,6 +130,7 @@ static bool put_family(struct json_object *table, const struct view *view,
 	       put_number(object, "sourceSpecificUpdates",
 			  snapshot.status.source_specific) &&
 	       put_number(object, "corrections", snapshot.status.corrections) &&
+	       show_json_share(object, share_snapshot(id, family)) &&
 	       render_json(object, snapshot.report, view->groups) == 0;
 	hashfib_report_free(snapshot.report);
 	return done;
@@ -162,6 +164,7 @@ static bool put_settings(struct json_object *top)
 		return put_text(top, "inactiveReason",
 				settings_inactive_reason());
 	return put_text(top, "engine", settings.engine) &&
+	       show_json_share_settings(top) &&
 	       put_number(top, "memoryBytes", meter_used()) &&
 	       (!settings.max_memory ||
 		put_number(top, "maxMemoryBytes", settings.max_memory));

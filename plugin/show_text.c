@@ -2,6 +2,7 @@
 #include "show.h"
 #include "meter.h"
 #include "settings.h"
+#include "share.h"
 #include "tools/render/render.h"
 
 #define INDENT 2
@@ -159,6 +160,23 @@ static void print_summary(const struct render_out *out,
 		render_row(out, geometry->label, geometry->text, "");
 }
 
+static void print_figures(const struct render_out *out, const struct view *view,
+			  const struct mirror_snapshot *snapshot,
+			  const struct share_snapshot *share)
+{
+	show_share_fault(out, share);
+	if (view->health)
+		show_health(out, snapshot);
+	if (!view->groups) {
+		print_summary(out, snapshot);
+		show_share_summary(out, share);
+		return;
+	}
+	render_text(out, snapshot->report, view->groups);
+	if (render_chosen(view->groups, "lookups"))
+		show_share_readers(out, share);
+}
+
 struct printer {
 	struct vty *vty;
 	/* Whether a blank line must part the next table from what is above. */
@@ -195,12 +213,8 @@ static int print_table(void *arg, const struct view *view,
 		print_title(printer->vty, id,
 			    family == MIRROR_IPV4 ? "IPv4" : "IPv6",
 			    &snapshot.status);
-		if (view->health)
-			show_health(&out, &snapshot);
-		if (view->groups)
-			render_text(&out, snapshot.report, view->groups);
-		else
-			print_summary(&out, &snapshot);
+		print_figures(&out, view, &snapshot,
+			      share_snapshot(id, family));
 		hashfib_report_free(snapshot.report);
 	}
 	return 0;
@@ -216,6 +230,7 @@ static void print_settings(struct printer *printer)
 		vty_out(printer->vty, " of at most %s",
 			render_bytes(settings.max_memory).text);
 	vty_out(printer->vty, "\n");
+	show_share_settings(printer->vty);
 }
 
 int show_text(struct vty *vty, const struct view *view)

@@ -5,6 +5,7 @@
 void table_empty(struct table *table)
 {
 	hashfib_free(table->fib);
+	publication_free(table->shared.publication);
 	hopsets_clear(&table->sets);
 	*table = (struct table){ .fib = NULL };
 }
@@ -17,15 +18,15 @@ int table_open(struct table *table, enum mirror_family family)
 		return 0;
 	opts = settings_table_opts();
 	opts.account = meter_account;
-	return hashfib_new(&table->fib,
-			   family == MIRROR_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6,
-			   &opts);
+	return hashfib_new(&table->fib, mirror_library_family(family), &opts);
 }
 
 /* The new set is there before the route moves, and the old one until after. */
-int table_set(struct table *table, const struct prefix *prefix,
+int table_set(struct table *table, const struct route_key *key,
 	      const struct hops *hops)
 {
+	const struct prefix *prefix = &key->prefix;
+	size_t sets_before = table->sets.count;
 	uint32_t old = HASHFIB_NO_ROUTE;
 	uint32_t value;
 	int result;
@@ -34,8 +35,11 @@ int table_set(struct table *table, const struct prefix *prefix,
 		result = hopsets_acquire(&table->sets, hops, &value);
 		if (result < 0)
 			return result;
-		result = hashfib_insert(table->fib, &prefix->u,
-					prefix->prefixlen, value, &old);
+		if (table->sets.count != sets_before && publisher)
+			result = publish_hops(table, key, value, hops);
+		if (result >= 0)
+			result = hashfib_insert(table->fib, &prefix->u,
+						prefix->prefixlen, value, &old);
 		if (result < 0)
 			hopsets_release(&table->sets, value);
 	} else {

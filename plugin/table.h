@@ -8,7 +8,7 @@
 #define HASHFIB_PLUGIN_TABLE_H
 
 #include "hopsets.h"
-#include "mirror.h"
+#include "publish.h"
 
 /* How far the manual re-setup after a rebuild has come. */
 enum manual_resetup {
@@ -27,13 +27,14 @@ struct table {
 	enum manual_resetup manual;
 	uint64_t source_specific;
 	uint64_t corrections;
+	struct published shared;
 };
 
 void table_empty(struct table *table);
 
 /* These return 0 or an error.  The last two need an open table. */
 int table_open(struct table *table, enum mirror_family family);
-int table_set(struct table *table, const struct prefix *prefix,
+int table_set(struct table *table, const struct route_key *key,
 	      const struct hops *hops);
 int table_look_up(struct table *table, const struct prefix *address,
 		  struct mirror_answer *answer);

@@ -79,6 +79,11 @@ static struct view_name spell(const char *raw, uint32_t number)
 	return name;
 }
 
+struct view_name view_spell(const char *raw)
+{
+	return spell(raw, 0);
+}
+
 struct view_name view_vrf_name(vrf_id_t vrf)
 {
 	const struct vrf *found = vrf_lookup_by_id(vrf);

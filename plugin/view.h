@@ -45,6 +45,7 @@ int view_each(const struct view *view,
 struct mirror_id view_main_table(const struct vrf *vrf);
 
 /* Names in printable ASCII; "#N" for a VRF or interface that has gone. */
+struct view_name view_spell(const char *raw);
 struct view_name view_vrf_name(vrf_id_t vrf);
 struct view_name view_interface_name(const struct hop *hop);
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <string.h>
 
+#include "fib/share/publisher.h"
 #include "site.h"
 
 void site_check(const struct site *site)
@@ -11,10 +12,10 @@ void site_check(const struct site *site)
 			    site->pathspace);
 }
 
-char *site_status_socket(const struct site *site)
+char *site_path(const struct site *site, const char *name)
 {
-	return xformat("%s/%s%shashfib.status",
-		       site->directory ? site->directory : "/run/hashfib",
+	return xformat("%s/%s%s%s",
+		       site->directory ? site->directory : SHARE_DIRECTORY,
 		       site->pathspace ? site->pathspace : "",
-		       site->pathspace ? "/" : "");
+		       site->pathspace ? "/" : "", name);
 }

@@ -23,7 +23,7 @@ struct site {
 /* Dies on a name that FRR would refuse. */
 void site_check(const struct site *site);
 
-/* The path of the module's socket for `hashfib status`, to free(). */
-char *site_status_socket(const struct site *site);
+/* The path of a file beside the published tables, to free(). */
+char *site_path(const struct site *site, const char *name);
 
 #endif

@@ -185,7 +185,7 @@ static void wait_for_filling(struct live *live)
 {
 	if (live->publisher == live->beacon.stamp->publisher)
 		set_state(live, HASHFIB_LIVE_OUT_OF_SYNC,
-			  "zebra is rebuilding the table");
+			  "zebra is rebuilding the table, or the module is disabled");
 	else
 		set_state(live, HASHFIB_LIVE_GONE,
 			  "zebra's successor is filling its tables");

@@ -14,6 +14,13 @@ static const struct engine_sharing *sharing_of(const struct hashfib *fib)
 	return fib->env.engine->ops->sharing;
 }
 
+bool share_takes_engine(const char *name)
+{
+	const struct engine *engine = engine_find(name);
+
+	return engine && engine->ops->sharing;
+}
+
 static bool is_withheld(const struct publication *publication)
 {
 	return *publication->table_fault || is_stopped(publication->publisher);

@@ -29,6 +29,12 @@
 #define SHARE_DIRECTORY "/run/hashfib"
 /* Every file in the directory begins so; publisher_open() removes them. */
 #define SHARE_PREFIX "hashfib."
+/*
+ * Beside the tables, the module has a socket for `hashfib status`, and puts a
+ * file with a line "VRF-ID IFINDEX NAME" for each interface.
+ */
+#define SHARE_STATUS_SOCKET SHARE_PREFIX "status"
+#define SHARE_LINKS_FILE "links"
 /* With the final NUL. */
 #define SHARE_NAME_SIZE 64
 /* The readers that a publisher remembers, over all its tables. */
@@ -39,6 +45,9 @@
 
 struct publisher;
 struct publication;
+
+/* Whether publication_attach() takes the tables of the engine of this name. */
+bool share_takes_engine(const char *name);
 
 struct publisher_opts {
 	const char *directory; /* NULL: SHARE_DIRECTORY */

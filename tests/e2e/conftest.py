@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import pytest
 
-pytest.register_assert_rewrite("harness")
+pytest.register_assert_rewrite("harness", "live")
 import harness  # noqa: E402
+from service import Service  # noqa: E402
 
 
 @pytest.fixture
@@ -30,3 +31,11 @@ def router(idle_router):
     idle_router.start()
     harness.eventually(idle_router.prefixes, (2, 2))
     return idle_router
+
+
+@pytest.fixture
+def service(idle_router):
+    """The idle router, prepared for FRR's start script."""
+    started = Service(idle_router)
+    yield started
+    started.close()

@@ -12,6 +12,7 @@ import pytest
 
 from clients import Daemon, Session
 from harness import eventually
+from live import GROUP, add_groups, look_up
 
 STOPS = int(os.environ.get("HASHFIB_STOPS", 5))
 COMMANDS = ["show hashfib verify vrf all", "hashfib resetup engine ap-hash",
@@ -39,9 +40,11 @@ def stop_under_load(router, count, command, patience=30):
 
 def test_stops_under_load(idle_router):
     draw = random.Random(1)
+    add_groups(idle_router, GROUP)
     for number in range(STOPS):
         flags = ["--retain"] if number % 3 == 2 else []
-        assert idle_router.start_zebra(flags=flags) == 0, idle_router.log()
+        options = "share=on" if number % 2 else ""
+        assert idle_router.start_zebra(options, flags) == 0, idle_router.log()
         stop_under_load(idle_router, draw.randint(1000, 10000),
                         COMMANDS[number % len(COMMANDS)])
 
@@ -55,12 +58,15 @@ def test_under_valgrind(idle_router):
         "valgrind", "--leak-check=full", "--show-leak-kinds=all", "--vgdb=no",
         "--keep-debuginfo=yes", "--fullpath-after=", "--num-callers=30",
         "--log-file=/var/tmp/valgrind.%p"]
-    assert router.start_zebra() == 0, router.log()
+    add_groups(router, GROUP)
+    assert router.start_zebra("share=on") == 0, router.log()
     report = router.path(f"/var/tmp/valgrind.{router.pids['zebra']}")
     router.vtysh("hashfib disable", "hashfib enable", "show hashfib verify",
                  "show hashfib balance", "show hashfib lookup 10.0.1.9 json",
                  "hashfib resetup engine ap-hash")
     assert "lookup-bytes" in router.yang()
+    eventually(lambda: look_up(router, "10.0.1.9"), ["eth1"])
+    router.hashfib("status", group=GROUP)
     with Session(router) as leaving:
         leaving.send("show hashfib verify")
     stop_under_load(router, 500, COMMANDS[0], patience=120)

@@ -29,6 +29,9 @@ def test_engine_and_geometry(idle_router):
     ("max-memory=12Q", "max-memory=12Q"),
     ("max-memory=99999999999T", "max-memory"),
     ("engine", "KEY=VALUE"),
+    ("share=yes", "on or off"),
+    ("share=on,dir=relative", "an absolute path"),
+    ("share=on,fill-wait=2m", "fill-wait=2m"),
 ])
 def test_bad_option(idle_router, options, cause):
     router = idle_router

@@ -47,6 +47,11 @@ def test_nothing_ties_a_package_to_frr():
         assert not re.search(r" (frr|libyang)", ties), ties
 
 
+def test_directory_after_a_boot(root):
+    [file] = root.glob("usr/lib/tmpfiles.d/*")
+    assert "d /run/hashfib 2750 frr hashfib -" in file.read_text().splitlines()
+
+
 def test_command_links_the_shared_library(root):
     assert "libhashfib.so" in run("readelf", "-d",
                                   root / "usr/bin/hashfib").stdout
@@ -83,6 +88,10 @@ def test_manual_has_every_word_of_the_help(root):
     ("replay --engine = ap-hash-", ["ap-hash-e"]),
     ("replay --engine ap-hash --hit-b", ["--hit-bits"]),
     ("replay --seed -", []),
+    ("stat", ["status"]),
+    ("status --prom", ["--prometheus"]),
+    ("lookup --li", ["--live"]),
+    ("lookup --live -N -", []),
     ("nope --", []),
 ])
 def test_completion(root, words, expected):

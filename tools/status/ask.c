@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "ask.h"
+#include "fib/share/publisher.h"
 
 #define FRR_DIRECTORY "/var/run/frr"
 #define PATIENCE_SECONDS 10
@@ -166,7 +167,7 @@ struct json_object *status_ask(const struct site *site)
 	char *vty = xformat(FRR_DIRECTORY "%s%s/zebra.vty",
 			    site->pathspace ? "/" : "",
 			    site->pathspace ? site->pathspace : "");
-	char *shared = site_status_socket(site);
+	char *shared = site_path(site, SHARE_STATUS_SOCKET);
 	struct json_object *state = NULL;
 	int vty_error = ask_vty(vty, &state);
 	int error = vty_error == -EACCES || vty_error == -ENOENT

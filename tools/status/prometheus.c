@@ -34,7 +34,9 @@ static const struct hashfib_figure of_module[] = {
 /* What the module knows about a table, beside the library's figures. */
 static const struct hashfib_figure of_table[] = {
 	GAUGE("inSync", "1 if the table follows zebra's FIB."),
-	GAUGE("published", "1 if readers get the table as it is now."),
+	GAUGE("published", "With share=on, 1 if readers can open the table."),
+	GAUGE("filled", "With share=on, 1 once readers take it for complete."),
+	GAUGE("sharedBytes", "The space that the table's files take."),
 	GAUGE("nexthopSets", "The different sets of next hops."),
 	COUNTER("corrections", "The changes taken from zebra's RIB."),
 	COUNTER("sourceSpecificUpdates",

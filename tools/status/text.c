@@ -2,7 +2,6 @@
 /* The router's state for people: the settings, and a line for each table. */
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "state.h"
@@ -36,6 +35,18 @@ static uint64_t sum(const struct json_object *group, const char *const *keys)
 	return total;
 }
 
+static const char *state_words(const struct json_object *figures)
+{
+	if (!state_flag(figures, "inSync"))
+		return "OUT OF SYNC";
+	if (!state_member(figures, "published"))
+		return "in sync";
+	if (!state_flag(figures, "published"))
+		return "in sync, NOT PUBLISHED";
+	return state_flag(figures, "filled") ? "in sync, published"
+					     : "in sync, being filled";
+}
+
 static void print_table(const struct state_table *table, int vrf_width)
 {
 	static const char *const changes[] = { "added", "replaced", "withdrawn",
@@ -44,21 +55,17 @@ static void print_table(const struct state_table *table, int vrf_width)
 					      NULL };
 	const struct json_object *figures = table->figures;
 	const struct json_object *lookups = state_member(figures, "lookups");
-	const char *sharing = state_text(figures, "sharing");
-	char *words = xformat(
-		"%s%s%s",
-		state_flag(figures, "inSync") ? "in sync" : "OUT OF SYNC",
-		*sharing ? ", " : "", sharing);
 
 	printf(ROW(PRIu64), vrf_width, table->vrf, table->id,
 	       family_name(table->family),
 	       render_count(state_number(figures, "prefixes")).text,
 	       render_bytes(state_number(figures, "totalBytes")).text,
 	       render_count(state_number(lookups, "total")).text,
-	       render_count(sum(state_member(figures, "updates"), changes)).text,
-	       render_count(sum(state_member(figures, "resetups"), causes)).text,
-	       words);
-	free(words);
+	       render_count(sum(state_member(figures, "updates"), changes))
+		       .text,
+	       render_count(sum(state_member(figures, "resetups"), causes))
+		       .text,
+	       state_words(figures));
 }
 
 void state_print_text(const struct json_object *state)

@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Readers and zebra are stopped, killed and restarted in mid-update."""
+import re
+import time
+
+import pytest
+
+from clients import Daemon
+from harness import eventually
+from live import HOME, Reader, Routes, is_filled, look_up, start_sharing
+
+ROUTES = Routes(1000)
+# Longer than a table takes to count as steady.
+LULL_SECONDS = 3
+
+
+@pytest.fixture
+def router(idle_router):
+    start_sharing(idle_router)
+    return idle_router
+
+
+def files(router):
+    return set(router.shell(f"ls {HOME}").split())
+
+
+def kill_zebra(router):
+    router.shell(f"kill -KILL {router.pids['zebra']}")
+    assert router.stop("zebra") == -9
+
+
+def stop_zebra(router):
+    assert router.stop("zebra") == 0, router.log()
+
+
+def restart(router, options="", flags=()):
+    assert router.start_zebra(f"share=on,{options}", flags) == 0, router.log()
+
+
+def fill(reader, daemon):
+    """Also waits until a successor would learn of the daemon and its routes."""
+    ROUTES.add(daemon, 0)
+    ROUTES.expect(reader, 0)
+    time.sleep(1.5)
+
+
+def test_stopped_and_killed_readers(router):
+    with (Daemon(router) as daemon, Reader(router) as stopped,
+          Reader(router) as killed, Reader(router) as running):
+        ROUTES.add(daemon, 0)
+        for reader in (stopped, killed, running):
+            ROUTES.expect(reader, 0)
+        with ROUTES.churn(daemon, [1, 0]):
+            for reader, name in ((stopped, "STOP"), (killed, "KILL")):
+                reader.send(ROUTES.addresses)
+                reader.signal(name)
+            for _ in range(3):
+                router.vtysh("hashfib resetup")
+                ROUTES.see_change(running, [0, 1])
+        ROUTES.add(daemon, 2)
+        ROUTES.expect(running, 2)
+        router.verify()
+
+        # Of each family: the one in force, and the one that is pinned.
+        assert sum("region" in name for name in files(router)) == 2
+        maps = router.shell(f"cat /proc/{stopped.pid}/maps")
+        assert len(set(re.findall(rf"{HOME}/\S*region\S*", maps))) == 2
+        stopped.signal("CONT")
+        ROUTES.check(stopped.receive(ROUTES.addresses), [0, 1, 2])
+        assert stopped.ask_all(ROUTES.addresses) == ROUTES.hops(2)
+
+
+def test_killed_zebra_and_its_successors(router):
+    with Reader(router) as reader:
+        with Daemon(router) as daemon:
+            fill(reader, daemon)
+            with ROUTES.churn(daemon, [1, 0]):
+                ROUTES.see_change(reader, [0, 1])
+                kill_zebra(router)
+        reader.expect_warning("IPv4 table is gone")
+        last = reader.ask_all(ROUTES.addresses)
+        ROUTES.check(last, [0, 1])
+        assert look_up(router, *ROUTES.addresses) == last
+        left = {name for name in files(router) if "region" in name}
+
+        def half_fill(daemon):
+            assert left and not left & files(router)
+            ROUTES.add(daemon, 2, slice(500))
+            eventually(lambda: router.prefixes()[0], 502)
+            time.sleep(LULL_SECONDS)
+            assert not is_filled(router)
+            assert reader.ask_all(ROUTES.addresses) == last
+
+        # One that dies half filled must not become the measure for the next.
+        restart(router)
+        with Daemon(router) as daemon:
+            half_fill(daemon)
+            kill_zebra(router)
+        restart(router)
+        with Daemon(router) as daemon:
+            half_fill(daemon)
+            ROUTES.add(daemon, 2, slice(500, None))
+            eventually(lambda: ROUTES.watch(reader, [0, 1, 2], 0.1)
+                       and reader.ask_all(ROUTES.addresses) == ROUTES.hops(2),
+                       True)
+            reader.expect_warning("IPv4 table is current again")
+
+
+def test_clean_stop_and_a_smaller_table(router):
+    with Reader(router) as reader:
+        with Daemon(router) as daemon:
+            fill(reader, daemon)
+            stop_zebra(router)
+        assert router.shell("ip route show 11.0.0.0/24") == ""
+        reader.expect_warning("IPv4 table is gone")
+        assert reader.ask_all(ROUTES.addresses) == ROUTES.hops(0)
+
+        began = time.monotonic()
+        restart(router, "fill-wait=4")
+        reader.expect(ROUTES.addresses[0], "-")
+        assert time.monotonic() - began >= 4
+        assert reader.ask("10.0.1.9") == "eth1"
+
+
+@pytest.mark.parametrize("end", [kill_zebra, stop_zebra])
+def test_retained_routes_fill_the_table(idle_router, end):
+    """The kernel forwards by them, so no daemon need be waited for."""
+    router = idle_router
+    start_sharing(router, flags=["--retain"])
+    with Reader(router) as reader:
+        with Daemon(router) as daemon:
+            fill(reader, daemon)
+            end(router)
+        reader.expect_warning("IPv4 table is gone")
+        restart(router, flags=["--retain", "-K", "600"])
+        eventually(lambda: ROUTES.watch(reader, [0], 0.1)
+                   and "IPv4 table is current again" in reader.warnings(), True)
+        assert reader.ask_all(ROUTES.addresses) == ROUTES.hops(0)
+
+
+def test_a_second_zebra_harms_nothing(router):
+    before = files(router)
+    first = router.pids["zebra"]
+    assert router.start_zebra("share=on") != 0
+    assert router.pids["zebra"] == first and before <= files(router)
+    done = router.hashfib("lookup", "--live", "10.0.1.9")
+    assert (done.stdout, done.stderr) == ("10.0.1.9 - eth1\n", "")
