@@ -88,13 +88,13 @@ static void add_next_hops(enum family family)
 	for (uint32_t value = 0; value < VALUES; value++) {
 		unsigned int host = value + 1;
 
-		fprintf(ip.commands, "nexthop add id %zu dev near ",
+		fprintf(ip.commands, "nexthop add id %zu ",
 			next_hop_id(family, value));
 		if (family == FAMILY_IPV4)
-			fprintf(ip.commands, "via 198.18.%u.%u onlink\n",
+			fprintf(ip.commands, "via 198.18.%u.%u dev near onlink\n",
 				host >> CHAR_BIT, host & UINT8_MAX);
 		else
-			fprintf(ip.commands, "via fe80::%x\n", host);
+			fprintf(ip.commands, "via fe80::%x dev near\n", host);
 	}
 }
 

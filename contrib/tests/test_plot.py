@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """contrib/plot draws what the command writes, and explains what it cannot."""
 
+import json
 import os
 import subprocess
 from pathlib import Path
@@ -86,3 +87,40 @@ def test_sweep(contrib, tmp_path):
 def test_a_comparison_without_a_sweep(contrib, tmp_path):
     done = contrib("plot", comparison(tmp_path))
     assert done.returncode == 2 and "give hashfib compare a --sweep" in done.stderr
+
+
+def ratio(value, **names):
+    return {"family": "ipv4", "workload": "uniform", "ratio": value,
+            "ratioLow": value * 0.9, "ratioHigh": value * 1.1, **names}
+
+
+def test_benchmark(contrib, tmp_path):
+    path, picture = tmp_path / "bench.json", tmp_path / "picture.svg"
+    path.write_text(json.dumps({
+        "results": [ratio(2.25, kernel="avx2")],
+        "cases": [ratio(0.31, case="batch-4")],
+        "memory": [
+            {"family": "ipv6", "grown": {"lookupBytes": 5e6}, "dpdkLookupBytes": 1e8}],
+        "loads": [
+            {"workingBytes": size, "independent": 9, "prefetched": 10, "dependent": 1}
+            for size in (1e6, 1e7)],
+    }))
+    done = contrib("plot", path, "-o", picture)
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    for words in ("IPv4 uniform, avx2", "2.25", "IPv4 batch-4, uniform", "0.31",
+                  "DPDK, IPv6", "dependent"):
+        assert f"<!-- {words} -->" in picture.read_text()
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ('{"results": []}', "nothing to draw"),
+        ('{"results": [{}]}', "not JSON that the benchmark wrote: 'ratio'"),
+        ('{"results":\n[', "line 2"),
+    ],
+)
+def test_bad_benchmark(contrib, tmp_path, text, words):
+    (tmp_path / "bench.json").write_text(text)
+    done = contrib("plot", tmp_path / "bench.json")
+    assert done.returncode == 2 and words in done.stderr
