@@ -78,37 +78,37 @@ static bool must_wait(const struct mark *mark, const struct zebra_route *route)
 	       mirror_compare(&mark->key, &route->hops, NULL) != MIRROR_SAME;
 }
 
-static void check(const struct mark *mark)
+static void check(const struct mark *mark, const struct zebra_route *route)
 {
-	static struct zebra_route route;
 	struct route_key key = mark->key;
 
-	zebra_fib_read(&key, &route);
-	key.id.vrf = route.vrf;
-	if (must_wait(mark, &route))
+	key.id.vrf = route->vrf;
+	if (must_wait(mark, route))
 		marks_retry(mark);
 	else
-		mirror_correct(&key, &route.hops);
+		mirror_correct(&key, &route->hops);
 }
 
-/* Marks wait a turn, so that the provider comes first.  True if time ran out.
- */
+/* Marks wait a turn, so that the provider comes first.  True if out of time. */
 static bool check_marks(void)
 {
+	static struct zebra_route route;
 	int64_t end = slice_clock_us() + SLICE_US;
 	struct mark mark;
 
 	while (marks_take(&mark, earlier.added)) {
-		check(&mark);
+		zebra_fib_read(&mark.key, &route);
+		check(&mark, &route);
 		if (slice_clock_us() >= end)
 			return true;
 	}
 	return false;
 }
 
-static void check_swept(void *arg, const struct route_key *key)
+static void check_swept(void *arg, const struct route_key *key,
+			const struct zebra_route *route)
 {
-	check(&(struct mark){ *key, PATIENT_TRIES });
+	check(&(struct mark){ *key, PATIENT_TRIES }, route);
 }
 
 static void sweep_routinely(compat_event *timer)

@@ -47,17 +47,24 @@ struct finding {
 	bool out_of_sync;
 };
 
+static struct finding judge(const struct route_key *key,
+			    const struct zebra_route *route)
+{
+	struct finding finding;
+
+	finding.verdict =
+		mirror_compare(key, &route->hops, &finding.out_of_sync);
+	finding.present = route->hops.count || finding.verdict != MIRROR_SAME;
+	finding.queued = route->queued || route->undecided;
+	return finding;
+}
+
 static struct finding examine(const struct route_key *key)
 {
 	static struct zebra_route route;
-	struct finding finding;
 
 	zebra_fib_read(key, &route);
-	finding.verdict =
-		mirror_compare(key, &route.hops, &finding.out_of_sync);
-	finding.present = route.hops.count || finding.verdict != MIRROR_SAME;
-	finding.queued = route.queued || route.undecided;
-	return finding;
+	return judge(key, &route);
 }
 
 static void record(struct verify_result *result, const struct route_key *key,
@@ -69,10 +76,11 @@ static void record(struct verify_result *result, const struct route_key *key,
 			(struct difference){ *key, verdict };
 }
 
-static void first_look(void *arg, const struct route_key *key)
+static void first_look(void *arg, const struct route_key *key,
+		       const struct zebra_route *route)
 {
 	struct verify *verify = arg;
-	struct finding finding = examine(key);
+	struct finding finding = judge(key, route);
 
 	verify->result.checked += finding.present;
 	if (finding.verdict == MIRROR_SAME)

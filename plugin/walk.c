@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "walk.h"
-#include "zebra_fib.h"
 
 static int compare_ids(const void *left, const void *right)
 {
@@ -45,42 +44,47 @@ int walk_start(struct walk *walk, const struct view *view)
 static void next_table(struct walk *walk)
 {
 	walk->position++;
-	walk->stage = WALK_FRESH;
+	walk->past_rib = false;
+	walk->last = (struct prefix){ .family = AF_UNSPEC };
 }
 
-static void step(struct walk *walk, walk_visit_fn *visit, void *arg)
+/* Visits some of the prefixes that only the mirror has. */
+static void scan_mirror(struct walk *walk, struct route_key *key,
+			enum mirror_family family, zebra_fib_visit_fn *visit,
+			void *arg)
 {
 	/* Too large for the stack, and only the main thread comes here. */
 	static struct prefix_batch batch;
-	enum mirror_family family = walk->position % MIRROR_FAMILIES;
-	struct route_key key = { walk->ids[walk->position / MIRROR_FAMILIES] };
-	bool from_mirror = walk->stage == WALK_MIRROR;
+	static struct zebra_route absent;
 
-	if (walk->skip_family[family]) {
-		next_table(walk);
-		return;
-	}
-	if (from_mirror) {
-		walk->cursor =
-			mirror_scan(&key.id, family, walk->cursor, &batch);
-		if (!walk->cursor)
-			next_table(walk);
-	} else {
-		zebra_fib_next(&key.id, family,
-			       walk->stage == WALK_RIB ? &walk->last : NULL,
-			       &batch);
-		walk->stage = batch.count ? WALK_RIB : WALK_MIRROR;
-		if (batch.count)
-			walk->last = batch.prefixes[batch.count - 1];
-	}
+	absent.vrf = key->id.vrf;
+	walk->cursor = mirror_scan(&key->id, family, walk->cursor, &batch);
 	for (size_t i = 0; i < batch.count; i++) {
-		key.prefix = batch.prefixes[i];
-		if (!from_mirror || !zebra_fib_knows(&key))
-			visit(arg, &key);
+		key->prefix = batch.prefixes[i];
+		if (!zebra_fib_knows(key))
+			visit(arg, key, &absent);
 	}
 }
 
-bool walk_on(struct walk *walk, walk_visit_fn *visit, void *arg)
+static void step(struct walk *walk, zebra_fib_visit_fn *visit, void *arg)
+{
+	enum mirror_family family = walk->position % MIRROR_FAMILIES;
+	struct route_key key = { walk->ids[walk->position / MIRROR_FAMILIES],
+				 walk->last };
+
+	if (walk->skip_family[family]) {
+		next_table(walk);
+	} else if (!walk->past_rib) {
+		walk->past_rib = !zebra_fib_next(&key, family, visit, arg);
+		walk->last = key.prefix;
+	} else {
+		scan_mirror(walk, &key, family, visit, arg);
+		if (!walk->cursor)
+			next_table(walk);
+	}
+}
+
+bool walk_on(struct walk *walk, zebra_fib_visit_fn *visit, void *arg)
 {
 	int64_t end = slice_clock_us() + SLICE_US;
 

@@ -9,6 +9,7 @@
 #define HASHFIB_PLUGIN_WALK_H
 
 #include "view.h"
+#include "zebra_fib.h"
 
 struct walk {
 	struct mirror_id *ids;
@@ -16,22 +17,17 @@ struct walk {
 	bool skip_family[MIRROR_FAMILIES];
 	/* Counts through each family of each id. */
 	size_t position;
-	enum {
-		WALK_FRESH,
-		WALK_RIB,
-		WALK_MIRROR
-	} stage;
+	/* A table's RIB comes first, and then its mirror. */
+	bool past_rib;
 	struct prefix last;
 	uint64_t cursor;
 };
-
-typedef void walk_visit_fn(void *arg, const struct route_key *key);
 
 /* Over the tables that `view` chooses now.  0 or -ENOMEM. */
 int walk_start(struct walk *walk, const struct view *view);
 
 /* Goes on for one slice of time; false once the walk is through. */
-bool walk_on(struct walk *walk, walk_visit_fn *visit, void *arg);
+bool walk_on(struct walk *walk, zebra_fib_visit_fn *visit, void *arg);
 
 /* Also for a zeroed or ended walk. */
 void walk_end(struct walk *walk);

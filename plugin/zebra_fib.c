@@ -62,14 +62,13 @@ static bool in_live_vrf(const struct route_entry *entry)
 	return vrf && vrf_is_enabled(vrf);
 }
 
-void zebra_fib_read(const struct route_key *key, struct zebra_route *route)
+static void read_dest(rib_dest_t *dest, vrf_id_t vrf, struct zebra_route *route)
 {
-	rib_dest_t *dest = find_dest(key);
 	const struct route_entry *entry;
 
 	route->queued = false;
 	route->undecided = false;
-	route->vrf = key->id.vrf;
+	route->vrf = vrf;
 	route->hops.count = 0;
 	if (!dest || !dest->selected_fib || !in_live_vrf(dest->selected_fib))
 		return;
@@ -81,6 +80,11 @@ void zebra_fib_read(const struct route_key *key, struct zebra_route *route)
 	entry = installed_entry(dest);
 	if (entry && entry->nhe)
 		hops_from_rib(&route->hops, &entry->nhe->nhg);
+}
+
+void zebra_fib_read(const struct route_key *key, struct zebra_route *route)
+{
+	read_dest(find_dest(key), key->id.vrf, route);
 }
 
 bool zebra_fib_key(struct route_node *node, struct route_key *key)
@@ -139,21 +143,30 @@ size_t zebra_fib_tables(struct mirror_id *ids)
 	return count;
 }
 
-void zebra_fib_next(const struct mirror_id *id, enum mirror_family family,
-		    const struct prefix *after, struct prefix_batch *batch)
+bool zebra_fib_next(struct route_key *key, enum mirror_family family,
+		    zebra_fib_visit_fn *visit, void *arg)
 {
-	struct route_table *table = find_table(id, family);
-	struct route_node *node = NULL;
+	/* Too large for the stack. */
+	static struct zebra_route route;
+	struct route_table *table = find_table(&key->id, family);
+	struct route_node *node;
 
-	if (table)
-		node = after ? route_table_get_next(table, after)
-			     : route_top(table);
-	for (batch->count = 0; node && batch->count < BATCH_GOAL;
-	     node = route_next(node))
-		if (node->info)
-			batch->prefixes[batch->count++] = node->p;
+	if (!table)
+		return false;
+	node = key->prefix.family ? route_table_get_next(table, &key->prefix)
+				  : route_top(table);
+	for (int count = 0; node && count < BATCH_GOAL;
+	     node = route_next(node)) {
+		if (!node->info)
+			continue;
+		count++;
+		key->prefix = node->p;
+		read_dest(rib_dest_from_rnode(node), key->id.vrf, &route);
+		visit(arg, key, &route);
+	}
 	if (node)
 		route_unlock_node(node);
+	return node != NULL;
 }
 
 /* Any route through a daemon's group makes all its members active again. */

@@ -30,12 +30,16 @@ bool zebra_fib_knows(const struct route_key *key);
 /* Writes the tables' ids, one for each family, unless NULL; counts them. */
 size_t zebra_fib_tables(struct mirror_id *ids);
 
+/* It must leave the RIB as it is. */
+typedef void zebra_fib_visit_fn(void *arg, const struct route_key *key,
+				const struct zebra_route *route);
+
 /*
- * Fills `batch` with the RIB's prefixes that follow `after`, or with the first
- * if that is NULL.  It is empty at the end.
+ * Visits some of the RIB's prefixes that follow that of `key`, or the first
+ * ones if that is zeroed, and leaves the last in `key`.  False at the end.
  */
-void zebra_fib_next(const struct mirror_id *id, enum mirror_family family,
-		    const struct prefix *after, struct prefix_batch *batch);
+bool zebra_fib_next(struct route_key *key, enum mirror_family family,
+		    zebra_fib_visit_fn *visit, void *arg);
 
 /* A number that changes with any link's state, or a daemon's group's. */
 uint32_t zebra_fib_fingerprint(void);
