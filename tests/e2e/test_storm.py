@@ -8,6 +8,7 @@ import concurrent.futures
 import json
 import os
 import random
+import re
 import statistics
 import subprocess
 import threading
@@ -151,6 +152,14 @@ class Storm:
         self.keep_session()
 
 
+def next_hop_bytes(session):
+    """FRR 8.4.4 leaks these for each route that it learns from the kernel."""
+    rows = re.findall(r"^Nexthop(?: Group)? +: +\d+ +\S+ +(\d+)",
+                      session.ask("show memory"), re.MULTILINE)
+    assert rows
+    return sum(map(int, rows))
+
+
 def poll(router, over):
     """Returns samples of the module's memory and of zebra's, in bytes."""
     samples = []
@@ -163,7 +172,7 @@ def poll(router, over):
             assert "lookup-bytes" in session.ask(
                 "show yang operational-data /hashfib:hashfib")
             samples.append((session.json("show hashfib")["memoryBytes"],
-                            router.memory()))
+                            router.memory() - next_hop_bytes(session)))
     return samples
 
 
@@ -191,7 +200,7 @@ def differences_from_show_route(session):
 def check_flat(samples):
     """The medians of the storm's thirds; the first is for warming up."""
     third = len(samples) // 3
-    for name, values in zip(("module", "zebra"), zip(*samples)):
+    for name, values in zip(("module", "zebra less its next hops"), zip(*samples)):
         levels = [statistics.median(values[start:start + third])
                   for start in (0, third, 2 * third)]
         print(f"{name}: " + ", ".join(f"{one / 1e6:.2f} MB" for one in levels))
