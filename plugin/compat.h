@@ -220,10 +220,9 @@ static inline void compat_ask_for_system_routes(void)
  */
 static inline bool compat_ctx_is_ours(const struct zebra_dplane_ctx *ctx)
 {
-	enum dplane_op_e op = dplane_ctx_get_op(ctx);
-
-	return COMPAT_SINCE(10, 4) && (op == DPLANE_OP_SYS_ROUTE_ADD ||
-				       op == DPLANE_OP_SYS_ROUTE_DELETE);
+	return COMPAT_SINCE(10, 4) &&
+	       (dplane_ctx_get_op(ctx) == DPLANE_OP_SYS_ROUTE_ADD ||
+		dplane_ctx_get_op(ctx) == DPLANE_OP_SYS_ROUTE_DELETE);
 }
 
 /* Changes whenever zebra takes a link up or down, even one that already was. */

@@ -136,8 +136,9 @@ class Daemon:
                 + gateway.packed + struct.pack("!I", self.links[link]))
 
     def _hops(self, gateways, flags=0):
-        return struct.pack("!H", len(gateways)) + b"".join(
-            self._hop(one, flags) for one in sorted(map(ipaddress.ip_address, gateways)))
+        addresses = sorted(map(ipaddress.ip_address, gateways))
+        return struct.pack("!H", len(addresses)) + b"".join(
+            self._hop(address, flags) for address in addresses)
 
     def _add_hop(self, prefix, gateway, flags, link, rest):
         self._route("ROUTE_ADD", prefix, self.HAS_NEXT_HOPS, struct.pack("!H", 1)
