@@ -163,6 +163,9 @@ const char *options_copy(void *opts, size_t size, const void *given,
 /* Reads a caller's options, of any release.  `why` is as for snprintf(). */
 int options_read(const struct hashfib_opts *given, struct hashfib_opts *opts,
 		 struct engine_env *env, char *why, size_t why_size);
+/* The options' seed, or a random one; `owner` is any address of the caller's.
+ */
+uint64_t options_seed(const struct hashfib_opts *opts, const void *owner);
 /* The parameters in force, as options_read() takes them. */
 void options_geometry(const struct engine_env *env, char *text, size_t size);
 

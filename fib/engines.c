@@ -6,6 +6,7 @@
 #include "place/ap_hash.h"
 #include "place/d_left.h"
 #include "place/dm_hash.h"
+#include "progressive/progressive.h"
 
 static const struct engine engines[] = {
 	{ { "ap-hash-e",
@@ -37,6 +38,12 @@ static const struct engine engines[] = {
 	  PARAM_SCHEME,
 	  &hashed_ops,
 	  &single_hash_scheme },
+	{ { "progressive",
+	    "progressive hashing: longer prefixes have more hash functions" },
+	  rows_params,
+	  ROWS_PARAM_COUNT,
+	  &progressive_ops,
+	  NULL },
 	{ { "piht", "a tree of Bloom filters that finds a key's address" },
 	  piht_params,
 	  PIHT_PARAM_COUNT,

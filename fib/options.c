@@ -3,8 +3,9 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/random.h>
 
-#include "engine.h"
+#include "handle.h"
 
 /* The size of the structure in the first release. */
 #define FIRST_OPTS_SIZE                                                        \
@@ -133,6 +134,18 @@ int hashfib_opts_check(const struct hashfib_opts *opts, char *why,
 	struct engine_env env;
 
 	return options_read(opts, &copy, &env, why, why ? why_size : 0);
+}
+
+uint64_t options_seed(const struct hashfib_opts *opts, const void *owner)
+{
+	uint64_t seed = opts->seed;
+
+	/* Early in a boot the kernel may have no entropy; do not wait for it.
+	 */
+	if (!opts->fixed_seed &&
+	    getrandom(&seed, sizeof(seed), GRND_NONBLOCK) != sizeof(seed))
+		seed = mix64(monotonic_ns()) ^ (uintptr_t)owner;
+	return seed;
 }
 
 void options_geometry(const struct engine_env *env, char *text, size_t size)

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The writer's side of a table: keeping the store and the engine in step. */
 #include <errno.h>
-#include <sys/random.h>
 
 #include "handle.h"
 
@@ -41,17 +40,6 @@ const char *hashfib_strerror(int error)
 	}
 }
 
-static uint64_t random_seed(const struct hashfib *fib)
-{
-	uint64_t seed;
-
-	/* Early in a boot the kernel may have no entropy; do not wait for it.
-	 */
-	if (getrandom(&seed, sizeof(seed), GRND_NONBLOCK) != sizeof(seed))
-		seed = mix64(monotonic_ns()) ^ (uintptr_t)fib;
-	return seed;
-}
-
 int hashfib_new(struct hashfib **fib, enum hashfib_family family,
 		const struct hashfib_opts *opts)
 {
@@ -70,7 +58,7 @@ int hashfib_new(struct hashfib **fib, enum hashfib_family family,
 	if (!table)
 		return -ENOMEM;
 	table->env = env;
-	table->env.random = copy.fixed_seed ? copy.seed : random_seed(table);
+	table->env.random = options_seed(&copy, table);
 	error = store_init(&table->env.store,
 			   family == HASHFIB_IPV4 ? &family_ipv4 : &family_ipv6,
 			   &table->env.memory, random_next(&table->env.random));

@@ -11,6 +11,7 @@ int dump_main(int argc, char **argv);
 int generate_main(int argc, char **argv);
 int announce_main(int argc, char **argv);
 int status_main(int argc, char **argv);
+int classify_main(int argc, char **argv);
 int engines_main(int argc, char **argv);
 
 #endif

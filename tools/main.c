@@ -21,6 +21,8 @@ static const struct command {
 	  "write a table or trace with the Internet's shape" },
 	{ "announce", announce_main, "play files into a router over BGP" },
 	{ "status", status_main, "print the running router's statistics" },
+	{ "classify", classify_main,
+	  "print the first matching rule of five-tuple headers" },
 	{ "engines", engines_main, "list the lookup engines" },
 };
 

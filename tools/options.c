@@ -250,6 +250,10 @@ void options_parse(const struct usage *usage, int argc, char **argv)
 	memset(engine, 0, sizeof(*engine));
 	engine->opts.size = sizeof(engine->opts);
 	engine->opts.engine = hashfib_engine_at(0)->name;
+	if (usage->only_engine) {
+		engine->opts.engine = usage->only_engine;
+		common = find_flag(engine_flags, span_of("seed"));
+	}
 	help = take_arguments(usage, common, argc, argv);
 	if (*engine->geometry)
 		engine->opts.geometry = engine->geometry;

@@ -42,6 +42,7 @@ struct usage {
 	const char *examples;
 	const struct flag *flags;
 	struct engine_choice *engine; /* NULL: no engine flags */
+	const char *only_engine;      /* if set, there is no --engine */
 	struct words *rest;	      /* NULL: no operands */
 	bool input;		      /* takes the flags of input.h */
 };

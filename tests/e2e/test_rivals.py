@@ -10,6 +10,7 @@ ROUTES = 3000
 
 # An engine's options, then figures of its own: of lookups, the way, the balance.
 ENGINES = {
+    "progressive": ("chap=1", "bucketFetches", "probe", "overflowCapacity"),
     "piht": ("branches=4", "nodesProbed", "keyAddress", "filterBits"),
     "blooming-tree": ("bins=200", "treesQueried", "rank", "onChipBits"),
 }

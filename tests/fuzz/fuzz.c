@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "bgp.h"
+#include "classify.h"
 #include "tools/paths.h"
 
 /* A few bytes can decompress to gigabytes. */
@@ -90,7 +91,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct stream *stream;
 
 	if (!target)
-		die("set HASHFIB_FUZZ_TARGET to mrt, text, decode or bgp");
+		die("set HASHFIB_FUZZ_TARGET to mrt, text, classify, decode or bgp");
 	if (strcmp(target, "bgp") == 0) {
 		fuzz_bgp(data, size);
 		return 0;
@@ -100,6 +101,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		parse(stream, &mrt_format);
 	else if (strcmp(target, "text") == 0)
 		parse(stream, &text_format);
+	else if (strcmp(target, "classify") == 0)
+		fuzz_classify(stream);
 	else if (strcmp(target, "decode") == 0)
 		decode(stream);
 	else

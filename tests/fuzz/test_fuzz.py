@@ -33,6 +33,10 @@ TEXT = [text.encode() for text in (
     "BGP4MP_ET|1.5|W|10.0.0.1|1|10.0.0.0/8\nBGP4MP|2|STATE|::1|1|6|1\n"
     "BGP4MP_LOCAL|2|A|::1|1|::/0||IGP|255.255.255.255|\n",
     "1|A|::1|10.0.0.0/8|x\n2|W|::1|10.0.0.0/8|\n3|D|::1||\n0|A||::/0|*\n")]
+CLASSIFY = [
+    b"@10.0.0.0/8 192.0.2.0/24 0 : 65535 80 : 80 0x06/0xFF\n1 2 3 4 6 1\n",
+    b"7 @10.0.0.1/16\t1.2.3.4\t1:2\t3 :4\t0x00/0x00\t0x1000/0x1000\t# c\n"
+    b"A 3 @0.0.0.0/0 0.0.0.0/1 0 : 9 0 : 9 0x11/0xff\nW 7\n10.0.0.1 1.2.3.4 1 3 6\n"]
 
 
 def mrt_seeds():
@@ -50,6 +54,7 @@ def decode_seeds():
 
 
 SEEDS = {"mrt": mrt_seeds, "text": lambda: TEXT, "decode": decode_seeds,
+         "classify": lambda: CLASSIFY,
          "bgp": lambda: [opening() + message(4), message(3, b"\6\2\3bye")]}
 
 

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Every engine and kernel, in both families, against the naive reference. */
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,24 +9,6 @@
 #define PREFIXES 1500
 #define UPDATES 4000
 #define MAX_VALUE (HASHFIB_NO_ROUTE - 1)
-
-/* Random updates; `keep` of each hundred leave a route, below `values`. */
-static void churn(struct model *model, size_t updates, uint32_t keep,
-		  uint32_t values)
-{
-	for (size_t i = 0; i < updates; i++) {
-		size_t index = random_below(model->count);
-		uint32_t value = random_below(PERCENT) < keep
-					 ? random_below(values)
-					 : HASHFIB_NO_ROUTE;
-		int error = model_set(model, index, value);
-
-		expect(!error || (error == -ENOSPC && model->may_refuse),
-		       "an update failed: %s", hashfib_strerror(error));
-		model_check(model, index, 2 + i % 3);
-	}
-	model_check(model, 0, model->count);
-}
 
 static void start(struct model *model, int variant, const char *geometry,
 		  size_t prefixes)
@@ -46,11 +27,11 @@ START_TEST(grows_widens_and_empties)
 	start(&model, _i, NULL, PREFIXES);
 	model_check(&model, 0, model.count);
 	/* With three values most leaves merge, and updates part them again. */
-	churn(&model, UPDATES / 2, 80, 3);
-	churn(&model, UPDATES / 4, 60, 1000);
-	churn(&model, UPDATES / 4, 60, MAX_VALUE);
+	model_churn(&model, UPDATES / 2, 80, 3);
+	model_churn(&model, UPDATES / 4, 60, 1000);
+	model_churn(&model, UPDATES / 4, 60, MAX_VALUE);
 	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
-	churn(&model, UPDATES / 2, 10, 1000);
+	model_churn(&model, UPDATES / 2, 10, 1000);
 	for (size_t i = 0; i < model.count; i++)
 		ck_assert_int_eq(model_set(&model, i, HASHFIB_NO_ROUTE), 0);
 	ck_assert_uint_eq(hashfib_count(model.fib), 0);
@@ -66,7 +47,7 @@ START_TEST(small_tables)
 		struct model model;
 
 		start(&model, _i, NULL, prefixes);
-		churn(&model, 8 * prefixes, 60, 300);
+		model_churn(&model, 8 * prefixes, 60, 300);
 		model_free(&model);
 	}
 }
@@ -98,7 +79,7 @@ START_TEST(tight_geometry_takes_every_step)
 
 	seed_random(_i);
 	start(&model, _i, tight_geometry(engine), PREFIXES);
-	churn(&model, 3 * (size_t)UPDATES, 65, 1000);
+	model_churn(&model, 3 * (size_t)UPDATES, 65, 1000);
 	check_every_step(model.fib, engine);
 	model_free(&model);
 }
@@ -126,7 +107,7 @@ START_TEST(extreme_parameters)
 			/* Two keys with one hash cannot share one slot. */
 			model.may_refuse = !strcmp(engine, "single-hash") &&
 					   !strcmp(geometry, "bucket-size=1");
-			churn(&model, 900, 70, 1000);
+			model_churn(&model, 900, 70, 1000);
 			model_free(&model);
 		}
 	}
@@ -144,7 +125,7 @@ START_TEST(large_table)
 	start(&model, _i, NULL, PREFIXES / 2);
 	model_add_fillers(&model, 100);
 	for (size_t i = 0; i < ARRAY_SIZE(limits); i++)
-		churn(&model, UPDATES / 3, 60, limits[i]);
+		model_churn(&model, UPDATES / 3, 60, limits[i]);
 	model_check_fillers(&model, 100);
 	model_free(&model);
 }
@@ -157,7 +138,7 @@ START_TEST(a_value_for_every_route)
 	seed_random(_i);
 	start(&model, _i, NULL, 100);
 	model_add_fillers(&model, FILLERS);
-	churn(&model, 200, 60, FILLERS);
+	model_churn(&model, 200, 60, FILLERS);
 	model_check_fillers(&model, FILLERS);
 	model_free(&model);
 }
@@ -186,7 +167,7 @@ START_TEST(chain_of_every_length)
 		ck_assert_int_eq(model_set(&model, length, HASHFIB_NO_ROUTE),
 				 0);
 	}
-	churn(&model, UPDATES / 4, 30, 1000);
+	model_churn(&model, UPDATES / 4, 30, 1000);
 	model_free(&model);
 }
 END_TEST

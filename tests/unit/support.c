@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <arpa/inet.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -118,6 +119,7 @@ static const struct trial {
 	{ "dm-hash", "bucket-size=3,load=88,index-size=25", true },
 	{ "d-left", "bucket-size=3,load=65", true },
 	{ "single-hash", "bucket-size=7,load=40", true },
+	{ "progressive", "bucket-size=2,load=95,chap=1", true },
 	{ "piht", "branches=3,precision=2,fingerprint-bits=3", false },
 	{ "blooming-tree", "bins=100,hash-bits=2", true },
 };
@@ -313,6 +315,23 @@ void model_check(const struct model *model, size_t first, size_t count)
 	free(probes);
 	free(right);
 	free(found);
+}
+
+void model_churn(struct model *model, size_t updates, uint32_t keep,
+		 uint32_t values)
+{
+	for (size_t i = 0; i < updates; i++) {
+		size_t index = random_below(model->count);
+		uint32_t value = random_below(PERCENT) < keep
+					 ? random_below(values)
+					 : HASHFIB_NO_ROUTE;
+		int error = model_set(model, index, value);
+
+		expect(!error || (error == -ENOSPC && model->may_refuse),
+		       "an update failed: %s", hashfib_strerror(error));
+		model_check(model, index, 2 + i % 3);
+	}
+	model_check(model, 0, model->count);
 }
 
 /* Consecutive /24s or /48s, well within the corner. */

@@ -69,6 +69,9 @@ int model_set(struct model *model, size_t index, uint32_t value);
 long model_match(const struct model *model, const uint8_t *address);
 /* Checks every kernel at, and just outside, the ends of some prefixes. */
 void model_check(const struct model *model, size_t first, size_t count);
+/* Random updates; `keep` of each hundred leave a route, below `values`. */
+void model_churn(struct model *model, size_t updates, uint32_t keep,
+		 uint32_t values);
 
 /*
  * Makes an empty table large, with FILLERS routes of so many values.  They lie

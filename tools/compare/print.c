@@ -9,6 +9,7 @@
 #include <json.h>
 
 #include "result.h"
+#include "tools/output.h"
 #include "tools/render/render.h"
 
 #define HEADING_LINES 3
@@ -65,6 +66,10 @@ static const struct column {
 			    { "SRAM", "model", "M/s" },
 			    1,
 			    MILLION },
+	[MEASURE_OVERFLOW] = { "overflowPercent",
+			       { "over-", "flow", "%" },
+			       2,
+			       1 },
 };
 
 /* Empty for what was not measured. */
@@ -254,7 +259,6 @@ void comparison_print_json(const struct comparison *comparison)
 {
 	struct json_object *top = json_object_new_object();
 	struct json_object *rows;
-	const char *text;
 
 	add(top, "keys", json_object_new_string(comparison->keys));
 	add(top, "runs", json_object_new_uint64(comparison->runs));
@@ -264,13 +268,7 @@ void comparison_print_json(const struct comparison *comparison)
 	for (size_t i = 0; i < comparison->count; i++)
 		add_row(add(rows, NULL, json_object_new_object()),
 			&comparison->rows[i], comparison->sweep);
-	text = json_object_to_json_string_ext(
-		top, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED |
-			     JSON_C_TO_STRING_NOSLASHESCAPE);
-	if (!text)
-		die("out of memory");
-	puts(text);
-	json_object_put(top);
+	output_json(top);
 }
 
 /* The quoted cells may hold commas, but none can hold a quote. */

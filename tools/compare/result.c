@@ -4,6 +4,8 @@
 
 #include "result.h"
 
+#define PERCENT 100
+
 void result_clear(struct result *result)
 {
 	*result = (struct result){ 0 };
@@ -64,6 +66,9 @@ void result_take(struct result *result, const struct hashfib_report *report,
 		report_value(report, "balance", "bucketSize");
 	measures[MEASURE_INDEX_BITS] =
 		report_either(report, "balance", "indexBits", "onChipBits") /
+		(double)prefixes;
+	measures[MEASURE_OVERFLOW] =
+		PERCENT * report_value(report, "balance", "overflowKeys") /
 		(double)prefixes;
 	/* The model is that of a placement scheme, which has an index size. */
 	if (hashfib_report_find(report, "balance", "indexBits"))

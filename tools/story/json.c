@@ -6,6 +6,7 @@
 
 #include "figures.h"
 #include "story.h"
+#include "tools/output.h"
 #include "tools/recorded.h"
 #include "tools/render/render.h"
 
@@ -115,7 +116,6 @@ void story_print_json(const struct story *story)
 	const struct router *router = story->router;
 	struct json_object *root = json_object_new_object();
 	struct json_object *part;
-	const char *text;
 
 	add(root, "engine", json_object_new_string(story->engine));
 	add_input(add_object(root, "read"), story);
@@ -127,11 +127,5 @@ void story_print_json(const struct story *story)
 	part = add_object(root, "verify");
 	add_number(part, "checked", router->verified.checked);
 	add_number(part, "mismatches", router->verified.mismatches);
-	text = json_object_to_json_string_ext(
-		root, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED |
-			      JSON_C_TO_STRING_NOSLASHESCAPE);
-	if (!text)
-		die("out of memory");
-	puts(text);
-	json_object_put(root);
+	output_json(root);
 }

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A replay's story, for people. */
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "figures.h"
 #include "story.h"
+#include "tools/output.h"
 #include "tools/recorded.h"
 #include "tools/render/render.h"
 
@@ -14,18 +14,8 @@
 #define TIME_COLUMN ((int)sizeof("2026-05-11T08:00:00Z "))
 #define COMPARISON_ROW "%-26s %13s %13s"
 
-PRINTF_LIKE(2) static void print_out(void *unused, const char *format, ...)
-{
-	va_list args;
-
-	(void)unused;
-	va_start(args, format);
-	vprintf(format, args);
-	va_end(args);
-}
-
-static const struct render_out outer = { print_out, NULL, INDENT };
-static const struct render_out inner = { print_out, NULL, 2 * INDENT };
+static const struct render_out outer = { output_print, NULL, INDENT };
+static const struct render_out inner = { output_print, NULL, 2 * INDENT };
 
 static void print_count(const struct render_out *out, const char *label,
 			uint64_t count)
