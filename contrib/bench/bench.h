@@ -63,6 +63,8 @@ double rate_since(uint64_t start, size_t count);
 uint64_t cpu_ns(void);
 /* Sorts `samples`. */
 double median(double *samples, size_t count);
+/* Dies of a negative result of the library's. */
+void must(int result, const char *call);
 bool row_wanted(const char *filter, const char *name);
 
 /* table.c and read.c */

@@ -186,7 +186,7 @@ static int add(struct dpdk_side *self, const struct route *route)
 			    route->value);
 }
 
-static void must(int result, const char *action)
+static void dpdk_must(int result, const char *action)
 {
 	if (result < 0)
 		die("DPDK cannot %s a route: %s", action, strerror(-result));
@@ -194,7 +194,7 @@ static void must(int result, const char *action)
 
 static void insert(struct side *side, const struct route *route)
 {
-	must(add(SELF(side), route), "add");
+	dpdk_must(add(SELF(side), route), "add");
 }
 
 static void withdraw(struct side *side, const struct route *route)
@@ -202,11 +202,13 @@ static void withdraw(struct side *side, const struct route *route)
 	struct dpdk_side *self = SELF(side);
 
 	if (self->fib4)
-		must(rte_fib_delete(self->fib4, prefix4(route), route->length),
-		     "delete");
+		dpdk_must(rte_fib_delete(self->fib4, prefix4(route),
+					 route->length),
+			  "delete");
 	else
-		must(rte_fib6_delete(self->fib6, prefix6(route), route->length),
-		     "delete");
+		dpdk_must(rte_fib6_delete(self->fib6, prefix6(route),
+					  route->length),
+			  "delete");
 }
 
 /* Returns the socket number that stands for the new heap. */
@@ -304,7 +306,7 @@ struct side *dpdk_side_new(const struct table *table)
 	if (result == -ENOSPC)
 		result = load(self, table, sizeof(uint32_t),
 			      reserved > WIDE_GROUPS ? reserved : WIDE_GROUPS);
-	must(result, "add");
+	dpdk_must(result, "add");
 	self->side.twin = twin_of(self);
 	return &self->side;
 }

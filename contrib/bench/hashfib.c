@@ -13,12 +13,6 @@ struct hashfib_side {
 
 #define SELF(side) ((struct hashfib_side *)(side))
 
-static void must(int result, const char *call)
-{
-	if (result < 0)
-		die("%s: %s", call, hashfib_strerror(result));
-}
-
 static const char *variant_at(const struct side *side, size_t index)
 {
 	(void)side;

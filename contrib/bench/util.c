@@ -65,6 +65,12 @@ double median(double *samples, size_t count)
 	return (samples[(count - 1) / 2] + samples[count / 2]) / 2;
 }
 
+void must(int result, const char *call)
+{
+	if (result < 0)
+		die("%s: %s", call, hashfib_strerror(result));
+}
+
 bool row_wanted(const char *filter, const char *name)
 {
 	return !filter || strcmp(filter, name) == 0;

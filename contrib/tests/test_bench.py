@@ -234,3 +234,13 @@ def test_bad_usage(contrib, table, args, cause):
     done = contrib("bench/run", *args, table)
     assert (done.returncode, done.stdout) == (2, "")
     assert cause in done.stderr
+
+
+def test_a_live_reader_answers_as_a_table_of_its_own(contrib, table):
+    done = contrib("bench/live", "--quick", table)
+    assert done.returncode == 0, done.stderr
+    heading, *rows = [line.split() for line in done.stdout.splitlines()]
+    assert heading[-2:] == ["updates/s", "differ"]
+    assert [row[0] for row in rows] == 6 * ["ipv4"] + 4 * ["ipv6"]
+    assert {row[-1] for row in rows} == {"0"}
+    assert max(int(row[-2]) for row in rows) > 0

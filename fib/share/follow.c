@@ -184,8 +184,9 @@ static int use_noticed_table(struct live *live)
 static void wait_for_filling(struct live *live)
 {
 	if (live->publisher == live->beacon.stamp->publisher)
-		set_state(live, HASHFIB_LIVE_OUT_OF_SYNC,
-			  "zebra is rebuilding the table, or the module is disabled");
+		set_state(
+			live, HASHFIB_LIVE_OUT_OF_SYNC,
+			"zebra is rebuilding the table, or the module is disabled");
 	else
 		set_state(live, HASHFIB_LIVE_GONE,
 			  "zebra's successor is filling its tables");

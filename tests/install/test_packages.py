@@ -3,11 +3,13 @@
 import os
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
 from debs import DEBS, packages
 
+EXAMPLE = Path(__file__).parents[2] / "contrib/examples/next-hop.c"
 PROGRAM = """
 #include <hashfib.h>
 #include <stdio.h>
@@ -63,6 +65,18 @@ def test_pkg_config(root, tmp_path):
     run("gcc", "-x", "c", "-", "-o", tmp_path / "user", *flags, stdin=PROGRAM)
     assert (run(tmp_path / "user").stdout
             == run("pkg-config", "--modversion", "hashfib").stdout)
+
+
+@pytest.mark.parametrize("compiler, standard", [("gcc", "c99"), ("g++", "c++11")])
+def test_example_builds(root, tmp_path, compiler, standard):
+    flags = run("pkg-config", "--cflags", "--libs", "hashfib",
+                PKG_CONFIG_SYSROOT_DIR=str(root)).stdout.split()
+    run(compiler, f"-std={standard}", "-Wall", "-Wextra", "-Wpedantic", "-Werror",
+        EXAMPLE, "-o", tmp_path / "next-hop", *flags)
+    done = subprocess.run([tmp_path / "next-hop", tmp_path, "192.0.2.1"],
+                          capture_output=True, text=True)
+    assert done.returncode == 1
+    assert f"{tmp_path}: nothing is published there" in done.stderr
 
 
 def commands():

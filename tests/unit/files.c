@@ -178,7 +178,7 @@ static size_t look_everywhere(struct hashfib_reader *reader,
 			      const uint8_t *addresses, const uint32_t *right)
 {
 	const struct hashfib_next_hops *hops;
-	uint32_t values[ADDRESSES];
+	uint32_t values[ADDRESSES] = { 0 };
 	size_t changed = 0;
 
 	for (size_t k = 0; hashfib_kernel_at(k); k++) {

@@ -30,7 +30,7 @@ struct watcher {
 };
 
 /* For an empty model, which must last until the next drawing. */
-void history_draw(struct model *model);
+void history_draw(struct model *empty);
 
 /* Applies update `number`, and now and then a re-setup. */
 void history_apply(uint32_t number);
