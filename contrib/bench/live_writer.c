@@ -2,6 +2,7 @@
 /* The process that stands for zebra in the benchmark of live readers. */
 #include <errno.h>
 #include <ftw.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -56,6 +57,30 @@ void fill_table(struct hashfib *fib, const struct table *table)
 		set_route(fib, &table->routes[i], table->routes[i].value);
 	while (hashfib_resetup_step(fib) > 0)
 		continue;
+}
+
+/*
+ * Gives the reader the first processor that the program may use, and the writer
+ * the rest, or the writer's waking would be timed as the reader's loss.
+ */
+static void share_processors(pid_t writer)
+{
+	static cpu_set_t allowed;
+	cpu_set_t first;
+	cpu_set_t rest;
+	int cpu = 0;
+
+	if (!CPU_COUNT(&allowed))
+		sched_getaffinity(0, sizeof(allowed), &allowed);
+	if (CPU_COUNT(&allowed) < 2)
+		return;
+	while (!CPU_ISSET(cpu, &allowed))
+		cpu++;
+	CPU_ZERO(&first);
+	CPU_SET(cpu, &first);
+	CPU_XOR(&rest, &allowed, &first);
+	sched_setaffinity(0, sizeof(first), &first);
+	sched_setaffinity(writer, sizeof(rest), &rest);
 }
 
 /* Evenly spaced, which overlaps more of the reader's calls than bursts do. */
@@ -173,6 +198,7 @@ struct writer *writer_start(const struct table *table,
 		_exit(EXIT_DONE);
 	}
 	writer->pid = pid;
+	share_processors(pid);
 	give_order(writer, IDLE);
 	return writer;
 }
