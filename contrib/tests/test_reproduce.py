@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """contrib/reproduce judges what it measures.  The full run is too long for here."""
 
+import random
+
 
 def test_a_missed_bar(contrib, tmp_path):
     """One prefix many times over is no table of 283,000: every bucket size is 1."""
@@ -17,3 +19,16 @@ def test_a_missing_table_stops_it_at_once(contrib, tmp_path):
     done = contrib("reproduce", "--table-2010", tmp_path / "none")
     assert (done.returncode, done.stdout) == (2, "")
     assert f"{tmp_path}/none: no such table" in done.stderr
+
+
+def test_the_blooming_trees_bound_is_judged(contrib, tmp_path):
+    """Half the lookups pass seven longer lengths, each of which may be positive."""
+    table = tmp_path / "table.txt"
+    dice = random.Random(1)
+    table.write_text("".join(
+        f"{'.'.join(map(str, dice.randbytes(3)))}.0/{length}\n"
+        for length in range(24, 32) for _ in range(1000 if length > 24 else 7000)))
+    done = contrib(
+        "reproduce", "--table-2010", table, "--table-2026", table, "blooming-reads")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert done.stdout.count("reads a lookup: over 1/(1-f)") == 4

@@ -34,6 +34,19 @@ def test_every_engine_has_a_row(files):
             4 * found["single-hash"]["fetchesPerLookup"], rel=0.01)
 
 
+def test_engines_without_buckets(files):
+    piht, blooming = rows("--engine piht --engine blooming-tree", *files)
+    for row in piht, blooming:
+        assert not {"buckets", "bucketSize", "modelLookupsPerSecond"} & row.keys()
+        assert 0 < row["indexBitsPerPrefix"] < row["totalBitsPerPrefix"]
+        assert row["updatesPerSecond"] > 0
+    assert piht["nodesProbedPerLookup"] > piht["fetchesPerLookup"] >= 1
+    assert piht["falsePathsPerLookup"] > 0 and "treesQueriedPerLookup" not in piht
+    assert (blooming["treesQueriedPerLookup"] > blooming["fetchesPerLookup"]
+            > blooming["falsePositivesPerLookup"] > 0)
+    assert "updatesPerSecond" not in rows("--engine piht", *files[:2])[0]
+
+
 def test_figures_agree_with_replay(files):
     [row] = rows("--engine dm-hash:bucket-size=4 --set load=50", *files)
     told = replay(*"--engine dm-hash --bucket-size 4 --load 50 --seed 1".split(),

@@ -116,14 +116,18 @@ static bool set_up(struct hashfib *fib, const struct workload *load,
 	return !error;
 }
 
-static void add_work(const struct hashfib *fib, struct work *sum, double sign)
+/* Returns the time that it took. */
+static uint64_t add_work(const struct hashfib *fib, struct work *sum,
+			 double sign)
 {
+	uint64_t start = clock_ns();
 	struct hashfib_report *report = figures_take(fib);
 	struct work work = report_work(report);
 
 	sum->fetched += sign * work.fetched;
 	sum->written += sign * work.written;
 	hashfib_report_free(report);
+	return clock_ns() - start;
 }
 
 static bool play(struct hashfib *fib, const struct workload *load,
@@ -132,19 +136,25 @@ static bool play(struct hashfib *fib, const struct workload *load,
 	size_t stride = load->additions / MAX_SAMPLES + 1;
 	size_t additions = 0, samples = 0;
 	struct work work = { 0 };
+	uint64_t start = clock_ns();
+	uint64_t reporting = 0;
 
 	for (size_t i = load->routes; i < load->count; i++) {
 		const struct route_change *change = &load->changes[i];
 		bool sampled = change_adds(change) && additions++ % stride == 0;
 
 		if (sampled)
-			add_work(fib, &work, -1);
+			reporting += add_work(fib, &work, -1);
 		if (!apply(fib, change, result))
 			return false;
 		if (sampled)
-			add_work(fib, &work, 1);
+			reporting += add_work(fib, &work, 1);
 		samples += sampled;
 	}
+	if (load->count > load->routes)
+		result->measures[MEASURE_UPDATES] =
+			(double)(load->count - load->routes) * NS_A_SECOND /
+			(double)(clock_ns() - start - reporting);
 	result_take_work(result, work, samples);
 	return true;
 }
@@ -183,6 +193,26 @@ static void look_up(struct hashfib *fib, enum family family,
 	free(values);
 }
 
+static void take_lookups(const struct hashfib_report *report, double *measures)
+{
+	static const char *const own[MEASURES] = {
+		[MEASURE_NODES_PROBED] = "nodesProbed",
+		[MEASURE_FALSE_PATHS] = "falsePaths",
+		[MEASURE_TREES_QUERIED] = "treesQueried",
+		[MEASURE_FALSE_POSITIVES] = "falsePositives",
+	};
+	double lookups = report_value(report, "lookups", "total");
+
+	measures[MEASURE_FETCHES] =
+		report_either(report, "lookups", "bucketFetches",
+			      "confirmingReads") /
+		lookups;
+	for (enum measure i = 0; i < MEASURES; i++)
+		if (own[i])
+			measures[i] = report_value(report, "lookups", own[i]) /
+				      lookups;
+}
+
 static void take_figures(const struct hashfib *fib, bool updated,
 			 struct result *result)
 {
@@ -190,10 +220,7 @@ static void take_figures(const struct hashfib *fib, bool updated,
 	double *measures = result->measures;
 
 	result_take(result, report, hashfib_count(fib));
-	measures[MEASURE_FETCHES] =
-		report_either(report, "lookups", "bucketFetches",
-			      "confirmingReads") /
-		report_value(report, "lookups", "total");
+	take_lookups(report, measures);
 	measures[MEASURE_TOTAL_BITS] = report_value(report, "", "lookupBytes") *
 				       CHAR_BIT / measures[MEASURE_PREFIXES];
 	if (updated) {

@@ -70,6 +70,17 @@ static const struct column {
 			       { "over-", "flow", "%" },
 			       2,
 			       1 },
+	[MEASURE_UPDATES] = { "updatesPerSecond",
+			      { "measured", "updates", "M/s" },
+			      1,
+			      MILLION },
+	[MEASURE_NODES_PROBED] = { "nodesProbedPerLookup", { NULL }, 0, 1 },
+	[MEASURE_FALSE_PATHS] = { "falsePathsPerLookup", { NULL }, 0, 1 },
+	[MEASURE_TREES_QUERIED] = { "treesQueriedPerLookup", { NULL }, 0, 1 },
+	[MEASURE_FALSE_POSITIVES] = { "falsePositivesPerLookup",
+				      { NULL },
+				      0,
+				      1 },
 };
 
 /* Empty for what was not measured. */
