@@ -20,9 +20,15 @@
 enum {
 	LINE_SIZE = 1024,
 	KIB = 1024,
+	/* ip 6.1 leaks a page for each command, so it is run many times. */
+	BATCH_ROUTES = 10000,
 	/* For the nodes that the trie has replaced to be freed. */
 	SETTLE_US = 300000,
 };
+
+/* A batch begins and ends with an empty line; its success is told by another.
+ */
+#define SERVER "while read -r _ && sed '/^$/Q' | ip -batch -; do echo; done"
 
 /*
  * One for both families, which ends with this program: a namespace is freed in
@@ -35,9 +41,8 @@ static struct {
 
 static void ip_start(void)
 {
-	char *args[] = { "unshare", "--net",	"--map-root-user",
-			 "ip",	    "-oneline", "-batch",
-			 "-",	    NULL };
+	char *args[] = { "unshare", "--net", "--map-root-user", "sh", "-c",
+			 SERVER,    NULL };
 	posix_spawn_file_actions_t actions;
 	int commands[2], replies[2];
 	pid_t child;
@@ -61,21 +66,29 @@ static void ip_start(void)
 	ip.replies = fdopen(replies[0], "r");
 	if (!ip.commands || !ip.replies)
 		die("cannot use a pipe: %s", strerror(errno));
+}
+
+static void batch_begin(void)
+{
+	fputc('\n', ip.commands);
+}
+
+/* False if a command failed, now or earlier. */
+static bool batch_end(void)
+{
+	fputc('\n', ip.commands);
+	return fflush(ip.commands) == 0 && fgetc(ip.replies) != EOF;
+}
+
+static bool add_links(void)
+{
+	batch_begin();
 	fputs("link set lo up\n"
 	      "link add near type veth peer name far\n"
 	      "link set near up\n"
 	      "link set far up\n",
 	      ip.commands);
-}
-
-/* Whether all commands so far have succeeded: ip ends at the first failure. */
-static bool ip_caught_up(void)
-{
-	char line[LINE_SIZE];
-
-	fputs("link show lo\n", ip.commands);
-	return fflush(ip.commands) == 0 &&
-	       fgets(line, sizeof(line), ip.replies);
+	return batch_end();
 }
 
 static size_t next_hop_id(enum family family, uint32_t value)
@@ -83,24 +96,30 @@ static size_t next_hop_id(enum family family, uint32_t value)
 	return 1 + (size_t)family * VALUES + value;
 }
 
-static void add_next_hops(enum family family)
+static bool add_next_hops(enum family family)
 {
+	batch_begin();
 	for (uint32_t value = 0; value < VALUES; value++) {
 		unsigned int host = value + 1;
 
 		fprintf(ip.commands, "nexthop add id %zu ",
 			next_hop_id(family, value));
 		if (family == FAMILY_IPV4)
-			fprintf(ip.commands, "via 198.18.%u.%u dev near onlink\n",
+			fprintf(ip.commands,
+				"via 198.18.%u.%u dev near onlink\n",
 				host >> CHAR_BIT, host & UINT8_MAX);
 		else
 			fprintf(ip.commands, "via fe80::%x dev near\n", host);
 	}
+	return batch_end();
 }
 
-static void add_routes(enum family family, const struct table *table)
+static bool add_routes(enum family family, const struct table *table,
+		       size_t first)
 {
-	for (size_t i = 0; i < table->count; i++) {
+	batch_begin();
+	for (size_t i = first; i < table->count && i < first + BATCH_ROUTES;
+	     i++) {
 		const struct route *route = &table->routes[i];
 		struct prefix prefix = { .length = route->length,
 					 .family = family };
@@ -110,6 +129,7 @@ static void add_routes(enum family family, const struct table *table)
 			prefix_format(&prefix).text,
 			next_hop_id(family, route->value));
 	}
+	return batch_end();
 }
 
 /* Small nodes come from slabs, and the IPv4 trie's largest from vmalloc(). */
@@ -156,15 +176,17 @@ static bool install(const struct input *input, double *bytes)
 {
 	double before;
 
-	if (!ip.commands)
+	if (!ip.commands) {
 		ip_start();
-	add_next_hops(input->family);
-	if (!ip_caught_up())
+		if (!add_links())
+			return false;
+	}
+	if (!add_next_hops(input->family))
 		return false;
 	before = kernel_bytes();
-	add_routes(input->family, &input->router);
-	if (!ip_caught_up())
-		return false;
+	for (size_t i = 0; i < input->router.count; i += BATCH_ROUTES)
+		if (!add_routes(input->family, &input->router, i))
+			return false;
 	*bytes = kernel_bytes() - before;
 	return true;
 }

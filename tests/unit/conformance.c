@@ -216,16 +216,17 @@ Suite *make_suite(void)
 	Suite *suite = suite_create("conformance");
 	TCase *tcase = add_case(suite, "engines");
 	int count = variant_count();
+	/* Under emulation, the default engine alone takes the long tests. */
+	int slow = getenv("HASHFIB_TEST_BRIEF") ? 2 : count;
 
-	tcase_add_loop_test(tcase, grows_widens_and_empties, 0, count);
+	tcase_add_loop_test(tcase, grows_widens_and_empties, 0, slow);
 	tcase_add_loop_test(tcase, small_tables, 0, count);
 	tcase_add_loop_test(tcase, values_at_the_edges_of_each_width, 0, count);
-	tcase_add_loop_test(tcase, tight_geometry_takes_every_step, 0, count);
-	tcase_add_loop_test(tcase, extreme_parameters, 0, count);
-	tcase_add_loop_test(tcase, large_table, 0, count);
-	tcase_add_loop_test(tcase, a_value_for_every_route, 0, count);
+	tcase_add_loop_test(tcase, tight_geometry_takes_every_step, 0, slow);
+	tcase_add_loop_test(tcase, extreme_parameters, 0, slow);
+	tcase_add_loop_test(tcase, large_table, 0, slow);
+	tcase_add_loop_test(tcase, a_value_for_every_route, 0, slow);
 	tcase_add_loop_test(tcase, chain_of_every_length, 0, count);
-	tcase_add_loop_test(tcase, passing_lengths_force_few_resetups, 0,
-			    count);
+	tcase_add_loop_test(tcase, passing_lengths_force_few_resetups, 0, slow);
 	return suite;
 }
