@@ -168,6 +168,8 @@ static void report_linux(const struct settings *settings,
 	};
 
 	report_cells(cells, ARRAY_SIZE(cells));
+	if (bytes <= 0)
+		warning("the kernel's memory did not rise: the machine is too busy for a table this small");
 	hashfib_side_free(side);
 }
 
