@@ -411,6 +411,38 @@ START_TEST(readers_and_junk_take_bounded_room)
 }
 END_TEST
 
+static int next_descriptor(void)
+{
+	int fd = dup(STDERR_FILENO);
+
+	close(fd);
+	return fd;
+}
+
+START_TEST(the_publisher_accepts_no_descriptor)
+{
+	union {
+		struct cmsghdr header;
+		char room[CMSG_SPACE(sizeof(int))];
+	} control = { .header = { .cmsg_len = CMSG_LEN(sizeof(int)),
+				  .cmsg_level = SOL_SOCKET,
+				  .cmsg_type = SCM_RIGHTS } };
+	struct msghdr message = { .msg_control = &control,
+				  .msg_controllen = sizeof(control) };
+	int unused;
+	int fd;
+
+	start();
+	fd = share_socket(site.directory, false);
+	memcpy(CMSG_DATA(&control.header), &fd, sizeof(fd));
+	unused = next_descriptor();
+	ck_assert(!sendmsg(fd, &message, 0) || errno == EPERM);
+	receive_all();
+	ck_assert_int_eq(next_descriptor(), unused);
+	close(fd);
+}
+END_TEST
+
 static bool count_bytes(void *arg, ptrdiff_t bytes)
 {
 	*(ptrdiff_t *)arg += bytes;
@@ -477,5 +509,6 @@ Suite *make_suite(void)
 	tcase = add_reader_case(suite, "counts");
 	tcase_add_test(tcase, counts_add_up_however_full_the_socket);
 	tcase_add_test(tcase, readers_and_junk_take_bounded_room);
+	tcase_add_test(tcase, the_publisher_accepts_no_descriptor);
 	return suite;
 }
