@@ -42,13 +42,13 @@ void show_share_summary(const struct render_out *out,
 static void print_reader(const struct render_out *out,
 			 const struct share_reader *reader)
 {
-	struct render_word pid, uid, silent;
+	struct render_word process, user, silent;
 
-	snprintf(pid.text, sizeof(pid.text), "%u", reader->pid);
-	snprintf(uid.text, sizeof(uid.text), "%u", reader->uid);
+	snprintf(process.text, sizeof(process.text), "%u", reader->pid);
+	snprintf(user.text, sizeof(user.text), "%u", reader->uid);
 	snprintf(silent.text, sizeof(silent.text), "%llu s",
 		 (unsigned long long)seconds_silent(reader));
-	render_line(out, READER_ROW, reader->name, pid.text, uid.text,
+	render_line(out, READER_ROW, reader->name, process.text, user.text,
 		    render_count(reader->hits + reader->misses).text,
 		    render_count(reader->hits).text,
 		    render_count(reader->misses).text, silent.text);

@@ -7,7 +7,8 @@ import pytest
 
 from clients import Daemon
 from harness import eventually
-from live import HOME, Reader, Routes, is_filled, look_up, start_sharing
+from live import (GROUP, HOME, Reader, Routes, is_filled, look_up,
+                  start_sharing)
 
 ROUTES = Routes(1000)
 # Longer than a table takes to count as steady.
@@ -114,6 +115,9 @@ def test_clean_stop_and_a_smaller_table(router):
         assert router.shell("ip route show 11.0.0.0/24") == ""
         reader.expect_warning("IPv4 table is gone")
         assert reader.ask_all(ROUTES.addresses) == ROUTES.hops(0)
+
+        done = router.hashfib("status", group=GROUP, status=1)
+        assert "zebra is not running" in done.stderr
 
         began = time.monotonic()
         restart(router, "fill-wait=4")

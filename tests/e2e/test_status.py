@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from harness import BUILDS, STAGE, eventually, frr_version
+from harness import BUILDS, STAGE, eventually, frr_version, release
 
 MAIN_IPV4 = '{vrf="default",table="254",family="ipv4"}'
 
@@ -55,11 +55,15 @@ def test_metrics_of_every_engine(router):
 
 
 def test_odd_vrf_name(idle_router):
-    idle_router.shell("""ip netns add 'a"b\\c'
-        ip -n 'a"b\\c' link set lo up
-        ip -n 'a"b\\c' route add blackhole 192.0.2.0/24""")
+    # FRR 10's own northbound aborts on a name with a quotation mark.
+    quote = '"' if release() < (10, 0) else ""
+    space = f"a{quote}\\b"
+    idle_router.run("ip", "netns", "add", space)
+    idle_router.run("ip", "-n", space, "-batch", "-",
+                    stdin="link set lo up\nroute add blackhole 192.0.2.0/24\n")
     idle_router.start(flags=["--vrfwnetns"])
-    name = r'hashfib_prefixes{vrf="a\"b\\x5cc",table="254",family="ipv4"}'
+    label = json.dumps(rf"a{quote}\x5cb")
+    name = f'hashfib_prefixes{{vrf={label},table="254",family="ipv4"}}'
     eventually(lambda: name in metrics(idle_router), True)
     idle_router.stop_with_vrfs()
 

@@ -72,7 +72,7 @@ static int receive(int fd, size_t end_size, struct answer *answer)
 static int run_command(int fd, const char *command, struct answer *answer)
 {
 	if (send(fd, command, strlen(command) + 1, MSG_NOSIGNAL) < 0)
-		return -errno;
+		return -ECONNRESET;
 	return receive(fd, VTY_END_SIZE, answer);
 }
 
@@ -90,13 +90,15 @@ static struct json_object *inactive(char *reason)
 	return state;
 }
 
-static struct json_object *unanswered(const char *path, int error)
+/* `absence` is what it means that nobody listens at `path`. */
+static struct json_object *unanswered(const char *path, int error,
+				      const char *absence)
 {
 	bool absent = error == -ENOENT || error == -ECONNREFUSED;
 
 	return inactive(xformat("zebra %s (%s: %s)",
-				absent ? "is not running" : "does not answer",
-				path, strerror(-error)));
+				absent ? absence : "does not answer", path,
+				strerror(-error)));
 }
 
 /* NULL if the text is not the module's document. */
@@ -179,9 +181,11 @@ struct json_object *status_ask(const struct site *site)
 		    "That takes the right to use vtysh or, while zebra runs with share=on, the readers' group.",
 		    vty, strerror(-vty_error), shared, strerror(-error));
 	if (error && vty_error == -EACCES)
-		state = unanswered(shared, error);
+		state = unanswered(
+			shared, error,
+			"is not running, or its module is not sharing");
 	else if (error)
-		state = unanswered(vty, vty_error);
+		state = unanswered(vty, vty_error, "is not running");
 	free(shared);
 	free(vty);
 	return state;
