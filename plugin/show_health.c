@@ -61,6 +61,9 @@ void show_health(const struct render_out *out,
 	print_room(out, "Nodes:", figure(report, "layout", "nodeBytes"),
 		   figure(report, "layout", "nodeCapacity"), render_bytes,
 		   "before it grows");
+	print_room(out, "Buffer:", figure(report, "balance", "overflowKeys"),
+		   figure(report, "balance", "overflowCapacity"), render_count,
+		   "may overflow before a re-setup");
 	print_room(out, "Memory:", meter_used(), settings.max_memory,
 		   render_bytes, "for all tables");
 	render_line(out, "%s", "");

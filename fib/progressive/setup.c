@@ -135,6 +135,11 @@ static int place(struct progressive *p, struct listing *listing)
 	struct engine_env *env = p->state.env;
 	int error;
 
+	/* qsort() may take a copy of its own, which the owner must allow. */
+	if (env->params[ROWS_I_MARK] &&
+	    !memory_allows(&env->memory,
+			   listing->count * sizeof(*listing->routes)))
+		return -ENOMEM;
 	list_routes(&p->rows, listing);
 	if (env->params[ROWS_I_MARK])
 		mark_independent(&p->rows, listing);
