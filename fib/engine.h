@@ -20,7 +20,7 @@ enum kernel {
 };
 
 /* The most addresses that a kernel is given at once. */
-#define MAX_BATCH 256
+#define MAX_BATCH 512
 
 /* With more, a batch's counts would not come back in registers. */
 #define OWN_COUNTS 2
@@ -120,6 +120,10 @@ struct engine_ops {
 	enum figure (*update)(struct engine_state *state,
 			      const struct route *route,
 			      const struct resetup **why);
+	/* May be NULL.  Fetches what `update` will read, while the store works.
+	 */
+	void (*expect)(const struct engine_state *state,
+		       const struct route *route);
 	/* NULL: an update waits for the whole of a re-setup. */
 	const struct engine_steps *steps;
 	lookup_fn *(*kernel)(const struct family *family, enum kernel kernel);

@@ -65,6 +65,12 @@ static inline uint32_t family_short_levels(const struct family *family,
 	return levels & (2 * family_level_bit(family, family->gate) - 1);
 }
 
+static inline uint32_t family_long_levels(const struct family *family)
+{
+	return family_level_bit(family, family->width) -
+	       2 * family_level_bit(family, family->gate);
+}
+
 /* Takes the longest level out of a set that is not empty. */
 hot_inline unsigned int family_take_level(const struct family *family,
 					  uint32_t *levels)

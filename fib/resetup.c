@@ -12,9 +12,8 @@
 #define STEPWISE_CELLS 1024
 /* A quarter of a millisecond, so that a full table takes some 500 updates. */
 #define PACE 49152
-/* In paces: a step when the old state is pressed, and one that is asked for. */
-#define PRESSED_PACES 8
-#define IDLE_PACES 4
+/* In paces: a step when the old state is pressed, or one that is asked for. */
+#define LONG_STEP 4
 #define UPDATE_WORK (16 * WORK_MISS)
 #define MIN_CHANGE_ROOM 64
 
@@ -285,7 +284,7 @@ void resetup_after(struct hashfib *fib, const struct route *route)
 	else
 		shrink_if_due(fib);
 	if (fib->aside.why)
-		take_step(fib, fib->state->pressed ? PRESSED_PACES : 1);
+		take_step(fib, fib->state->pressed ? LONG_STEP : 1);
 }
 
 int hashfib_resetup(struct hashfib *fib)
@@ -305,7 +304,7 @@ int hashfib_resetup_step(struct hashfib *fib)
 	int error;
 
 	if (aside->why)
-		take_step(fib, IDLE_PACES);
+		take_step(fib, LONG_STEP);
 	else
 		readers_reclaim(fib);
 	if (fib->state->due)

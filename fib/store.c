@@ -243,6 +243,18 @@ static int count_mark(struct store *store, struct address prefix, int change)
 	return 0;
 }
 
+void store_expect(const struct store *store, const struct route *route)
+{
+	unsigned int level = family_level(store->family, route->length);
+	uint32_t hash = (uint32_t)address_hash(
+		address_mask(route->prefix, level), level, store->seed);
+	const char *cell = (const char *)store->chains[chain_of(store, hash)];
+
+	__builtin_prefetch(cell);
+	if (cell)
+		__builtin_prefetch(cell + CACHE_LINE);
+}
+
 int store_set(struct store *store, const struct route *route, uint32_t *old)
 {
 	unsigned int level = family_level(store->family, route->length);

@@ -59,6 +59,8 @@ int store_init(struct store *store, const struct family *family,
 	       struct memory *memory, uint64_t seed);
 void store_destroy(struct store *store);
 
+/* Begins to fetch the cell of a route. */
+void store_expect(const struct store *store, const struct route *route);
 /* Adds, changes or removes a route.  Only adding can fail. */
 int store_set(struct store *store, const struct route *route, uint32_t *old);
 void store_trim(struct store *store, const struct route *route);

@@ -113,8 +113,14 @@ static enum hashfib_change classify(uint32_t old, uint32_t value)
 static int apply(struct hashfib *fib, const struct route *route, uint32_t *old)
 {
 	struct store *store = &fib->env.store;
-	int error = store_set(store, route, old);
+	const struct engine_ops *ops = fib->env.engine->ops;
+	int error;
 
+	/* The cache misses of the two sides then overlap. */
+	store_expect(store, route);
+	if (ops->expect)
+		ops->expect(fib->state, route);
+	error = store_set(store, route, old);
 	if (!error && *old == route->value)
 		return 0;
 	if (!error) {

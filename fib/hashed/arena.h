@@ -13,7 +13,7 @@
 
 /* Larger nodes round up, so that one which grows often finds a size in use. */
 #define EXACT_WORDS 32
-#define SIZE_STEP 8
+#define SIZE_STEP 4
 #define MAX_NODE_ROOM ROUND_UP(MAX_NODE_WORDS, SIZE_STEP)
 
 struct arena {

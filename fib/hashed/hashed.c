@@ -92,6 +92,7 @@ static const struct engine_steps hashed_steps = {
 };
 
 const struct engine_ops hashed_ops = {
+	.expect = hashed_expect,
 	.steps = &hashed_steps,
 	.setup = hashed_setup,
 	.destroy = hashed_destroy,

@@ -22,6 +22,9 @@ struct hashed {
 	/* For each direct entry, the length of the prefix that fills it. */
 	uint8_t *direct_lengths;
 	unsigned int direct_bits;
+	/* For each entry of the guide, the keys at each long level. */
+	uint8_t *guide_counts;
+	unsigned int guide_bits;
 	uint32_t level_keys[MAX_LEVELS];
 	/* Percent of the geometry's size; above 100 where keys would not fit.
 	 */
@@ -43,11 +46,13 @@ void hashed_destroy(struct engine_state *state);
 enum figure hashed_update(struct engine_state *state, const struct route *route,
 			  const struct resetup **why);
 
+void hashed_expect(const struct engine_state *state, const struct route *route);
 bool hashed_stash(struct engine_state *state, const struct route *route);
 
-/* Counts a key into or out of its level, which lookups skip while it is empty.
- */
-void hashed_count_key(struct hashed *h, unsigned int level, int change);
+/* Counts a key in or out; lookups skip the levels where there can be none. */
+void guide_count_key(struct hashed *h, struct address address,
+		     unsigned int level, int change);
+size_t guide_counts_size(const struct hashed *h);
 
 /* Both return the entries that they wrote. */
 size_t direct_insert(struct hashed *h, const struct route *route);

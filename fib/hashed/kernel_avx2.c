@@ -150,7 +150,7 @@ hot_inline void load_ipv6(const uint8_t *addresses, vec *first, vec *second)
 	*second = swap_bytes(words[0].high);
 }
 
-#include "hashed/kernel_vector.h"
+#include "hashed/kernel_batch.h"
 
 struct batch_counts lookup_avx2_ipv4(const struct region_header *region,
 				     const void *addresses, size_t count,

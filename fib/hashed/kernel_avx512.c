@@ -132,7 +132,7 @@ hot_inline void load_slot_pairs(const uint64_t *slots, const uint32_t *numbers,
 	pair[1].high = (vec)_mm512_unpackhi_epi64(ab, cd);
 }
 
-#include "hashed/kernel_vector.h"
+#include "hashed/kernel_batch.h"
 
 struct batch_counts lookup_avx512_ipv4(const struct region_header *region,
 				       const void *addresses, size_t count,

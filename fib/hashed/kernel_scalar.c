@@ -1,144 +1,152 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The kernel for any processor, and for single lookups. */
-#include "hashed/stash.h"
+/* The kernel for any processor, with vectors of one lane; and single lookups.
+ */
+#include "hashed/layout.h"
 
+#define LANES 1
 /* With fewer addresses, stages have nothing to overlap. */
 #define MIN_STAGED 4
 
-/* An address that still needs a leaf. */
-struct probe {
-	struct address address;
-	uint64_t slot;
-	uint32_t first;
-	uint32_t number;
+/* A row for each high nibble, in which `n` bits are set. */
+#define ROW(n)                                                                 \
+	(n), (n) + 1, (n) + 1, (n) + 2, (n) + 1, (n) + 2, (n) + 2, (n) + 3,    \
+		(n) + 1, (n) + 2, (n) + 2, (n) + 3, (n) + 2, (n) + 3, (n) + 3, \
+		(n) + 4
+const uint8_t bits_in_byte[] = { ROW(0), ROW(1), ROW(1), ROW(2), ROW(1), ROW(2),
+				 ROW(2), ROW(3), ROW(1), ROW(2), ROW(2), ROW(3),
+				 ROW(2), ROW(3), ROW(3), ROW(4) };
+
+typedef uint32_t vec;
+typedef bool mask;
+typedef uint8_t lane_bits_t;
+
+struct slot_lanes {
+	vec low;
+	vec high;
 };
 
-/*
- * One level in stages, each of which fetches what the next will read.  Sets the
- * probes' leaves, keeps those that found none, and returns their number.
- */
-hot_inline size_t probe_level(const struct layout *layout,
-			      const struct family *family, unsigned int level,
-			      struct probe *probes, size_t count,
-			      uint32_t *leaves, struct batch_counts *counts)
+hot_inline mask is_zero(vec x)
 {
-	size_t left = 0;
-
-	if (level > family->gate)
-		__builtin_unreachable();
-	for (struct probe *p = probes; p < probes + count; p++) {
-		p->first = first_slot(
-			layout, short_key(layout, family, p->address, level),
-			0);
-		__builtin_prefetch(&layout_slots(layout)[p->first]);
-	}
-	for (struct probe *p = probes; p < probes + count; p++) {
-		struct key key = short_key(layout, family, p->address, level);
-
-		p->slot = search_choices(layout, family, p->first, key,
-					 p->address, level)
-				  .slot;
-		__builtin_prefetch(
-			layout_node(layout, slot_node(family, p->slot)));
-	}
-	for (struct probe *p = probes; p < probes + count; p++) {
-		struct leaf leaf =
-			slot_leaf(layout, family, p->slot, p->address, level);
-
-		if (unlikely(leaf.marked)) {
-			struct way way = probe_long(
-				layout, family, shared_load(&layout->levels),
-				p->address);
-
-			counts->fetches += way.fetches;
-			leaf.leaf = way.leaf ? way.leaf : leaf.leaf;
-		}
-		leaves[p->number] = leaf.leaf;
-		probes[left] = *p;
-		left += !leaf.leaf;
-	}
-	counts->fetches += count;
-	return left;
+	return !x;
 }
 
-hot_inline void find_staged(const struct layout *layout,
-			    const struct family *family,
-			    const uint8_t *addresses, size_t count,
-			    uint32_t *leaves, struct batch_counts *counts)
+hot_inline mask not_zero(vec x)
 {
-	uint32_t levels =
-		family_short_levels(family, shared_load(&layout->levels));
-	uint32_t hint = is_ipv4(family) ? layout->hint : 0;
-	struct probe probes[MAX_BATCH];
-	size_t left = 0;
+	return x;
+}
+
+hot_inline lane_bits_t lane_bits(mask m)
+{
+	return m;
+}
+
+/* By arithmetic: a branch here would be a coin toss. */
+hot_inline vec choose(mask m, vec yes, vec no)
+{
+	return no ^ ((yes ^ no) & -(vec)m);
+}
+
+hot_inline vec compress(mask m, vec x)
+{
+	(void)m;
+	return x;
+}
+
+hot_inline vec expand(mask m, vec x)
+{
+	return x & -(vec)m;
+}
+
+/* No field spans two words, so its word is all that must be read. */
+hot_inline vec gather(const void *base, vec offset)
+{
+	const uint32_t *words = base;
+
+	return shared_load(&words[offset / sizeof(*words)]) >>
+	       (8 * offset % WORD_BITS);
+}
+
+hot_inline vec load_ipv4(const uint8_t *address)
+{
+	return address_load(address, IPV4_BITS).high >> 32;
+}
+
+hot_inline void load_ipv6(const uint8_t *address, vec *first, vec *second)
+{
+	*first = load_ipv4(address);
+	*second = load_ipv4(address + sizeof(vec));
+}
+
+hot_inline vec multiply_high(vec x, uint32_t factor)
+{
+	return (uint32_t)((uint64_t)x * factor >> 32);
+}
+
+hot_inline vec count_low_bits(vec x)
+{
+	return count_starts(x);
+}
+
+hot_inline void load_slot_pairs(const uint64_t *slots, const uint32_t *numbers,
+				struct slot_lanes pair[2])
+{
+#pragma GCC unroll 2
+	for (size_t i = 0; i < 2; i++) {
+		uint64_t slot = shared_load(&slots[numbers[0] + i]);
+
+		pair[i] = (struct slot_lanes){ (vec)slot, slot >> 32 };
+	}
+}
+
+#include "hashed/kernel_batch.h"
+
+hot_inline struct batch_counts one_by_one(const struct family *family,
+					  const struct region_header *region,
+					  const uint8_t *addresses,
+					  size_t count, uint32_t *values)
+{
+	const struct layout *layout = (const struct layout *)region;
+	struct batch_counts counts = { 0 };
 
 	for (size_t i = 0; i < count; i++) {
 		struct address address = address_load(
 			addresses + i * (family->width / 8), family->width);
-		uint32_t entry = hint ? direct_entry(layout, address) : 0;
-
-		leaves[i] = entry & ~hint;
-		probes[left].address = address;
-		probes[left].number = i;
-		left += (entry & hint) == hint;
-	}
-	while (levels && left)
-		left = probe_level(layout, family,
-				   family_take_level(family, &levels), probes,
-				   left, leaves, counts);
-	for (size_t i = 0; i < left; i++)
-		leaves[probes[i].number] =
-			direct_leaf(layout, probes[i].address);
-}
-
-hot_inline uint32_t find_one(const struct layout *layout,
-			     const struct family *family, const uint8_t *bytes,
-			     struct batch_counts *counts)
-{
-	struct address address = address_load(bytes, family->width);
-	struct way way = probe_levels(layout, family,
-				      shared_load(&layout->levels), address);
-
-	counts->fetches += way.fetches;
-	return way.leaf ? way.leaf : direct_leaf(layout, address);
-}
-
-hot_inline struct batch_counts lookup(const struct family *family,
-				      const struct region_header *region,
-				      const uint8_t *addresses, size_t count,
-				      uint32_t *values)
-{
-	const struct layout *layout = (const struct layout *)region;
-	uint32_t fallback = shared_load(&layout->default_value);
-	struct batch_counts counts = { 0 };
-
-	if (count >= MIN_STAGED)
-		find_staged(layout, family, addresses, count, values, &counts);
-	for (size_t i = 0; i < count; i++) {
+		struct way way = probe_levels(
+			layout, family, shared_load(&layout->levels), address);
 		uint32_t leaf =
-			count >= MIN_STAGED
-				? values[i]
-				: find_one(layout, family,
-					   addresses + i * (family->width / 8),
-					   &counts);
+			way.leaf ? way.leaf : direct_leaf(layout, address);
 
-		values[i] = leaf ? leaf - 1 : fallback;
+		values[i] =
+			leaf ? leaf - 1 : shared_load(&layout->default_value);
 		counts.misses += values[i] == HASHFIB_NO_ROUTE;
+		counts.fetches += way.fetches * layout->shape.choices;
 	}
-	counts.fetches *= layout->shape.choices;
 	return stash_heed(layout, family, addresses, count, values, counts);
+}
+
+/* Apart, so that a single lookup does not pay for the batch's stack frame. */
+__attribute__((noinline)) static struct batch_counts
+staged(bool ipv4, const struct region_header *region, const void *addresses,
+       size_t count, uint32_t *values)
+{
+	return ipv4 ? lookup(&family_ipv4, region, addresses, count, values)
+		    : lookup(&family_ipv6, region, addresses, count, values);
 }
 
 struct batch_counts lookup_scalar_ipv4(const struct region_header *region,
 				       const void *addresses, size_t count,
 				       uint32_t *values)
 {
-	return lookup(&family_ipv4, region, addresses, count, values);
+	if (count >= MIN_STAGED)
+		return staged(true, region, addresses, count, values);
+	return one_by_one(&family_ipv4, region, addresses, count, values);
 }
 
 struct batch_counts lookup_scalar_ipv6(const struct region_header *region,
 				       const void *addresses, size_t count,
 				       uint32_t *values)
 {
-	return lookup(&family_ipv6, region, addresses, count, values);
+	if (count >= MIN_STAGED)
+		return staged(false, region, addresses, count, values);
+	return one_by_one(&family_ipv6, region, addresses, count, values);
 }

@@ -2,7 +2,7 @@
 /*
  * The region of the hashed front end, and how a lookup reads it.
  *
- *	header | stash | index | buckets | nodes | direct table
+ *	header | stash | guide | index | buckets | nodes | direct table
  *
  * Prefixes of up to `direct_bits` fill the direct table; the default route is
  * in the header.  Every other prefix belongs to one key (family.h), whose slot
@@ -29,6 +29,9 @@
  * Up to the gate the tag is the key itself.  Beyond it the tag is a hash, and
  * the node begins with the whole key.  Node 0 is all zeroes, so a key that is
  * not found reads as "no route here" without a branch.
+ *
+ * Under a mark, the guide says which long levels to probe: an entry is the set
+ * of the levels of the long keys whose /24 or /48 hashes to it.
  */
 #ifndef HASHFIB_HASHED_LAYOUT_H
 #define HASHFIB_HASHED_LAYOUT_H
@@ -44,6 +47,7 @@
 #define IPV4_MARKS_SHIFT 15
 #define IPV6_MARKS_SHIFT 24
 #define IPV6_NODE_WORDS 16
+#define GUIDE_ENTRY_LOG 4
 
 #define IPV4_NODE_SHIFT 19
 #define IPV4_TAG_SHIFT 42
@@ -69,10 +73,12 @@ struct layout {
 	uint32_t hint;	 /* that bit of a direct entry, or 0 if there is none */
 	uint32_t escape; /* the leaf for a value in the stash, or 0 */
 	uint32_t stash_room;
+	uint32_t guide_bits;
 	uint32_t direct_bits;
 	uint32_t unit_log; /* node numbers count units of 2^unit_log words */
 	/* In words from the start of the region. */
 	uint32_t stash_at;
+	uint32_t guide_at;
 	uint32_t index_at;
 	uint32_t slots_at;
 	uint32_t nodes_at;
@@ -288,13 +294,17 @@ hot_inline struct found find_key(const struct layout *layout,
 			      address, level);
 }
 
+extern __attribute__((visibility("hidden"))) const uint8_t bits_in_byte[];
+
+/* The set bits of a number below 2^16. */
 hot_inline unsigned int count_starts(uint32_t bits)
 {
-	/* The baseline x86-64 has no instruction for it, and GCC would call. */
-	bits = (bits & 0x5555) + (bits >> 1 & 0x5555);
-	bits = (bits & 0x3333) + (bits >> 2 & 0x3333);
-	bits = (bits + (bits >> 4)) & 0x0f0f;
-	return (bits + (bits >> 8)) & 0xff;
+#if defined(__x86_64__) && !defined(__POPCNT__)
+	/* The baseline has no instruction for it, and GCC would call. */
+	return bits_in_byte[bits & UINT8_MAX] + bits_in_byte[bits >> 8];
+#else
+	return __builtin_popcount(bits);
+#endif
 }
 
 /* The run that leaf `index`, of the word's 16, is in. */
@@ -368,14 +378,26 @@ struct way {
 	unsigned int level;
 };
 
+hot_inline size_t guide_entry(const struct layout *layout,
+			      const struct family *family,
+			      struct address address)
+{
+	uint64_t block = address.high >> (64 - family->gate - family->stride);
+
+	return block * (layout->long_seed | 1) >> (64 - layout->guide_bits);
+}
+
 /* The levels beyond the gate, longest first. */
 hot_inline struct way probe_long(const struct layout *layout,
-				 const struct family *family, uint32_t levels,
+				 const struct family *family,
 				 struct address address)
 {
+	uint32_t levels = packed_get(layout_words(layout, layout->guide_at),
+				     guide_entry(layout, family, address),
+				     GUIDE_ENTRY_LOG);
 	struct way way = { 0 };
 
-	levels ^= family_short_levels(family, levels);
+	levels &= family_long_levels(family);
 	while (levels && !way.leaf) {
 		struct found found;
 
@@ -419,8 +441,7 @@ hot_inline struct way probe_levels(const struct layout *layout,
 		leaf = probe_short(layout, family, address, way.level);
 		way.leaf = leaf.leaf;
 		if (unlikely(leaf.marked)) {
-			struct way longer =
-				probe_long(layout, family, levels, address);
+			struct way longer = probe_long(layout, family, address);
 
 			longer.fetches += way.fetches;
 			way.fetches = longer.fetches;

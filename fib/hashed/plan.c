@@ -13,8 +13,12 @@
 
 /* The direct table may have this many entries for each route. */
 #define DIRECT_ENTRIES_PER_ROUTE 4
-/* Few IPv6 lookups get as far as the direct table, so it stays narrow. */
-#define MAX_DIRECT_BITS 19
+
+/* The guide has entries for the long keys that there are, and that may come. */
+#define GUIDE_ENTRIES_PER_KEY 4
+#define KEYS_PER_GUIDE_ENTRY 32
+#define MIN_GUIDE_BITS 4
+#define MAX_GUIDE_BITS 16
 
 /* Even if each update adds to it, a stash lasts for a hurried re-setup. */
 #define KEYS_PER_STASHED 1024
@@ -27,17 +31,18 @@
 #define MAX_REGION_WORDS (INT32_MAX / sizeof(uint32_t))
 #define MAX_KEYS (1U << 25)
 
+/* IPv6 has next to no routes of /9 to /16, so its direct table stays narrow. */
 static unsigned int choose_direct_bits(const struct store *store)
 {
-	unsigned int bits = store->family->stride;
+	const struct family *family = store->family;
+	unsigned int bits = family->stride;
 
-	for (unsigned int level = bits; level < store->family->gate;
-	     level += store->family->stride) {
-		unsigned int wider = family_level_last(store->family, level);
+	for (unsigned int level = bits; is_ipv4(family) && level < family->gate;
+	     level += family->stride) {
+		unsigned int wider = family_level_last(family, level);
 
-		if (wider <= MAX_DIRECT_BITS &&
-		    (size_t)1 << wider <=
-			    store->routes * DIRECT_ENTRIES_PER_ROUTE)
+		if ((size_t)1 << wider <=
+		    store->routes * DIRECT_ENTRIES_PER_ROUTE)
 			bits = wider;
 	}
 	return bits;
@@ -132,6 +137,7 @@ void plan_count(struct plan *plan, const struct family *family,
 	if (plan_is_direct(plan, family, cell))
 		return;
 	plan->keys++;
+	plan->long_keys += cell->level > family->gate;
 	runs_from_cell(family, cell, &runs);
 	plan->census[cell->level > family->gate][runs.count]++;
 }
@@ -143,6 +149,17 @@ int plan_end(struct plan *plan, const struct family *family)
 	if (plan->key_capacity > MAX_KEYS)
 		return -ENOSPC;
 	return plan_nodes(family, plan);
+}
+
+static unsigned int choose_guide_bits(const struct plan *plan)
+{
+	size_t entries = MAX(plan->long_keys * GUIDE_ENTRIES_PER_KEY,
+			     plan->keys / KEYS_PER_GUIDE_ENTRY);
+	unsigned int bits = MIN_GUIDE_BITS;
+
+	while (bits < MAX_GUIDE_BITS && (size_t)1 << bits < entries)
+		bits++;
+	return bits;
 }
 
 /* Sets aside whole cache lines, and returns where they begin. */
@@ -171,6 +188,7 @@ size_t plan_layout(const struct plan *plan, struct engine_env *env,
 		.hint = plan->hint,
 		.direct_bits = plan->direct_bits,
 		.unit_log = plan->unit_log,
+		.guide_bits = choose_guide_bits(plan),
 	};
 	for (size_t i = 0; i < ARRAY_SIZE(layout->seeds); i++)
 		layout->seeds[i] = (uint32_t)random_next(&env->random) | 1;
@@ -184,6 +202,9 @@ size_t plan_layout(const struct plan *plan, struct engine_env *env,
 	layout->stash_at =
 		claim(&size, layout->stash_room * sizeof(struct stashed) /
 				     sizeof(uint32_t));
+	layout->guide_at =
+		claim(&size, packed_words((size_t)1 << layout->guide_bits,
+					  GUIDE_ENTRY_LOG));
 	layout->index_at = claim(
 		&size, packed_words(shape_entries(shape), shape->entry_log));
 	/* Vector kernels read slots in pairs, so one more must be there. */

@@ -12,6 +12,7 @@ struct plan {
 	uint32_t stretch;
 
 	size_t keys;
+	size_t long_keys;
 	uint32_t largest_leaf;
 	/* How many nodes have so many runs: short keys', then long keys'. */
 	uint32_t census[2][MAX_LEAVES + 1];

@@ -79,7 +79,11 @@ static int allocate(struct hashed *h, const struct plan *plan)
 	};
 	h->direct_lengths =
 		memory_get(&env->memory, (size_t)1 << plan->direct_bits);
-	return h->direct_lengths ? placement_init(&h->placement) : -ENOMEM;
+	h->guide_bits = layout.guide_bits;
+	h->guide_counts = memory_get(&env->memory, guide_counts_size(h));
+	if (!h->direct_lengths || !h->guide_counts)
+		return -ENOMEM;
+	return placement_init(&h->placement);
 }
 
 void hashed_destroy(struct engine_state *state)
@@ -88,6 +92,7 @@ void hashed_destroy(struct engine_state *state)
 	struct memory *memory = &state->env->memory;
 
 	memory_put(memory, h->direct_lengths, (size_t)1 << h->direct_bits);
+	memory_put(memory, h->guide_counts, guide_counts_size(h));
 	placement_destroy(&h->placement);
 	memory_put(memory, h, sizeof(*h));
 }
@@ -178,7 +183,7 @@ static int fill_node(struct build *b, const struct cell *cell)
 	b->slots[h->placement.count] =
 		slot_make(h->family, key.tag, node, &runs);
 	placement_stage(&h->placement, key.digest);
-	hashed_count_key(h, cell->level, 1);
+	guide_count_key(h, cell->key, cell->level, 1);
 	if (h->layout->hint && cell->level == h->family->gate)
 		direct_hint(h, cell->key, true);
 	return 0;

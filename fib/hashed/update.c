@@ -16,6 +16,7 @@ static const struct resetup no_place = { FIGURE_FORCED, "a key found no place",
 
 /* A key whose node is being brought in line with the store. */
 struct change {
+	struct address address;
 	unsigned int level;
 	struct key key;
 	struct found found;
@@ -27,16 +28,6 @@ struct change {
 static void count_written(struct hashed *h, size_t bytes)
 {
 	h->state.env->counters[FIGURE_BYTES_WRITTEN] += bytes;
-}
-
-void hashed_count_key(struct hashed *h, unsigned int level, int change)
-{
-	uint32_t *keys = &h->level_keys[level / h->family->stride];
-	uint32_t bit = family_level_bit(h->family, level);
-
-	*keys += change;
-	shared_store(&h->layout->levels, *keys ? h->layout->levels | bit
-					       : h->layout->levels & ~bit);
 }
 
 /* Stores the words that differ; each holds whole leaves. */
@@ -62,13 +53,16 @@ static void free_node(struct hashed *h, uint64_t slot, unsigned int level)
 		   slot_node_size(h->layout, h->family, slot, level));
 }
 
-static void remove_key(struct hashed *h, struct found found, unsigned int level)
+static void remove_key(struct hashed *h, struct address address,
+		       unsigned int level)
 {
+	struct found found = find_key(h->layout, h->family, address, level);
+
 	/* Its routes were in the stash, or came after the setup had passed. */
 	if (!found.slot)
 		return;
 	placement_remove(&h->placement, found.number);
-	hashed_count_key(h, level, -1);
+	guide_count_key(h, address, level, -1);
 	free_node(h, found.slot, level);
 }
 
@@ -94,7 +88,7 @@ static enum figure add_key(struct hashed *h, const struct change *change,
 		arena_give(&h->arena, node, change->size);
 		return step;
 	}
-	hashed_count_key(h, change->level, 1);
+	guide_count_key(h, change->address, change->level, 1);
 	h->keys_inserted++;
 	return step;
 }
@@ -148,12 +142,13 @@ static enum figure sync_key(struct hashed *h, struct address address,
 	struct change change;
 	enum figure step;
 
-	change.found = find_key(h->layout, h->family, address, level);
 	if (!cell) {
-		remove_key(h, change.found, level);
+		remove_key(h, address, level);
 		sync_hint(h, address, level, false);
 		return FIGURE_IN_PLACE;
 	}
+	change.found = find_key(h->layout, h->family, address, level);
+	change.address = address;
 	change.level = level;
 	change.key = key_of(h->layout, h->family, address, level);
 	runs_from_cell(h->family, cell, &change.runs);
@@ -180,8 +175,7 @@ static enum figure sync_long_key(struct hashed *h, struct address address,
 		return step;
 	gate_step = sync_key(h, address, h->family->gate, why);
 	if (gate_step == FIGURE_BY_RESETUP)
-		remove_key(h, find_key(h->layout, h->family, address, level),
-			   level);
+		remove_key(h, address, level);
 	/* The model lists the steps from the cheapest to the dearest. */
 	return MAX(step, gate_step);
 }
@@ -223,6 +217,29 @@ static enum figure sync_route(struct hashed *h, const struct route *route,
 	if (layout->hint)
 		sync_keys_beneath(h, route);
 	return FIGURE_IN_PLACE;
+}
+
+void hashed_expect(const struct engine_state *state, const struct route *route)
+{
+	const struct hashed *h = (const struct hashed *)state;
+	const struct layout *layout = h->layout;
+	unsigned int level = family_level(h->family, route->length);
+	const uint32_t *node;
+	struct found found;
+
+	if (route->length <= layout->direct_bits || level > h->family->gate)
+		return;
+	__builtin_prefetch(layout_words(layout, layout->direct_at) +
+			   packed_words(address_bits(route->prefix, 0,
+						     layout->direct_bits),
+					layout->leaf_log));
+	/* A constant family makes for few instructions to wait on the loads. */
+	found = is_ipv4(h->family)
+			? find_key(layout, &family_ipv4, route->prefix, level)
+			: find_key(layout, &family_ipv6, route->prefix, level);
+	node = layout_node(layout, slot_node(h->family, found.slot));
+	__builtin_prefetch(node);
+	__builtin_prefetch(node + node_own_words(h->family));
 }
 
 static void watch_room(struct hashed *h, size_t left, size_t room,

@@ -367,7 +367,7 @@ void model_add_fillers(struct model *model, uint32_t values)
 	ck_assert_int_eq(hashfib_resetup(model->fib), 0);
 	if (is_hashed(model->fib))
 		ck_assert_uint_eq(figure(model->fib, "layout", "directBits"),
-				  model->width == 32 ? 19 : 16);
+				  model->width == 32 ? 19 : 8);
 }
 
 void model_check_fillers(const struct model *model, uint32_t values)
