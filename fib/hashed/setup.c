@@ -21,9 +21,17 @@
 #define LEAVES_PER_WORK 8
 #define ENTRIES_PER_WORK 2
 
+/*
+ * Fresh memory can take 10 microseconds a page to fault in, on a virtual
+ * machine.  Scattered writes would meet thousands of such pages in one step.
+ */
+#define PAGE 4096
+#define PAGE_WORK 512
+
 enum stage {
 	COUNTING,
 	ALLOCATING,
+	TOUCHING,
 	/* Before the nodes, which may repeat its entries. */
 	FILLING_DIRECT,
 	FILLING_NODES,
@@ -40,6 +48,7 @@ struct build {
 	unsigned int seeds_tried;
 	enum stage stage;
 	struct store_walk walk;
+	size_t touched; /* bytes */
 	int64_t work;
 	/* The present attempt, and the slots of the keys that it has staged. */
 	struct hashed *h;
@@ -127,10 +136,40 @@ static int begin_attempt(struct build *b)
 	if (error)
 		return error;
 	h->placement.hasty = b->hasty;
-	b->work -= (int64_t)b->plan.key_capacity;
+	b->touched = 0;
+	/* The header's page, for one, may have been a huge one. */
+	b->work -= (int64_t)h->state.region->size / PAGE * PAGE_WORK;
 	b->slots = memory_get(&b->env->memory,
 			      b->plan.key_capacity * sizeof(*b->slots));
 	return b->slots ? 0 : -ENOMEM;
+}
+
+/* Faults in the memory that later stages write in no order; it is all zero. */
+static int touch_pages(struct build *b)
+{
+	const struct placement *p = &b->h->placement;
+	const struct region *region = b->h->state.region;
+	const struct {
+		void *start;
+		size_t size;
+	} blocks[] = {
+		{ b->h->layout + 1, region->size - sizeof(struct layout) },
+		{ p->groups, shape_entries(&p->shape) * sizeof(*p->groups) },
+		{ p->owners, shape_slots(&p->shape) * sizeof(*p->owners) },
+	};
+	size_t before = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(blocks); i++) {
+		for (; b->touched < before + blocks[i].size;
+		     b->touched += PAGE) {
+			if (!work_take(&b->work, PAGE_WORK))
+				return -EAGAIN;
+			((volatile char *)blocks[i].start)[b->touched - before] =
+				0;
+		}
+		before += blocks[i].size;
+	}
+	return 0;
 }
 
 static int64_t node_work(const struct family *family)
@@ -228,6 +267,8 @@ static int run_stage(struct build *b)
 		return error ? error : plan_end(&b->plan, b->family);
 	case ALLOCATING:
 		return begin_attempt(b);
+	case TOUCHING:
+		return touch_pages(b);
 	case FILLING_DIRECT:
 		return walk_cells(b, fill_direct);
 	case FILLING_NODES:
