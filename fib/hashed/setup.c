@@ -164,8 +164,8 @@ static int touch_pages(struct build *b)
 		     b->touched += PAGE) {
 			if (!work_take(&b->work, PAGE_WORK))
 				return -EAGAIN;
-			((volatile char *)blocks[i].start)[b->touched - before] =
-				0;
+			((volatile char *)blocks[i]
+				 .start)[b->touched - before] = 0;
 		}
 		before += blocks[i].size;
 	}

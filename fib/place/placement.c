@@ -168,8 +168,12 @@ unsigned int placement_max_load(const struct placement *p)
 
 uint32_t placement_largest_group(const struct placement *p)
 {
-	uint32_t largest = 0;
+	uint32_t largest = GROUP_BINS - 1;
 
+	while (largest && !p->group_counts[largest])
+		largest--;
+	if (largest < GROUP_BINS - 1)
+		return largest;
 	for (size_t entry = 0; entry < shape_entries(&p->shape); entry++)
 		largest = MAX(largest, p->groups[entry].size);
 	return largest;

@@ -58,7 +58,7 @@ START_TEST(long_keys_with_one_tag_stay_apart)
 END_TEST
 
 /* A /48 with a key of its own. */
-static void lone_prefix(uint32_t number, uint8_t *bytes)
+static void lone_key(uint32_t number, uint8_t *bytes)
 {
 	memset(bytes, 0, ADDRESS_BYTES);
 	memcpy(bytes + 1, &number, sizeof(number));
@@ -75,7 +75,7 @@ START_TEST(nodes_beyond_the_smallest_unit)
 
 	model_init(&model, HASHFIB_IPV6, &opts, 1);
 	for (uint32_t i = 0; i < routes; i++) {
-		lone_prefix(i, addresses[0]);
+		lone_key(i, addresses[0]);
 		expect(hashfib_insert(model.fib, addresses[0], 48, i, NULL) ==
 			       HASHFIB_ADDED,
 		       "route %u is refused", i);
@@ -85,7 +85,7 @@ START_TEST(nodes_beyond_the_smallest_unit)
 		hashfib_reader_set_kernel(model.reader, hashfib_kernel_at(k));
 		for (uint32_t first = 0; first < routes; first += BATCH) {
 			for (uint32_t i = 0; i < BATCH; i++)
-				lone_prefix(first + i, addresses[i]);
+				lone_key(first + i, addresses[i]);
 			hashfib_lookup_bulk(model.reader, addresses, BATCH,
 					    values);
 			for (uint32_t i = 0; i < BATCH; i++)
