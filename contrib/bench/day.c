@@ -106,6 +106,8 @@ void measure_day(const struct settings *settings, const struct input *input)
 	hashfib_side_resetup(pair.dpdk);
 	day.worn_bytes = hashfib_side_footprint(pair.hashfib).lookup_bytes;
 	day.fresh_bytes = hashfib_side_footprint(pair.dpdk).lookup_bytes;
+	/* The rows carry the wrong answers, so no filter may leave them out. */
+	equal.workload = NULL;
 	equal.kernel = "best";
 	equal.batch = settings->batch ? settings->batch : BATCH;
 	measure_main_lookups(&equal, &evening, &pair, take_row, &day);

@@ -11,6 +11,8 @@
 
 enum {
 	FACTOR = 10,
+	SETUPS = 9,
+	ENOUGH_SETUP_NS = 250000000,
 	/* The Internet's table has this many IPv4 routes for each IPv6 one. */
 	IPV4_PER_IPV6 = 4,
 };
@@ -94,22 +96,21 @@ static uint64_t grow(struct side *side, const struct table *table,
 	return slowest;
 }
 
-/* The least of a few, where a setup is too short to even out disturbances. */
-static uint64_t time_setup(struct side *side)
+/* The median of a few, where a setup is too short to even out disturbances. */
+static double time_setup(struct side *side)
 {
-	const uint64_t enough_ns = (uint64_t)NS_PER_SECOND / 4;
-	uint64_t least = UINT64_MAX, spent = 0;
+	double times[SETUPS];
+	double spent = 0;
+	size_t count = 0;
 
-	for (int i = 0; i < FACTOR && spent < enough_ns; i++) {
-		uint64_t took = cpu_ns();
+	for (; count < SETUPS && spent < ENOUGH_SETUP_NS; count++) {
+		uint64_t start = cpu_ns();
 
 		hashfib_side_resetup(side);
-		took = cpu_ns() - took;
-		spent += took;
-		if (took < least)
-			least = took;
+		times[count] = (double)(cpu_ns() - start);
+		spent += times[count];
 	}
-	return least;
+	return median(times, count);
 }
 
 static struct cost measure_set(const struct settings *settings,
@@ -127,7 +128,7 @@ static struct cost measure_set(const struct settings *settings,
 
 	reference_init(&reference, table, NULL);
 	wrong = reference_check_table(&reference, side);
-	cost.setup_ns = (double)time_setup(side) / routes;
+	cost.setup_ns = time_setup(side) / routes;
 	cost.total_bytes = (double)grown.total_bytes / routes;
 	wrong += reference_check_table(&reference, side);
 
