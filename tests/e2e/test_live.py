@@ -181,6 +181,7 @@ def test_engines_are_shared_or_refused(router):
             refused.append(engine)
         assert (router.show()["engine"] == engine) == (not said)
         assert look_up(router, "10.0.1.9") == ["eth1"]
+    assert refused
     for engine in refused:
         assert router.stop("zebra") == 0
         assert router.start_zebra(f"engine={engine},share=on") == 0
