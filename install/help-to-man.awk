@@ -11,8 +11,9 @@ function roff(text) {
 
 # Indented lines keep their layout, unless they go on with a flag's text.
 function set_literal(wanted) {
+	# .EE turns hyphenation back on.
 	if (wanted != literal)
-		print wanted ? ".RS\n.EX" : ".EE\n.RE"
+		print wanted ? ".RS\n.EX" : ".EE\n.RE\n.nh"
 	literal = wanted
 }
 
