@@ -13,6 +13,8 @@
 
 #define IPV4_BITS 32
 #define IPV6_BITS 128
+/* The prefix lengths, from 0. */
+#define LENGTHS (IPV6_BITS + 1)
 
 struct address {
 	uint64_t high;

@@ -26,8 +26,6 @@ enum {
 extern const struct hashfib_param_info blooming_params[BLOOMING_PARAM_COUNT];
 extern const struct engine_ops blooming_ops;
 
-#define LENGTHS (IPV6_BITS + 1)
-
 /* Offsets are in words. */
 struct blooming_layout {
 	struct region_header header;

@@ -15,8 +15,6 @@
 
 #include "progressive/rows.h"
 
-#define LENGTHS (IPV6_BITS + 1)
-
 /* A slot's note is the prefix's length, and these are its body's words. */
 enum route_word {
 	WORD_VALUE,
