@@ -9,7 +9,7 @@ from typing import Any
 from .run import DATA, Part, Row, Run, figure, hashfib
 
 PREFIXES = 280_000
-SEEDS = 5
+SEEDS = 3
 # Each geometry is the paper's L and N.
 FORWARDING = {"C1": (180, 2048), "C2": (90, 4096), "C3": (45, 8192)}
 CLASSIFYING = {"C1": (100, 128), "C2": (80, 256), "C3": (50, 512)}

@@ -32,3 +32,12 @@ def test_the_blooming_trees_bound_is_judged(contrib, tmp_path):
         "reproduce", "--table-2010", table, "--table-2026", table, "blooming-reads")
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count("reads a lookup: over 1/(1-f)") == 4
+
+
+def test_no_overflow_is_no_saving(contrib, tmp_path):
+    """A baseline that loses nothing cannot be beaten."""
+    table = tmp_path / "table.txt"
+    table.write_text("8.0.0.0/24\n" * 280_000)
+    done = contrib("reproduce", "--table-2010", table, "ph-chap")
+    assert done.returncode == 1, done.stderr
+    assert done.stdout.count("nan%") == done.stdout.count("MISSED") == 2
