@@ -123,7 +123,8 @@ Suite *make_suite(void)
 
 	tcase_add_loop_test(tcase, through_every_update_step, 0,
 			    variant_count());
-	tcase_add_loop_test(tcase, through_resetups_in_steps, 0, 2);
 	tcase_add_test(tcase, in_a_large_ipv4_table);
+	tcase = add_case(suite, "steps");
+	tcase_add_loop_test(tcase, through_resetups_in_steps, 0, 2);
 	return suite;
 }
