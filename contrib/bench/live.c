@@ -151,6 +151,8 @@ static size_t measure_row(struct field *field, const char *workload,
 	print_ratio(rates[LIVE_IDLE], rates[SMALL_PAGES], rounds);
 	print_ratio(rates[LIVE_IDLE], rates[HUGE_PAGES], rounds);
 	print_ratio(rates[LIVE_CHURNED], rates[LIVE_IDLE], rounds);
+	printf("  %10.2f",
+	       (double)writer_slowest_ns(field->writer) / NS_PER_MS);
 	printf("  %8.1f  %9.0f  %6zu\n", median(rates[LIVE_IDLE], rounds),
 	       field->update_rate * million / rounds, mismatches);
 	flush_output();
@@ -230,10 +232,10 @@ int main(int argc, char **argv)
 	for (enum family i = 0; i < FAMILIES; i++)
 		tables[i] = table_empty(i);
 	tables_read(tables, argv + first, argc - first);
-	printf("%-6s  %-10s  %5s  %-16s  %-16s  %-16s  %8s  %9s  %6s\n",
+	printf("%-6s  %-10s  %5s  %-16s  %-16s  %-16s  %10s  %8s  %9s  %6s\n",
 	       "family", "workload", "batch", "live/small-pages",
-	       "live/huge-pages", "updated/idle", "live-M/s", "updates/s",
-	       "differ");
+	       "live/huge-pages", "updated/idle", "slowest-ms", "live-M/s",
+	       "updates/s", "differ");
 	for (size_t i = 0; i < FAMILIES; i++) {
 		if (tables[i].count)
 			mismatches += measure_family(is_quick ? &quick : &full,

@@ -21,8 +21,11 @@ const char *writer_directory(const struct writer *writer);
 /* When this has turned updates off, the routes are those of `table` again. */
 void writer_churn(struct writer *writer, bool on);
 uint64_t writer_updates(const struct writer *writer);
+/* What fill_table() returned for the published table. */
+uint64_t writer_slowest_ns(const struct writer *writer);
 void writer_stop(struct writer *writer);
 
-void fill_table(struct hashfib *fib, const struct table *table);
+/* Returns the CPU time of the slowest insert. */
+uint64_t fill_table(struct hashfib *fib, const struct table *table);
 
 #endif

@@ -39,6 +39,7 @@ struct writer {
 	_Atomic enum order ordered;
 	_Atomic enum order obeyed;
 	_Atomic uint64_t updates;
+	_Atomic uint64_t slowest_ns;
 };
 
 static void set_route(struct hashfib *fib, const struct route *route,
@@ -51,12 +52,21 @@ static void set_route(struct hashfib *fib, const struct route *route,
 	     "an update");
 }
 
-void fill_table(struct hashfib *fib, const struct table *table)
+uint64_t fill_table(struct hashfib *fib, const struct table *table)
 {
-	for (size_t i = 0; i < table->count; i++)
+	uint64_t slowest = 0;
+
+	for (size_t i = 0; i < table->count; i++) {
+		uint64_t start = cpu_ns();
+		uint64_t taken;
+
 		set_route(fib, &table->routes[i], table->routes[i].value);
+		taken = cpu_ns() - start;
+		slowest = taken > slowest ? taken : slowest;
+	}
 	while (hashfib_resetup_step(fib) > 0)
 		continue;
+	return slowest;
 }
 
 /*
@@ -133,7 +143,7 @@ static void serve(struct writer *writer, const struct table *table,
 		die("out of memory");
 	must(hashfib_new(&fib, table->family, opts), "hashfib_new");
 	if (!publication_attach(publication, fib))
-		fill_table(fib, table);
+		writer->slowest_ns = fill_table(fib, table);
 	if (publication_fault(publication))
 		die("%s: %s", writer->directory,
 		    publication_fault(publication));
@@ -211,6 +221,11 @@ const char *writer_directory(const struct writer *writer)
 void writer_churn(struct writer *writer, bool on)
 {
 	give_order(writer, on ? CHURN : IDLE);
+}
+
+uint64_t writer_slowest_ns(const struct writer *writer)
+{
+	return writer->slowest_ns;
 }
 
 uint64_t writer_updates(const struct writer *writer)
