@@ -45,7 +45,8 @@ uint64_t room_for_keys(uint64_t keys, uint64_t total, uint64_t before,
 	uint64_t room = keys + MAX(spare(keys, why), total / SPARE_OF_TOTAL) +
 			MIN_SPARE_KEYS;
 
-	/* Lengths that fill and empty in turn must not take it from each other.
+	/*
+	 * Lengths that fill and empty in turn must not take it from each other.
 	 */
 	return why->enlarge ? MAX(room, before) : room;
 }

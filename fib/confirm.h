@@ -62,7 +62,8 @@ static inline uint32_t *blocks_region(const struct blocks *blocks)
 	return (uint32_t *)blocks->state.region->header;
 }
 
-/* A copy of `image` that nothing links to yet, or NO_NODE if there is no room.
+/*
+ * A copy of `image` that nothing links to yet, or NO_NODE if there is no room.
  */
 uint32_t blocks_add(struct blocks *blocks, const uint32_t *image,
 		    unsigned int size);

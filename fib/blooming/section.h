@@ -75,8 +75,10 @@ static inline unsigned int record_at(struct section_head head,
 	return HEAD_WORDS + head.tree_words + rank * record_words(length);
 }
 
-/* The leaves before the path's in the tree of the bin whose counter is at
- * `bit`. */
+/*
+ * The leaves before the path's in the tree of the bin whose counter is at
+ * `bit`.
+ */
 uint32_t section_descend(const uint32_t *block, struct section_head head,
 			 unsigned int bit, uint32_t path);
 

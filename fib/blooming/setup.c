@@ -5,7 +5,8 @@
 #include "blooming/blooming.h"
 #include "route_walk.h"
 
-/* The paper's.  A small table has fewer, for so many entries a route at most.
+/*
+ * The paper's.  A small table has fewer, for so many entries a route at most.
  */
 #define DIRECT_BITS 15
 #define DIRECT_ENTRIES_A_ROUTE 16
@@ -23,7 +24,8 @@ struct plan {
 	size_t record_words;
 	/* The words of the sections' blocks, under the present matrix. */
 	uint64_t block_words;
-	/* One allocation: the records, then where each section's records end.
+	/*
+	 * One allocation: the records, then where each section's records end.
 	 */
 	uint32_t *records;
 	uint32_t *ends;
@@ -222,8 +224,10 @@ static int build(struct blooming *b, struct plan *plan,
 	return 0;
 }
 
-/* More bits bound the share of the work that new matrices take, whatever the
- * routes. */
+/*
+ * More bits bound the share of the work that new matrices take, whatever the
+ * routes.
+ */
 static unsigned int first_hash_bits(const struct engine_env *env,
 				    const struct blooming *old,
 				    const struct resetup *why)

@@ -4,7 +4,8 @@
 #include "piht/tree.h"
 #include "scalar.h"
 
-/* The presets are the paper's.  Below a precision of 2, false paths multiply.
+/*
+ * The presets are the paper's.  Below a precision of 2, false paths multiply.
  */
 const struct hashfib_param_info piht_params[PIHT_PARAM_COUNT] = {
 	[PIHT_BRANCHES] = { "branches", "children of a tree's node", 2,

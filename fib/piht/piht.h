@@ -69,7 +69,8 @@ struct piht_layout {
 struct hle_books {
 	uint32_t valid[PIHT_TREES];
 	unsigned int young;
-	/* The free-address queue: a ring, which may hold some taken back since.
+	/*
+	 * The free-address queue: a ring, which may hold some taken back since.
 	 */
 	uint32_t *queue;
 	uint32_t head;

@@ -89,8 +89,10 @@ static int make_plan(struct engine_env *env, const struct piht *old,
 	uint32_t branches = env->params[PIHT_BRANCHES];
 
 	plan->layout.branches = branches;
-	/* The paper's w + log b - 1, which keeps false children as rare as at b
-	 * = 2. */
+	/*
+	 * The paper's w + log b - 1, which keeps false children as rare as at b
+	 * = 2.
+	 */
 	plan->layout.segments =
 		env->params[PIHT_PRECISION] + floor_log2(branches - 1);
 	plan->layout.fingerprint_bits = env->params[PIHT_FINGERPRINT_BITS];
@@ -146,7 +148,8 @@ static int open_books(struct piht *piht)
 	return 0;
 }
 
-/* The keys go into the old trees, so that any which leaves frees its address.
+/*
+ * The keys go into the old trees, so that any which leaves frees its address.
  */
 static void fill(struct piht *piht, const struct store *store)
 {

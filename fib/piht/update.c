@@ -97,8 +97,10 @@ static void enqueue(struct hle_books *books, const struct hle *hle,
 	packed_set(books->queued, address, 0, 1);
 }
 
-/* Brings a vacant address to the queue's head; false unless the young tree can
- * take it. */
+/*
+ * Brings a vacant address to the queue's head; false unless the young tree can
+ * take it.
+ */
 static bool has_fresh_address(struct hle_books *books, const struct hle *hle)
 {
 	while (books->length &&
@@ -245,7 +247,8 @@ static void delete_key(struct piht *piht, unsigned int level, uint32_t address)
 			       arena_node(&piht->blocks.arena, node)));
 }
 
-/* Under the same bitmap, each address reads just one of the words that change.
+/*
+ * Under the same bitmap, each address reads just one of the words that change.
  */
 static bool change_node(struct piht *piht, uint32_t *link,
 			const uint32_t *image, unsigned int size)
