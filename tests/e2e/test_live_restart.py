@@ -145,7 +145,9 @@ def test_retained_routes_fill_the_table(idle_router, end):
 def test_a_second_zebra_harms_nothing(router):
     before = files(router)
     first = router.pids["zebra"]
-    assert router.start_zebra("share=on") != 0
+    # Its parent may miss that it has failed, and then exits with status 0.
+    router.start_zebra("share=on")
+    eventually(lambda: "Could not lock pid_file" in router.log(), True)
     assert router.pids["zebra"] == first and before <= files(router)
     done = router.hashfib("lookup", "--live", "10.0.1.9")
     assert (done.stdout, done.stderr) == ("10.0.1.9 - eth1\n", "")

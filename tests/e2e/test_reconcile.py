@@ -31,9 +31,9 @@ def expect_like_kernel(router, *hops):
     router.verify()
 
 
-def zebra_route(router):
+def zebra_route(router, scope=""):
     """What `show ip route` has as selected and active, or None."""
-    shown = json.loads(router.vtysh(f"show ip route {PREFIX} json"))
+    shown = json.loads(router.vtysh(f"show ip route {scope} {PREFIX} json"))
     hops = [" ".join(hop[key] for key in ("ip", "interfaceName") if key in hop)
             for entry in shown.get(PREFIX, []) if entry.get("selected")
             for hop in entry["nexthops"] if hop.get("active")]
@@ -261,7 +261,8 @@ def test_vrf_comes_and_goes(idle_router, options):
     router.start(options, flags=["--vrfwnetns"])
     routes = "".join(f"route add blackhole 100.64.{i // 256}.{i % 256} table "
                      f"{(254, 7)[i % 2]}\n" for i in range(6000))
-    for _ in range(2):
+    # On FRR 10.7 a second would begin with these routes: see the next test.
+    for _ in range(1 if release() >= (10, 4) else 2):
         router.shell("ip netns add red; ip -n red link set lo up;"
                      f"ip -n red route add blackhole {PREFIX}")
         eventually(vrfs, {"default", "red"})
@@ -271,4 +272,23 @@ def test_vrf_comes_and_goes(idle_router, options):
                    stdin=routes)
         eventually(vrfs, {"default"})
         router.verify("vrf all")
+    router.stop_with_vrfs()
+
+
+def test_vrf_after_a_deleted_one(idle_router):
+    """FRR 10.7 gives it the other's kernel routes, if it gets the same id."""
+    router = idle_router
+    router.start(flags=["--vrfwnetns"])
+    for name, prefix in (("red", PREFIX), ("blue", "198.51.100.0/24")):
+        scope = f"vrf {name}"
+        router.shell(f"ip netns add {name}; ip -n {name} link set lo up;"
+                     f"ip -n {name} route add {prefix} dev lo")
+        eventually(lambda: f'"{name}"' in router.vtysh("show hashfib vrf all json"),
+                   True)
+        router.expect(prefix.split("/")[0], prefix, "lo", scope=scope)
+        eventually(lambda: router.route(HOST, scope) == zebra_route(router, scope),
+                   True, PROMPTLY)
+        router.verify("vrf all")
+        router.ip(f"netns del {name}")
+        eventually(lambda: len(router.show("vrf all")["tables"]), 1, PROMPTLY)
     router.stop_with_vrfs()
