@@ -20,7 +20,7 @@ enum kernel {
 };
 
 /* The most addresses that a kernel is given at once. */
-#define MAX_BATCH 512
+#define MAX_BATCH 1024
 
 /* With more, a batch's counts would not come back in registers. */
 #define OWN_COUNTS 2

@@ -16,6 +16,8 @@
 /* Asking the direct table first pays while so few of a sample go on. */
 #define SAMPLE 16
 #define SPARSE_EIGHTHS 5
+/* A shorter batch would wait longer for the sample than it could gain. */
+#define MIN_SAMPLED 64
 
 hot_inline void follow_mark(struct batch *batch, const struct family *family,
 			    struct list *list, size_t i)
@@ -265,14 +267,14 @@ hot_inline uint32_t store_values(const struct list *list, uint32_t fallback,
 /* The first few stand for the batch: a wrong guess only costs time. */
 hot_inline bool is_sparse(const struct layout *layout, const struct list *list)
 {
-	size_t vectors = DIV_UP(MIN(list->count, SAMPLE), LANES);
+	size_t vectors = SAMPLE / LANES;
 	size_t keyed = 0;
 
 	for (size_t v = 0; v < vectors; v++)
 		keyed += lane_count(not_zero(
 			direct_entries(layout, list->first.vectors[v]) &
 			layout->hint));
-	return 8 * keyed <= SPARSE_EIGHTHS * vectors * LANES;
+	return 8 * keyed <= (size_t)SPARSE_EIGHTHS * SAMPLE;
 }
 
 hot_inline struct batch_counts lookup(const struct family *family,
@@ -291,7 +293,7 @@ hot_inline struct batch_counts lookup(const struct family *family,
 	load_addresses(family, &batch.all, addresses, count);
 	if (!is_ipv4(family) || !layout->hint)
 		longest_first(&batch, family);
-	else if (is_sparse(layout, &batch.all))
+	else if (count >= MIN_SAMPLED && is_sparse(layout, &batch.all))
 		direct_first(&batch, family);
 	else
 		keys_first(&batch, family);
