@@ -119,7 +119,7 @@ static const struct trial {
 	{ "dm-hash", "bucket-size=3,load=88,index-size=25", true },
 	{ "d-left", "bucket-size=3,load=65", true },
 	{ "single-hash", "bucket-size=7,load=40", true },
-	{ "progressive", "bucket-size=2,load=95,chap=1", true },
+	{ "progressive", "bucket-size=1,load=100,chap=1", true },
 	{ "piht", "branches=3,precision=2,fingerprint-bits=3", false },
 	{ "blooming-tree", "bins=100,hash-bits=2", true },
 };
