@@ -68,6 +68,9 @@ int publish_table(struct table *table, enum mirror_family family,
 	error = publication ? publication_attach(publication, table->fib)
 			    : -ENOMEM;
 	if (error) {
+		/* Even a refused table points to its publication. */
+		hashfib_free(table->fib);
+		table->fib = NULL;
 		publication_free(publication);
 		return error;
 	}

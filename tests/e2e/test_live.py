@@ -171,6 +171,19 @@ def test_out_of_sync(idle_router):
         reader.expect_warning("IPv4 table is current again")
 
 
+def test_cap_that_stops_a_table_as_it_is_made(idle_router):
+    """The caps are passed in opening a table, in sharing it, and by a route."""
+    router = idle_router
+    # Freed memory is overwritten, so that a use of it is a crash.
+    router.launcher = ["env", "MALLOC_PERTURB_=165"]
+    start_sharing(router)
+    for cap in range(1, 20000, 1500):
+        said = router.vtysh(f"hashfib resetup max-memory {cap}", check=False)
+        assert "tables out of sync" in said
+        router.vtysh("hashfib resetup max-memory 0")
+        assert look_up(router, "10.0.1.9", "2001:db8:2::9") == ["eth1", "eth2"]
+
+
 def test_engines_are_shared_or_refused(router):
     refused = []
     for line in router.hashfib("engines").stdout.splitlines():
