@@ -80,6 +80,12 @@ int publish_table(struct table *table, enum mirror_family family,
 	return 0;
 }
 
+void publish_failure(struct table *table, const struct publication_id *name)
+{
+	table->shared.publication = publication_new(publisher, name);
+	publish_state(table);
+}
+
 static struct hashfib_next_hop public_hop(const struct hop *hop)
 {
 	struct hashfib_next_hop copy = {

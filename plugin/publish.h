@@ -52,6 +52,12 @@ int publish_table(struct table *table, enum mirror_family family,
 int publish_hops(struct table *table, const struct route_key *key,
 		 uint32_t value, const struct hops *hops);
 
+/*
+ * For a table that failed before it was published.  Its readers would take its
+ * absence to mean that it has no routes.
+ */
+void publish_failure(struct table *table, const struct publication_id *name);
+
 /* Tells readers of a change in `error` or `filled`. */
 void publish_state(const struct table *table);
 

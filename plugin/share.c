@@ -102,14 +102,17 @@ static void tend_table(void *arg, const struct mirror_place *place)
 	shared->held = vrf != NULL;
 	if (shared->publication)
 		publication_rename(shared->publication, &name);
-	else if (vrf && !table->error)
+	else if (table->error)
+		publish_failure(table, &name);
+	else if (vrf)
 		publish_table(table, place->family, &name);
 	if (!shared->publication)
 		return;
 	if (!turn->rebuilding)
 		shared->filled =
 			!starting ||
-			fill_judge(shared, &name, hashfib_count(table->fib));
+			fill_judge(shared, &name,
+				   table->fib ? hashfib_count(table->fib) : 0);
 	publish_state(table);
 	gather_news(turn, place);
 }

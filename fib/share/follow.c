@@ -199,8 +199,9 @@ static bool is_better_kept(const struct live *live)
 
 	if (!live->filled || notice->sets == view_serial(&live->sets))
 		return false;
+	/* One that is out of sync may have failed before it was filled. */
 	return notice->state == HASHFIB_LIVE_FILLING ||
-	       (notice->state == HASHFIB_LIVE_OUT_OF_SYNC && !notice->region);
+	       notice->state == HASHFIB_LIVE_OUT_OF_SYNC;
 }
 
 static int follow_notice(struct live *live)

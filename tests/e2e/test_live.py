@@ -184,6 +184,24 @@ def test_cap_that_stops_a_table_as_it_is_made(idle_router):
         assert look_up(router, "10.0.1.9", "2001:db8:2::9") == ["eth1", "eth2"]
 
 
+@pytest.mark.parametrize("cap", ["1", "200K"])
+def test_rebuild_that_fails_leaves_the_last_state(router, cap):
+    """The new table is never made, or gets only some of the routes."""
+    routes = Routes(10000)
+    sample = routes.addresses[::10]
+    with Daemon(router) as daemon, Reader(router) as reader:
+        routes.add(daemon, 0)
+        hops = routes.hops(0)[::10]
+        eventually(lambda: reader.ask_all(sample), hops)
+        said = router.vtysh(f"hashfib resetup max-memory {cap}", check=False)
+        assert "tables out of sync" in said
+        assert reader.ask_all(sample) == hops
+        reader.expect_warning("IPv4 table is out-of-sync")
+        router.vtysh("hashfib resetup max-memory 0")
+        reader.expect_warning("IPv4 table is current again")
+        assert reader.ask_all(sample) == hops
+
+
 def test_engines_are_shared_or_refused(router):
     refused = []
     for line in router.hashfib("engines").stdout.splitlines():
