@@ -116,12 +116,17 @@ static void sweep_routinely(compat_event *timer)
 	marks_want_sweep();
 }
 
-/* Without memory the wish stays, and a later turn tries again. */
+/*
+ * Marks are wanted again before the tables are listed, or the provider could
+ * make one in between, unseen.  Without memory a later turn tries again.
+ */
 static void begin_sweep(void)
 {
-	if (walk_start(&sweep, &(struct view){ .vrf = NULL }) < 0)
-		return;
 	marks_begin_sweep();
+	if (walk_start(&sweep, &(struct view){ .vrf = NULL }) < 0) {
+		marks_want_sweep();
+		return;
+	}
 	fingerprint_seen = zebra_fib_fingerprint();
 	sweep_slices = 0;
 	for (size_t i = 0; i < sweep.count; i++)
