@@ -74,6 +74,8 @@ struct engine_state {
 	bool has_reserve;
 	bool pressed;
 	const struct resetup *due;
+	/* `update` adds the work (util.h) that it does beyond a route's own. */
+	int64_t extra_work;
 };
 
 /*

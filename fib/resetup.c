@@ -15,6 +15,8 @@
 /* In paces: a step when the old state is pressed, or one that is asked for. */
 #define LONG_STEP 4
 #define UPDATE_WORK (16 * WORK_MISS)
+/* An update lists one change, so a step takes more, whatever they cost. */
+#define MIN_CAUGHT_UP 2
 #define MIN_CHANGE_ROOM 64
 
 static const struct resetup first_setup = { FIGURE_MANUAL, "first", false };
@@ -135,18 +137,20 @@ static int catch_up(struct hashfib *fib, int64_t *work)
 {
 	struct aside *aside = &fib->aside;
 
-	while (aside->change_count) {
+	for (size_t done = 0; aside->change_count; done++) {
 		const struct resetup *why = NULL;
 		struct route *route = &aside->changes[aside->change_count - 1];
 
-		if (!work_take(work, UPDATE_WORK))
+		if (*work <= 0 && done >= MIN_CAUGHT_UP)
 			return -EAGAIN;
+		aside->state->extra_work = 0;
 		route->value = store_get(&fib->env.store, route->prefix,
 					 route->length);
 		if (fib->env.engine->ops->update(aside->state, route, &why) ==
 			    FIGURE_BY_RESETUP &&
 		    !stash(aside->state, route, why))
 			return -ESTALE;
+		*work -= UPDATE_WORK + aside->state->extra_work;
 		aside->change_count--;
 	}
 	return 0;

@@ -4,6 +4,7 @@
 
 /* The last 1/this of the keys' and nodes' room is the reserve (engine.h). */
 #define RESERVE 128
+#define KEY_WORK (4 * WORK_MISS)
 
 static const struct resetup keys_full = { FIGURE_GROWTH, "load limit reached",
 					  true };
@@ -194,8 +195,10 @@ static void sync_keys_beneath(struct hashed *h, const struct route *route)
 		if (direct_entry(h->layout, key) & h->layout->hint &&
 		    h->direct_lengths[address_bits(key, 0, h->direct_bits)] <=
 			    route->length &&
-		    store_cell(&h->state.env->store, key, gate))
+		    store_cell(&h->state.env->store, key, gate)) {
 			sync_key(h, key, gate, &unused);
+			h->state.extra_work += KEY_WORK;
+		}
 	}
 }
 
@@ -214,6 +217,8 @@ static enum figure sync_route(struct hashed *h, const struct route *route,
 	entries = route->value == HASHFIB_NO_ROUTE ? direct_delete(h, route)
 						   : direct_insert(h, route);
 	count_written(h, (entries << layout->leaf_log) / 8);
+	h->state.extra_work += INT64_C(1)
+			       << (layout->direct_bits - route->length);
 	if (layout->hint)
 		sync_keys_beneath(h, route);
 	return FIGURE_IN_PLACE;

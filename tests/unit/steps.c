@@ -124,6 +124,38 @@ START_TEST(in_a_large_table)
 }
 END_TEST
 
+/* Each of its changes rewrites all the fillers' keys, in either state. */
+START_TEST(a_flapping_short_prefix_is_caught_up_with_by_degrees)
+{
+	const uint8_t half[ADDRESS_BYTES] = { 0 };
+	struct hashfib_opts opts = variant_opts(0);
+	struct model model;
+	struct aside *aside;
+	size_t most = 0;
+
+	seed_random(0);
+	model_init(&model, HASHFIB_IPV4, &opts, 1);
+	model_add_fillers(&model, 100);
+	aside = &model.fib->aside;
+	aside->pace /= 4;
+	ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
+	for (uint32_t i = 0; aside->why; i++) {
+		size_t listed = aside->change_count + 1;
+
+		expect(i < UPDATES, "the re-setup does not end");
+		expect(hashfib_insert(model.fib, half, 1, i % 2, NULL) >= 0,
+		       "an update failed");
+		expect(listed - aside->change_count <= 2,
+		       "one update caught up with %zu",
+		       listed - aside->change_count);
+		most = MAX(most, listed);
+	}
+	ck_assert_uint_gt(most, 10);
+	model_check_fillers(&model, 100);
+	model_free(&model);
+}
+END_TEST
+
 static bool account(void *arg, ptrdiff_t bytes)
 {
 	long *grants = arg;
@@ -215,6 +247,8 @@ Suite *make_suite(void)
 			tcase, a_failure_is_told_and_changes_nothing, i, i + 1);
 	}
 	tcase_add_loop_test(tcase, in_a_large_table, 0, 2);
+	tcase_add_test(tcase,
+		       a_flapping_short_prefix_is_caught_up_with_by_degrees);
 	tcase_add_loop_test(tcase, a_full_stash_makes_the_update_wait, 0, 2);
 	return suite;
 }
