@@ -283,9 +283,7 @@ void resetup_after(struct hashfib *fib, const struct route *route)
 {
 	if (fib->aside.why)
 		note_change(fib, route);
-	else if (fib->state->due)
-		ensure_steps(fib, fib->state->due);
-	else
+	else if (!fib->state->due || !ensure_steps(fib, fib->state->due))
 		shrink_if_due(fib);
 	if (fib->aside.why)
 		take_step(fib, fib->state->pressed ? LONG_STEP : 1);

@@ -206,6 +206,34 @@ START_TEST(a_failure_is_told_and_changes_nothing)
 }
 END_TEST
 
+START_TEST(a_table_whose_resetup_failed_still_shrinks)
+{
+	struct hashfib_opts opts = variant_opts(_i);
+	long grants = INT32_MAX;
+	struct model model;
+	struct prefix wide;
+	uint64_t full;
+
+	opts.account = account;
+	opts.account_arg = &grants;
+	model_init(&model, variant_family(_i), &opts, 1);
+	lone_set(&model, 0, UPDATES, true);
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	full = figure(model.fib, "", "lookupBytes");
+	wide = lone_prefix(&model, 0);
+	grants = 1;
+	ck_assert_int_eq(hashfib_insert(model.fib, wide.bytes, wide.length,
+					INT32_MAX, NULL),
+			 HASHFIB_REPLACED);
+	ck_assert_int_eq(step_to_the_end(model.fib), -ENOMEM);
+	grants = INT32_MAX;
+	lone_set(&model, 0, UPDATES, false);
+	finish(&model);
+	ck_assert_uint_lt(figure(model.fib, "", "lookupBytes"), full / 2);
+	model_free(&model);
+}
+END_TEST
+
 START_TEST(a_full_stash_makes_the_update_wait)
 {
 	struct model model;
@@ -250,5 +278,7 @@ Suite *make_suite(void)
 	tcase_add_test(tcase,
 		       a_flapping_short_prefix_is_caught_up_with_by_degrees);
 	tcase_add_loop_test(tcase, a_full_stash_makes_the_update_wait, 0, 2);
+	tcase_add_loop_test(tcase, a_table_whose_resetup_failed_still_shrinks,
+			    0, 2);
 	return suite;
 }
