@@ -35,8 +35,8 @@ struct awaited {
 static struct awaited *awaited;
 static size_t awaited_count;
 static int64_t began_ms;
-static struct ticket first_sweep;
-static bool has_read_kernel;
+static struct ticket kernel_routes;
+static bool has_ticket, has_read_kernel;
 static bool had_daemon, daemon_is_noted;
 
 /* As of this round. */
@@ -127,7 +127,7 @@ void fill_begin(const struct publisher_opts *opts)
 	hashfib_live_list(&where, note_published, NULL, NULL, 0);
 	read_notes();
 	began_ms = clock_ms();
-	first_sweep = reconcile_ticket();
+	has_ticket = false;
 	has_read_kernel = false;
 }
 
@@ -155,6 +155,19 @@ void fill_end(void)
 	awaited_count = 0;
 }
 
+/*
+ * zebra notes its start once it has read the kernel's routes, which FRR 10 does
+ * only when its loop runs.  They then pass its queues, and then ours.
+ */
+static void follow_start(void)
+{
+	if (!has_ticket && zrouter.startup_time && is_idle) {
+		kernel_routes = reconcile_ticket();
+		has_ticket = true;
+	}
+	has_read_kernel |= has_ticket && reconcile_has_done(kernel_routes);
+}
+
 void fill_begin_round(void)
 {
 	int64_t seconds =
@@ -163,7 +176,7 @@ void fill_begin_round(void)
 
 	now_ms = clock_ms();
 	is_idle = !zebra_fib_is_busy();
-	has_read_kernel |= is_idle && reconcile_has_done(first_sweep);
+	follow_start();
 	wait_is_over = now_ms - began_ms >= seconds * MS_PER_SECOND;
 	all_filled = has_read_kernel || wait_is_over;
 	for (size_t i = 0; i < awaited_count; i++)

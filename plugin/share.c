@@ -164,6 +164,7 @@ void share_catch_up(void)
 
 	if (!publisher || stopped || !settings_active())
 		return;
+	links_publish();
 	add_vrf_mirrors();
 	if (starting)
 		fill_begin_round();
@@ -189,7 +190,6 @@ static void take_turn(compat_event *timer)
 	if (last_tick != monotime(NULL)) {
 		last_tick = monotime(NULL);
 		mirror_with_lock(tick_locked, NULL);
-		links_publish();
 	}
 	share_catch_up();
 	eager = settings_active() && (starting || reconcile_is_rebuilding());

@@ -5,10 +5,10 @@ import time
 
 import pytest
 
-from clients import Daemon
-from harness import eventually
-from live import (GROUP, HOME, Reader, Routes, is_filled, look_up,
-                  start_sharing)
+from clients import Daemon, Session
+from harness import PATIENCE, eventually
+from live import (GROUP, HOME, Reader, Routes, add_groups, is_filled,
+                  look_up, start_sharing)
 
 ROUTES = Routes(1000)
 # Longer than a table takes to count as steady.
@@ -142,12 +142,27 @@ def test_retained_routes_fill_the_table(idle_router, end):
         assert reader.ask_all(ROUTES.addresses) == ROUTES.hops(0)
 
 
+def test_first_table_is_filled_with_the_kernels_routes(idle_router):
+    router = idle_router
+    router.ip(*(f"route add {net}.0/24 via {hop}"
+                for net, hop in zip(ROUTES.nets, ROUTES.hops(0))))
+    add_groups(router, GROUP)
+    assert router.start_zebra("share=on") == 0
+    with Session(router) as session:
+        deadline = time.monotonic() + PATIENCE
+        while not (ipv4 := session.json("show hashfib")["ipv4"]).get("filled"):
+            assert time.monotonic() < deadline
+    assert ipv4["prefixes"] > len(ROUTES.nets)
+
+
 def test_a_second_zebra_harms_nothing(router):
-    before = files(router)
+    eventually(router.prefixes, (2, 2))
+    beacon = router.path(f"{HOME}/hashfib.beacon")
+    before = beacon.stat().st_ino
     first = router.pids["zebra"]
-    # Its parent may miss that it has failed, and then exits with status 0.
+    # Its parent may exit with status 0 before it has failed.
     router.start_zebra("share=on")
     eventually(lambda: "Could not lock pid_file" in router.log(), True)
-    assert router.pids["zebra"] == first and before <= files(router)
+    assert (router.pids["zebra"], beacon.stat().st_ino) == (first, before)
     done = router.hashfib("lookup", "--live", "10.0.1.9")
     assert (done.stdout, done.stderr) == ("10.0.1.9 - eth1\n", "")
