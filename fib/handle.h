@@ -47,6 +47,8 @@ struct hashfib {
 	/* The most routes since the last setup, which decides when to shrink.
 	 */
 	size_t peak_routes;
+	/* The region of the empty table, which a fixed geometry makes large. */
+	size_t empty_bytes;
 	/* The readers' sums when the statistics were last cleared. */
 	struct lookup_counts cleared;
 	/* What readers in other processes have sent. */

@@ -219,9 +219,14 @@ static void note_change(struct hashfib *fib, const struct route *route)
 
 int resetup_first(struct hashfib *fib)
 {
+	int error;
+
 	fib->env.stepwise_cells = STEPWISE_CELLS;
 	fib->aside.pace = PACE;
-	return set_up_now(fib, &first_setup);
+	error = set_up_now(fib, &first_setup);
+	if (!error)
+		fib->empty_bytes = fib->published->size;
+	return error;
 }
 
 /* Else each refused update would cost a pass over all the routes. */
@@ -264,14 +269,19 @@ int resetup_for(struct hashfib *fib, const struct route *route,
 	return error;
 }
 
+static bool may_shrink(const struct hashfib *fib)
+{
+	return fib->published->size >=
+	       MAX(SHRINK_FROM_BYTES, 2 * fib->empty_bytes);
+}
+
 static void shrink_if_due(struct hashfib *fib)
 {
 	size_t routes = fib->env.store.routes;
 
 	if (routes > fib->peak_routes) {
 		fib->peak_routes = routes;
-	} else if (routes < fib->peak_routes / 2 &&
-		   fib->published->size >= SHRINK_FROM_BYTES) {
+	} else if (routes < fib->peak_routes / 2 && may_shrink(fib)) {
 		/* The table stays right if this fails; wait to try again. */
 		fib->peak_routes = routes;
 		if (!ensure_steps(fib, &shrink))

@@ -153,6 +153,20 @@ START_TEST(one_cluster_takes_few_resetups)
 }
 END_TEST
 
+START_TEST(fixed_rows_are_not_set_up_again_to_shrink)
+{
+	struct model model;
+
+	lone_start(&model, HASHFIB_IPV4, "progressive", "rows=1024");
+	for (int flap = 0; flap < 10; flap++) {
+		lone_set(&model, 0, 4, true);
+		lone_set(&model, 0, 4, false);
+	}
+	ck_assert_uint_eq(hashfib_resetup_count(model.fib), 0);
+	model_free(&model);
+}
+END_TEST
+
 /* Fields come from small sets, so that rules and headers meet often. */
 static uint32_t random_address(void)
 {
@@ -306,6 +320,7 @@ Suite *make_suite(void)
 	tcase_add_loop_test(routes, accesses_follow_the_groups, 0, MODES);
 	tcase_add_test(routes, a_default_route_leaves_prefixes_independent);
 	tcase_add_test(routes, one_cluster_takes_few_resetups);
+	tcase_add_test(routes, fixed_rows_are_not_set_up_again_to_shrink);
 	tcase_add_loop_test(rules, rules_stay_right_through_updates, 0, 8);
 	return suite;
 }
