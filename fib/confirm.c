@@ -7,10 +7,12 @@
 #define SPARE 16
 #define SPARE_GROWING 4
 /*
- * Every length has room for 1/this of all the keys more.  Otherwise a few
- * routes of a rare length could make a large table set up again and again.
+ * Every length has room for 1/this of all the keys more, and one that has
+ * filled up for a larger share.  Otherwise a few routes of a rare length could
+ * make a large table set up again and again.
  */
 #define SPARE_OF_TOTAL 512
+#define SPARE_OF_TOTAL_FILLED 32
 #define MIN_SPARE_KEYS 4
 
 const struct resetup blocks_full = { FIGURE_GROWTH, "no room for a node",
@@ -42,8 +44,10 @@ static uint64_t spare(uint64_t used, const struct resetup *why)
 uint64_t room_for_keys(uint64_t keys, uint64_t total, uint64_t before,
 		       const struct resetup *why)
 {
-	uint64_t room = keys + MAX(spare(keys, why), total / SPARE_OF_TOTAL) +
-			MIN_SPARE_KEYS;
+	bool filled = why->enlarge && keys + before / SPARE >= before;
+	uint64_t share =
+		total / (filled ? SPARE_OF_TOTAL_FILLED : SPARE_OF_TOTAL);
+	uint64_t room = keys + MAX(spare(keys, why), share) + MIN_SPARE_KEYS;
 
 	/*
 	 * Lengths that fill and empty in turn must not take it from each other.

@@ -172,6 +172,19 @@ START_TEST(chain_of_every_length)
 }
 END_TEST
 
+/* Adds or withdraws lone routes from `first` up to `end`, at another length. */
+static void set_length(struct model *model, uint32_t first, uint32_t end,
+		       unsigned int length, bool present)
+{
+	for (uint32_t number = first; number < end; number++) {
+		model->prefixes[0] = lone_prefix(model, number);
+		model->prefixes[0].length = length;
+		model->values[0] = present ? HASHFIB_NO_ROUTE : 1;
+		expect(!model_set(model, 0, present ? 1 : HASHFIB_NO_ROUTE),
+		       "an update failed");
+	}
+}
+
 /* A few routes of each length in turn: what makes room for one must not evict
  * another. */
 START_TEST(passing_lengths_force_few_resetups)
@@ -192,20 +205,35 @@ START_TEST(passing_lengths_force_few_resetups)
 		if (round == ROUNDS / 2)
 			hashfib_stats_clear(model.fib);
 		for (unsigned int length = 25; length <= 32; length++) {
-			for (uint32_t i = 0; i < 2 * BURST; i++) {
-				model.prefixes[0] =
-					lone_prefix(&model, ROUTES + i % BURST);
-				model.prefixes[0].length = length;
-				model.values[0] =
-					i < BURST ? HASHFIB_NO_ROUTE : 1;
-				expect(!model_set(&model, 0,
-						  i < BURST ? 1
-							    : HASHFIB_NO_ROUTE),
-				       "an update failed");
-			}
+			set_length(&model, ROUTES, ROUTES + BURST, length,
+				   true);
+			set_length(&model, ROUTES, ROUTES + BURST, length,
+				   false);
 		}
 	}
 	ck_assert_uint_le(hashfib_resetup_count(model.fib), 2);
+	lone_check(&model, 0, ROUTES, true);
+	model_free(&model);
+}
+END_TEST
+
+/* Each re-setup passes over the whole table, however rare the length. */
+START_TEST(a_new_length_takes_few_resetups)
+{
+	enum {
+		ROUTES = 6400,
+		MORE = ROUTES / 32,
+		LENGTH = 28
+	};
+	struct model model;
+
+	seed_random(_i);
+	lone_start(&model, variant_family(_i), variant_opts(_i).engine, NULL);
+	lone_set(&model, 0, ROUTES, true);
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	hashfib_stats_clear(model.fib);
+	set_length(&model, ROUTES, ROUTES + MORE, LENGTH, true);
+	ck_assert_uint_le(figure(model.fib, "resetups", "growth"), 2);
 	lone_check(&model, 0, ROUTES, true);
 	model_free(&model);
 }
@@ -215,6 +243,7 @@ Suite *make_suite(void)
 {
 	Suite *suite = suite_create("conformance");
 	TCase *tcase = add_case(suite, "engines");
+	TCase *lengths = add_case(suite, "lengths");
 	int count = variant_count();
 	/* Under emulation, the default engine alone takes the long tests. */
 	int slow = getenv("HASHFIB_TEST_BRIEF") ? 2 : count;
@@ -227,6 +256,8 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, large_table, 0, slow);
 	tcase_add_loop_test(tcase, a_value_for_every_route, 0, slow);
 	tcase_add_loop_test(tcase, chain_of_every_length, 0, count);
-	tcase_add_loop_test(tcase, passing_lengths_force_few_resetups, 0, slow);
+	tcase_add_loop_test(lengths, passing_lengths_force_few_resetups, 0,
+			    slow);
+	tcase_add_loop_test(lengths, a_new_length_takes_few_resetups, 0, slow);
 	return suite;
 }
