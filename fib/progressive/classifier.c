@@ -315,6 +315,19 @@ bool hashfib_classifier_delete(struct hashfib_classifier *classifier,
 	return true;
 }
 
+static int make_room(struct hashfib_classifier *c)
+{
+	bool loaded = rows_at_capacity(&c->rows);
+	int error;
+
+	if (!loaded && rows_has_spare(&c->rows))
+		return 0;
+	error = set_up(c, true);
+	if (!error)
+		c->env.counters[loaded ? FIGURE_GROWTH : FIGURE_FORCED]++;
+	return error;
+}
+
 int hashfib_classifier_set(struct hashfib_classifier *classifier,
 			   const struct hashfib_rule *rule)
 {
@@ -324,8 +337,8 @@ int hashfib_classifier_set(struct hashfib_classifier *classifier,
 	struct row_key key;
 
 	/* Room is made first, so that a replacement cannot fail halfway. */
-	if (!error && (rows_at_capacity(&c->rows) || !rows_has_spare(&c->rows)))
-		error = set_up(c, true);
+	if (!error)
+		error = make_room(c);
 	if (error)
 		return error;
 	hashfib_classifier_delete(c, rule->number);
@@ -382,6 +395,7 @@ uint32_t hashfib_classifier_match(struct hashfib_classifier *classifier,
 int hashfib_classifier_stats(const struct hashfib_classifier *classifier,
 			     struct hashfib_report **report)
 {
+	static const enum figure resetups[] = { FIGURE_FORCED, FIGURE_GROWTH };
 	const struct hashfib_classifier *c = classifier;
 	uint64_t lookups = c->hits + c->misses;
 
@@ -395,6 +409,8 @@ int hashfib_classifier_stats(const struct hashfib_classifier *classifier,
 	report_number(*report, FIGURE_BUCKET_FETCHES, c->fetches);
 	report_real(*report, FIGURE_BUCKET_FETCHES_MEAN,
 		    (double)c->fetches / (double)MAX(lookups, 1));
+	report_some_counters(*report, c->env.counters, resetups,
+			     ARRAY_SIZE(resetups));
 	rows_stats(&c->rows, *report);
 	return 0;
 }

@@ -59,7 +59,7 @@ bool hashfib_classifier_delete(struct hashfib_classifier *classifier,
 uint32_t hashfib_classifier_match(struct hashfib_classifier *classifier,
 				  const struct hashfib_header *header);
 
-/* `load`, and the groups `lookups`, `layout` and `balance`; a key is a rule. */
+/* The figures of a table that apply; a key is a rule. */
 int hashfib_classifier_stats(const struct hashfib_classifier *classifier,
 			     struct hashfib_report **report);
 

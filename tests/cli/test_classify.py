@@ -109,6 +109,18 @@ def test_a_marked_rule_ends_the_search(classify):
     assert "Overflow" in classify("--report")[0]
 
 
+def test_the_report_counts_resetups(classify):
+    """Rules too short to hash fill the overflow buffer, and the others the rows."""
+    def report(flag, rule):
+        updates = "".join(f"A {n} {rule}\n" for n in range(1, 40))
+        return classify(flag, rules="", updates=updates)[0]
+
+    unhashed = INSIDE.replace("10.0.0.0/8", "0.0.0.0/0")
+    assert "Strained" in report("--report", unhashed)
+    assert "Healthy" in report("--report", WEB)
+    assert json.loads(report("--json", WEB))["resetups"]["growth"] == 1
+
+
 def read(name):
     return gzip.decompress(data(name).read_bytes()).decode().splitlines()
 
