@@ -17,7 +17,8 @@ def judge(run: Run, year: int, row: Row) -> None:
     )
     # The trees that a lookup queries and that do not hold its prefix.
     passed = queried - (reads - false)
-    f = false / passed if passed else 0
+    # Without any there is no f, and NaN meets no bar.
+    f = false / passed if passed else math.nan
     # A stranger gets no further than a bin that is empty.
     occupied = 1 - math.exp(-100 / bins)
     what = f"{year} {row['family']}, bins = {bins}: f"

@@ -34,6 +34,15 @@ def test_the_blooming_trees_bound_is_judged(contrib, tmp_path):
     assert done.stdout.count("reads a lookup: over 1/(1-f)") == 4
 
 
+def test_no_tree_passed_is_no_false_positive_rate(contrib, tmp_path):
+    table = tmp_path / "table.txt"
+    table.write_text("8.0.0.0/24\n")
+    done = contrib(
+        "reproduce", "--table-2010", table, "--table-2026", table, "blooming-reads")
+    assert done.returncode == 1, done.stderr
+    assert done.stdout.count("MISSED") == 4
+
+
 def test_no_overflow_is_no_saving(contrib, tmp_path):
     """A baseline that loses nothing cannot be beaten."""
     table = tmp_path / "table.txt"
