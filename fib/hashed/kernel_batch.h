@@ -247,7 +247,7 @@ hot_inline void store_first(uint32_t *values, vec x, size_t count)
 hot_inline uint32_t store_values(const struct list *list, uint32_t fallback,
 				 uint32_t *values)
 {
-	size_t whole = list->count / LANES;
+	size_t count = list->count;
 	uint32_t empty = 0;
 
 	FOR_VECTORS(v, list) {
@@ -255,11 +255,10 @@ hot_inline uint32_t store_values(const struct list *list, uint32_t fallback,
 		vec value = choose(is_zero(leaf), splat(fallback), leaf - 1);
 
 		empty += lane_count(is_zero(leaf));
-		if (LANES == 1 || v < whole)
+		if (v < count / LANES)
 			memcpy(values + v * LANES, &value, sizeof(value));
 		else
-			store_first(values + v * LANES, value,
-				    list->count % LANES);
+			store_first(values + v * LANES, value, count % LANES);
 	}
 	return fallback == HASHFIB_NO_ROUTE ? empty : 0;
 }

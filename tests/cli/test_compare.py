@@ -106,6 +106,7 @@ def test_a_sweep_in_each_form(files):
     assert [(row["value"], row["fetchesPerLookup"]) for row in told] == [
         (2, 2), (4, 4), (2, 1), (4, 1)]
     lines = run("compare", "--csv", *words.split(), *files[:2])[0].splitlines()
+    assert lines[0].split(",").index("error") == 19
     text = run("compare", *words.split(), *files[:2])[0]
     assert "SRAM model is not a measurement" in text
     table = [line.split() for line in text.splitlines()]

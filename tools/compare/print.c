@@ -282,24 +282,32 @@ void comparison_print_json(const struct comparison *comparison)
 	output_json(top);
 }
 
+/* Scripts may count columns, so later measures come after "error". */
+#define AFTER_ERROR MEASURE_OVERFLOW
+
 /* The quoted cells may hold commas, but none can hold a quote. */
 void comparison_print_csv(const struct comparison *comparison)
 {
 	fputs("family,keys,engine,sweep,value,geometry", stdout);
 	for (enum measure measure = 0; measure < MEASURES; measure++)
-		printf(",%s", columns[measure].key);
-	puts(",error");
+		printf("%s,%s", measure == AFTER_ERROR ? ",error" : "",
+		       columns[measure].key);
+	putchar('\n');
 	for (size_t i = 0; i < comparison->count; i++) {
 		const struct row *row = &comparison->rows[i];
+		const char *error = row->result.error ? row->result.error : "";
 		const char *sweep = comparison->sweep;
 
 		printf("%s,%s,\"%s\",%s,%s,\"%s\"", family_key(row->family),
 		       comparison->keys, row->engine, sweep ? sweep : "",
 		       sweep ? exact((double)row->value).text : "",
 		       row->result.geometry);
-		for (enum measure measure = 0; measure < MEASURES; measure++)
+		for (enum measure measure = 0; measure < MEASURES; measure++) {
+			if (measure == AFTER_ERROR)
+				printf(",\"%s\"", error);
 			printf(",%s",
 			       exact(row->result.measures[measure]).text);
-		printf(",\"%s\"\n", row->result.error ? row->result.error : "");
+		}
+		putchar('\n');
 	}
 }
