@@ -13,6 +13,7 @@ BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST =
 TESTS =
+phony_targets =
 
 include fib/subdir.am
 include tools/subdir.am
@@ -20,3 +21,5 @@ include plugin/subdir.am
 include tests/subdir.am
 include contrib/subdir.am
 include install/subdir.am
+
+.PHONY: $(phony_targets)
