@@ -12,8 +12,10 @@
 static struct model model;
 static struct race race;
 
-static void *watch(void *watcher)
+static void *watch(void *arg)
 {
+	struct watcher *watcher = arg;
+
 	while (shared_load(&race.updates_ended) < HISTORY_UPDATES) {
 		struct hashfib_reader *reader;
 
@@ -22,7 +24,9 @@ static void *watch(void *watcher)
 		for (int i = 0; i < CALLS_PER_HANDLE; i++)
 			history_watch(watcher, reader);
 		hashfib_reader_free(reader);
-		sched_yield();
+		/* On the writer's core, only preemption splits a call. */
+		if (watcher->overlapped)
+			sched_yield();
 	}
 	return NULL;
 }
