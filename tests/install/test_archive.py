@@ -10,7 +10,7 @@ from debs import TOP
 def test_distcheck(tmp_path):
     subprocess.run([TOP / "configure", f"--with-frr-source={TOP}/build/frr"],
                    cwd=tmp_path, check=True)
-    subprocess.run(["make", "-s", f"-j{os.cpu_count()}", "distcheck"],
+    subprocess.run(["make", "-s", f"-j{os.cpu_count()}", "distcheck", "VERBOSE=1"],
                    cwd=tmp_path, check=True)
     [archive] = tmp_path.glob("hashfib-*.tar.gz")
     with tarfile.open(archive) as files:
