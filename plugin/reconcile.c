@@ -44,6 +44,7 @@
 #define ROUTINE_MS_PER_SLICE 300
 
 #define POLL_MS 1000
+#define STRAGGLER_SECONDS 30
 
 static compat_event_loop *main_loop;
 static compat_event *routine_timer;
@@ -57,6 +58,9 @@ static long sweep_slices;
 
 static bool rebuilding;
 static uint64_t rebuilding_sweep;
+/* The checks of the routes that its sweep had to leave out, and until when. */
+static struct ticket stragglers;
+static time_t stragglers_until;
 
 /* Since the turn before. */
 static uint64_t hook_calls;
@@ -78,15 +82,25 @@ static bool must_wait(const struct mark *mark, const struct zebra_route *route)
 	       mirror_compare(&mark->key, &route->hops, NULL) != MIRROR_SAME;
 }
 
+static bool is_lacking(const struct route_key *key)
+{
+	static struct hops none;
+
+	return mirror_compare(key, &none, NULL) == MIRROR_SAME;
+}
+
 static void check(const struct mark *mark, const struct zebra_route *route)
 {
 	struct route_key key = mark->key;
 
 	key.id.vrf = route->vrf;
-	if (must_wait(mark, route))
-		marks_retry(mark);
-	else
+	if (!must_wait(mark, route)) {
 		mirror_correct(&key, &route->hops);
+		return;
+	}
+	marks_retry(mark);
+	if (rebuilding && mark->tries >= PATIENT_TRIES && is_lacking(&key))
+		stragglers = reconcile_ticket();
 }
 
 /* Marks wait a turn, so that the provider comes first.  True if out of time. */
@@ -141,14 +155,27 @@ static void end_sweep(void)
 		  sweep_slices);
 	walk_end(&sweep);
 	sweeps_done = marks_progress().sweeps_begun;
-	if (rebuilding && sweeps_done >= rebuilding_sweep) {
-		rebuilding = false;
-		mirror_end_rebuild();
-	}
 	compat_timer_cancel(&routine_timer);
 	compat_timer_set(main_loop, sweep_routinely, NULL,
 			 ROUTINE_MIN_MS + sweep_slices * ROUTINE_MS_PER_SLICE,
 			 &routine_timer);
+}
+
+/* Readers then move to the new tables, so no route may still be on its way. */
+static void end_rebuild_if_whole(void)
+{
+	if (!rebuilding || sweeps_done < rebuilding_sweep)
+		return;
+	if (!stragglers_until)
+		stragglers_until = monotime(NULL) + STRAGGLER_SECONDS;
+	/* Their marks have been dropped, for a sweep. */
+	if (stragglers.marks && !marks_are_wanted())
+		stragglers = reconcile_ticket();
+	if (!reconcile_has_done(stragglers) &&
+	    monotime(NULL) < stragglers_until)
+		return;
+	rebuilding = false;
+	mirror_end_rebuild();
 }
 
 /* True if there is more to do at once. */
@@ -199,8 +226,10 @@ static void take_turn(compat_event *timer)
 
 	gauge_traffic();
 	/* The provider may be in a re-setup, which zebra need not wait for. */
-	if (!waits_for_ebb() && !mirror_is_busy())
+	if (!waits_for_ebb() && !mirror_is_busy()) {
 		more = work(&now);
+		end_rebuild_if_whole();
+	}
 	earlier = now;
 	if (flood_turns)
 		last_rest_ms = LONG_REST_MS;
@@ -292,6 +321,8 @@ void reconcile_rebuild(void)
 	marks_want_sweep();
 	rebuilding = running;
 	rebuilding_sweep = marks_progress().sweeps_wanted;
+	stragglers = (struct ticket){ 0 };
+	stragglers_until = 0;
 }
 
 bool reconcile_is_rebuilding(void)

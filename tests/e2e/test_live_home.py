@@ -105,9 +105,9 @@ def test_small_file_system(idle_router):
         reader.expect("11.0.0.1", "10.0.1.2")
         # It leaves too little for the table to grow.
         router.shell(f"head -c 3900K /dev/zero >{HOME}/ballast")
-        for i in range(1, 10000):
+        for i in range(1, 16000):
             daemon.add(f"{11 + i // 256}.{i % 256}.0.0/24", "10.0.2.2")
-        eventually(lambda: router.prefixes()[0], 10002)
+        eventually(lambda: router.prefixes()[0], 16002)
         expect_unpublished(router, "No space left on device")
         reader.expect_warning("IPv4 table is unavailable")
         assert reader.ask("11.0.0.1") == "10.0.1.2"

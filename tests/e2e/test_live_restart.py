@@ -92,12 +92,17 @@ def test_killed_zebra_and_its_successors(router):
             assert not is_filled(router)
             assert reader.ask_all(ROUTES.addresses) == last
 
+        def restart_empty():
+            """FRR 10.3 may sweep stale routes before it has read them all."""
+            router.ip("route flush scope global")
+            restart(router)
+
         # One that dies half filled must not become the measure for the next.
-        restart(router)
+        restart_empty()
         with Daemon(router) as daemon:
             half_fill(daemon)
             kill_zebra(router)
-        restart(router)
+        restart_empty()
         with Daemon(router) as daemon:
             half_fill(daemon)
             ROUTES.add(daemon, 2, slice(500, None))
