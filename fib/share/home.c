@@ -121,6 +121,9 @@ static void detach(struct publication *publication)
 	publication->fib = NULL;
 	publication->region = NULL;
 	*publication->table_fault = '\0';
+	/* Or readers would take the lack of a table for an empty one. */
+	if (publication->notice.state == HASHFIB_LIVE_CURRENT)
+		publication->notice.state = HASHFIB_LIVE_FILLING;
 	publication_announce(publication);
 	block_free(&publication->sets.block);
 }

@@ -131,8 +131,8 @@ void publication_rename(struct publication *publication,
 
 /*
  * Publishes a table that is still empty, until hashfib_free(); another can then
- * take its place.  Readers of the old one stay with it while the state is
- * HASHFIB_LIVE_FILLING, so set that first.
+ * take its place.  Freeing a current table sets the state HASHFIB_LIVE_FILLING,
+ * during which its readers stay with it.
  *
  * -ENOTSUP: its engine cannot be shared, which is then the fault.
  * -ENOMEM

@@ -95,8 +95,12 @@ class Reader:
         return self.errors.read()
 
     def expect_warning(self, words):
-        eventually(lambda: bool(self.ask("192.0.2.1"))
-                   and words in self.warnings(), True)
+        def heard():
+            self.ask("192.0.2.1")
+            told = self.warnings()
+            return words if words in told else told
+
+        eventually(heard, words)
 
     def signal(self, name):
         self.router.shell(f"kill -{name} {self.pid}")

@@ -94,7 +94,7 @@ def test_killed_zebra_and_its_successors(router):
 
         def restart_empty():
             """FRR 10.3 may sweep stale routes before it has read them all."""
-            router.ip("route flush scope global")
+            router.ip("nexthop flush")
             restart(router)
 
         # One that dies half filled must not become the measure for the next.

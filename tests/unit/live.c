@@ -212,6 +212,16 @@ START_TEST(a_rebuild_is_followed_once_it_is_filled)
 }
 END_TEST
 
+START_TEST(a_freed_table_is_no_empty_one)
+{
+	start();
+	hashfib_free(site.fib);
+	ck_assert_int_eq(resolve_route(reader, 0), 100);
+	assert_state(reader, "out-of-sync");
+	site.fib = site_attach(site.publication);
+}
+END_TEST
+
 START_TEST(a_stop_leaves_the_last_state_even_to_an_idle_reader)
 {
 	start();
@@ -498,6 +508,7 @@ Suite *make_suite(void)
 	tcase_add_test(tcase, a_name_passes_from_one_table_to_another);
 	tcase_add_test(tcase, a_table_goes_and_comes_back);
 	tcase_add_test(tcase, a_rebuild_is_followed_once_it_is_filled);
+	tcase_add_test(tcase, a_freed_table_is_no_empty_one);
 	tcase_add_test(tcase,
 		       a_stop_leaves_the_last_state_even_to_an_idle_reader);
 	tcase_add_test(tcase, a_table_that_the_successor_lacks_is_removed);

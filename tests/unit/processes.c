@@ -120,12 +120,9 @@ static struct rounds {
 static void begin_rounds(void)
 {
 	ck_assert_int_eq(site_open_publisher(), 0);
-	for (int i = 0; i < 2; i++) {
+	for (int i = 0; i < 2; i++)
 		rounds.publications[i] =
 			site_publish(variant_family(i), NULL, MAIN_TABLE);
-		publication_set_state(rounds.publications[i],
-				      HASHFIB_LIVE_CURRENT, NULL);
-	}
 	rounds.reader = start_process(watch_rounds);
 }
 
@@ -148,6 +145,7 @@ static void write_round(void (*apply)(uint32_t number))
 	draw_round(common->begun);
 	publication = rounds.publications[this_round.family == HASHFIB_IPV6];
 	ck_assert_int_eq(publication_attach(publication, model.fib), 0);
+	publication_set_state(publication, HASHFIB_LIVE_CURRENT, NULL);
 	*race = (struct race){ 0 };
 	shared_store(&common->begun, common->begun + 1);
 	for (uint32_t i = 0; i < HISTORY_UPDATES; i++) {
