@@ -26,6 +26,11 @@ struct region *region_new(struct memory *memory, size_t size)
 	return region;
 }
 
+int region_reserve(struct memory *memory, struct region *region, size_t bytes)
+{
+	return region->block ? memory->home->reserve(region, bytes) : 0;
+}
+
 void region_free(struct memory *memory, struct region *region)
 {
 	if (!region)

@@ -33,6 +33,7 @@ struct region {
 struct region_home {
 	/* Sets `block` and `header` for `size`.  NULL: it takes no regions. */
 	bool (*place)(struct region_home *home, struct region *region);
+	int (*reserve)(struct region *region, size_t bytes);
 	void (*release)(struct region *region);
 	/* Comes before the last region is freed; NULL is the table's end. */
 	void (*publish)(struct region_home *home, struct region *region);
@@ -40,6 +41,11 @@ struct region_home {
 
 /* Zeroed, or NULL. */
 struct region *region_new(struct memory *memory, size_t size);
+/*
+ * An engine that can be shared must call this before it goes beyond its header
+ * to the first `bytes`, and for all of them before the region is published.
+ */
+int region_reserve(struct memory *memory, struct region *region, size_t bytes);
 void region_free(struct memory *memory, struct region *region);
 
 static inline void region_advance(struct region_header *header)

@@ -22,11 +22,11 @@
 #define ENTRIES_PER_WORK 2
 
 /*
- * Fresh memory can take 10 microseconds a page to fault in, on a virtual
+ * Fresh memory can take 30 microseconds a page to fault in, on a virtual
  * machine.  Scattered writes would meet thousands of such pages in one step.
  */
 #define PAGE 4096
-#define PAGE_WORK 512
+#define PAGE_WORK 1024
 
 enum stage {
 	COUNTING,
@@ -148,7 +148,7 @@ static int begin_attempt(struct build *b)
 static int touch_pages(struct build *b)
 {
 	const struct placement *p = &b->h->placement;
-	const struct region *region = b->h->state.region;
+	struct region *region = b->h->state.region;
 	const struct {
 		void *start;
 		size_t size;
@@ -164,6 +164,12 @@ static int touch_pages(struct build *b)
 		     b->touched += PAGE) {
 			if (!work_take(&b->work, PAGE_WORK))
 				return -EAGAIN;
+			/* The region comes first, so this takes in all of it.
+			 */
+			if (region_reserve(&b->env->memory, region,
+					   sizeof(struct layout) + b->touched +
+						   PAGE))
+				return -ENOMEM;
 			((volatile char *)blocks[i]
 				 .start)[b->touched - before] = 0;
 		}

@@ -6,6 +6,9 @@
 
 #include "share/block.h"
 
+/* block_reserve() takes this much at a time. */
+#define CHUNK ((size_t)128 << 10)
+
 static size_t whole_pages(size_t size)
 {
 	size_t page = sysconf(_SC_PAGESIZE);
@@ -31,7 +34,7 @@ static int map_new_file(struct block *block)
 	struct file_name name = name_of_serial(block->kind, serial);
 	/* A beacon is kept from readers until it is locked. */
 	mode_t mode = block->kind == FILE_BEACON ? OWNER_ONLY : GROUP_READS;
-	int fd = folder_create(block->folder, name.text, block->size, mode);
+	int fd = folder_create(block->folder, name.text, block->reserved, mode);
 	struct stamp *stamp;
 
 	if (fd < 0)
@@ -61,7 +64,17 @@ int block_new(struct block *block, struct folder *folder, enum file_kind kind,
 	      size_t size, bool shared)
 {
 	*block = (struct block){ folder, kind, .size = whole_pages(size) };
+	block->reserved = block->size;
 	return shared ? map_new_file(block) : map_private(block);
+}
+
+int block_begin(struct block *block, struct folder *folder, enum file_kind kind,
+		size_t size)
+{
+	*block = (struct block){ folder, kind, .size = whole_pages(size),
+				 .reserved = whole_pages(1) };
+	return folder_has_room(folder, block->size) ? map_new_file(block)
+						    : -ENOSPC;
 }
 
 static void remove_file(const struct block *block)
@@ -90,7 +103,7 @@ static int move_to(struct block *block, bool shared)
 	if (error)
 		return error;
 	memcpy((struct stamp *)twin.start + 1, (struct stamp *)block->start + 1,
-	       block->size - sizeof(struct stamp));
+	       block->reserved - sizeof(struct stamp));
 	if (mremap(twin.start, twin.size, twin.size,
 		   MREMAP_MAYMOVE | MREMAP_FIXED, block->start) == MAP_FAILED) {
 		block_free(&twin);
@@ -98,6 +111,7 @@ static int move_to(struct block *block, bool shared)
 	}
 	remove_file(block);
 	block->serial = twin.serial;
+	block->reserved = block->size;
 	return 0;
 }
 
@@ -109,6 +123,19 @@ int block_share(struct block *block)
 int block_unshare(struct block *block)
 {
 	return block->serial ? move_to(block, false) : 0;
+}
+
+int block_reserve(struct block *block, size_t bytes)
+{
+	size_t end = MIN(ROUND_UP(bytes, CHUNK), block->size);
+
+	if (end <= block->reserved)
+		return 0;
+	if (folder_extend(block->folder, block_name(block).text,
+			  block->reserved, end))
+		return block_unshare(block);
+	block->reserved = end;
+	return 0;
 }
 
 int block_grow(struct block *block, size_t size)
@@ -127,5 +154,6 @@ int block_grow(struct block *block, size_t size)
 		return -ENOMEM;
 	block->start = start;
 	block->size = size;
+	block->reserved = size;
 	return 0;
 }

@@ -14,12 +14,18 @@ struct block {
 	enum file_kind kind;
 	void *start; /* NULL: there is none */
 	size_t size;
+	size_t reserved; /* the bytes that may be used */
 	uint64_t serial; /* its file's; 0 while it is private */
 };
 
 /* Zeroed, with at least `size` bytes. */
 int block_new(struct block *block, struct folder *folder, enum file_kind kind,
 	      size_t size, bool shared);
+/* A file of which only the first page may be used, until block_reserve(). */
+int block_begin(struct block *block, struct folder *folder, enum file_kind kind,
+		size_t size);
+/* Makes so many bytes usable; without room for them, in private memory. */
+int block_reserve(struct block *block, size_t bytes);
 void block_free(struct block *block);
 
 /* These do nothing if it is so already, and leave it as it was on failure. */

@@ -86,7 +86,7 @@ static bool place_region(struct region_home *home, struct region *region)
 	if (!block)
 		return false;
 	if ((is_withheld(publication) ||
-	     block_new(block, folder, FILE_REGION, size, true)) &&
+	     block_begin(block, folder, FILE_REGION, size)) &&
 	    block_new(block, folder, FILE_REGION, size, false)) {
 		free(block);
 		return false;
@@ -94,6 +94,11 @@ static bool place_region(struct region_home *home, struct region *region)
 	region->block = block;
 	region->header = (void *)((struct envelope *)block->start + 1);
 	return true;
+}
+
+static int reserve_region(struct region *region, size_t bytes)
+{
+	return block_reserve(region->block, sizeof(struct envelope) + bytes);
 }
 
 static void release_region(struct region *region)
@@ -166,8 +171,9 @@ int publication_attach(struct publication *publication, struct hashfib *fib)
 	    is_ipv4 != (publication->notice.family == HASHFIB_IPV4))
 		return -EINVAL;
 	publication->fib = fib;
-	publication->home = (struct region_home){ place_region, release_region,
-						  publish_region };
+	publication->home =
+		(struct region_home){ place_region, reserve_region,
+				      release_region, publish_region };
 	fib->env.memory.home = &publication->home;
 	if (!sharing_of(fib))
 		return refuse(publication, -ENOTSUP, "cannot be shared");
