@@ -75,7 +75,7 @@ static size_t aligned_size(size_t size)
 }
 
 /* Maps a huge page too much, and trims both ends to the boundary. */
-static void *map_huge(size_t size)
+static void *map_huge(size_t size, int advice)
 {
 	char *start = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE,
 			   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -88,7 +88,7 @@ static void *map_huge(size_t size)
 		munmap(start, lead);
 	munmap(start + lead + size, HUGE_PAGE - lead);
 	/* Only advice: small pages are slower, and as right. */
-	madvise(start + lead, size, MADV_HUGEPAGE);
+	madvise(start + lead, size, advice);
 	return start + lead;
 }
 
@@ -100,7 +100,8 @@ void *memory_get_aligned(struct memory *memory, size_t size)
 	if (!memory_charge(memory, size))
 		return NULL;
 	if (size >= HUGE_PAGE) {
-		block = map_huge(size);
+		block = map_huge(size, memory->small_pages ? MADV_NOHUGEPAGE
+							   : MADV_HUGEPAGE);
 	} else {
 		block = aligned_alloc(CACHE_LINE, size);
 		if (block)
@@ -109,6 +110,13 @@ void *memory_get_aligned(struct memory *memory, size_t size)
 	if (!block)
 		memory_refund(memory, size);
 	return block;
+}
+
+void memory_merge_pages(void *block, size_t size)
+{
+	size = aligned_size(size);
+	if (size >= HUGE_PAGE)
+		madvise(block, size, MADV_HUGEPAGE);
 }
 
 void memory_put_aligned(struct memory *memory, void *block, size_t size)

@@ -9,6 +9,9 @@ struct memory {
 	size_t bytes;
 	/* What `bytes` would have come to with the last allocation refused. */
 	size_t refused;
+	/* While set, large blocks get small pages, until memory_merge_pages().
+	 */
+	bool small_pages;
 	bool (*account)(void *arg, ptrdiff_t bytes);
 	void *arg;
 	/* Where regions go, unless NULL (region.h). */
@@ -32,6 +35,8 @@ void memory_put(struct memory *memory, void *block, size_t size);
 
 /* The same, aligned to a cache line, and on huge pages where that helps. */
 void *memory_get_aligned(struct memory *memory, size_t size);
+/* Lets the kernel move such a block to huge pages, in its own time. */
+void memory_merge_pages(void *block, size_t size);
 void memory_put_aligned(struct memory *memory, void *block, size_t size);
 
 #endif

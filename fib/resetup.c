@@ -181,10 +181,18 @@ static void take_step(struct hashfib *fib, int64_t paces)
 {
 	struct aside *aside = &fib->aside;
 	uint64_t started = monotonic_ns();
-	int error = build_on(fib, paces * aside->pace);
+	int error;
 
+	/* One huge page can take 10 ms to fault in, on a virtual machine. */
+	fib->env.memory.small_pages = true;
+	error = build_on(fib, paces * aside->pace);
+	fib->env.memory.small_pages = false;
 	aside->duration_ns += monotonic_ns() - started;
 	if (!error) {
+		const struct region *region = aside->state->region;
+
+		if (!region->block)
+			memory_merge_pages(region->header, region->size);
 		take_over(fib, aside->state, aside->why, aside->duration_ns);
 		aside->state = NULL;
 		resetup_abandon(fib);

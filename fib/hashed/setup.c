@@ -137,7 +137,7 @@ static int begin_attempt(struct build *b)
 		return error;
 	h->placement.hasty = b->hasty;
 	b->touched = 0;
-	/* The header's page, for one, may have been a huge one. */
+	/* Allocating is a step of its own, since it may clear memory too. */
 	b->work -= (int64_t)h->state.region->size / PAGE * PAGE_WORK;
 	b->slots = memory_get(&b->env->memory,
 			      b->plan.key_capacity * sizeof(*b->slots));
