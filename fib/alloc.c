@@ -6,6 +6,10 @@
 #include "alloc.h"
 
 #define HUGE_PAGE ((size_t)2 << 20)
+/* From Linux 6.1; an older one refuses it. */
+#ifndef MADV_COLLAPSE
+#define MADV_COLLAPSE 25
+#endif
 
 bool memory_charge(struct memory *memory, size_t size)
 {
@@ -112,11 +116,11 @@ void *memory_get_aligned(struct memory *memory, size_t size)
 	return block;
 }
 
-void memory_merge_pages(void *block, size_t size)
+void memory_merge_pages(void *block, size_t size, bool now)
 {
 	size = aligned_size(size);
 	if (size >= HUGE_PAGE)
-		madvise(block, size, MADV_HUGEPAGE);
+		madvise(block, size, now ? MADV_COLLAPSE : MADV_HUGEPAGE);
 }
 
 void memory_put_aligned(struct memory *memory, void *block, size_t size)

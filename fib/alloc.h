@@ -35,8 +35,8 @@ void memory_put(struct memory *memory, void *block, size_t size);
 
 /* The same, aligned to a cache line, and on huge pages where that helps. */
 void *memory_get_aligned(struct memory *memory, size_t size);
-/* Lets the kernel move such a block to huge pages, in its own time. */
-void memory_merge_pages(void *block, size_t size);
+/* Lets the kernel move such a block to huge pages; a later `now` makes it. */
+void memory_merge_pages(void *block, size_t size, bool now);
 void memory_put_aligned(struct memory *memory, void *block, size_t size);
 
 #endif

@@ -27,6 +27,7 @@ struct region {
 	struct region *next;
 	/* Its home's, or NULL for a region in ordinary memory. */
 	struct block *block;
+	bool small_pages;
 };
 
 /* Keeps a table's regions where other processes can read them (share/). */

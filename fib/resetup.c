@@ -189,10 +189,11 @@ static void take_step(struct hashfib *fib, int64_t paces)
 	fib->env.memory.small_pages = false;
 	aside->duration_ns += monotonic_ns() - started;
 	if (!error) {
-		const struct region *region = aside->state->region;
+		struct region *region = aside->state->region;
 
-		if (!region->block)
-			memory_merge_pages(region->header, region->size);
+		region->small_pages = !region->block;
+		if (region->small_pages)
+			memory_merge_pages(region->header, region->size, false);
 		take_over(fib, aside->state, aside->why, aside->duration_ns);
 		aside->state = NULL;
 		resetup_abandon(fib);
@@ -318,6 +319,13 @@ int hashfib_resetup_start(struct hashfib *fib)
 				       : hashfib_resetup(fib);
 }
 
+static void merge_pages(struct region *region)
+{
+	if (region->small_pages)
+		memory_merge_pages(region->header, region->size, true);
+	region->small_pages = false;
+}
+
 int hashfib_resetup_step(struct hashfib *fib)
 {
 	struct aside *aside = &fib->aside;
@@ -329,6 +337,8 @@ int hashfib_resetup_step(struct hashfib *fib)
 		readers_reclaim(fib);
 	if (fib->state->due)
 		ensure_steps(fib, fib->state->due);
+	if (!aside->why)
+		merge_pages(fib->published);
 	error = aside->error;
 	aside->error = 0;
 	return aside->why ? 1 : error;
