@@ -94,6 +94,10 @@ def as_member(group):
     return ["setpriv", "--reuid=nobody", "--regid=nogroup", f"--groups={group}"]
 
 
+def vtysh_flags(*commands):
+    return [word for command in commands for word in ("-c", command)]
+
+
 class Router:
     """An empty router; start() runs the daemons."""
 
@@ -213,11 +217,25 @@ class Router:
     def vtysh(self, *commands, stock=False, check=True):
         """Runs commands in hashfib-vtysh, or in the system's own vtysh."""
         program = "vtysh" if stock else f"{STAGE}/hashfib-vtysh"
-        flags = [word for command in commands for word in ("-c", command)]
-        return self.run(program, *flags, check=check).stdout
+        return self.run(program, *vtysh_flags(*commands), check=check).stdout
 
     def configure(self, *lines):
-        self.vtysh("configure terminal", *lines, stock=True)
+        """Goes on until mgmtd takes the lines.
+
+        It refuses them while it hands its configuration to a daemon that has
+        just connected.
+        """
+        flags = vtysh_flags("configure terminal", *lines)
+
+        def refusal():
+            done = self.run("vtysh", *flags, check=False)
+            said = done.stdout + done.stderr
+            if "could not lock" in said:
+                return said
+            assert done.returncode == 0, said
+            return None
+
+        eventually(refusal, None)
 
     def show(self, words=""):
         return json.loads(self.vtysh(f"show hashfib {words} json"))

@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import threading
 import time
+from pathlib import Path
 
 from harness import COMMAND, PATIENCE, STAGE, as_member, eventually
 
@@ -47,7 +48,7 @@ class Reader:
 
     def __init__(self, router, *flags):
         self.router = router
-        self.errors = tempfile.TemporaryFile("a+")
+        self.errors = tempfile.NamedTemporaryFile()
         self.process = subprocess.Popen(
             router.inside(*as_member(GROUP), "sh", "-c", 'echo $$; exec "$@"',
                           "-", COMMAND, "lookup", "--live", *flags),
@@ -91,8 +92,8 @@ class Reader:
         eventually(lambda: self.ask(address), word)
 
     def warnings(self):
-        self.errors.seek(0)
-        return self.errors.read()
+        # By name: a seek would also move where the command writes next.
+        return Path(self.errors.name).read_text()
 
     def expect_warning(self, words):
         def heard():

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from bgp import AS, HASHFIB, ROUTER, SPACE, SPEAKER, add_speaker_link
-from harness import DAEMONS, eventually
+from harness import DAEMONS, eventually, vtysh_flags
 
 FOLDER = "/run/frr/mrt"
 NETS = {4: [f"20.0.{i}.0/24" for i in range(6)],
@@ -14,9 +14,8 @@ NETS = {4: [f"20.0.{i}.0/24" for i in range(6)],
 
 
 def configure_speaker(router, *lines):
-    router.run("vtysh", "-N", SPACE, *(
-        word for line in ("configure terminal", f"router bgp {AS}", *lines)
-        for word in ("-c", line)))
+    router.run("vtysh", "-N", SPACE, *vtysh_flags(
+        "configure terminal", f"router bgp {AS}", *lines))
 
 
 def start_speaker(router, add_path):
