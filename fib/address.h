@@ -21,15 +21,25 @@ struct address {
 	uint64_t low;
 };
 
+hot_inline uint32_t ipv4_load(const void *bytes)
+{
+	uint32_t word;
+
+	memcpy(&word, bytes, sizeof(word));
+	return be32toh(word);
+}
+
+hot_inline struct address address_of_ipv4(uint32_t word)
+{
+	return (struct address){ (uint64_t)word << 32, 0 };
+}
+
 hot_inline struct address address_load(const void *bytes, unsigned int width)
 {
 	uint64_t halves[2];
-	uint32_t word;
 
-	if (width == IPV4_BITS) {
-		memcpy(&word, bytes, sizeof(word));
-		return (struct address){ (uint64_t)be32toh(word) << 32, 0 };
-	}
+	if (width == IPV4_BITS)
+		return address_of_ipv4(ipv4_load(bytes));
 	memcpy(halves, bytes, sizeof(halves));
 	return (struct address){ be64toh(halves[0]), be64toh(halves[1]) };
 }

@@ -19,11 +19,25 @@
 #define likely(x) __builtin_expect(!!(x), 1)
 #define unlikely(x) __builtin_expect(!!(x), 0)
 #define hot_inline static inline __attribute__((always_inline))
+/* For hot loops, which in one large function would spill. */
+#define own_registers static __attribute__((noinline))
 
 /* Every access to memory that the writer and a reader share. */
 #define shared_load(pointer) __atomic_load_n(pointer, __ATOMIC_ACQUIRE)
 #define shared_store(pointer, value)                                           \
 	__atomic_store_n(pointer, value, __ATOMIC_RELEASE)
+
+/*
+ * `either ? yes : no`, where a branch would be a coin toss.  Compilers make it
+ * a conditional move once they cannot see where the values come from or go.
+ */
+hot_inline uint64_t pick(bool either, uint64_t yes, uint64_t no)
+{
+	__asm__("" : "+r"(yes), "+r"(no));
+	no = either ? yes : no;
+	__asm__("" : "+r"(no));
+	return no;
+}
 
 /* The finaliser of SplitMix64: a permutation that spreads every bit. */
 static inline uint64_t mix64(uint64_t x)
@@ -73,6 +87,8 @@ static inline bool work_take(int64_t *work, int64_t cost)
  * Arrays of fields of 2^log bits, 1 to 32, packed into 32-bit words from the
  * low end.  No field spans two words, so one load or store covers it.
  */
+#define BYTE_LOG 3
+#define HALF_LOG 4
 #define WORD_LOG 5
 #define WORD_BITS 32
 
@@ -99,6 +115,34 @@ hot_inline uint32_t packed_get(const uint32_t *words, size_t index,
 
 	return (shared_load(&words[bit / WORD_BITS]) >> (bit % WORD_BITS)) &
 	       packed_mask(log);
+}
+
+/*
+ * A field of a byte or more, `offset` bytes from the low end.  Loading part of
+ * a word that is stored whole is atomic on every processor that Linux runs on.
+ */
+hot_inline uint32_t packed_at(const void *words, size_t offset,
+			      unsigned int log)
+{
+	typedef uint16_t __attribute__((may_alias)) half_t;
+	const uint8_t *field;
+
+	if (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+		offset ^= (WORD_BITS - (1U << log)) / 8;
+	field = (const uint8_t *)words + offset;
+	if (log == BYTE_LOG)
+		return shared_load(field);
+	return log == WORD_LOG ? shared_load((const uint32_t *)field)
+			       : shared_load((const half_t *)field);
+}
+
+/* For x86's vectors: a word at any byte, whose first field cannot be torn. */
+hot_inline int word_at(const void *base, size_t offset)
+{
+	int word;
+
+	__builtin_memcpy(&word, (const char *)base + offset, sizeof(word));
+	return word;
 }
 
 static inline void packed_set(uint32_t *words, size_t index, unsigned int log,

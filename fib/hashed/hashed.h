@@ -60,6 +60,9 @@ size_t direct_delete(struct hashed *h, const struct route *route);
 /* Says whether a key lies under the entry of `address`. */
 void direct_hint(struct hashed *h, struct address address, bool keyed);
 
+struct batch_counts lookup_hinted(const struct layout *layout,
+				  const void *addresses, size_t count,
+				  uint32_t *values);
 lookup_fn lookup_scalar_ipv4, lookup_scalar_ipv6;
 lookup_fn lookup_avx2_ipv4, lookup_avx2_ipv6;
 lookup_fn lookup_avx512_ipv4, lookup_avx512_ipv6;

@@ -9,7 +9,6 @@
 typedef uint32_t vec __attribute__((vector_size(LANES * sizeof(uint32_t))));
 /* All ones in the lanes that are chosen. */
 typedef __m256i mask;
-typedef uint8_t lane_bits_t;
 
 struct slot_lanes {
 	vec low;
@@ -31,7 +30,7 @@ hot_inline mask not_zero(vec x)
 	return (mask)(x != 0);
 }
 
-hot_inline lane_bits_t lane_bits(mask m)
+hot_inline unsigned int lane_bits(mask m)
 {
 	return _mm256_movemask_ps((__m256)m);
 }
@@ -61,9 +60,16 @@ hot_inline vec compress(mask m, vec x)
 		(__m256i)(((vec){ 0 } + order) >> 4 * lane_indices()));
 }
 
-hot_inline vec gather(const void *base, vec offsets)
+/* Plain loads keep more misses in flight than a gather. */
+hot_inline vec read_lanes(const void *base, const uint32_t *offsets,
+			  unsigned int log)
 {
-	return (vec)_mm256_i32gather_epi32(base, (__m256i)offsets, 1);
+	vec words = { word_at(base, offsets[0]), word_at(base, offsets[1]),
+		      word_at(base, offsets[2]), word_at(base, offsets[3]),
+		      word_at(base, offsets[4]), word_at(base, offsets[5]),
+		      word_at(base, offsets[6]), word_at(base, offsets[7]) };
+
+	return words & packed_mask(log);
 }
 
 hot_inline vec multiply_high(vec x, uint32_t factor)
@@ -90,8 +96,7 @@ hot_inline vec count_low_bits(vec x)
 
 hot_inline vec expand(mask m, vec x)
 {
-	vec earlier =
-		(vec){ 0, 1, 3, 7, 15, 31, 63, 127 } & (uint32_t)lane_bits(m);
+	vec earlier = (vec){ 0, 1, 3, 7, 15, 31, 63, 127 } & lane_bits(m);
 
 	return (vec)(m & _mm256_permutevar8x32_epi32(
 				 (__m256i)x, (__m256i)count_low_bits(earlier)));

@@ -8,7 +8,6 @@
 
 typedef uint32_t vec __attribute__((vector_size(LANES * sizeof(uint32_t))));
 typedef __mmask16 mask;
-typedef uint16_t lane_bits_t;
 
 struct slot_lanes {
 	vec low;
@@ -25,7 +24,7 @@ hot_inline mask not_zero(vec x)
 	return _mm512_test_epi32_mask((__m512i)x, (__m512i)x);
 }
 
-hot_inline lane_bits_t lane_bits(mask m)
+hot_inline unsigned int lane_bits(mask m)
 {
 	return m;
 }
@@ -45,9 +44,31 @@ hot_inline vec expand(mask m, vec x)
 	return (vec)_mm512_maskz_expand_epi32(m, (__m512i)x);
 }
 
-hot_inline vec gather(const void *base, vec offsets)
+/* The words of four lanes, in each quarter of the vector. */
+hot_inline __m512i read_four(const void *base, const uint32_t *offsets)
 {
-	return (vec)_mm512_i32gather_epi32((__m512i)offsets, base, 1);
+	__m512i words = _mm512_set1_epi32(word_at(base, offsets[0]));
+
+#pragma GCC unroll 3
+	for (int i = 1; i < 4; i++)
+		words = _mm512_mask_set1_epi32(words, 0x1111 << i,
+					       word_at(base, offsets[i]));
+	return words;
+}
+
+hot_inline __m512i read_eight(const void *base, const uint32_t *offsets)
+{
+	return _mm512_mask_blend_epi32(0xf0f0, read_four(base, offsets),
+				       read_four(base, offsets + 4));
+}
+
+/* Loads that merge into a register keep more misses in flight than a gather. */
+hot_inline vec read_lanes(const void *base, const uint32_t *offsets,
+			  unsigned int log)
+{
+	return (vec)_mm512_mask_blend_epi32(0xff00, read_eight(base, offsets),
+					    read_eight(base, offsets + 8)) &
+	       packed_mask(log);
 }
 
 hot_inline vec multiply_high(vec x, uint32_t factor)

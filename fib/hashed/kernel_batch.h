@@ -19,82 +19,19 @@
 /* A shorter batch would wait longer for the sample than it could gain. */
 #define MIN_SAMPLED 64
 
-hot_inline void follow_mark(struct batch *batch, const struct family *family,
-			    struct list *list, size_t i)
-{
-	/* In IPv6 the gate's list is always the whole batch. */
-	struct address address =
-		is_ipv4(family)
-			? (struct address){ (uint64_t)list->first.lanes[i]
-						    << 32,
-					    0 }
-			: address_load(batch->addresses + i * IPV6_BITS / 8,
-				       IPV6_BITS);
-	struct way way = probe_long(batch->layout, family, address);
-
-	batch->fetches += way.fetches;
-	if (way.leaf)
-		list->leaves.lanes[i] = way.leaf;
-}
-
-/* The rare long levels go address by address. */
-hot_inline void follow_marks(struct batch *batch, const struct family *family,
-			     struct list *list)
-{
-	size_t vectors = DIV_UP(list->count, LANES);
-
-	memset(&batch->marks.vectors[vectors], 0, sizeof(uint64_t));
-	for (size_t w = 0; w * MARK_VECTORS < vectors; w++) {
-		for (uint64_t left = le64toh(batch->marks.words[w]); left;
-		     left &= left - 1) {
-			size_t bit = w * 64 + __builtin_ctzll(left);
-			size_t i = bit / MARK_BITS * LANES + bit % MARK_BITS;
-
-			if (i < list->count)
-				follow_mark(batch, family, list, i);
-		}
-	}
-}
-
-hot_inline void probe_level(struct batch *batch, const struct family *family,
-			    struct list *list, unsigned int level)
-{
-	const struct layout l = layout_copy(batch->layout);
-
-	batch->fetches += list->count;
-	/* The same call twice: the first is compiled for these constants. */
-	/* NOLINTNEXTLINE(bugprone-branch-clone) */
-	if (l.shape.ways == 1 && l.shape.choices == 1 &&
-	    l.shape.bucket_size == 2 && l.shape.entry_log == LEAF_BYTE_LOG &&
-	    !l.unit_log)
-		probe_stages(batch, &l, family, list, level);
-	else
-		probe_stages(batch, &l, family, list, level);
-	if (level == family->gate)
-		follow_marks(batch, family, list);
-}
-
 hot_inline unsigned int lane_count(mask m)
 {
 	return LANES == 1 ? lane_bits(m) : __builtin_popcount(lane_bits(m));
 }
 
-/* The entries of the direct table, hints included. */
-hot_inline vec direct_entries(const struct layout *layout, vec first)
-{
-	return gather(layout_words(layout, layout->direct_at),
-		      direct_offsets(layout, first));
-}
-
-hot_inline void probe_direct(const struct layout *layout, struct list *list,
-			     uint32_t keep)
+hot_inline void probe_direct(const struct layout *layout, struct list *list)
 {
 	const struct layout l = layout_copy(layout);
 
 	FOR_VECTORS(v, list)
 		list->leaves.vectors[v] =
 			direct_offsets(&l, list->first.vectors[v]);
-	read_at(layout_words(layout, l.direct_at), list, &list->leaves, keep);
+	read_leaves(layout_words(layout, l.direct_at), list, l.leaf_log);
 }
 
 hot_inline void store_at(union lanes *lanes, size_t at, vec x)
@@ -107,12 +44,15 @@ hot_inline void pack(struct batch *batch, const struct family *family,
 		     uint32_t hint)
 {
 	struct list *all = &batch->all;
+	const uint8_t *ahead = next_batch(batch, family);
 	size_t count = 0;
 
 	FOR_VECTORS(v, all) {
 		vec leaf = all->leaves.vectors[v];
 		mask chosen = hint ? not_zero(leaf & hint) : is_zero(leaf);
 
+		if (hint)
+			ask_for_addresses(ahead, family, v);
 		batch->packed[v] = chosen;
 		store_at(&batch->some.first, count,
 			 compress(chosen, all->first.vectors[v]));
@@ -129,13 +69,13 @@ hot_inline void pack(struct batch *batch, const struct family *family,
 }
 
 /* Takes over the leaves that the packed addresses have found. */
-hot_inline void unpack(struct batch *batch, uint32_t hint)
+hot_inline void unpack(struct batch *batch)
 {
 	struct list *all = &batch->all;
 	size_t count = 0;
 
 	FOR_VECTORS(v, all) {
-		vec old = all->leaves.vectors[v] & ~hint;
+		vec old = all->leaves.vectors[v];
 		vec leaf;
 
 		memcpy(&leaf, &batch->some.leaves.lanes[count], sizeof(leaf));
@@ -157,18 +97,17 @@ hot_inline void direct_first(struct batch *batch, const struct family *family)
 {
 	uint32_t hint = batch->layout->hint;
 
-	probe_direct(batch->layout, &batch->all,
-		     batch->layout->leaf_max | hint);
+	probe_direct(batch->layout, &batch->all);
 	settle_spare_lanes(&batch->all);
 	pack(batch, family, hint);
-	probe_level(batch, family, &batch->some, family->gate);
-	unpack(batch, hint);
+	probe_gate(batch, family, &batch->some);
+	unpack(batch);
 }
 
 /* For traffic that mostly ends in a key. */
 hot_inline void keys_first(struct batch *batch, const struct family *family)
 {
-	probe_level(batch, family, &batch->all, family->gate);
+	probe_gate(batch, family, &batch->all);
 	settle_spare_lanes(&batch->all);
 }
 
@@ -178,7 +117,7 @@ hot_inline void longest_first(struct batch *batch, const struct family *family)
 
 	if (left & family_level_bit(family, family->gate)) {
 		family_take_level(family, &left);
-		probe_level(batch, family, &batch->all, family->gate);
+		probe_gate(batch, family, &batch->all);
 	} else {
 		FOR_VECTORS(v, &batch->all)
 			batch->all.leaves.vectors[v] = splat(0);
@@ -186,17 +125,13 @@ hot_inline void longest_first(struct batch *batch, const struct family *family)
 	settle_spare_lanes(&batch->all);
 	for (pack(batch, family, 0); left && batch->some.count;
 	     pack(batch, family, 0)) {
-		unsigned int level = family_take_level(family, &left);
-
-		if (level >= family->gate)
-			__builtin_unreachable();
-		probe_level(batch, family, &batch->some, level);
-		unpack(batch, 0);
+		probe_shorter(batch, is_ipv4(family),
+			      family_take_level(family, &left));
+		unpack(batch);
 	}
 	if (batch->some.count) {
-		probe_direct(batch->layout, &batch->some,
-			     batch->layout->leaf_max);
-		unpack(batch, 0);
+		probe_direct(batch->layout, &batch->some);
+		unpack(batch);
 	}
 }
 
@@ -216,14 +151,8 @@ hot_inline void load_addresses(const struct family *family, struct list *list,
 	size_t size = family->width / 8;
 	size_t whole = count / LANES;
 
-	for (size_t v = 0; v < whole; v++) {
-		const uint8_t *from = addresses + v * LANES * size;
-
-		/* The next batch most likely follows this one in memory. */
-		for (size_t at = 0; at < LANES * size; at += CACHE_LINE)
-			__builtin_prefetch(from + count * size + at);
-		load_vector(family, list, v, from);
-	}
+	for (size_t v = 0; v < whole; v++)
+		load_vector(family, list, v, addresses + v * LANES * size);
 	if (count % LANES) {
 		uint8_t rest[LANES * IPV6_BITS / 8] = { 0 };
 
@@ -244,14 +173,14 @@ hot_inline void store_first(uint32_t *values, vec x, size_t count)
 }
 
 /* Returns the misses. */
-hot_inline uint32_t store_values(const struct list *list, uint32_t fallback,
-				 uint32_t *values)
+hot_inline uint32_t store_values(const struct list *list, uint32_t leaf_max,
+				 uint32_t fallback, uint32_t *values)
 {
 	size_t count = list->count;
 	uint32_t empty = 0;
 
 	FOR_VECTORS(v, list) {
-		vec leaf = list->leaves.vectors[v];
+		vec leaf = list->leaves.vectors[v] & leaf_max;
 		vec value = choose(is_zero(leaf), splat(fallback), leaf - 1);
 
 		empty += lane_count(is_zero(leaf));
@@ -264,15 +193,17 @@ hot_inline uint32_t store_values(const struct list *list, uint32_t fallback,
 }
 
 /* The first few stand for the batch: a wrong guess only costs time. */
-hot_inline bool is_sparse(const struct layout *layout, const struct list *list)
+hot_inline bool is_sparse(const struct layout *layout, struct list *list)
 {
-	size_t vectors = SAMPLE / LANES;
+	size_t count = list->count;
 	size_t keyed = 0;
 
-	for (size_t v = 0; v < vectors; v++)
-		keyed += lane_count(not_zero(
-			direct_entries(layout, list->first.vectors[v]) &
-			layout->hint));
+	list->count = SAMPLE;
+	probe_direct(layout, list);
+	FOR_VECTORS(v, list)
+		keyed += lane_count(
+			not_zero(list->leaves.vectors[v] & layout->hint));
+	list->count = count;
 	return 8 * keyed <= (size_t)SPARSE_EIGHTHS * SAMPLE;
 }
 
@@ -296,8 +227,9 @@ hot_inline struct batch_counts lookup(const struct family *family,
 		direct_first(&batch, family);
 	else
 		keys_first(&batch, family);
-	counts.misses = store_values(
-		&batch.all, shared_load(&layout->default_value), values);
+	counts.misses =
+		store_values(&batch.all, layout->leaf_max,
+			     shared_load(&layout->default_value), values);
 	counts.fetches = batch.fetches * layout->shape.choices;
 	return stash_heed(layout, family, addresses, count, values, counts);
 }

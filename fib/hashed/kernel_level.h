@@ -2,16 +2,33 @@
 /*
  * One level of a bulk lookup: layout.h's probe, for a list of addresses.
  *
- * The list goes through stages, each a short loop that either computes or
- * loads.  Few instructions then wait for each load, so many loads are in flight
- * at once.  Fusing the loops measures slower.
+ * The list goes through stages, each a short loop with at most one load for an
+ * address.  Few instructions then wait for each load, so many loads are in
+ * flight at once.
  *
  * On x86 every load acquires, and a vector load does not tear an aligned slot.
  */
 #ifndef HASHFIB_HASHED_KERNEL_LEVEL_H
 #define HASHFIB_HASHED_KERNEL_LEVEL_H
 
+#include "hashed/chase.h"
 #include "hashed/kernel_list.h"
+
+/* A list on its way through a level.  The compiler keeps this in registers. */
+struct probe {
+	struct layout l;
+	const struct family *family;
+	unsigned int level;
+	struct batch *batch;
+	struct list *list;
+	const uint32_t *index;
+	const uint64_t *slots;
+	const uint32_t *nodes;
+	/* Addresses to ask for. */
+	const uint8_t *ahead;
+	/* The entries of the batch's `marks`. */
+	size_t marked;
+};
 
 /*
  * Asks for the line that a later stage will read.  That pays only with a single
@@ -36,10 +53,11 @@ struct key_lanes {
 	vec tail;
 };
 
-hot_inline struct key_lanes keys_of(const struct family *family,
-				    const struct list *list, size_t v,
-				    unsigned int level)
+hot_inline struct key_lanes keys_of(const struct probe *p, size_t v)
 {
+	const struct family *family = p->family;
+	const struct list *list = p->list;
+	unsigned int level = p->level;
 	uint32_t kept = (uint32_t)(top_bits(level) >> 32);
 	struct key_lanes key = { list->first.vectors[v] & kept, splat(0) };
 
@@ -66,33 +84,28 @@ hot_inline vec index_entries(const struct layout *l, struct key_lanes key,
 	       way * l->shape.part_entries;
 }
 
-/* From keys to their selectors. */
-hot_inline void read_index(const struct batch *batch, const struct layout *l,
-			   const struct family *family, struct list *list,
-			   unsigned int level)
+/* From keys to their selectors, in any geometry. */
+hot_inline void read_index(const struct probe *p)
 {
-	const uint32_t *index = layout_words(batch->layout, l->index_at);
-	const struct shape *shape = &l->shape;
-	uint32_t keep = packed_mask(shape->entry_log);
+	const struct shape *shape = &p->l.shape;
+	struct list *list = p->list;
+	union lanes *offsets = &p->batch->extra;
 
-	if (shape->ways == 1 && shape->entry_log == LEAF_BYTE_LOG) {
-		FOR_VECTORS(v, list)
-			list->leaves.vectors[v] = index_entries(
-				l, keys_of(family, list, v, level), 0);
-		read_at(index, list, &list->leaves, keep);
-		return;
-	}
-	FOR_VECTORS(v, list) {
-		struct key_lanes key = keys_of(family, list, v, level);
-		vec selector = splat(0);
-
-		for (uint32_t way = 0; way < shape->ways; way++) {
-			vec bit = index_entries(l, key, way)
+	FOR_VECTORS(v, list)
+		list->leaves.vectors[v] = splat(0);
+	for (uint32_t way = 0; way < shape->ways; way++) {
+		FOR_VECTORS(v, list) {
+			vec bit = index_entries(&p->l, keys_of(p, v), way)
 				  << shape->entry_log;
 
-			selector ^= gather(index, bit / 8) >> (bit % 8);
+			offsets->vectors[v] = bit / WORD_BITS * (WORD_BITS / 8);
+			p->batch->shifts.vectors[v] = bit % WORD_BITS;
 		}
-		list->leaves.vectors[v] = selector & keep;
+		FOR_VECTORS(v, list)
+			list->leaves.vectors[v] ^=
+				read_vector(p->index, offsets, v, WORD_LOG) >>
+					p->batch->shifts.vectors[v] &
+				packed_mask(shape->entry_log);
 	}
 }
 
@@ -154,123 +167,221 @@ hot_inline struct slot_lanes find_slots(const uint64_t *slots,
 	return found;
 }
 
-/* From selectors to slots: the low halves, and in `extra` the high ones. */
-hot_inline void read_buckets(struct batch *batch, const struct layout *l,
-			     const struct family *family, struct list *list,
-			     unsigned int level)
+/* From keys to the numbers of their buckets' first slots. */
+hot_inline void choose_buckets(const struct probe *p)
 {
-	const uint64_t *slots = layout_slots(batch->layout);
+	const struct layout *l = &p->l;
+	struct list *list = p->list;
+	bool usual = is_usual(l);
 
+	if (usual) {
+		FOR_VECTORS(v, list)
+			list->leaves.vectors[v] =
+				index_entries(l, keys_of(p, v), 0);
+	} else {
+		read_index(p);
+	}
 	FOR_VECTORS(v, list) {
+		vec selector = usual ? read_vector(p->index, &list->leaves, v,
+						   BYTE_LOG)
+				     : list->leaves.vectors[v];
+
 		list->leaves.vectors[v] =
-			hash_lanes(
-				low_digests(l, keys_of(family, list, v, level)),
-				list->leaves.vectors[v],
-				l->shape.part_buckets) *
+			hash_lanes(low_digests(l, keys_of(p, v)), selector,
+				   l->shape.part_buckets) *
 			l->shape.bucket_size;
-		ask_for(slots, &list->leaves, v, sizeof(*slots));
+		ask_for(p->slots, &list->leaves, v, sizeof(*p->slots));
 	}
-	FOR_VECTORS(v, list) {
-		struct slot_lanes slot = find_slots(
-			slots, l, family, &list->leaves.lanes[v * LANES],
-			keys_of(family, list, v, level));
+}
 
-		list->leaves.vectors[v] = slot.low;
-		if (is_ipv4(family))
-			batch->extra.vectors[v] = slot.high;
-	}
+hot_inline struct slot_lanes read_buckets(const struct probe *p, size_t v)
+{
+	ask_for_addresses(p->ahead, p->family, v);
+	return find_slots(p->slots, &p->l, p->family,
+			  &p->list->leaves.lanes[v * LANES], keys_of(p, v));
 }
 
 /* From the words to their leaves' offsets among the nodes; notes the marks. */
-hot_inline vec locate_leaves(struct batch *batch, const struct layout *l,
-			     const struct family *family, size_t v, vec runs_at,
-			     vec word, vec index)
+hot_inline vec locate_leaves(struct probe *p, size_t v, vec runs_at, vec word,
+			     vec index)
 {
+	const struct family *family = p->family;
 	vec run = count_low_bits(word & ((splat(1) << index) - 1));
 	vec mark = splat(1U << marks_shift(family))
 		   << (index >> mark_spread(family));
+	unsigned int lanes = lane_bits(not_zero(word & mark));
 
 	if (!is_ipv4(family))
 		run += word >> WORD_RANK_SHIFT & WORD_RANK_MASK;
-	batch->marks.vectors[v] = lane_bits(not_zero(word & mark));
-	return runs_at + (run << (l->leaf_log - LEAF_BYTE_LOG));
+	if (p->level == family->gate) {
+		p->batch->marks[p->marked] = (struct marks){ v, lanes };
+		p->marked += lanes != 0;
+	}
+	return runs_at + (run << (p->l.leaf_log - BYTE_LOG));
 }
 
-hot_inline vec node_offsets(const struct layout *l, const struct family *family,
-			    vec nodes)
+hot_inline vec node_offsets(const struct probe *p, vec nodes)
 {
-	return (nodes & (node_limit(family) - 1)) << (l->unit_log + 2);
+	return (nodes & (node_limit(p->family) - 1)) << (p->l.unit_log + 2);
 }
 
 /*
- * From slots, which hold the word, to leaves' offsets.  In a hinted table a key
- * that is not found leads straight to the direct entry.
+ * From buckets, whose slots hold the word, to leaves' offsets.  In a hinted
+ * table a key that is not found leads straight to the direct entry.
  */
-hot_inline void locate_ipv4(struct batch *batch, const struct layout *l,
-			    const struct family *family, struct list *list,
-			    unsigned int level)
+hot_inline void locate_ipv4(struct probe *p)
 {
-	const uint32_t *nodes = layout_node(batch->layout, 0);
+	const struct layout *l = &p->l;
+	struct list *list = p->list;
 	uint32_t direct = (l->direct_at - l->nodes_at) * sizeof(uint32_t);
 
 	FOR_VECTORS(v, list) {
-		vec low = list->leaves.vectors[v];
-		vec high = batch->extra.vectors[v];
-		vec node = high << (WORD_BITS - IPV4_NODE_SHIFT) |
-			   low >> IPV4_NODE_SHIFT;
-		vec at = locate_leaves(batch, l, family, v,
-				       node_offsets(l, family, node), low,
-				       leaf_indices(family, list, v, level));
+		struct slot_lanes slot = read_buckets(p, v);
+		vec node = slot.high << (WORD_BITS - IPV4_NODE_SHIFT) |
+			   slot.low >> IPV4_NODE_SHIFT;
+		vec at = locate_leaves(
+			p, v, node_offsets(p, node), slot.low,
+			leaf_indices(p->family, list, v, p->level));
 
 		if (l->hint)
-			at = choose(is_zero(high),
+			at = choose(is_zero(slot.high),
 				    direct + direct_offsets(
 						     l, list->first.vectors[v]),
 				    at);
 		list->leaves.vectors[v] = at;
-		ask_for(nodes, &list->leaves, v, 1);
+		ask_for(p->nodes, &list->leaves, v, 1);
 	}
 }
 
-/* From slots, by way of the nodes' words, to leaves' offsets. */
-hot_inline void locate_ipv6(struct batch *batch, const struct layout *l,
-			    const struct family *family, struct list *list,
-			    unsigned int level)
+/* From buckets, by way of the nodes' words, to leaves' offsets. */
+hot_inline void locate_ipv6(struct probe *p)
 {
-	const uint32_t *nodes = layout_node(batch->layout, 0);
-	const uint32_t word_size = sizeof(*nodes);
+	const uint32_t word_size = sizeof(*p->nodes);
+	struct list *list = p->list;
+	union lanes *words = &p->batch->extra;
 
 	FOR_VECTORS(v, list) {
-		vec node = node_offsets(l, family, list->leaves.vectors[v]);
+		vec node = node_offsets(p, read_buckets(p, v).low);
 
 		list->leaves.vectors[v] = node + IPV6_NODE_WORDS * word_size;
-		batch->extra.vectors[v] =
-			node + leaf_indices(family, list, v, level) /
+		words->vectors[v] =
+			node + leaf_indices(p->family, list, v, p->level) /
 				       WORD_LEAVES * word_size;
-		ask_for(nodes, &batch->extra, v, 1);
+		ask_for(p->nodes, words, v, 1);
 	}
-	read_at(nodes, list, &batch->extra, UINT32_MAX);
+	read_vectors(p->nodes, list, words, WORD_LOG);
 	FOR_VECTORS(v, list) {
 		list->leaves.vectors[v] = locate_leaves(
-			batch, l, family, v, list->leaves.vectors[v],
-			batch->extra.vectors[v],
-			leaf_indices(family, list, v, level) % WORD_LEAVES);
-		ask_for(nodes, &list->leaves, v, 1);
+			p, v, list->leaves.vectors[v], words->vectors[v],
+			leaf_indices(p->family, list, v, p->level) %
+				WORD_LEAVES);
+		ask_for(p->nodes, &list->leaves, v, 1);
 	}
 }
 
-hot_inline void probe_stages(struct batch *batch, const struct layout *l,
-			     const struct family *family, struct list *list,
-			     unsigned int level)
+hot_inline void probe_stages(struct probe *p)
 {
-	read_index(batch, l, family, list, level);
-	read_buckets(batch, l, family, list, level);
-	if (is_ipv4(family))
-		locate_ipv4(batch, l, family, list, level);
+	choose_buckets(p);
+	if (is_ipv4(p->family))
+		locate_ipv4(p);
 	else
-		locate_ipv6(batch, l, family, list, level);
-	read_at(layout_node(batch->layout, 0), list, &list->leaves,
-		l->leaf_max);
+		locate_ipv6(p);
+	read_leaves(p->nodes, p->list, p->l.leaf_log);
+}
+
+hot_inline struct address address_at(const struct probe *p, size_t place)
+{
+	/* In IPv6 the gate's list is always the whole batch. */
+	if (!is_ipv4(p->family))
+		return address_load(p->batch->addresses + place * IPV6_BITS / 8,
+				    IPV6_BITS);
+	return address_of_ipv4(p->list->first.lanes[place]);
+}
+
+hot_inline void follow_marks(const struct probe *p)
+{
+	struct chase chase;
+
+	chase_begin(&chase, p->batch->layout);
+	for (size_t m = 0; m < p->marked; m++) {
+		struct marks marks = p->batch->marks[m];
+
+		for (unsigned int left = marks.lanes; left; left &= left - 1) {
+			size_t place = (size_t)marks.vector * LANES +
+				       __builtin_ctz(left);
+
+			if (place < p->list->count)
+				chase_add(&chase, p->family,
+					  address_at(p, place),
+					  &p->list->leaves.lanes[place]);
+		}
+	}
+	p->batch->fetches += chase_end(&chase, p->family);
+}
+
+hot_inline void run_probe(struct batch *batch, const struct family *family,
+			  struct list *list, unsigned int level)
+{
+	const struct layout *layout = batch->layout;
+	struct probe p = {
+		.l = layout_copy(layout),
+		.family = family,
+		.level = level,
+		.batch = batch,
+		.list = list,
+		.index = layout_words(layout, layout->index_at),
+		.slots = layout_slots(layout),
+		.nodes = layout_node(layout, 0),
+		/* A packed list asks for what is there already. */
+		.ahead = list == &batch->all ? next_batch(batch, family)
+					     : batch->addresses,
+	};
+
+	batch->fetches += list->count;
+	/* The same call twice: the first is compiled for its constants. */
+	/* NOLINTNEXTLINE(bugprone-branch-clone) */
+	if (is_usual(&p.l))
+		probe_stages(&p);
+	else
+		probe_stages(&p);
+	follow_marks(&p);
+}
+
+own_registers void probe_ipv4_gate(struct batch *batch, struct list *list)
+{
+	run_probe(batch, &family_ipv4, list, family_ipv4.gate);
+}
+
+own_registers void probe_ipv6_gate(struct batch *batch, struct list *list)
+{
+	run_probe(batch, &family_ipv6, list, family_ipv6.gate);
+}
+
+hot_inline void probe_gate(struct batch *batch, const struct family *family,
+			   struct list *list)
+{
+	if (is_ipv4(family))
+		probe_ipv4_gate(batch, list);
+	else
+		probe_ipv6_gate(batch, list);
+}
+
+hot_inline void run_shorter(struct batch *batch, const struct family *family,
+			    unsigned int level)
+{
+	if (level >= family->gate)
+		__builtin_unreachable();
+	run_probe(batch, family, &batch->some, level);
+}
+
+/* A level before the gate, for the packed addresses. */
+own_registers void probe_shorter(struct batch *batch, bool ipv4,
+				 unsigned int level)
+{
+	if (ipv4)
+		run_shorter(batch, &family_ipv4, level);
+	else
+		run_shorter(batch, &family_ipv6, level);
 }
 
 #endif

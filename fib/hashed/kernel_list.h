@@ -6,10 +6,6 @@
 #include "hashed/hashed.h"
 
 #define VECTORS (MAX_BATCH / LANES)
-#define LEAF_BYTE_LOG 3
-/* The bits of `marks` for each vector, and the vectors in a word of it. */
-#define MARK_BITS (8 * sizeof(lane_bits_t))
-#define MARK_VECTORS (64 / MARK_BITS)
 
 /* Packing stores and loads whole vectors, which needs room past the last. */
 union lanes {
@@ -21,10 +17,18 @@ struct list {
 	/* The addresses' first two words. */
 	union lanes first;
 	union lanes second;
-	/* Between stages, where the next one reads; after the last, the leaf.
+	/*
+	 * Between stages, where the next one reads.  After the last, the leaf,
+	 * with the hint if it is a direct entry.
 	 */
 	union lanes leaves;
 	size_t count;
+};
+
+/* The lanes of a vector whose gate key bears a mark. */
+struct marks {
+	uint16_t vector;
+	uint16_t lanes;
 };
 
 struct batch {
@@ -36,13 +40,10 @@ struct batch {
 	struct list some;
 	/* What a stage passes on beside a list's `leaves`. */
 	union lanes extra;
+	union lanes shifts;
 	/* By vector: the lanes of `all` that are in `some`. */
 	mask packed[VECTORS];
-	/* A bit for each address of a list whose gate key bears a mark. */
-	union {
-		lane_bits_t vectors[VECTORS + MARK_VECTORS];
-		uint64_t words[VECTORS / MARK_VECTORS + 1];
-	} marks;
+	struct marks marks[VECTORS];
 };
 
 #define FOR_VECTORS(v, list)                                                   \
@@ -64,34 +65,59 @@ hot_inline vec leaf_indices(const struct family *family,
 	       (WORD_BITS - family->stride);
 }
 
-/*
- * The stages take a copy `l` of the layout, which the compiler can keep in
- * registers, and in which the usual geometry is constant.
- */
-
-hot_inline struct layout layout_copy(const struct layout *layout)
+/* Where the next batch most likely is. */
+hot_inline const uint8_t *next_batch(const struct batch *batch,
+				     const struct family *family)
 {
-	size_t at = offsetof(struct layout, shape);
-	struct layout copy;
-
-	/* Not the members before, which the writer changes. */
-	memcpy((char *)&copy + at, (const char *)layout + at,
-	       sizeof(copy) - at);
-	return copy;
+	return batch->addresses + batch->all.count * (family->width / 8);
 }
 
-/* Replaces each byte offset in `lanes` by what lies there. */
-hot_inline void read_at(const void *base, const struct list *list,
-			union lanes *lanes, uint32_t keep)
+/*
+ * Asks for a vector's worth of addresses.  A slow stage does that as it goes,
+ * since a burst would hold up the lookup's own loads.
+ */
+hot_inline void ask_for_addresses(const uint8_t *addresses,
+				  const struct family *family, size_t v)
+{
+	size_t size = LANES * family->width / 8;
+
+	for (size_t at = 0; at < size; at += CACHE_LINE)
+		__builtin_prefetch(addresses + v * size + at);
+}
+
+/* The fields of 2^log bits at the byte offsets in a vector of `lanes`. */
+hot_inline vec read_vector(const void *base, const union lanes *lanes, size_t v,
+			   unsigned int log)
+{
+	return read_lanes(base, &lanes->lanes[v * LANES], log);
+}
+
+hot_inline void read_vectors(const void *base, const struct list *list,
+			     union lanes *lanes, unsigned int log)
 {
 	FOR_VECTORS(v, list)
-		lanes->vectors[v] = gather(base, lanes->vectors[v]) & keep;
+		lanes->vectors[v] = read_vector(base, lanes, v, log);
+}
+
+/* Replaces each byte offset in the list's `leaves` by the leaf there. */
+hot_inline void read_leaves(const void *base, struct list *list,
+			    unsigned int log)
+{
+	/* A single lane has a loop for each width. */
+	if (LANES > 1)
+		read_vectors(base, list, &list->leaves, log);
+	else if (log == BYTE_LOG)
+		read_vectors(base, list, &list->leaves, BYTE_LOG);
+	else if (log == HALF_LOG)
+		read_vectors(base, list, &list->leaves, HALF_LOG);
+	else
+		read_vectors(base, list, &list->leaves, WORD_LOG);
 }
 
 hot_inline vec direct_offsets(const struct layout *l, vec first)
 {
 	return first >> (WORD_BITS - l->direct_bits)
-				<< (l->leaf_log - LEAF_BYTE_LOG);
+				<< (l->leaf_log - BYTE_LOG);
 }
 
 #endif

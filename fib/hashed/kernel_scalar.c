@@ -18,7 +18,6 @@ const uint8_t bits_in_byte[] = { ROW(0), ROW(1), ROW(1), ROW(2), ROW(1), ROW(2),
 
 typedef uint32_t vec;
 typedef bool mask;
-typedef uint8_t lane_bits_t;
 
 struct slot_lanes {
 	vec low;
@@ -35,7 +34,7 @@ hot_inline mask not_zero(vec x)
 	return x;
 }
 
-hot_inline lane_bits_t lane_bits(mask m)
+hot_inline unsigned int lane_bits(mask m)
 {
 	return m;
 }
@@ -57,18 +56,15 @@ hot_inline vec expand(mask m, vec x)
 	return x & -(vec)m;
 }
 
-/* No field spans two words, so its word is all that must be read. */
-hot_inline vec gather(const void *base, vec offset)
+hot_inline vec read_lanes(const void *base, const uint32_t *offsets,
+			  unsigned int log)
 {
-	const uint32_t *words = base;
-
-	return shared_load(&words[offset / sizeof(*words)]) >>
-	       (8 * offset % WORD_BITS);
+	return packed_at(base, offsets[0], log);
 }
 
 hot_inline vec load_ipv4(const uint8_t *address)
 {
-	return address_load(address, IPV4_BITS).high >> 32;
+	return ipv4_load(address);
 }
 
 hot_inline void load_ipv6(const uint8_t *address, vec *first, vec *second)
@@ -137,9 +133,14 @@ struct batch_counts lookup_scalar_ipv4(const struct region_header *region,
 				       const void *addresses, size_t count,
 				       uint32_t *values)
 {
-	if (count >= MIN_STAGED)
-		return staged(true, region, addresses, count, values);
-	return one_by_one(&family_ipv4, region, addresses, count, values);
+	const struct layout *layout = (const struct layout *)region;
+
+	if (count < MIN_STAGED)
+		return one_by_one(&family_ipv4, region, addresses, count,
+				  values);
+	if (layout->hint && is_usual(layout))
+		return lookup_hinted(layout, addresses, count, values);
+	return staged(true, region, addresses, count, values);
 }
 
 struct batch_counts lookup_scalar_ipv6(const struct region_header *region,

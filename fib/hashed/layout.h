@@ -90,6 +90,29 @@ hot_inline bool is_ipv4(const struct family *family)
 	return family->width == IPV4_BITS;
 }
 
+/* AP-Hash's preset, for which the kernels are compiled apart. */
+#define USUAL_BUCKET_SIZE 2
+
+hot_inline bool is_usual(const struct layout *layout)
+{
+	const struct shape *shape = &layout->shape;
+
+	return shape->ways == 1 && shape->choices == 1 &&
+	       shape->bucket_size == USUAL_BUCKET_SIZE &&
+	       shape->entry_log == BYTE_LOG && !layout->unit_log;
+}
+
+/* The members that never change, for the compiler to keep in registers. */
+hot_inline struct layout layout_copy(const struct layout *layout)
+{
+	size_t at = offsetof(struct layout, shape);
+	struct layout copy;
+
+	memcpy((char *)&copy + at, (const char *)layout + at,
+	       sizeof(copy) - at);
+	return copy;
+}
+
 hot_inline const uint32_t *layout_words(const struct layout *layout,
 					uint32_t at)
 {
@@ -190,7 +213,7 @@ hot_inline struct key short_key(const struct layout *layout,
 	uint32_t low;
 
 	if (is_ipv4(family))
-		head |= 1U << (WORD_BITS - 1 - level);
+		head ^= 1U << (WORD_BITS - 1 - level);
 	else if (level == family->gate)
 		tail = IPV6_GATE_TAG | address_bits(address, WORD_BITS, 8);
 	else
@@ -217,12 +240,13 @@ hot_inline bool node_has_key(const struct layout *layout,
 			     struct address address, unsigned int level)
 {
 	const uint32_t *node = layout_node(layout, slot_node(family, slot));
+	uint32_t differ = 0;
 
+#pragma GCC unroll 4
 	for (unsigned int i = 0; i < node_key_words(family, level); i++)
-		if (shared_load(&node[i]) !=
-		    key_word(family, address, level, i))
-			return false;
-	return true;
+		differ |= shared_load(&node[i]) ^
+			  key_word(family, address, level, i);
+	return !differ;
 }
 
 struct found {
@@ -387,17 +411,25 @@ hot_inline size_t guide_entry(const struct layout *layout,
 	return block * (layout->long_seed | 1) >> (64 - layout->guide_bits);
 }
 
-/* The levels beyond the gate, longest first. */
+/* The levels beyond the gate that may have a key for a marked address. */
+hot_inline uint32_t guide_levels(const struct layout *layout,
+				 const struct family *family,
+				 struct address address)
+{
+	return packed_get(layout_words(layout, layout->guide_at),
+			  guide_entry(layout, family, address),
+			  GUIDE_ENTRY_LOG) &
+	       family_long_levels(family);
+}
+
+/* Probes them, longest first. */
 hot_inline struct way probe_long(const struct layout *layout,
 				 const struct family *family,
 				 struct address address)
 {
-	uint32_t levels = packed_get(layout_words(layout, layout->guide_at),
-				     guide_entry(layout, family, address),
-				     GUIDE_ENTRY_LOG);
+	uint32_t levels = guide_levels(layout, family, address);
 	struct way way = { 0 };
 
-	levels &= family_long_levels(family);
 	while (levels && !way.leaf) {
 		struct found found;
 
