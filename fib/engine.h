@@ -38,9 +38,18 @@ struct tally {
 	enum figure mean;
 };
 
+/* What a kernel remembers of a reader's traffic.  It never changes an answer.
+ */
+struct habit {
+	/* The addresses until it looks again. */
+	uint32_t lasts;
+	/* Whether most end in the direct table. */
+	bool sparse;
+};
+
 typedef struct batch_counts lookup_fn(const struct region_header *region,
 				      const void *addresses, size_t count,
-				      uint32_t *values);
+				      uint32_t *values, struct habit *habit);
 
 /* Why a table is set up again. */
 struct resetup {

@@ -27,6 +27,7 @@ struct hashfib_reader {
 	lookup_fn *single;
 	size_t address_size;
 	struct lookup_counts counts;
+	struct habit habit;
 	const struct family *family;
 	const struct engine *engine;
 	enum kernel kernel;

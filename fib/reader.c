@@ -46,9 +46,10 @@ const char *hashfib_kernel_at(size_t index)
 
 static struct batch_counts find_nothing(const struct region_header *region,
 					const void *addresses, size_t count,
-					uint32_t *values)
+					uint32_t *values, struct habit *habit)
 {
 	(void)region;
+	(void)habit;
 	(void)addresses;
 	for (size_t i = 0; i < count; i++)
 		values[i] = HASHFIB_NO_ROUTE;
@@ -77,6 +78,7 @@ void reader_init(struct hashfib_reader *reader, const struct family *family,
 	reader->family = family;
 	reader->address_size = family->width / 8;
 	reader->kernel = fastest_kernel();
+	reader->habit = (struct habit){ 0 };
 	reader_use_engine(reader, engine);
 }
 
@@ -187,7 +189,8 @@ hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 	uint64_t counter;
 
 	counter = shared_load(&reader->header->counter);
-	counts = lookup(reader->header, addresses, size, values);
+	counts =
+		lookup(reader->header, addresses, size, values, &reader->habit);
 	/* The kernel's loads all acquire, so none of them comes after this. */
 	if (unlikely(shared_load(&reader->header->counter) != counter)) {
 		add(&reader->counts.retries, 1);

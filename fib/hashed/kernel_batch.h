@@ -16,8 +16,10 @@
 /* Asking the direct table first pays while so few of a sample go on. */
 #define SAMPLE 16
 #define SPARSE_EIGHTHS 5
-/* A shorter batch would wait longer for the sample than it could gain. */
-#define MIN_SAMPLED 64
+/* A sample reads cold lines, so it stands for this many addresses. */
+#define SAMPLE_LASTS 16384
+/* A shorter batch would wait longer for the direct table than it could gain. */
+#define MIN_SPARSE 128
 
 hot_inline unsigned int lane_count(mask m)
 {
@@ -207,10 +209,20 @@ hot_inline bool is_sparse(const struct layout *layout, struct list *list)
 	return 8 * keyed <= (size_t)SPARSE_EIGHTHS * SAMPLE;
 }
 
+hot_inline bool seems_sparse(const struct layout *layout, struct list *list,
+			     struct habit *habit)
+{
+	if (habit->lasts < list->count)
+		*habit =
+			(struct habit){ SAMPLE_LASTS, is_sparse(layout, list) };
+	habit->lasts -= list->count;
+	return habit->sparse;
+}
+
 hot_inline struct batch_counts lookup(const struct family *family,
 				      const struct region_header *region,
 				      const void *addresses, size_t count,
-				      uint32_t *values)
+				      uint32_t *values, struct habit *habit)
 {
 	const struct layout *layout = (const struct layout *)region;
 	struct batch_counts counts = { 0 };
@@ -223,7 +235,7 @@ hot_inline struct batch_counts lookup(const struct family *family,
 	load_addresses(family, &batch.all, addresses, count);
 	if (!is_ipv4(family) || !layout->hint)
 		longest_first(&batch, family);
-	else if (count >= MIN_SAMPLED && is_sparse(layout, &batch.all))
+	else if (count >= MIN_SPARSE && seems_sparse(layout, &batch.all, habit))
 		direct_first(&batch, family);
 	else
 		keys_first(&batch, family);

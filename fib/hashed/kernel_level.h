@@ -129,7 +129,8 @@ search_buckets(const uint64_t *slots, const struct family *family,
 			mask match;
 
 			if (is_ipv4(family))
-				differ >>= IPV4_TAG_SHIFT - WORD_BITS;
+				differ &= UINT32_MAX
+					  << (IPV4_TAG_SHIFT - WORD_BITS);
 			else
 				differ |= pair[i].low >> IPV6_TAG_SHIFT ^
 					  key.tail;

@@ -123,15 +123,17 @@ hot_inline struct batch_counts one_by_one(const struct family *family,
 /* Apart, so that a single lookup does not pay for the batch's stack frame. */
 __attribute__((noinline)) static struct batch_counts
 staged(bool ipv4, const struct region_header *region, const void *addresses,
-       size_t count, uint32_t *values)
+       size_t count, uint32_t *values, struct habit *habit)
 {
-	return ipv4 ? lookup(&family_ipv4, region, addresses, count, values)
-		    : lookup(&family_ipv6, region, addresses, count, values);
+	return ipv4 ? lookup(&family_ipv4, region, addresses, count, values,
+			     habit)
+		    : lookup(&family_ipv6, region, addresses, count, values,
+			     habit);
 }
 
 struct batch_counts lookup_scalar_ipv4(const struct region_header *region,
 				       const void *addresses, size_t count,
-				       uint32_t *values)
+				       uint32_t *values, struct habit *habit)
 {
 	const struct layout *layout = (const struct layout *)region;
 
@@ -140,14 +142,14 @@ struct batch_counts lookup_scalar_ipv4(const struct region_header *region,
 				  values);
 	if (layout->hint && is_usual(layout))
 		return lookup_hinted(layout, addresses, count, values);
-	return staged(true, region, addresses, count, values);
+	return staged(true, region, addresses, count, values, habit);
 }
 
 struct batch_counts lookup_scalar_ipv6(const struct region_header *region,
 				       const void *addresses, size_t count,
-				       uint32_t *values)
+				       uint32_t *values, struct habit *habit)
 {
 	if (count >= MIN_STAGED)
-		return staged(false, region, addresses, count, values);
+		return staged(false, region, addresses, count, values, habit);
 	return one_by_one(&family_ipv6, region, addresses, count, values);
 }
