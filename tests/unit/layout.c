@@ -142,7 +142,7 @@ START_TEST(a_stale_read_stays_in_the_region)
 	for (size_t k = 0; hashfib_kernel_at(k); k++) {
 		hashfib_reader_set_kernel(model.reader, hashfib_kernel_at(k));
 		model.reader->bulk((struct region_header *)copy, addresses,
-				   BATCH, values);
+				   BATCH, values, &model.reader->habit);
 		/* All ones: it read the spare room after the nodes. */
 		ck_assert_uint_eq(values[0], UINT32_MAX - 1);
 	}
