@@ -68,6 +68,7 @@ def test_updates_go_by_number(classify, updates, expected):
     ("rules", WEB.replace("80 : 80", "80"), "needs a range"),
     ("rules", WEB.replace("0x06", "0x106"), "protocol '0x106/0xFF'"),
     ("rules", WEB.replace(" 0x06/0xFF", ""), "protocol is missing"),
+    ("rules", WEB[:-1], "'0x06/0xF' has a mask that is cut short"),
     ("rules", f"{WEB} deny", "flags column 'deny'"),
     ("rules", f"{WEB} 0x0/0x0 7", "'7' follows the last field"),
     ("rules", f"0 {WEB}", "rule number '0'"),
