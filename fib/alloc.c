@@ -116,11 +116,18 @@ void *memory_get_aligned(struct memory *memory, size_t size)
 	return block;
 }
 
-void memory_merge_pages(void *block, size_t size, bool now)
+size_t memory_allow_huge_pages(void *block, size_t size)
 {
-	size = aligned_size(size);
-	if (size >= HUGE_PAGE)
-		madvise(block, size, now ? MADV_COLLAPSE : MADV_HUGEPAGE);
+	size_t pages = aligned_size(size) / HUGE_PAGE;
+
+	if (pages)
+		madvise(block, pages * HUGE_PAGE, MADV_HUGEPAGE);
+	return pages;
+}
+
+void memory_merge_page(void *block, size_t number)
+{
+	madvise((char *)block + number * HUGE_PAGE, HUGE_PAGE, MADV_COLLAPSE);
 }
 
 void memory_put_aligned(struct memory *memory, void *block, size_t size)

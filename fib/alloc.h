@@ -9,8 +9,7 @@ struct memory {
 	size_t bytes;
 	/* What `bytes` would have come to with the last allocation refused. */
 	size_t refused;
-	/* While set, large blocks get small pages, until memory_merge_pages().
-	 */
+	/* While set, large blocks get small pages. */
 	bool small_pages;
 	bool (*account)(void *arg, ptrdiff_t bytes);
 	void *arg;
@@ -35,8 +34,10 @@ void memory_put(struct memory *memory, void *block, size_t size);
 
 /* The same, aligned to a cache line, and on huge pages where that helps. */
 void *memory_get_aligned(struct memory *memory, size_t size);
-/* Lets the kernel move such a block to huge pages; a later `now` makes it. */
-void memory_merge_pages(void *block, size_t size, bool now);
+/* Lets the kernel move such a block to huge pages; returns how many it has. */
+size_t memory_allow_huge_pages(void *block, size_t size);
+/* Moves one of them now. */
+void memory_merge_page(void *block, size_t number);
 void memory_put_aligned(struct memory *memory, void *block, size_t size);
 
 #endif

@@ -27,7 +27,8 @@ struct region {
 	struct region *next;
 	/* Its home's, or NULL for a region in ordinary memory. */
 	struct block *block;
-	bool small_pages;
+	/* The huge pages that idle steps have yet to merge. */
+	size_t unmerged;
 };
 
 /* Keeps a table's regions where other processes can read them (share/). */

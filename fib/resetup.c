@@ -191,9 +191,9 @@ static void take_step(struct hashfib *fib, int64_t paces)
 	if (!error) {
 		struct region *region = aside->state->region;
 
-		region->small_pages = !region->block;
-		if (region->small_pages)
-			memory_merge_pages(region->header, region->size, false);
+		if (!region->block)
+			region->unmerged = memory_allow_huge_pages(
+				region->header, region->size);
 		take_over(fib, aside->state, aside->why, aside->duration_ns);
 		aside->state = NULL;
 		resetup_abandon(fib);
@@ -319,27 +319,24 @@ int hashfib_resetup_start(struct hashfib *fib)
 				       : hashfib_resetup(fib);
 }
 
-static void merge_pages(struct region *region)
-{
-	if (region->small_pages)
-		memory_merge_pages(region->header, region->size, true);
-	region->small_pages = false;
-}
-
 int hashfib_resetup_step(struct hashfib *fib)
 {
 	struct aside *aside = &fib->aside;
+	struct region *region = fib->published;
 	int error;
 
-	if (aside->why)
+	if (aside->why) {
 		take_step(fib, LONG_STEP);
-	else
+	} else {
 		readers_reclaim(fib);
+		if (region->unmerged)
+			memory_merge_page(region->header, --region->unmerged);
+	}
 	if (fib->state->due)
 		ensure_steps(fib, fib->state->due);
-	if (!aside->why)
-		merge_pages(fib->published);
 	error = aside->error;
 	aside->error = 0;
-	return aside->why ? 1 : error;
+	if (aside->why)
+		return 1;
+	return error ? error : fib->published->unmerged > 0;
 }

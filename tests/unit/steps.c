@@ -261,6 +261,31 @@ START_TEST(a_full_stash_makes_the_update_wait)
 }
 END_TEST
 
+START_TEST(a_step_merges_one_huge_page)
+{
+	enum {
+		ROUTES = 200000
+	};
+	struct model model;
+	size_t pages;
+
+	lone_start(&model, HASHFIB_IPV4, "ap-hash-e", NULL);
+	lone_set(&model, 0, ROUTES, true);
+	ck_assert_int_eq(step_to_the_end(model.fib), 0);
+	ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
+	while (model.fib->aside.why)
+		ck_assert_int_eq(hashfib_resetup_step(model.fib), 1);
+	pages = model.fib->published->unmerged;
+	ck_assert_uint_gt(pages, 1);
+	while (pages--) {
+		ck_assert_int_eq(hashfib_resetup_step(model.fib), pages > 0);
+		ck_assert_uint_eq(model.fib->published->unmerged, pages);
+	}
+	lone_check(&model, 0, ROUTES, true);
+	model_free(&model);
+}
+END_TEST
+
 Suite *make_suite(void)
 {
 	Suite *suite = suite_create("steps");
@@ -280,5 +305,6 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, a_full_stash_makes_the_update_wait, 0, 2);
 	tcase_add_loop_test(tcase, a_table_whose_resetup_failed_still_shrinks,
 			    0, 2);
+	tcase_add_test(tcase, a_step_merges_one_huge_page);
 	return suite;
 }
