@@ -246,10 +246,9 @@ static enum step draw_step(struct generator *generator, const uint64_t *left)
 static void write_trace(struct generator *generator)
 {
 	const struct plan *plan = generator->plan;
-	uint64_t changes = plan->updates * (RANDOM_PERCENT - plan->reannounce) /
-			   RANDOM_PERCENT;
-	uint64_t flaps =
-		changes / 2 * (RANDOM_PERCENT - plan->fresh) / RANDOM_PERCENT;
+	uint64_t changes =
+		plan->updates * (PERCENT - plan->reannounce) / PERCENT;
+	uint64_t flaps = changes / 2 * (PERCENT - plan->fresh) / PERCENT;
 	uint64_t left[STEPS] = {
 		[REANNOUNCE] = plan->updates - changes,
 		[WITHDRAW] = changes / 2,
@@ -320,11 +319,10 @@ int generate_main(int argc, char **argv)
 		  .list = &plan.tables },
 		{ "reannounce", "PERCENT",
 		  "updates that change a route's next hop (default 50); the rest are half additions, half withdrawals",
-		  .on = &mixed, .number = &plan.reannounce,
-		  .max = RANDOM_PERCENT },
+		  .on = &mixed, .number = &plan.reannounce, .max = PERCENT },
 		{ "fresh", "PERCENT",
 		  "additions of a prefix never seen before (default 10); the rest bring back a withdrawn one",
-		  .on = &mixed, .number = &plan.fresh, .max = RANDOM_PERCENT },
+		  .on = &mixed, .number = &plan.fresh, .max = PERCENT },
 		{ 0 },
 	};
 	const struct usage usage = {

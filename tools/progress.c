@@ -10,7 +10,6 @@
 
 #define REDRAW_NS 100000000
 #define USUAL_COLUMNS 80
-#define PERCENT 100
 #define ERASE_LINE "\r\033[K"
 
 static uint64_t shown_ns;

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define RANDOM_PERCENT 100
+#include "tools/util.h"
 
 struct random {
 	uint64_t state;
@@ -29,7 +29,7 @@ static inline uint64_t random_below(struct random *random, uint64_t bound)
 
 static inline bool random_chance(struct random *random, uint64_t percent)
 {
-	return random_below(random, RANDOM_PERCENT) < percent;
+	return random_below(random, PERCENT) < percent;
 }
 
 #endif

@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define PERCENT 100
+
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
 #define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
 

@@ -10,7 +10,6 @@
 #include "bench.h"
 
 #define SLOWEST_MS 10
-#define PERCENT 100
 /* One update in this many is slower than the figure "p9999Us". */
 #define RARE 10000
 

@@ -3,8 +3,7 @@
 #include <stdlib.h>
 
 #include "result.h"
-
-#define PERCENT 100
+#include "tools/util.h"
 
 void result_clear(struct result *result)
 {

@@ -6,12 +6,12 @@
 #include <string.h>
 
 #include "histogram.h"
+#include "tools/util.h"
 
 #define LINE_SIZE 512
 #define LABEL_WIDTH 26
 #define VALUE_WIDTH 13
 #define GROUP_INDENT 2
-#define PERCENT 100.0
 
 void render_line(const struct render_out *out, const char *format, ...)
 {

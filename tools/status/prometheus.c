@@ -10,9 +10,9 @@
 
 #include "hashfib.h"
 #include "state.h"
+#include "tools/util.h"
 
 #define NAME_SIZE 128
-#define PERCENT 100.0
 
 #define GAUGE(key, help)                                                       \
 	{                                                                      \
