@@ -41,9 +41,16 @@ hot_inline const void *settled(const void *pointer)
 	return pointer;
 }
 
-hot_inline uint64_t digest_of(const struct layout *l, uint32_t word)
+/* short_key()'s digest is this, XOR the key's bits in each half. */
+hot_inline uint64_t first_digest(const struct layout *layout)
 {
-	return short_key(l, family, address_of_ipv4(word), family->gate).digest;
+	return short_key(layout, family, address_of_ipv4(0), family->gate)
+		.digest;
+}
+
+hot_inline uint32_t key_bits(uint32_t word)
+{
+	return word & top_bits(family->gate) >> WORD_BITS;
 }
 
 /* short_key()'s tag, in two instructions. */
@@ -59,16 +66,18 @@ own_registers void read_index(const struct layout *layout, struct piece *piece,
 {
 	const struct layout l = layout_copy(layout);
 	const uint32_t *index = settled(layout_words(layout, l.index_at));
+	uint32_t high = first_digest(layout) >> WORD_BITS;
 	size_t count = piece->count;
 
 #pragma GCC unroll 4
 	for (size_t i = 0; i < count; i++) {
 		uint32_t word = ipv4_load(addresses + i * ADDRESS_SIZE);
+		uint64_t digest = (uint64_t)(high ^ key_bits(word))
+				  << WORD_BITS;
 
 		piece->words[i] = word;
 		piece->trails[i] = packed_at(
-			index, shape_entry(&l.shape, digest_of(&l, word), 0),
-			BYTE_LOG);
+			index, shape_entry(&l.shape, digest, 0), BYTE_LOG);
 	}
 	/* The next piece most likely follows this one in memory. */
 	for (size_t at = 0; at < count * ADDRESS_SIZE; at += CACHE_LINE)
@@ -80,13 +89,14 @@ own_registers void choose_buckets(const struct layout *layout,
 {
 	const struct layout l = layout_copy(layout);
 	const uint64_t *slots = settled(layout_slots(layout));
+	uint32_t low = (uint32_t)first_digest(layout);
 	size_t count = piece->count;
 
 #pragma GCC unroll 4
 	for (size_t i = 0; i < count; i++) {
 		uint32_t first =
 			USUAL_BUCKET_SIZE *
-			shape_bucket(&l.shape, digest_of(&l, piece->words[i]),
+			shape_bucket(&l.shape, low ^ key_bits(piece->words[i]),
 				     piece->trails[i]);
 
 		piece->trails[i] = first;

@@ -213,7 +213,7 @@ hot_inline struct key short_key(const struct layout *layout,
 	uint32_t low;
 
 	if (is_ipv4(family))
-		head ^= 1U << (WORD_BITS - 1 - level);
+		head |= 1U << (WORD_BITS - 1 - level);
 	else if (level == family->gate)
 		tail = IPV6_GATE_TAG | address_bits(address, WORD_BITS, 8);
 	else
