@@ -137,8 +137,9 @@ int hashfib_resetup(struct hashfib *fib);
  * A large table's other re-setups go in steps, one with each update, and
  * hashfib_resetup_start() begins a manual one that way.  hashfib_resetup_step()
  * takes a step of about a millisecond without an update: call it when idle.  It
- * returns 1 while more remains, 0 once none is under way, or the error that
- * ended one.  A small table, or an engine without steps, is done in one go.
+ * returns 1 while more remains, 0 once nothing does, or the error that ended a
+ * re-setup.  The last few steps come after the switch, and move the new memory
+ * to huge pages.  A small table, or an engine without steps, is done in one go.
  */
 int hashfib_resetup_start(struct hashfib *fib);
 int hashfib_resetup_step(struct hashfib *fib);
