@@ -38,8 +38,7 @@ struct tally {
 	enum figure mean;
 };
 
-/* What a kernel remembers of a reader's traffic.  It never changes an answer.
- */
+/* What a kernel remembers of a reader's traffic.  No answer depends on it. */
 struct habit {
 	/* The addresses until it looks again. */
 	uint32_t lasts;

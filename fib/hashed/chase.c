@@ -68,6 +68,7 @@ hot_inline uint32_t confirmed_leaf(const struct layout *layout,
 {
 	if (level <= family->gate)
 		__builtin_unreachable();
+	/* Another key's slot?  ">" is "and not", without a branch between. */
 	if (unlikely((slot != 0) >
 		     node_has_key(layout, family, slot, address, level)))
 		slot = find_key(layout, family, address, level).slot;

@@ -60,6 +60,7 @@ size_t direct_delete(struct hashed *h, const struct route *route);
 /* Says whether a key lies under the entry of `address`. */
 void direct_hint(struct hashed *h, struct address address, bool keyed);
 
+/* Only for a hinted table of the usual geometry. */
 struct batch_counts lookup_hinted(const struct layout *layout,
 				  const void *addresses, size_t count,
 				  uint32_t *values);

@@ -109,10 +109,10 @@ hot_inline void load_ipv6(const uint8_t *addresses, vec *first, vec *second)
 {
 	const __m512i_u *from = (const __m512i_u *)addresses;
 	/* Eight addresses' first words, then their second ones. */
-	__m512i pick = _mm512_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28, 1, 5, 9,
-					 13, 17, 21, 25, 29);
-	__m512i a = _mm512_permutex2var_epi32(from[0], pick, from[1]);
-	__m512i b = _mm512_permutex2var_epi32(from[2], pick, from[3]);
+	__m512i order = _mm512_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28, 1, 5, 9,
+					  13, 17, 21, 25, 29);
+	__m512i a = _mm512_permutex2var_epi32(from[0], order, from[1]);
+	__m512i b = _mm512_permutex2var_epi32(from[2], order, from[3]);
 
 	*first =
 		swap_bytes(_mm512_shuffle_i32x4(a, b, _MM_SHUFFLE(1, 0, 1, 0)));

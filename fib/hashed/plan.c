@@ -27,7 +27,7 @@
 /* The farthest that a stale word and node number can lead a reader. */
 #define OVERRUN_WORDS (MAX_NODE_WORDS + WORD_LEAVES)
 #define LINE_WORDS (CACHE_LINE / sizeof(uint32_t))
-/* Gathers take signed 32-bit byte offsets; index bit numbers are 32 bits. */
+/* A kernel's byte offsets and index bit numbers are 32 bits. */
 #define MAX_REGION_WORDS (INT32_MAX / sizeof(uint32_t))
 #define MAX_KEYS (1U << 25)
 
@@ -211,7 +211,7 @@ size_t plan_layout(const struct plan *plan, struct engine_env *env,
 	layout->slots_at = claim(&size, 2 * (shape_slots(shape) + 1));
 	layout->nodes_at = claim(
 		&size, (plan->unit_capacity << plan->unit_log) + OVERRUN_WORDS);
-	/* Gathers read a whole word from any leaf, the last one too. */
+	/* Vector kernels read a whole word from any leaf, the last one too. */
 	layout->direct_at =
 		claim(&size, 1 + packed_words((size_t)1 << plan->direct_bits,
 					      plan->leaf_log));
