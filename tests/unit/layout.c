@@ -126,10 +126,16 @@ START_TEST(a_stale_read_stays_in_the_region)
 	char *copy;
 	char *map;
 
-	model_init(&model, variant_family(_i), &opts, 1);
+	model_init(&model, variant_family(_i), &opts, 2);
 	model.prefixes[0].length = model.width == 32 ? 24 : 48;
-	fill_from(model.prefixes[0].bytes, 0, model.prefixes[0].length, true);
-	ck_assert_int_eq(model_set(&model, 0, 1 << 20), 0);
+	model.prefixes[1].length = model.width;
+	for (size_t i = 0; i < model.count; i++) {
+		struct prefix *prefix = &model.prefixes[i];
+
+		memset(prefix->bytes, 0, ADDRESS_BYTES);
+		fill_from(prefix->bytes, 0, prefix->length, true);
+		ck_assert_int_eq(model_set(&model, i, 1 << 20), 0);
+	}
 	size = model.fib->published->size;
 	mapped = ROUND_UP(size, page);
 	map = mmap(NULL, mapped + page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS,
