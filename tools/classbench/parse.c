@@ -170,7 +170,8 @@ static bool take_protocol(struct parse *parse, struct hashfib_rule *rule)
 			parse, "protocol", word,
 			"is not a byte and its mask, as in 0x06/0xFF");
 	/* What a file that is cut there leaves would be another rule. */
-	if (word.size == strlen("0x06/0xF") && word.at[strlen("0x06")] == '/')
+	if (!parse->rest.size && word.size == strlen("0x06/0xF") &&
+	    word.at[strlen("0x06")] == '/')
 		return fail_field(parse, "protocol", word,
 				  "has a mask that is cut short");
 	rule->protocol = (uint8_t)value;
