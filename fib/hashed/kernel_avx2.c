@@ -20,14 +20,14 @@ hot_inline vec lane_indices(void)
 	return (vec){ 0, 1, 2, 3, 4, 5, 6, 7 };
 }
 
-hot_inline mask is_zero(vec x)
+hot_inline mask has_none(vec x, vec bits)
 {
-	return (mask)(x == 0);
+	return (mask)((x & bits) == 0);
 }
 
-hot_inline mask not_zero(vec x)
+hot_inline mask has_any(vec x, vec bits)
 {
-	return (mask)(x != 0);
+	return (mask)((x & bits) != 0);
 }
 
 hot_inline unsigned int lane_bits(mask m)

@@ -14,14 +14,14 @@ struct slot_lanes {
 	vec high;
 };
 
-hot_inline mask is_zero(vec x)
+hot_inline mask has_none(vec x, vec bits)
 {
-	return _mm512_testn_epi32_mask((__m512i)x, (__m512i)x);
+	return _mm512_testn_epi32_mask((__m512i)x, (__m512i)bits);
 }
 
-hot_inline mask not_zero(vec x)
+hot_inline mask has_any(vec x, vec bits)
 {
-	return _mm512_test_epi32_mask((__m512i)x, (__m512i)x);
+	return _mm512_test_epi32_mask((__m512i)x, (__m512i)bits);
 }
 
 hot_inline unsigned int lane_bits(mask m)

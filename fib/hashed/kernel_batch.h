@@ -51,7 +51,7 @@ hot_inline void pack(struct batch *batch, const struct family *family,
 
 	FOR_VECTORS(v, all) {
 		vec leaf = all->leaves.vectors[v];
-		mask chosen = hint ? not_zero(leaf & hint) : is_zero(leaf);
+		mask chosen = hint ? has_any(leaf, splat(hint)) : is_zero(leaf);
 
 		if (hint)
 			ask_for_addresses(ahead, family, v);
@@ -174,24 +174,34 @@ hot_inline void store_first(uint32_t *values, vec x, size_t count)
 		values[i] = lanes[i];
 }
 
+hot_inline vec values_of(vec leaves, uint32_t leaf_max, uint32_t fallback)
+{
+	return choose(has_none(leaves, splat(leaf_max)), splat(fallback),
+		      (leaves & leaf_max) - 1);
+}
+
 /* Returns the misses. */
 hot_inline uint32_t store_values(const struct list *list, uint32_t leaf_max,
 				 uint32_t fallback, uint32_t *values)
 {
-	size_t count = list->count;
-	uint32_t empty = 0;
+	const vec *leaves = list->leaves.vectors;
+	size_t whole = list->count / LANES;
+	uint32_t misses = 0;
 
-	FOR_VECTORS(v, list) {
-		vec leaf = list->leaves.vectors[v] & leaf_max;
-		vec value = choose(is_zero(leaf), splat(fallback), leaf - 1);
+	for (size_t v = 0; v < whole; v++) {
+		vec value = values_of(leaves[v], leaf_max, fallback);
 
-		empty += lane_count(is_zero(leaf));
-		if (v < count / LANES)
-			memcpy(values + v * LANES, &value, sizeof(value));
-		else
-			store_first(values + v * LANES, value, count % LANES);
+		memcpy(values + v * LANES, &value, sizeof(value));
 	}
-	return fallback == HASHFIB_NO_ROUTE ? empty : 0;
+	if (list->count % LANES)
+		store_first(values + whole * LANES,
+			    values_of(leaves[whole], leaf_max, fallback),
+			    list->count % LANES);
+	if (fallback == HASHFIB_NO_ROUTE)
+		FOR_VECTORS(v, list)
+			misses += lane_count(
+				has_none(leaves[v], splat(leaf_max)));
+	return misses;
 }
 
 /* The first few stand for the batch: a wrong guess only costs time. */
@@ -204,7 +214,7 @@ hot_inline bool is_sparse(const struct layout *layout, struct list *list)
 	probe_direct(layout, list);
 	FOR_VECTORS(v, list)
 		keyed += lane_count(
-			not_zero(list->leaves.vectors[v] & layout->hint));
+			has_any(list->leaves.vectors[v], splat(layout->hint)));
 	list->count = count;
 	return 8 * keyed <= (size_t)SPARSE_EIGHTHS * SAMPLE;
 }

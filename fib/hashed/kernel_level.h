@@ -126,15 +126,17 @@ search_buckets(const uint64_t *slots, const struct family *family,
 #pragma GCC unroll 2
 		for (int i = 0; i < 2; i++) {
 			vec differ = pair[i].high ^ key.head;
-			mask match;
+			mask match =
+				is_ipv4(family)
+					? has_none(differ,
+						   splat(UINT32_MAX
+							 << (IPV4_TAG_SHIFT -
+							     WORD_BITS)))
+					: is_zero(differ |
+						  (pair[i].low >>
+							   IPV6_TAG_SHIFT ^
+						   key.tail));
 
-			if (is_ipv4(family))
-				differ &= UINT32_MAX
-					  << (IPV4_TAG_SHIFT - WORD_BITS);
-			else
-				differ |= pair[i].low >> IPV6_TAG_SHIFT ^
-					  key.tail;
-			match = is_zero(differ);
 			found.low = choose(match, pair[i].low, found.low);
 			found.high = choose(match, pair[i].high, found.high);
 		}
@@ -210,7 +212,7 @@ hot_inline vec locate_leaves(struct probe *p, size_t v, vec runs_at, vec word,
 	vec run = count_low_bits(word & ((splat(1) << index) - 1));
 	vec mark = splat(1U << marks_shift(family))
 		   << (index >> mark_spread(family));
-	unsigned int lanes = lane_bits(not_zero(word & mark));
+	unsigned int lanes = lane_bits(has_any(word, mark));
 
 	if (!is_ipv4(family))
 		run += word >> WORD_RANK_SHIFT & WORD_RANK_MASK;
@@ -230,7 +232,7 @@ hot_inline vec node_offsets(const struct probe *p, vec nodes)
  * From buckets, whose slots hold the word, to leaves' offsets.  In a hinted
  * table a key that is not found leads straight to the direct entry.
  */
-hot_inline void locate_ipv4(struct probe *p)
+hot_inline void locate_ipv4(struct probe *p, bool hinted)
 {
 	const struct layout *l = &p->l;
 	struct list *list = p->list;
@@ -244,7 +246,7 @@ hot_inline void locate_ipv4(struct probe *p)
 			p, v, node_offsets(p, node), slot.low,
 			leaf_indices(p->family, list, v, p->level));
 
-		if (l->hint)
+		if (hinted)
 			at = choose(is_zero(slot.high),
 				    direct + direct_offsets(
 						     l, list->first.vectors[v]),
@@ -283,10 +285,12 @@ hot_inline void locate_ipv6(struct probe *p)
 hot_inline void probe_stages(struct probe *p)
 {
 	choose_buckets(p);
-	if (is_ipv4(p->family))
-		locate_ipv4(p);
-	else
+	if (!is_ipv4(p->family))
 		locate_ipv6(p);
+	else if (p->level == p->family->gate && p->l.hint)
+		locate_ipv4(p, true);
+	else
+		locate_ipv4(p, false);
 	read_leaves(p->nodes, p->list, p->l.leaf_log);
 }
 

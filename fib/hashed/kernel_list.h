@@ -54,6 +54,11 @@ hot_inline vec splat(uint32_t x)
 	return (vec){ 0 } + x;
 }
 
+hot_inline mask is_zero(vec x)
+{
+	return has_none(x, x);
+}
+
 hot_inline vec leaf_indices(const struct family *family,
 			    const struct list *list, size_t v,
 			    unsigned int level)

@@ -24,14 +24,14 @@ struct slot_lanes {
 	vec high;
 };
 
-hot_inline mask is_zero(vec x)
+hot_inline mask has_none(vec x, vec bits)
 {
-	return !x;
+	return !(x & bits);
 }
 
-hot_inline mask not_zero(vec x)
+hot_inline mask has_any(vec x, vec bits)
 {
-	return x;
+	return x & bits;
 }
 
 hot_inline unsigned int lane_bits(mask m)
