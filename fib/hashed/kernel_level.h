@@ -109,6 +109,17 @@ hot_inline void read_index(const struct probe *p)
 	}
 }
 
+hot_inline mask has_tag(const struct family *family, struct slot_lanes slot,
+			struct key_lanes key)
+{
+	uint32_t ipv4_tag = UINT32_MAX << (IPV4_TAG_SHIFT - WORD_BITS);
+	vec differ = slot.high ^ key.head;
+
+	if (is_ipv4(family))
+		return has_none(differ, splat(ipv4_tag));
+	return is_zero(differ | (slot.low >> IPV6_TAG_SHIFT ^ key.tail));
+}
+
 /*
  * Updates `found` with the slots of the keys in these buckets.  With an odd
  * size the last pair reaches into the next bucket, which is harmless: any slot
@@ -125,17 +136,7 @@ search_buckets(const uint64_t *slots, const struct family *family,
 		load_slot_pairs(slots + at, numbers, pair);
 #pragma GCC unroll 2
 		for (int i = 0; i < 2; i++) {
-			vec differ = pair[i].high ^ key.head;
-			mask match =
-				is_ipv4(family)
-					? has_none(differ,
-						   splat(UINT32_MAX
-							 << (IPV4_TAG_SHIFT -
-							     WORD_BITS)))
-					: is_zero(differ |
-						  (pair[i].low >>
-							   IPV6_TAG_SHIFT ^
-						   key.tail));
+			mask match = has_tag(family, pair[i], key);
 
 			found.low = choose(match, pair[i].low, found.low);
 			found.high = choose(match, pair[i].high, found.high);
