@@ -21,12 +21,14 @@ def test_client_that_does_not_read(router):
         assert "via 10.0.1.2" in router.shell("ip route show 100.64.19.135")
         assert router.verify() > 5000
 
-        # Contexts never wait at our provider for more than a turn.
+        # The flood does not pile up at our provider.  zebra's queue, and the
+        # batches on their way, can: while the main thread, doing our work, is
+        # preempted.
         limit = re.search(r"Route update queue limit: +(\d+)",
                           router.vtysh("show zebra dplane"))
         longest = re.search(r"hashfib \(\d+\): in: \d+, q: 0, q_max: (\d+)",
                             router.vtysh("show zebra dplane providers"))
-        assert 0 < int(longest[1]) <= int(limit[1])
+        assert 0 < int(longest[1]) <= 5 * int(limit[1]) < 5000
 
 
 def test_nothing_runs_when_idle(router):
