@@ -28,6 +28,17 @@ static void in_block(const struct model *model, uint8_t *address)
 	address[model->width / 8 - 1] = random_below(BLOCK_ADDRESSES);
 }
 
+static void draw(const struct model *model, enum traffic traffic,
+		 uint8_t *address)
+{
+	uint64_t bits[2] = { random_bits(), random_bits() };
+
+	if (traffic == IN_BLOCKS || (traffic == MIXED && random_below(2)))
+		in_block(model, address);
+	else
+		memcpy(address, bits, model->width / 8);
+}
+
 static void insert(const struct model *model, uint8_t *address,
 		   unsigned int length, uint32_t limit)
 {
@@ -48,22 +59,9 @@ static void add_routes(const struct model *model, uint32_t limit)
 		       model->width - (i % 100 ? 0 : random_below(9)), limit);
 	}
 	for (unsigned int length = 3; length <= 20; length++) {
-		uint64_t bits[2] = { random_bits(), random_bits() };
-
-		memcpy(address, bits, sizeof(address));
+		draw(model, ANYWHERE, address);
 		insert(model, address, length, limit);
 	}
-}
-
-static void draw(const struct model *model, enum traffic traffic,
-		 uint8_t *address)
-{
-	uint64_t bits[2] = { random_bits(), random_bits() };
-
-	if (traffic == IN_BLOCKS || (traffic == MIXED && random_below(2)))
-		in_block(model, address);
-	else
-		memcpy(address, bits, model->width / 8);
 }
 
 /* Returns the misses. */
