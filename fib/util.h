@@ -119,7 +119,7 @@ hot_inline uint32_t packed_get(const uint32_t *words, size_t index,
 
 /*
  * A field of a byte or more, `offset` bytes from the low end.  Loading part of
- * a word that is stored whole is atomic on every processor that Linux runs on.
+ * a word that is stored whole is atomic on x86 and arm64.
  */
 hot_inline uint32_t packed_at(const void *words, size_t offset,
 			      unsigned int log)
