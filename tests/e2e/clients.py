@@ -93,15 +93,16 @@ class Daemon:
     # Well inside the ids that zebra leaves to daemons.
     GROUPS = 200_000_000
 
-    def __init__(self, router):
+    def __init__(self, router, instance=0):
         self.protocol = libfrr().proto_name2num(b"sharp")
+        self.instance = instance
         self.links = {link["ifname"]: link["ifindex"]
                       for link in json.loads(router.shell("ip -j link"))}
         self.resilient = release() >= (8, 5)
         self.socket = connect(router, "zserv.api")
         self._write = self.socket.sendall
         threading.Thread(target=self._discard, daemon=True).start()
-        self._send("HELLO", struct.pack("!BHIH", self.protocol, 0, 0, 0))
+        self._send("HELLO", struct.pack("!BHIH", self.protocol, instance, 0, 0))
 
     def __enter__(self):
         return self
@@ -147,7 +148,7 @@ class Daemon:
     def _route(self, command, prefix, message, rest):
         prefix = ipaddress.ip_network(prefix)
         self._send(command, struct.pack(
-            "!BHIIBBB", self.protocol, 0, 0, message, self.UNICAST,
+            "!BHIIBBB", self.protocol, self.instance, 0, message, self.UNICAST,
             self.FAMILY[prefix.version], prefix.prefixlen)
             + prefix.network_address.packed[:(prefix.prefixlen + 7) // 8]
             + rest)

@@ -28,6 +28,7 @@ FLAT = 1.1
 TABLE_IPV4 = 3000
 GROUPS = 3
 LINKS = (1, 2, 3)
+NEVER_SELECTED = 255
 
 
 class Storm:
@@ -43,6 +44,15 @@ class Storm:
         self.counts = collections.Counter()
         for group in range(GROUPS):
             daemon.set_group(group, "10.0.1.2")
+
+    def pin_prefixes(self, daemon):
+        """Keeps a route in the RIB, but out of the FIB, where sources collide.
+
+        Even without the module, FRR 8.4.4's zebra aborts if a prefix loses its
+        last route while it waits in the queues of two protocols.
+        """
+        for prefix in self.prefixes:
+            daemon.add(prefix, self.gateway(prefix), distance=NEVER_SELECTED)
 
     def some(self, most):
         return self.draw.sample(self.prefixes, self.draw.randint(1, most))
@@ -217,9 +227,11 @@ def test_storm(idle_router, tmp_path):
     router.start(flags=["--vrfwnetns"])
     bgp.start_bgpd(router)
     over = threading.Event()
-    with Daemon(router) as daemon, Session(router) as session, \
+    with Daemon(router) as daemon, Daemon(router, instance=1) as pins, \
+            Session(router) as session, \
             concurrent.futures.ThreadPoolExecutor() as pool:
         storm = Storm(router, daemon, table)
+        storm.pin_prefixes(pins)
         polling = pool.submit(poll, router, over)
         end = time.monotonic() + SECONDS
         try:
