@@ -303,6 +303,7 @@ int compare_main(int argc, char **argv)
 			"  hashfib compare --table table.txt --engine dm-hash --sweep load=50,70,90\n"
 			"  hashfib compare --table table.txt --keys prefixes --set buckets=350000\n",
 		.flags = flags,
+		.geometry_flag = "set",
 		.rest = &plan.updates,
 		.input = true,
 	};

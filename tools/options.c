@@ -126,13 +126,16 @@ static const char *find_param(struct span name)
 	return NULL;
 }
 
+/* The library judges the value, as only the engine knows its range. */
 static void add_geometry(struct engine_choice *engine, const char *name,
-			 uint64_t value)
+			 const char *value)
 {
 	size_t used = strlen(engine->geometry);
 	size_t room = sizeof(engine->geometry) - used;
 
-	if ((size_t)snprintf(engine->geometry + used, room, "%s%s=%" PRIu64,
+	if (strchr(value, ','))
+		usage_error("--%s takes one number, not '%s'", name, value);
+	if ((size_t)snprintf(engine->geometry + used, room, "%s%s=%s",
 			     used ? "," : "", name, value) >= room)
 		usage_error("too many geometry flags");
 }
@@ -181,10 +184,8 @@ static bool take_flag(const struct usage *usage, const struct flag *common,
 	struct span name = span_cut(&rest, '=');
 	const char *attached = strchr(argument, '=') ? rest.at : NULL;
 	const struct flag *flag = find_flag(usage->flags, name);
-	uint64_t number = 0;
-	struct flag param = { .value = "N",
-			      .number = &number,
-			      .max = UINT32_MAX };
+	const char *value = "";
+	struct flag param = { .value = "N", .text = &value };
 	bool took;
 
 	if (argument[1] != '-')
@@ -196,10 +197,13 @@ static bool take_flag(const struct usage *usage, const struct flag *common,
 	if (flag)
 		return take_value(flag, attached, next);
 	param.name = find_param(name);
+	if (param.name && usage->geometry_flag)
+		usage_error("unknown option '%s'; here it is --%s %s=N",
+			    argument, usage->geometry_flag, param.name);
 	if (!usage->engine || !param.name)
 		usage_error("unknown option '%s'", argument);
 	took = take_value(&param, attached, next);
-	add_geometry(usage->engine, param.name, number);
+	add_geometry(usage->engine, param.name, value);
 	return took;
 }
 

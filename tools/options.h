@@ -43,6 +43,7 @@ struct usage {
 	const struct flag *flags;
 	struct engine_choice *engine; /* NULL: no engine flags */
 	const char *only_engine;      /* if set, there is no --engine */
+	const char *geometry_flag;    /* takes NAME=N in place of --NAME N */
 	struct words *rest;	      /* NULL: no operands */
 	bool input;		      /* takes the flags of input.h */
 };

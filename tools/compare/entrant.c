@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,10 +34,10 @@ bool entrant_offer(struct entrant *entrant, struct span name, struct span value)
 	if (!param || find_setting(entrant, param->name))
 		return false;
 	if (!span_number(value, param->max, &number) || number < param->min)
-		usage_error("%s takes a number from %" PRIu32 " to %" PRIu32
-			    ", not '%s'",
-			    param->name, param->min, param->max,
-			    span_excerpt(value).text);
+		usage_error("%s's %s takes a number from %" PRIu32
+			    " to %" PRIu32 ", not '%s'",
+			    entrant->engine, param->name, param->min,
+			    param->max, span_excerpt(value).text);
 	if (entrant->count == MAX_SETTINGS)
 		usage_error("too many parameters for %s", entrant->engine);
 	entrant->settings[entrant->count++] =
@@ -83,6 +84,23 @@ static const char *find_engine(struct span name)
 		    span_excerpt(name).text);
 }
 
+static _Noreturn void no_such_param(const struct entrant *entrant,
+				    struct span name)
+{
+	const struct hashfib_param_info *param;
+	char names[GEOMETRY_SIZE] = "";
+
+	for (size_t i = 0; (param = entrant->param_at(entrant->engine, i));
+	     i++) {
+		size_t used = strlen(names);
+
+		snprintf(names + used, sizeof(names) - used, "%s%s",
+			 i ? ", " : "", param->name);
+	}
+	usage_error("%s has no parameter '%s'; with these --keys it has %s",
+		    entrant->engine, span_excerpt(name).text, names);
+}
+
 void entrant_parse(struct entrant *entrant)
 {
 	struct span rest = span_of(entrant->label);
@@ -93,9 +111,7 @@ void entrant_parse(struct entrant *entrant)
 		struct span name = span_cut(&value, '=');
 
 		if (!entrant_param(entrant, name))
-			usage_error(
-				"%s has no parameter '%s' with these --keys",
-				entrant->engine, span_excerpt(name).text);
+			no_such_param(entrant, name);
 		if (!entrant_offer(entrant, name, value))
 			usage_error("'%s' sets %s twice", entrant->label,
 				    span_excerpt(name).text);
