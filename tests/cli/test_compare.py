@@ -47,6 +47,11 @@ def test_engines_without_buckets(files):
     assert "updatesPerSecond" not in rows("--engine piht", *files[:2])[0]
 
 
+def test_no_note_on_a_column_that_is_left_out(files):
+    text, _ = run("compare", "--engine", "piht", *files[:2])
+    assert "SRAM" not in text and not text.endswith("\n\n")
+
+
 def test_figures_agree_with_replay(files):
     [row] = rows("--engine dm-hash:bucket-size=4 --set load=50", *files)
     told = replay(*"--engine dm-hash --bucket-size 4 --load 50 --seed 1".split(),

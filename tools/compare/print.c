@@ -218,6 +218,7 @@ static void print_title(const struct comparison *comparison,
 void comparison_print_text(const struct comparison *comparison)
 {
 	const struct row *end = comparison->rows + comparison->count;
+	bool modelled = false;
 
 	for (const struct row *row = comparison->rows; row < end;) {
 		struct block block = { .sweep = comparison->sweep,
@@ -227,14 +228,17 @@ void comparison_print_text(const struct comparison *comparison)
 		while (block.end < end && block.end->family == row->family)
 			block.end++;
 		lay_out(&block);
+		modelled |= block.widths[MEASURE_MODEL] != 0;
+		if (row != comparison->rows)
+			putchar('\n');
 		print_title(comparison, &block);
 		print_heading(&block);
 		for (; row < block.end; row++)
 			print_row(&block, row);
-		putchar('\n');
 	}
-	puts("The SRAM model is not a measurement: it is the papers' arithmetic for fetching\n"
-	     "a key's buckets from a 500 MHz SRAM.");
+	if (modelled)
+		puts("\nThe SRAM model is not a measurement: it is the papers' arithmetic for fetching\n"
+		     "a key's buckets from a 500 MHz SRAM.");
 }
 
 static struct json_object *add(struct json_object *parent, const char *key,
