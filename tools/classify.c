@@ -19,6 +19,8 @@
 struct file {
 	struct lines lines;
 	struct parse parse;
+	const char
+		*missing; /* what to warn of, until a line has come; or NULL */
 	bool warned;
 };
 
@@ -34,15 +36,15 @@ static void flush_before_waiting(void *arg)
 	flush_output();
 }
 
-static struct file open_file(const char *path)
+static struct file open_file(const char *path, const char *expected)
 {
 	struct stream *stream = stream_open(path);
 
 	if (*stream->error)
 		die("%s: %s", stream->name, stream->error);
 	return (struct file){ .lines = { .stream = stream,
-					 .before_wait =
-						 flush_before_waiting } };
+					 .before_wait = flush_before_waiting },
+			      .missing = expected };
 }
 
 /* Goes to the next line that says something; at the end, closes the file. */
@@ -56,18 +58,26 @@ static bool next_line(struct file *file)
 			file->lines.stream->name, file->lines.number);
 		file->warned = true;
 	}
-	while (lines_next(&file->lines, line))
-		if (line->size && !is_comment(*line))
+	while (lines_next(&file->lines, line)) {
+		if (line->size && !is_comment(*line)) {
+			file->missing = NULL;
 			return true;
+		}
+	}
 	if (file->lines.error)
 		refuse(file, file->lines.error);
+	if (file->missing)
+		warning("%s: holds no %s", file->lines.stream->name,
+			file->missing);
 	stream_close(file->lines.stream);
 	return false;
 }
 
-static struct hashfib_rule *read_rules(const char *path, size_t *count)
+/* With updates to come, the rules may well begin empty. */
+static struct hashfib_rule *read_rules(const char *path, bool updates,
+				       size_t *count)
 {
-	struct file file = open_file(path);
+	struct file file = open_file(path, updates ? NULL : "rules");
 	struct hashfib_rule *rules = NULL;
 	size_t capacity = 0;
 	uint32_t last = HASHFIB_NO_RULE;
@@ -94,7 +104,7 @@ set_up(const char *path, const struct hashfib_opts *opts, bool updates)
 {
 	struct hashfib_classifier *classifier;
 	size_t count;
-	struct hashfib_rule *rules = read_rules(path, &count);
+	struct hashfib_rule *rules = read_rules(path, updates, &count);
 	int error = hashfib_classifier_new(&classifier, opts, rules, count);
 
 	free(rules);
@@ -103,15 +113,13 @@ set_up(const char *path, const struct hashfib_opts *opts, bool updates)
 			"restricted hashing cannot classify, as a rule may leave either address open; use --mode 0 or 1");
 	if (error)
 		die("cannot set up the rules: %s", hashfib_strerror(error));
-	if (!count && !updates)
-		warning("%s has no rules", path);
 	return classifier;
 }
 
 static void apply_updates(struct hashfib_classifier *classifier,
 			  const char *path)
 {
-	for (struct file file = open_file(path); next_line(&file);) {
+	for (struct file file = open_file(path, "updates"); next_line(&file);) {
 		struct hashfib_rule rule;
 		bool withdrawn;
 		int error = 0;
@@ -130,7 +138,7 @@ static void apply_updates(struct hashfib_classifier *classifier,
 static void classify(struct hashfib_classifier *classifier, const char *path,
 		     bool quiet)
 {
-	for (struct file file = open_file(path); next_line(&file);) {
+	for (struct file file = open_file(path, "headers"); next_line(&file);) {
 		struct hashfib_header header;
 		uint32_t number;
 

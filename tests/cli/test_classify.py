@@ -89,6 +89,16 @@ def test_a_bad_line_is_named(classify, where, line, words):
     assert f"{name}:{2 + line.count(chr(10))}: " in err and words in err
 
 
+@pytest.mark.parametrize("where, words", [
+    ("rules", "rules: holds no rules"),
+    ("updates", "updates: holds no updates"),
+    ("headers", "standard input: holds no headers"),
+])
+def test_an_empty_file_gets_a_warning(classify, where, words):
+    _, err = classify(**{where: "# nothing\n"})
+    assert err.count("\n") == 1 and words in err
+
+
 def test_bad_usage(classify):
     assert "cannot classify" in classify("--mode", 2, status=2)[1]
     assert "unknown option" in classify("--engine", "d-left", status=2)[1]
