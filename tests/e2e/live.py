@@ -46,12 +46,12 @@ def look_up(router, *words, group=GROUP):
 class Reader:
     """An unprivileged `hashfib lookup --live` that lasts."""
 
-    def __init__(self, router, *flags):
+    def __init__(self, router, *flags, command=(COMMAND,)):
         self.router = router
         self.errors = tempfile.NamedTemporaryFile()
         self.process = subprocess.Popen(
             router.inside(*as_member(GROUP), "sh", "-c", 'echo $$; exec "$@"',
-                          "-", COMMAND, "lookup", "--live", *flags),
+                          "-", *command, "lookup", "--live", *flags),
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.errors,
             text=True)
         self.pid = int(self.process.stdout.readline())

@@ -2,11 +2,12 @@
 """share=on: what readers get as routes, tables and the module change."""
 import json
 import re
+import shutil
 
 import pytest
 
 from clients import Daemon, Session
-from harness import eventually
+from harness import BUILD, STAGE, eventually
 from live import (GROUP, HOME, Reader, Routes, add_groups, look_up,
                   start_sharing)
 from test_status import MAIN_IPV4, metrics
@@ -48,6 +49,41 @@ def test_answers_come_as_the_input_does(router):
         router.add_link(3)
         reader.expect("10.0.3.9", "eth3")
         assert reader.warnings() == ""
+
+
+def pass_value_on(router, gone, heir):
+    """The second /24 gets new next hops, and for them the first one's value."""
+    value = router.show(f"lookup {gone}.1")["value"]
+    router.ip(f"route del {gone}.0/24")
+    router.expect(f"{gone}.1", None)
+    router.ip(f"route replace {heir}.0/24 via 10.0.2.99")
+    router.expect(f"{heir}.1", f"{heir}.0/24", "10.0.2.99 eth2")
+    assert router.show(f"lookup {heir}.1")["value"] == value
+
+
+def add_two_routes(router):
+    for net, hop in (("192.0.2", "10.0.1.2"), ("198.51.100", "10.0.1.3")):
+        router.ip(f"route add {net}.0/24 via {hop}")
+        router.expect(f"{net}.1", f"{net}.0/24", f"{hop} eth1")
+
+
+def test_value_that_is_reused_in_mid_lookup(router):
+    faulty = f"{STAGE}/faulty"
+    shutil.copy(BUILD / "tests/cli/hashfib-faulty", router.path(faulty))
+    router.path(faulty).chmod(0o755)
+    add_two_routes(router)
+    with Reader(router, command=("env", "HASHFIB_FAULT=pause", faulty)) as reader:
+        def ask(address, meanwhile):
+            reader.send([address])
+            assert reader.process.stdout.readline() == "\n"
+            meanwhile()
+            reader.send([])
+            return reader.receive([address])[0]
+
+        assert ask("192.0.2.1", lambda: None) == "10.0.1.2"
+        assert ask("198.51.100.1",
+                   lambda: pass_value_on(router, "192.0.2", "198.51.100")
+                   ) in ("10.0.1.3", "10.0.2.99")
 
 
 def test_readers_in_the_statistics(router, tmp_path):

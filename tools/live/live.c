@@ -53,6 +53,21 @@ static void forget_words(struct live *live)
 	}
 }
 
+/*
+ * Equal generations prove nothing: the value may have got other next hops
+ * during the later lookup.
+ */
+static bool still_holds(const struct cached_word *cached, struct side *side,
+			uint64_t generation, uint32_t value)
+{
+	const struct hashfib_next_hops *hops;
+
+	return cached->text && cached->value == value &&
+	       cached->generation <= generation &&
+	       !hashfib_live_resolve(side->reader, cached->generation, value,
+				     &hops);
+}
+
 /* NULL if the value has gone stale. */
 static const char *word_of(struct live *live, struct side *side,
 			   uint64_t generation, uint32_t value)
@@ -63,8 +78,7 @@ static const char *word_of(struct live *live, struct side *side,
 
 	if (value == HASHFIB_NO_ROUTE)
 		return "-";
-	if (cached->text && cached->value == value &&
-	    cached->generation == generation)
+	if (still_holds(cached, side, generation, value))
 		return cached->text;
 	error = hashfib_live_resolve(side->reader, generation, value, &hops);
 	if (error == -ESTALE)
