@@ -193,6 +193,23 @@ def test_disable_and_enable(router):
         reader.expect_warning("IPv4 table is current again")
 
 
+def test_last_state_that_lacks_a_routes_next_hops(router):
+    """The reader is idle through a re-setup, and then the files go."""
+    add_two_routes(router)
+    with Reader(router) as reader:
+        assert reader.ask("10.0.1.9") == "eth1"
+        # It polls once more after an answer, and then waits.
+        eventually(lambda: "\nState:\tS" in router.shell(
+            f"cat /proc/{reader.pid}/status"), True)
+        router.vtysh("hashfib resetup")
+        pass_value_on(router, "192.0.2", "198.51.100")
+        router.vtysh("hashfib disable")
+        assert reader.ask_all(["192.0.2.1", "198.51.100.1"]) == ["?", "10.0.1.3"]
+        assert "192.0.2.1: its next hops are no longer" in reader.warnings()
+        router.vtysh("hashfib enable")
+        assert reader.ask_all(["192.0.2.1", "198.51.100.1"]) == ["-", "10.0.2.99"]
+
+
 def test_out_of_sync(idle_router):
     router = idle_router
     start_sharing(router, "max-memory=200K")

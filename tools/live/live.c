@@ -8,7 +8,7 @@
 #include "words.h"
 
 #define WHY_SIZE 512
-/* Each further try takes another change of the route, in the same instant. */
+/* While the table is current, each try takes another change of the route. */
 #define MAX_TRIES 1000
 /* Routers have far fewer sets of next hops in use than routes. */
 #define CACHED_WORDS 4096
@@ -33,6 +33,7 @@ struct live {
 	struct links links;
 	struct side sides[FAMILIES];
 	char why[WHY_SIZE];
+	bool told_of_stale;
 };
 
 static int open_side(struct live *live, enum family family)
@@ -92,6 +93,16 @@ static const char *word_of(struct live *live, struct side *side,
 	return cached->text;
 }
 
+/* A last state can have values that zebra has since given away. */
+static const char *word_for_stale(struct live *live, const char *address)
+{
+	if (!live->told_of_stale)
+		warning("%s: its next hops are no longer published; such answers are '?'",
+			address);
+	live->told_of_stale = true;
+	return "?";
+}
+
 static void print_answer(struct live *live, const struct question *question,
 			 size_t index)
 {
@@ -100,16 +111,15 @@ static void print_answer(struct live *live, const struct question *question,
 		word_of(live, side, side->generation,
 			side->reader ? side->values[index] : HASHFIB_NO_ROUTE);
 
-	for (int tries = 0; !word; tries++) {
+	for (int tries = 0; !word && tries < MAX_TRIES; tries++) {
 		uint32_t value =
 			hashfib_lookup(side->reader, question->address.address);
 
-		if (tries == MAX_TRIES)
-			die("%s: its next hops change faster than they can be read",
-			    question->text);
 		word = word_of(live, side,
 			       hashfib_live_generation(side->reader), value);
 	}
+	if (!word)
+		word = word_for_stale(live, question->text);
 	fputs_unlocked(question->text, stdout);
 	fputs_unlocked(" - ", stdout);
 	fputs_unlocked(word, stdout);
