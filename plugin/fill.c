@@ -129,6 +129,7 @@ void fill_begin(const struct publisher_opts *opts)
 	began_ms = clock_ms();
 	has_ticket = false;
 	has_read_kernel = false;
+	daemon_is_noted = false;
 }
 
 void fill_note_daemons(void)

@@ -9,6 +9,9 @@ struct listing {
 	int error;
 };
 
+/* The hash of what the file holds. */
+static uint32_t published;
+
 /* Also prints them, unless `file` is NULL. */
 static uint32_t hash_links(FILE *file)
 {
@@ -40,7 +43,6 @@ static void put_locked(void *arg)
 /* After a failure, the next call tries again. */
 void links_publish(void)
 {
-	static uint32_t published;
 	struct listing listing = { .error = -ENOMEM };
 	uint32_t hash = hash_links(NULL);
 	FILE *file;
@@ -56,4 +58,9 @@ void links_publish(void)
 	if (!listing.error)
 		published = hash;
 	free(listing.text);
+}
+
+void links_forget(void)
+{
+	published = 0;
 }

@@ -10,4 +10,7 @@
 /* Writes SHARE_LINKS_FILE if it is not up to date. */
 void links_publish(void);
 
+/* Makes the next call write it in any case. */
+void links_forget(void);
+
 #endif

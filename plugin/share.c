@@ -26,6 +26,8 @@ static char fault[PUBLISH_TEXT_SIZE];
 /* Until this zebra's tables have been filled for the first time. */
 static bool starting;
 static bool stopped;
+/* One that has been replaced, until the rebuild has emptied its tables. */
+static struct publisher *displaced;
 
 /* Logged after the lock is let go: a log may be slow. */
 struct turn {
@@ -182,6 +184,24 @@ static void tick_locked(void *unused)
 	fill_note_daemons();
 }
 
+/* The files' removal harms only readers, so nothing else would tell. */
+static void watch_directory(void)
+{
+	if (!publisher || stopped || share_fault() ||
+	    publisher_is_in_place(publisher))
+		return;
+	snprintf(fault, sizeof(fault),
+		 "%s: zebra's files there have been removed or hidden",
+		 publisher_directory(publisher));
+	zlog_err(UNPUBLISHED_FORMAT, fault);
+}
+
+static void free_displaced(void)
+{
+	publisher_free(displaced);
+	displaced = NULL;
+}
+
 static void take_turn(compat_event *timer)
 {
 	static time_t last_tick;
@@ -190,7 +210,9 @@ static void take_turn(compat_event *timer)
 	if (last_tick != monotime(NULL)) {
 		last_tick = monotime(NULL);
 		mirror_with_lock(tick_locked, NULL);
+		watch_directory();
 	}
+	free_displaced();
 	share_catch_up();
 	eager = settings_active() && (starting || reconcile_is_rebuilding());
 	compat_timer_set(main_loop, take_turn, NULL,
@@ -199,6 +221,7 @@ static void take_turn(compat_event *timer)
 
 static void adopt_locked(void *opened)
 {
+	displaced = publisher;
 	publisher = opened;
 	publish_set_filled(false);
 	fill_hand_on();
@@ -220,6 +243,8 @@ static bool open_directory(void)
 	}
 	fault[0] = '\0';
 	starting = true;
+	free_displaced();
+	links_forget();
 	mirror_with_lock(adopt_locked, opened);
 	compat_timer_set(main_loop, receive, NULL, 0, &receive_event);
 	compat_timer_set(main_loop, take_turn, NULL, 0, &turn_timer);
@@ -235,15 +260,20 @@ static void stop_locked(void *unused)
 	publisher_stop(publisher);
 }
 
-/* zebra is about to withdraw its routes, which readers are not to see. */
-static int on_shutdown(void)
+static void leave_directory(void)
 {
-	stopped = true;
 	compat_timer_cancel(&turn_timer);
 	compat_timer_cancel(&receive_event);
 	status_close();
 	if (publisher)
 		mirror_with_lock(stop_locked, NULL);
+}
+
+/* zebra is about to withdraw its routes, which readers are not to see. */
+static int on_shutdown(void)
+{
+	stopped = true;
+	leave_directory();
 	return 0;
 }
 
@@ -282,6 +312,7 @@ void share_release(void)
 {
 	publisher_free(publisher);
 	publisher = NULL;
+	free_displaced();
 	fill_end();
 }
 
@@ -292,8 +323,10 @@ const char *share_fault(void)
 
 bool share_retry(void)
 {
+	watch_directory();
 	if (!share_fault() || stopped)
 		return false;
+	leave_directory();
 	if (open_directory())
 		return true;
 	zlog_err(UNPUBLISHED_FORMAT, fault);

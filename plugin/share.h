@@ -23,7 +23,10 @@ void share_release(void);
 /* Why no table is published, or NULL. */
 const char *share_fault(void);
 
-/* Tries again after a fault.  True if the tables must now be made anew. */
+/*
+ * Tries again after a fault.  True if the tables must now be made anew, which
+ * must begin before the main loop's next turn.
+ */
 bool share_retry(void);
 
 /*

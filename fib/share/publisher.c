@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "share/publication.h"
@@ -102,6 +103,19 @@ void publisher_free(struct publisher *publisher)
 const char *publisher_directory(const struct publisher *publisher)
 {
 	return publisher->folder.path;
+}
+
+bool publisher_is_in_place(const struct publisher *publisher)
+{
+	char path[sizeof(publisher->folder.path) + sizeof(BEACON_NAME)];
+	struct stat found;
+	struct stat ours;
+
+	snprintf(path, sizeof(path), "%s/" BEACON_NAME, publisher->folder.path);
+	if (stat(path, &found))
+		return errno != ENOENT && errno != ENOTDIR && errno != EACCES;
+	return fstat(publisher->beacon_fd, &ours) ||
+	       (found.st_dev == ours.st_dev && found.st_ino == ours.st_ino);
 }
 
 void publisher_set_filled(struct publisher *publisher, bool filled)

@@ -81,6 +81,12 @@ void publisher_free(struct publisher *publisher);
 const char *publisher_directory(const struct publisher *publisher);
 
 /*
+ * False once the directory's path no longer leads to this publisher, as after
+ * its files were removed or a file system was mounted over them.
+ */
+bool publisher_is_in_place(const struct publisher *publisher);
+
+/*
  * Whether every table that should exist does; false at first.  Until then, the
  * readers of a table that is missing keep their last state.
  */

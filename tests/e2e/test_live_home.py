@@ -132,6 +132,34 @@ def test_no_room_from_the_start(idle_router):
     eventually(lambda: look_up(router, "192.0.2.1"), ["10.0.1.2"])
 
 
+@pytest.mark.parametrize("loss", [
+    f"rm {HOME}/*",
+    f"rm -r {HOME}",
+    f"mount -t tmpfs -o mode=755 none {HOME}",
+])
+def test_files_that_are_removed_or_hidden(idle_router, loss):
+    router = idle_router
+    # Freed memory is overwritten, so that a use of it is a crash.
+    router.launcher = ["env", "MALLOC_PERTURB_=165"]
+    start_sharing(router)
+    with Reader(router) as reader:
+        reader.expect("10.0.1.9", "eth1")
+        router.shell(loss)
+        expect_unpublished(router, "have been removed or hidden")
+        if "*" not in loss:
+            said = router.vtysh("hashfib resetup", check=False)
+            assert reader.ask("10.0.1.9") == "eth1"
+            router.shell(said.split("`")[1])
+        router.vtysh("hashfib resetup")
+        assert look_up(router, "192.0.2.1", "10.0.1.9") == ["10.0.1.2", "eth1"]
+        eventually(lambda: is_filled(router), True)
+        assert "in sync, published" in router.hashfib("status", group=GROUP).stdout
+        router.ip("route add 198.51.100.0/24 via 10.0.2.2")
+        reader.expect("198.51.100.1", "10.0.2.2")
+        eventually(lambda: reader.pid in [
+            entry["pid"] for entry in router.show()["ipv4"]["readers"]], True)
+
+
 @pytest.mark.parametrize("before, cause", [
     ("true", "/run/fib: Permission denied"),
     ("install -d -o frr -g frr -m 750 /run/fib", "cannot be opened to group"),
