@@ -14,9 +14,8 @@
 /* Empty; there once a zebra has had a routing daemon. */
 #define DAEMON_FILE "routed"
 #define MS_PER_SECOND 1000
-/* A full table's size changes by far less than this over a restart. */
-#define ENOUGH_PERCENT 99
-#define PERCENT 100
+/* A full table's size changes by far less than 1/this over a restart. */
+#define SHORTFALL_DIVISOR 100
 /* It has stopped growing if it gains under a thousandth in this time. */
 #define STEADY_MS 2000
 #define GROWTH_DIVISOR 1000
@@ -205,8 +204,8 @@ bool fill_judge(struct published *shared, const struct publication_id *id,
 	bool filled = has_read_kernel || wait_is_over;
 
 	if (old) {
-		bool enough =
-			prefixes * PERCENT >= old->prefixes * ENOUGH_PERCENT;
+		uint64_t shortfall = old->prefixes / SHORTFALL_DIVISOR;
+		bool enough = prefixes + shortfall >= old->prefixes;
 
 		old->seen = true;
 		filled = is_steady(shared, prefixes) &&
