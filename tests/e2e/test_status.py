@@ -47,6 +47,13 @@ def test_three_forms(router):
     assert promtool("# TYPE unnamed counter\nunnamed 1\n")[0] != 0
 
 
+def test_columns_hold_any_table_id(router):
+    router.ip("route add blackhole 192.0.2.0/24 table 4000000000")
+    eventually(lambda: router.prefixes("table 4000000000"), (1, 0))
+    head, *rows = router.hashfib("status").stdout.split("\n\n")[1].splitlines()
+    assert [row.index("IPv") for row in rows] == [head.index("Family")] * 4
+
+
 def test_metrics_of_every_engine(router):
     for line in router.hashfib("engines").stdout.splitlines():
         engine = line.split()[0]

@@ -7,7 +7,14 @@
 #include "state.h"
 #include "tools/render/render.h"
 
-#define ROW(table) "%-*s %6" table " %-6s %10s %9s %14s %12s %9s  %s\n"
+#define ROW(table) "%-*s %*" table " %-6s %10s %9s %14s %12s %9s  %s\n"
+
+#define MIN_ID_WIDTH 6
+
+struct widths {
+	int vrf;
+	int id;
+};
 
 static void print_settings(const struct json_object *state)
 {
@@ -47,7 +54,7 @@ static const char *state_words(const struct json_object *figures)
 					     : "in sync, being filled";
 }
 
-static void print_table(const struct state_table *table, int vrf_width)
+static void print_table(const struct state_table *table, struct widths widths)
 {
 	static const char *const changes[] = { "added", "replaced", "withdrawn",
 					       NULL };
@@ -56,7 +63,7 @@ static void print_table(const struct state_table *table, int vrf_width)
 	const struct json_object *figures = table->figures;
 	const struct json_object *lookups = state_member(figures, "lookups");
 
-	printf(ROW(PRIu64), vrf_width, table->vrf, table->id,
+	printf(ROW(PRIu64), widths.vrf, table->vrf, widths.id, table->id,
 	       family_name(table->family),
 	       render_count(state_number(figures, "prefixes")).text,
 	       render_bytes(state_number(figures, "totalBytes")).text,
@@ -68,20 +75,32 @@ static void print_table(const struct state_table *table, int vrf_width)
 	       state_words(figures));
 }
 
+static struct widths measure(const struct json_object *state)
+{
+	struct widths widths = { (int)strlen("VRF"), MIN_ID_WIDTH };
+	struct state_table table;
+
+	for (size_t i = 0; state_table_at(state, i, &table); i++) {
+		int vrf = (int)strlen(table.vrf);
+		int id = snprintf(NULL, 0, "%" PRIu64, table.id);
+
+		widths.vrf = vrf > widths.vrf ? vrf : widths.vrf;
+		widths.id = id > widths.id ? id : widths.id;
+	}
+	return widths;
+}
+
 void state_print_text(const struct json_object *state)
 {
+	struct widths widths = measure(state);
 	struct state_table table;
-	size_t vrf_width = strlen("VRF");
 
 	if (!state_flag(state, "active"))
 		return;
 	print_settings(state);
-	for (size_t i = 0; state_table_at(state, i, &table); i++)
-		if (strlen(table.vrf) > vrf_width)
-			vrf_width = strlen(table.vrf);
-	printf("\n" ROW("s"), (int)vrf_width, "VRF", "Table", "Family",
+	printf("\n" ROW("s"), widths.vrf, "VRF", widths.id, "Table", "Family",
 	       "Prefixes", "Memory", "Lookups", "Changes", "Re-setups",
 	       "State");
 	for (size_t i = 0; state_table_at(state, i, &table); i++)
-		print_table(&table, (int)vrf_width);
+		print_table(&table, widths);
 }
