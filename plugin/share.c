@@ -368,6 +368,9 @@ static void copy_locked(void *arg, const struct mirror_place *place)
 
 	if (!shared->publication)
 		return;
+	/* In another namespace, readers find a table only by its VRF's name. */
+	if (place->id->namespace != NS_DEFAULT && !shared->held)
+		return;
 	cause = publication_fault(shared->publication);
 	copy->shared = true;
 	copy->filled = shared->filled;

@@ -160,6 +160,19 @@ def test_vrf_comes_and_goes(idle_router):
     router.stop_with_vrfs()
 
 
+def test_other_table_of_a_namespace_is_not_called_published(idle_router):
+    router = idle_router
+    router.shell("""ip netns add blue
+        ip -n blue link set lo up
+        ip -n blue route add blackhole 192.0.2.0/24 table 100""")
+    start_sharing(router, flags=["--vrfwnetns"])
+    eventually(lambda: router.show("vrf blue")["ipv4"].get("published"), True)
+    eventually(lambda: router.prefixes("vrf blue table 100"), (1, 0))
+    router.hashfib("lookup", "--live", "--table-id", 100, "192.0.2.1", status=2)
+    assert "published" not in router.show("vrf blue table 100")["ipv4"]
+    router.stop_with_vrfs()
+
+
 def test_no_route_is_missed_in_a_rebuild(router):
     routes = Routes(2000)
     with Daemon(router) as daemon, Reader(router) as reader:
