@@ -6,6 +6,9 @@
 
 #include "share/live.h"
 
+#define NOT_FILLED_WORDS                                                       \
+	"; zebra is filling its tables, or the module is disabled"
+
 static struct why why_of(struct live *live)
 {
 	return why_at(live->reason, sizeof(live->reason));
@@ -254,7 +257,8 @@ static int follow_absence(struct live *live, const struct beacon *before)
 		return say_absent(live, opening ? -ENOENT : -EAGAIN,
 				  "; zebra could not publish all that it has");
 	if (opening)
-		return say_absent(live, -ENOENT, before->filled ? "" : " yet");
+		return say_absent(live, -ENOENT,
+				  before->filled ? "" : NOT_FILLED_WORDS);
 	if (before->filled && shared_load(&beacon_of(live)->filled)) {
 		use_empty_table(live);
 		set_state(live, HASHFIB_LIVE_REMOVED, "");

@@ -199,6 +199,8 @@ def test_disable_and_enable(router):
         reader.expect_warning("its last state")
         assert reader.ask("192.0.2.1") == "10.0.1.2"
         assert "region" not in router.shell(f"ls {HOME}")
+        done = router.hashfib("lookup", "--live", "192.0.2.1", status=2)
+        assert "the module is disabled" in done.stderr
         eventually(lambda: "10.0.2.2" in router.vtysh("show ip route"), True)
         router.vtysh("hashfib enable")
         assert "region" in router.shell(f"ls {HOME}")
