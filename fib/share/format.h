@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What a publisher and its readers agree on.  After SHARE_PREFIX, the files
- *are:
+ * What a publisher and its readers agree on.  The files, after SHARE_PREFIX:
  *
  *	lock		keeps a second publisher out; readers cannot open it
  *	beacon		the publisher itself, which locks it while it lives
