@@ -1,38 +1,50 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The scalar kernel's bulk lookup in a full IPv4 table: a hinted one, of the
- * usual geometry.  Instructions bound it, not loads, and these stages take half
- * as many as the template's do with one lane.
+ * usual geometry.  These stages take well under half the instructions that the
+ * template's do with one lane.  On x86 they are compiled with POPCNT.
  */
 #include "hashed/chase.h"
 #include "hashed/stash.h"
 
 /* The lines that one stage asks for must still be there in the next. */
 #define PIECE 256
+/* How many addresses ahead a bucket is asked for. */
+#define LEAD 32
 #define ADDRESS_SIZE (IPV4_BITS / 8)
 
 static const struct family *const family = &family_ipv4;
 
 struct piece {
+	const uint8_t *addresses;
 	size_t count;
 	size_t marked;
-	uint32_t words[PIECE];
-	/* The selector, then the first slot, then the leaf's offset. */
-	uint32_t trails[PIECE];
+	/* As in short_key(). */
+	uint32_t heads[PIECE];
+	/* The selector, then the bucket, then the leaf's number. */
+	union {
+		size_t number;
+		const uint64_t *bucket;
+	} trails[PIECE];
 	/* The addresses under a mark. */
 	uint16_t places[PIECE];
 };
 
-/* By the leaf: the bits of a slot that count its run, and that mark it. */
+/* The byte of an address that ends with its leaf. */
+#define LEAF_BYTE 2
+
+/* By that byte: the bits of a slot that count the leaf's run, and mark it. */
 #define BITS(i)                                                                \
 	{                                                                      \
 		(1U << (i)) - 1, 1U << (IPV4_MARKS_SHIFT + (i) / 4)            \
 	}
 #define FOUR(i) BITS(i), BITS((i) + 1), BITS((i) + 2), BITS((i) + 3)
+#define WORD FOUR(0), FOUR(4), FOUR(8), FOUR(12)
+#define WORDS WORD, WORD, WORD, WORD
 static const struct leaf_bits {
 	uint32_t starts;
 	uint32_t mark;
-} leaf_bits[WORD_LEAVES] = { FOUR(0), FOUR(4), FOUR(8), FOUR(12) };
+} leaf_bits[UINT8_MAX + 1] = { WORDS, WORDS, WORDS, WORDS };
 
 /* Keeps the compiler from adding up a pointer's parts again for each load. */
 hot_inline const void *settled(const void *pointer)
@@ -41,105 +53,109 @@ hot_inline const void *settled(const void *pointer)
 	return pointer;
 }
 
-/* short_key()'s digest is this, XOR the key's bits in each half. */
-hot_inline uint64_t first_digest(const struct layout *layout)
+hot_inline uint32_t head_of(const uint8_t *address)
 {
-	return short_key(layout, family, address_of_ipv4(0), family->gate)
-		.digest;
+	return (ipv4_load(address) & top_bits(family->gate) >> WORD_BITS) |
+	       1U << (WORD_BITS - 1 - family->gate);
 }
 
-hot_inline uint32_t key_bits(uint32_t word)
+own_registers void read_index(const struct layout *layout, struct piece *piece)
 {
-	return word & top_bits(family->gate) >> WORD_BITS;
-}
-
-/* short_key()'s tag, in two instructions. */
-hot_inline size_t tag_of(size_t word)
-{
-	size_t half = (size_t)1 << (64 - IPV4_TAG_SHIFT - 1 - family->gate);
-
-	return (word >> (WORD_BITS - family->gate)) * 2 * half + half;
-}
-
-own_registers void read_index(const struct layout *layout, struct piece *piece,
-			      const uint8_t *addresses)
-{
-	const struct layout l = layout_copy(layout);
-	const uint32_t *index = settled(layout_words(layout, l.index_at));
-	uint32_t high = first_digest(layout) >> WORD_BITS;
+	const struct shape shape = layout->shape;
+	const uint32_t *index = settled(layout_words(layout, layout->index_at));
+	const uint8_t *addresses = piece->addresses;
+	uint32_t seed = layout->seeds[0];
 	size_t count = piece->count;
 
 #pragma GCC unroll 4
 	for (size_t i = 0; i < count; i++) {
-		uint32_t word = ipv4_load(addresses + i * ADDRESS_SIZE);
-		uint64_t digest = (uint64_t)(high ^ key_bits(word))
-				  << WORD_BITS;
+		uint32_t head = head_of(addresses + i * ADDRESS_SIZE);
+		uint64_t digest = (uint64_t)(head ^ seed) << WORD_BITS;
 
-		piece->words[i] = word;
-		piece->trails[i] = packed_at(
-			index, shape_entry(&l.shape, digest, 0), BYTE_LOG);
+		piece->heads[i] = head;
+		piece->trails[i].number = packed_at(
+			index, shape_entry(&shape, digest, 0), BYTE_LOG);
 	}
 	/* The next piece most likely follows this one in memory. */
 	for (size_t at = 0; at < count * ADDRESS_SIZE; at += CACHE_LINE)
 		__builtin_prefetch(addresses + count * ADDRESS_SIZE + at);
 }
 
-own_registers void choose_buckets(const struct layout *layout,
-				  struct piece *piece)
+/* What the middle stages keep in registers. */
+struct sights {
+	struct shape shape;
+	uint32_t seed;
+	const uint64_t *slots;
+	const uint8_t *nodes;
+	const uint8_t *leaf_bytes;
+	size_t leaf_size;
+	/* The first direct entry, counted in leaves from the nodes. */
+	size_t direct;
+};
+
+hot_inline void choose_bucket(const struct sights *s, struct piece *piece,
+			      size_t i)
 {
-	const struct layout l = layout_copy(layout);
-	const uint64_t *slots = settled(layout_slots(layout));
-	uint32_t low = (uint32_t)first_digest(layout);
-	size_t count = piece->count;
+	size_t number = shape_bucket(&s->shape, piece->heads[i] ^ s->seed,
+				     piece->trails[i].number);
 
-#pragma GCC unroll 4
-	for (size_t i = 0; i < count; i++) {
-		uint32_t first =
-			USUAL_BUCKET_SIZE *
-			shape_bucket(&l.shape, low ^ key_bits(piece->words[i]),
-				     piece->trails[i]);
-
-		piece->trails[i] = first;
-		__builtin_prefetch(&slots[first]);
-	}
+	piece->trails[i].bucket = &s->slots[number * USUAL_BUCKET_SIZE];
+	__builtin_prefetch(piece->trails[i].bucket);
 }
 
 /* A key that is not found leads straight to the direct entry. */
+hot_inline void locate_leaf(const struct sights *s, struct piece *piece,
+			    size_t i)
+{
+	const struct leaf_bits *bits =
+		&leaf_bits[s->leaf_bytes[i * ADDRESS_SIZE]];
+	const uint64_t *bucket = piece->trails[i].bucket;
+	uint64_t head = piece->heads[i];
+	/* The key's slot loses its tag, and so is the smaller. */
+	uint64_t first = shared_load(&bucket[0]) ^ head << WORD_BITS;
+	uint64_t second = shared_load(&bucket[1]) ^ head << WORD_BITS;
+	uint64_t slot = MIN(first, second);
+	bool found = slot < UINT64_C(1) << IPV4_TAG_SHIFT;
+	size_t node =
+		(slot >> IPV4_NODE_SHIFT) * (sizeof(uint32_t) / s->leaf_size);
+	size_t entry = head >> (WORD_BITS - (family->gate - 1));
+	size_t leaf = pick(found, node + count_starts(slot & bits->starts),
+			   s->direct + entry);
+
+	piece->trails[i].number = leaf;
+	__builtin_prefetch(s->nodes + leaf * s->leaf_size);
+	if (unlikely(slot & bits->mark)) {
+		piece->places[piece->marked] = i;
+		piece->marked += found;
+	}
+}
+
+/* Two stages in one loop, which spreads their cache misses evenly. */
 hot_inline void locate_leaves(const struct layout *layout, struct piece *piece,
 			      size_t leaf_size)
 {
-	const uint64_t *slots = settled(layout_slots(layout));
-	const uint8_t *nodes = settled(layout_node(layout, 0));
-	size_t direct =
-		(layout->direct_at - layout->nodes_at) * sizeof(uint32_t);
-	unsigned int below_key = WORD_BITS - family->gate;
+	const struct sights s = {
+		.shape = layout->shape,
+		.seed = layout->seeds[2],
+		.slots = settled(layout_slots(layout)),
+		.nodes = settled(layout_node(layout, 0)),
+		.leaf_bytes = piece->addresses + LEAF_BYTE,
+		.leaf_size = leaf_size,
+		.direct = (layout->direct_at - layout->nodes_at) *
+			  sizeof(uint32_t) / leaf_size,
+	};
 	size_t count = piece->count;
+	size_t lead = MIN(count, LEAD);
 
-#pragma GCC unroll 2
-	for (size_t i = 0; i < count; i++) {
-		size_t word = piece->words[i];
-		size_t tag = tag_of(word);
-		const struct leaf_bits *bits =
-			&leaf_bits[(word >> (below_key - family->stride)) %
-				   WORD_LEAVES];
-		const uint64_t *bucket = &slots[piece->trails[i]];
-		uint64_t first = shared_load(&bucket[0]);
-		uint64_t slot = pick(first >> IPV4_TAG_SHIFT == tag, first,
-				     shared_load(&bucket[1]));
-		bool found = slot >> IPV4_TAG_SHIFT == tag;
-		size_t at = pick(found,
-				 slot_node(family, slot) * sizeof(uint32_t) +
-					 count_starts(slot & bits->starts) *
-						 leaf_size,
-				 direct + (word >> below_key) / 2 * leaf_size);
-
-		piece->trails[i] = at;
-		__builtin_prefetch(nodes + at);
-		if (unlikely(slot & bits->mark)) {
-			piece->places[piece->marked] = i;
-			piece->marked += found;
-		}
+	for (size_t i = 0; i < lead; i++)
+		choose_bucket(&s, piece, i);
+#pragma GCC unroll 4
+	for (size_t i = LEAD; i < count; i++) {
+		choose_bucket(&s, piece, i);
+		locate_leaf(&s, piece, i - LEAD);
 	}
+	for (size_t i = count - lead; i < count; i++)
+		locate_leaf(&s, piece, i);
 }
 
 hot_inline void read_values(const struct layout *layout,
@@ -151,10 +167,12 @@ hot_inline void read_values(const struct layout *layout,
 
 #pragma GCC unroll 4
 	for (size_t i = 0; i < count; i++) {
-		uint32_t leaf = packed_at(nodes, piece->trails[i], log) &
-				packed_mask(log) >> 1;
+		size_t at = piece->trails[i].number << (log - BYTE_LOG);
+		uint32_t leaf =
+			packed_at(nodes, at, log) & packed_mask(log) >> 1;
+		int32_t value = (int32_t)leaf - 1;
 
-		values[i] = pick(leaf, leaf, fallback + 1) - 1;
+		values[i] = value < 0 ? fallback : (uint32_t)value;
 	}
 }
 
@@ -189,7 +207,9 @@ static uint32_t follow_marks(const struct layout *layout,
 		size_t i = piece->places[m];
 
 		values[i]++;
-		chase_add(&chase, family, address_of_ipv4(piece->words[i]),
+		chase_add(&chase, family,
+			  address_load(piece->addresses + i * ADDRESS_SIZE,
+				       IPV4_BITS),
 			  &values[i]);
 	}
 	fetches = chase_end(&chase, family);
@@ -210,8 +230,8 @@ struct batch_counts lookup_hinted(const struct layout *layout,
 	for (size_t at = 0; at < count; at += PIECE) {
 		piece.count = MIN(count - at, PIECE);
 		piece.marked = 0;
-		read_index(layout, &piece, bytes + at * ADDRESS_SIZE);
-		choose_buckets(layout, &piece);
+		piece.addresses = bytes + at * ADDRESS_SIZE;
+		read_index(layout, &piece);
 		read_leaves(layout, &piece, fallback, values + at);
 		counts.fetches += follow_marks(layout, &piece, values + at);
 	}

@@ -131,6 +131,15 @@ staged(bool ipv4, const struct region_header *region, const void *addresses,
 			     habit);
 }
 
+hot_inline bool can_run_hinted(void)
+{
+#ifdef __x86_64__
+	return __builtin_cpu_supports("popcnt");
+#else
+	return true;
+#endif
+}
+
 struct batch_counts lookup_scalar_ipv4(const struct region_header *region,
 				       const void *addresses, size_t count,
 				       uint32_t *values, struct habit *habit)
@@ -140,7 +149,7 @@ struct batch_counts lookup_scalar_ipv4(const struct region_header *region,
 	if (count < MIN_STAGED)
 		return one_by_one(&family_ipv4, region, addresses, count,
 				  values);
-	if (layout->hint && is_usual(layout))
+	if (layout->hint && is_usual(layout) && can_run_hinted())
 		return lookup_hinted(layout, addresses, count, values);
 	return staged(true, region, addresses, count, values, habit);
 }

@@ -93,8 +93,8 @@ static size_t check_batch(const struct model *model, enum traffic traffic,
 
 static void check_traffic(const struct model *model, enum traffic traffic)
 {
-	static const size_t sizes[] = { 1,   4,	  17,  127,  128,
-					255, 256, 257, 1024, 2500 };
+	static const size_t sizes[] = { 1,   4,	  17,  32,  33,	  127,
+					128, 255, 256, 257, 1024, 2500 };
 	size_t misses = 0;
 	size_t done = 0;
 

@@ -116,7 +116,9 @@ static void make_stale(struct layout *layout, const struct hashed *h)
 /* The region's copy ends at a page that cannot be read. */
 START_TEST(a_stale_read_stays_in_the_region)
 {
-	struct hashfib_opts opts = variant_opts(_i);
+	struct hashfib_opts opts = variant_opts(0);
+	/* The third round is IPv4 again, in a table with kernels of its own. */
+	bool hinted = _i == 2;
 	size_t page = sysconf(_SC_PAGESIZE);
 	uint8_t addresses[BATCH * ADDRESS_BYTES];
 	uint32_t values[BATCH];
@@ -126,7 +128,9 @@ START_TEST(a_stale_read_stays_in_the_region)
 	char *copy;
 	char *map;
 
-	model_init(&model, variant_family(_i), &opts, 2);
+	model_init(&model, variant_family(_i % 2), &opts, 2);
+	if (hinted)
+		model_add_fillers(&model, 1 << 20);
 	model.prefixes[0].length = model.width == 32 ? 24 : 48;
 	model.prefixes[1].length = model.width;
 	for (size_t i = 0; i < model.count; i++) {
@@ -136,6 +140,8 @@ START_TEST(a_stale_read_stays_in_the_region)
 		fill_from(prefix->bytes, 0, prefix->length, true);
 		ck_assert_int_eq(model_set(&model, i, 1 << 20), 0);
 	}
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	ck_assert_int_eq(hashed_of(&model)->layout->hint != 0, hinted);
 	size = model.fib->published->size;
 	mapped = ROUND_UP(size, page);
 	map = mmap(NULL, mapped + page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS,
@@ -150,7 +156,7 @@ START_TEST(a_stale_read_stays_in_the_region)
 		model.reader->bulk((struct region_header *)copy, addresses,
 				   BATCH, values, &model.reader->habit);
 		/* All ones: it read the spare room after the nodes. */
-		ck_assert_uint_eq(values[0], UINT32_MAX - 1);
+		ck_assert_uint_eq(values[0], (UINT32_MAX >> hinted) - 1);
 	}
 	munmap(map, mapped + page);
 	model_free(&model);
@@ -164,6 +170,6 @@ Suite *make_suite(void)
 
 	tcase_add_test(tcase, long_keys_with_one_tag_stay_apart);
 	tcase_add_test(tcase, nodes_beyond_the_smallest_unit);
-	tcase_add_loop_test(tcase, a_stale_read_stays_in_the_region, 0, 2);
+	tcase_add_loop_test(tcase, a_stale_read_stays_in_the_region, 0, 3);
 	return suite;
 }
