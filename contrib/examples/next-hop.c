@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Prints the next hop that the router gives each IPv4 address.  It is C and
- *C++.
+ * Prints the next hop that the router gives each IPv4 address.  It builds as C
+ * and as C++.
  *
  *	cc next-hop.c $(pkg-config --cflags --libs hashfib) -o next-hop
  *	./next-hop /run/hashfib 192.0.2.1 198.51.100.1
