@@ -82,7 +82,8 @@ class Daemon:
     """A routing daemon of our own: Debian builds FRR without sharpd.
 
     A next hop is a gateway on one of the router's links 10.0.N.0/24 and
-    2001:db8:N::/64.  zebra takes the routes out when the daemon leaves.
+    2001:db8:N::/64.  zebra takes the routes out when the daemon leaves, and
+    every group of its protocol, so two daemons need two protocols.
     """
 
     HAS_NEXT_HOPS, HAS_DISTANCE, HAS_GROUP = 0x01, 0x02, 0x80
@@ -93,16 +94,15 @@ class Daemon:
     # Well inside the ids that zebra leaves to daemons.
     GROUPS = 200_000_000
 
-    def __init__(self, router, instance=0):
-        self.protocol = libfrr().proto_name2num(b"sharp")
-        self.instance = instance
+    def __init__(self, router, protocol="sharp"):
+        self.protocol = libfrr().proto_name2num(protocol.encode())
         self.links = {link["ifname"]: link["ifindex"]
                       for link in json.loads(router.shell("ip -j link"))}
         self.resilient = release() >= (8, 5)
         self.socket = connect(router, "zserv.api")
         self._write = self.socket.sendall
         threading.Thread(target=self._discard, daemon=True).start()
-        self._send("HELLO", struct.pack("!BHIH", self.protocol, instance, 0, 0))
+        self._send("HELLO", struct.pack("!BHIH", self.protocol, 0, 0, 0))
 
     def __enter__(self):
         return self
@@ -148,7 +148,7 @@ class Daemon:
     def _route(self, command, prefix, message, rest):
         prefix = ipaddress.ip_network(prefix)
         self._send(command, struct.pack(
-            "!BHIIBBB", self.protocol, self.instance, 0, message, self.UNICAST,
+            "!BHIIBBB", self.protocol, 0, 0, message, self.UNICAST,
             self.FAMILY[prefix.version], prefix.prefixlen)
             + prefix.network_address.packed[:(prefix.prefixlen + 7) // 8]
             + rest)

@@ -227,7 +227,7 @@ def test_storm(idle_router, tmp_path):
     router.start(flags=["--vrfwnetns"])
     bgp.start_bgpd(router)
     over = threading.Event()
-    with Daemon(router) as daemon, Daemon(router, instance=1) as pins, \
+    with Daemon(router) as daemon, Daemon(router, "babel") as pins, \
             Session(router) as session, \
             concurrent.futures.ThreadPoolExecutor() as pool:
         storm = Storm(router, daemon, table)
