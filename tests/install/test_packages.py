@@ -107,6 +107,7 @@ def test_manual_has_every_word_of_the_help(root):
     ("lookup --li", ["--live"]),
     ("lookup --live -N -", []),
     ("nope --", []),
+    ("help --", []),
 ])
 def test_completion(root, words, expected):
     script = f"""
