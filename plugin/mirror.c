@@ -348,20 +348,34 @@ bool mirror_is_busy(void)
 	return false;
 }
 
+struct visit {
+	struct mirror *mirror;
+	struct table *table;
+	bool was_open;
+};
+
 /* Takes the lock and opens a table for a command; end_visit() must follow. */
 static int begin_visit(const struct mirror_id *id, enum mirror_family family,
-		       struct mirror **mirror)
+		       struct visit *visit)
 {
 	pthread_mutex_lock(&lock);
 	meter_waive(true);
-	*mirror = get_mirror(id);
-	return *mirror ? table_open(&(*mirror)->tables[family], family)
-		       : -ENOMEM;
+	visit->mirror = get_mirror(id);
+	if (!visit->mirror)
+		return -ENOMEM;
+	visit->table = &visit->mirror->tables[family];
+	visit->was_open = visit->table->fib != NULL;
+	return table_open(visit->table, family);
 }
 
-static void end_visit(struct mirror *mirror)
+static void end_visit(const struct visit *visit)
 {
-	put_mirror(mirror);
+	/* The room under a cap is for routes. */
+	if (visit->mirror && !visit->was_open && settings.max_memory) {
+		hashfib_free(visit->table->fib);
+		visit->table->fib = NULL;
+	}
+	put_mirror(visit->mirror);
 	meter_waive(false);
 	pthread_mutex_unlock(&lock);
 }
@@ -414,15 +428,14 @@ struct mirror_id *mirror_list(size_t *count)
 int mirror_snapshot(const struct mirror_id *id, enum mirror_family family,
 		    struct mirror_snapshot *snapshot)
 {
-	struct mirror *mirror;
-	int error = begin_visit(id, family, &mirror);
+	struct visit visit;
+	int error = begin_visit(id, family, &visit);
 
 	if (!error) {
-		snapshot->status = status_of(&mirror->tables[family]);
-		error = hashfib_stats(mirror->tables[family].fib,
-				      &snapshot->report);
+		snapshot->status = status_of(visit.table);
+		error = hashfib_stats(visit.table->fib, &snapshot->report);
 	}
-	end_visit(mirror);
+	end_visit(&visit);
 	return error;
 }
 
@@ -430,14 +443,14 @@ int mirror_lookup(const struct mirror_id *id, const struct prefix *address,
 		  struct mirror_answer *answer)
 {
 	enum mirror_family family = mirror_family_of(address);
-	struct mirror *mirror;
-	int error = begin_visit(id, family, &mirror);
+	struct visit visit;
+	int error = begin_visit(id, family, &visit);
 
 	if (!error) {
-		answer->status = status_of(&mirror->tables[family]);
-		error = table_look_up(&mirror->tables[family], address, answer);
+		answer->status = status_of(visit.table);
+		error = table_look_up(visit.table, address, answer);
 	}
-	end_visit(mirror);
+	end_visit(&visit);
 	return error;
 }
 

@@ -18,7 +18,7 @@ enum manual_resetup {
 };
 
 struct table {
-	/* Made with the first route, or the first look at it. */
+	/* Made with the first route; without a cap, with the first look too. */
 	struct hashfib *fib;
 	struct hopsets sets;
 	int error;

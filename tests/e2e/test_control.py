@@ -83,6 +83,21 @@ def test_recovery_from_the_cap(idle_router):
         expect_every_route(router)
 
 
+def test_reports_take_no_room_under_the_cap(router):
+    """They give figures for each table's unused family too."""
+    router.ip(*(f"route add 192.0.2.0/24 via 10.0.1.2 table {1000 + i}"
+                for i in range(20)))
+    eventually(lambda: router.route("192.0.2.1", "table 1019") is not None, True)
+    router.vtysh("hashfib resetup")
+    cap = router.counted_memory() * 3 // 2
+    router.vtysh(f"hashfib resetup max-memory {cap}")
+    for command in ("show hashfib vrf all", "show hashfib lookup ::1 vrf all"):
+        router.vtysh(command)
+        assert router.counted_memory() < cap
+    router.ip("route add 198.51.100.0/24 via 10.0.2.2")
+    router.expect("198.51.100.1", "198.51.100.0/24", "10.0.2.2 eth2")
+
+
 def test_bad_settings_change_nothing(router):
     with Session(router) as session:
         for words, cause in (("engine nope", "engine nope: expected"),
