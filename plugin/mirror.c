@@ -25,7 +25,8 @@ DECLARE_RBTREE_UNIQ(mirrors, struct mirror, item, compare_mirrors);
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct mirrors_head mirrors = INIT_RBTREE_UNIQ(mirrors);
 static bool is_open;
-static bool rebuilding;
+/* A rebuild has emptied a table, which any new mirror may stand for. */
+static bool refilling;
 
 /*
  * Set when a route came for a table whose mirror could not be made.  Which one
@@ -47,6 +48,11 @@ static struct table *find_table(const struct route_key *key)
 	struct mirror *mirror = find_mirror(&key->id);
 
 	return mirror ? &mirror->tables[mirror_family_of(&key->prefix)] : NULL;
+}
+
+static bool is_filling(const struct table *table)
+{
+	return refilling && !table->kept;
 }
 
 /* Outside the cap, so that a table past it can be marked out of sync. */
@@ -177,7 +183,7 @@ void mirror_correct(const struct route_key *key, const struct hops *hops)
 		error = update(key, hops);
 		/* The update may have made the mirror, or freed it. */
 		table = find_table(key);
-		if (table && (!rebuilding || table->kept))
+		if (table && !is_filling(table))
 			table->corrections++;
 	}
 	pthread_mutex_unlock(&lock);
@@ -242,8 +248,11 @@ void mirror_drop(const struct mirror_id *id, enum mirror_family family)
 
 	pthread_mutex_lock(&lock);
 	mirror = find_mirror(id);
-	if (mirror)
+	if (mirror) {
 		table_empty(&mirror->tables[family]);
+		/* It has all of zebra's routes, which are none. */
+		mirror->tables[family].kept = true;
+	}
 	put_mirror(mirror);
 	pthread_mutex_unlock(&lock);
 }
@@ -251,30 +260,34 @@ void mirror_drop(const struct mirror_id *id, enum mirror_family family)
 void mirror_begin_rebuild(const struct settings *wanted, bool afresh)
 {
 	struct mirror *mirror;
+	bool was_refilling;
 
 	pthread_mutex_lock(&lock);
+	was_refilling = refilling;
 	settings = *wanted;
 	afresh |= settings.max_memory && meter_used() > settings.max_memory;
 	frr_each_safe(mirrors, &mirrors, mirror) {
 		for (int family = 0; family < MIRROR_FAMILIES; family++) {
 			struct table *table = &mirror->tables[family];
 
-			if (afresh || table->error)
+			if (afresh || table->error) {
 				table_empty(table);
-			else if (!rebuilding)
+				refilling = true;
+			} else if (!was_refilling) {
 				table->kept = true;
+			}
 		}
 		put_mirror(mirror);
 	}
+	refilling |= lost_error != 0;
 	lost_error = 0;
-	rebuilding = true;
 	pthread_mutex_unlock(&lock);
 }
 
 void mirror_end_rebuild(void)
 {
 	pthread_mutex_lock(&lock);
-	rebuilding = false;
+	refilling = false;
 	pthread_mutex_unlock(&lock);
 	resetups_start_all();
 }
@@ -382,7 +395,7 @@ static void end_visit(const struct visit *visit)
 
 static struct mirror_status status_of(const struct table *table)
 {
-	bool filling = rebuilding && !table->kept;
+	bool filling = is_filling(table);
 
 	return (struct mirror_status){
 		.fault = table->error ? hashfib_strerror(table->error)
@@ -478,7 +491,7 @@ void mirror_close(void)
 
 	pthread_mutex_lock(&lock);
 	is_open = false;
-	rebuilding = false;
+	refilling = false;
 	lost_error = 0;
 	while ((mirror = mirrors_first(&mirrors)))
 		free_mirror(mirror);

@@ -35,6 +35,16 @@ def test_resetup_keeps_a_sound_table(router):
     expect_every_route(router)
 
 
+def test_empty_tables_stay_in_sync_through_a_resetup(router):
+    add_routes(router)
+    expect_every_route(router)
+    with Session(router) as waiting, Session(router) as other:
+        waiting.send("hashfib resetup")
+        while not waiting.has_answer():
+            for table in (100, 101):
+                assert other.json(f"show hashfib table {table}")["ipv6"]["inSync"]
+
+
 def test_resetup_ends_without_updates(idle_router):
     """The deletion that halves a table begins one, of several steps."""
     router = idle_router
