@@ -8,6 +8,8 @@
 #include "builds.h"
 
 #define INACTIVE "inactive: "
+#define REPEATED "dplane_hashfib is named again; only the first -M counts"
+#define MAX_MENTIONS 8
 
 static int load(void);
 
@@ -17,8 +19,43 @@ static struct frrmod_info info = {
 	.version = HASHFIB_MODULE_VERSION,
 	.init = load,
 };
-static union _frrmod_runtime_u self = { .r.info = &info };
-struct frrmod_runtime *frr_module = &self.r;
+static const struct frrmod_info repeated_info = {
+	.name = "dplane_hashfib",
+	.version = HASHFIB_MODULE_VERSION,
+	.description = INACTIVE REPEATED,
+};
+
+/*
+ * zebra exits if `frr_module` leads to a module that it has loaded, so each -M
+ * is offered its own.  Here, that name could mean another module's symbol.
+ */
+static union _frrmod_runtime_u mentions[MAX_MENTIONS] = { { .r.info = &info } };
+static struct frrmod_runtime *offered = &mentions[0].r;
+extern struct frrmod_runtime *frr_module __attribute__((alias("offered")));
+
+/* Returns the one that zebra is loading. */
+static struct frrmod_runtime *take_mention(void)
+{
+	static size_t taken;
+	struct frrmod_runtime *self = offered;
+
+	if (++taken < MAX_MENTIONS) {
+		offered = &mentions[taken].r;
+		offered->info = &info;
+	}
+	return self;
+}
+
+/* From this file or from a copy, such as a build tree's. */
+static bool is_loaded(void)
+{
+	struct frrmod_runtime **list = dlsym(RTLD_DEFAULT, "frrmod_list");
+
+	for (struct frrmod_runtime *at = list ? *list : NULL; at; at = at->next)
+		if (strcmp(at->info->name, info.name) == 0)
+			return true;
+	return false;
+}
 
 /* As in settings.c, the last one counts. */
 static bool is_strict(const char *options)
@@ -59,7 +96,7 @@ __attribute__((format(printf, 1, 2))) static void report(const char *format,
 	va_end(args);
 }
 
-static int load(void)
+static int start_build(const struct frrmod_runtime *self)
 {
 	static char description[sizeof(INACTIVE) + BUILDS_WHY_SIZE] = INACTIVE;
 	char *why = description + strlen(INACTIVE);
@@ -70,16 +107,27 @@ static int load(void)
 		struct frrmod_runtime *build = *entry;
 
 		info.description = build->info->description;
-		build->load_name = self.r.load_name;
-		build->load_args = self.r.load_args;
+		build->load_name = self->load_name;
+		build->load_args = self->load_args;
 		return build->info->init();
 	}
-	if (is_strict(self.r.load_args)) {
+	if (is_strict(self->load_args)) {
 		report("hashfib: %s; stopping zebra, as strict=on asks", why);
 		return -1;
 	}
 	report("hashfib: inactive: %s; routing is not affected", why);
 	/* `show modules` prints it, for as long as zebra runs. */
 	info.description = description;
+	return 0;
+}
+
+static int load(void)
+{
+	struct frrmod_runtime *self = take_mention();
+
+	if (!is_loaded())
+		return start_build(self);
+	report("hashfib: " REPEATED);
+	self->info = &repeated_info;
 	return 0;
 }

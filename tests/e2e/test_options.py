@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from harness import eventually
+from harness import MODULE, STAGE, eventually
 
 
 def expect_routing(router):
@@ -44,6 +44,18 @@ def test_bad_option(idle_router, options, cause):
     assert reason in router.vtysh("show hashfib", check=False)
     data = json.loads(router.yang())["hashfib:hashfib"]
     assert (data["active"], data["inactive-reason"]) == (False, reason)
+
+
+@pytest.mark.parametrize("folder", [STAGE, "/run/copy"])
+def test_module_that_is_named_again(idle_router, folder):
+    router = idle_router
+    router.shell(f"cp -a {STAGE} /run/copy")
+    router.start("max-memory=64M", ["-M", f"{folder}/{MODULE}:max-memory=1"] * 2)
+    expect_routing(router)
+    router.expect("192.0.2.1", "192.0.2.0/24", "10.0.1.2 eth1")
+    assert router.show()["maxMemoryBytes"] == 64 << 20
+    assert "only the first -M counts" in router.log()
+    assert router.vtysh("show modules").count("only the first -M counts") == 2
 
 
 def test_strict(idle_router):
