@@ -147,7 +147,7 @@ static void log_failure(const struct route_key *key, int error)
 	char prefix[PREFIX_STRLEN];
 
 	zlog_err(
-		"hashfib: %s table %u of VRF %u is out of sync from %s on: %s; routing is not affected, and `hashfib resetup` rebuilds it",
+		"hashfib: %s table %u of VRF %u is out of sync from %s on: %s; routing is not affected, and `hashfib resetup [max-memory SIZE]` rebuilds it",
 		key->prefix.family == AF_INET ? "IPv4" : "IPv6", key->id.table,
 		key->id.vrf, prefix2str(&key->prefix, prefix, sizeof(prefix)),
 		hashfib_strerror(error));

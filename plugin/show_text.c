@@ -39,6 +39,12 @@ static struct render_out indented(struct vty *vty)
 	};
 }
 
+static const char *remedy(void)
+{
+	return settings.max_memory ? "; see `hashfib resetup max-memory SIZE`"
+				   : "; see `hashfib resetup`";
+}
+
 static void print_title(struct vty *vty, const struct mirror_id *id,
 			const char *subject, const struct mirror_status *status)
 {
@@ -46,7 +52,7 @@ static void print_title(struct vty *vty, const struct mirror_id *id,
 		id->table, subject);
 	if (status->fault)
 		vty_out(vty, "  OUT OF SYNC with zebra: %s%s\n", status->fault,
-			status->rebuilding ? "" : "; see `hashfib resetup`");
+			status->rebuilding ? "" : remedy());
 }
 
 static void print_encap(struct vty *vty, const struct hop *hop)
@@ -164,6 +170,8 @@ static void print_figures(const struct render_out *out, const struct view *view,
 			  const struct mirror_snapshot *snapshot,
 			  const struct share_snapshot *share)
 {
+	struct render_out figures = *out;
+
 	show_share_fault(out, share);
 	if (view->health)
 		show_health(out, snapshot);
@@ -172,7 +180,8 @@ static void print_figures(const struct render_out *out, const struct view *view,
 		show_share_summary(out, share);
 		return;
 	}
-	render_text(out, snapshot->report, view->groups);
+	figures.faulty = snapshot->status.fault != NULL;
+	render_text(&figures, snapshot->report, view->groups);
 	if (render_chosen(view->groups, "lookups"))
 		show_share_readers(out, share);
 }

@@ -43,6 +43,8 @@ struct render_out {
 		__attribute__((format(printf, 2, 3)));
 	void *arg;
 	int indent;
+	/* The table has a fault that its figures do not show. */
+	bool faulty;
 };
 
 /* Aligned text: each group but "" after a blank line and under a heading. */

@@ -99,7 +99,7 @@ static void print_health(const struct render_out *out,
 			out,
 			"Strained: keys without a place forced %s re-setup%s.",
 			render_count(forced).text, forced == 1 ? "" : "s");
-	else
+	else if (!out->faulty)
 		render_line(out,
 			    "Healthy: no failed update, no forced re-setup.");
 	if (capacity)
