@@ -14,8 +14,10 @@
 #define TIME_COLUMN ((int)sizeof("2026-05-11T08:00:00Z "))
 #define COMPARISON_ROW "%-26s %13s %13s"
 
-static const struct render_out outer = { output_print, NULL, INDENT };
-static const struct render_out inner = { output_print, NULL, 2 * INDENT };
+static const struct render_out outer = { .print = output_print,
+					 .indent = INDENT };
+static const struct render_out inner = { .print = output_print,
+					 .indent = 2 * INDENT };
 
 static void print_count(const struct render_out *out, const char *label,
 			uint64_t count)
