@@ -6,9 +6,6 @@
 #ifndef HASHFIB_ADDRESS_H
 #define HASHFIB_ADDRESS_H
 
-#include <endian.h>
-#include <string.h>
-
 #include "util.h"
 
 #define IPV4_BITS 32
@@ -25,8 +22,8 @@ hot_inline uint32_t ipv4_load(const void *bytes)
 {
 	uint32_t word;
 
-	memcpy(&word, bytes, sizeof(word));
-	return be32toh(word);
+	__builtin_memcpy(&word, bytes, sizeof(word));
+	return IS_BIG_ENDIAN ? word : __builtin_bswap32(word);
 }
 
 hot_inline struct address address_of_ipv4(uint32_t word)
@@ -40,8 +37,11 @@ hot_inline struct address address_load(const void *bytes, unsigned int width)
 
 	if (width == IPV4_BITS)
 		return address_of_ipv4(ipv4_load(bytes));
-	memcpy(halves, bytes, sizeof(halves));
-	return (struct address){ be64toh(halves[0]), be64toh(halves[1]) };
+	__builtin_memcpy(halves, bytes, sizeof(halves));
+	if (IS_BIG_ENDIAN)
+		return (struct address){ halves[0], halves[1] };
+	return (struct address){ __builtin_bswap64(halves[0]),
+				 __builtin_bswap64(halves[1]) };
 }
 
 static inline uint64_t top_bits(unsigned int count)

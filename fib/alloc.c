@@ -72,10 +72,11 @@ void memory_put(struct memory *memory, void *block, size_t size)
 	memory_refund(memory, MAX(size, 1));
 }
 
+/* A block that fills half a huge page is worth a whole one. */
 static size_t aligned_size(size_t size)
 {
 	size = ROUND_UP(size, CACHE_LINE);
-	return size < HUGE_PAGE ? size : ROUND_UP(size, HUGE_PAGE);
+	return size < HUGE_PAGE / 2 ? size : ROUND_UP(size, HUGE_PAGE);
 }
 
 /* Maps a huge page too much, and trims both ends to the boundary. */

@@ -38,17 +38,12 @@ struct tally {
 	enum figure mean;
 };
 
-/* What a kernel remembers of a reader's traffic.  No answer depends on it. */
-struct habit {
-	/* The addresses until it looks again. */
-	uint32_t lasts;
-	/* Whether most end in the direct table. */
-	bool sparse;
-};
-
 typedef struct batch_counts lookup_fn(const struct region_header *region,
 				      const void *addresses, size_t count,
-				      uint32_t *values, struct habit *habit);
+				      uint32_t *values);
+
+/* Stands in for hashfib_lookup(), and ends in reader_confirm() (handle.h). */
+typedef uint32_t single_fn(struct hashfib_reader *reader, const void *address);
 
 /* Why a table is set up again. */
 struct resetup {
@@ -100,7 +95,9 @@ struct engine_steps {
 	 */
 	int (*advance)(void *build, int64_t *work, struct engine_state **state);
 	void (*end)(void *build);
-	/* Takes in a route for which `update` asked for a re-setup, if it can.
+	/*
+	 * May be NULL.  Takes in a route for which `update` asked for a
+	 * re-setup, if it can.
 	 */
 	bool (*stash)(struct engine_state *state, const struct route *route);
 };
@@ -137,6 +134,9 @@ struct engine_ops {
 	/* NULL: an update waits for the whole of a re-setup. */
 	const struct engine_steps *steps;
 	lookup_fn *(*kernel)(const struct family *family, enum kernel kernel);
+	/* May be NULL.  A shorter way for one address in this region. */
+	single_fn *(*single)(const struct region_header *region,
+			     const struct family *family, enum kernel kernel);
 	void (*stats)(const struct engine_state *state,
 		      struct hashfib_report *report);
 	void (*explain)(const struct engine_state *state,
@@ -156,8 +156,14 @@ struct engine {
 	const struct hashfib_param_info *params;
 	size_t param_count;
 	const struct engine_ops *ops;
-	/* For the engines on the hashed front end. */
+	/* For the engines that are a placement scheme. */
 	const struct scheme *scheme;
+	/*
+	 * A bit for each parameter that `ops` has no use for.  A geometry that
+	 * sets one of them gets the `variant`, which has the same name.
+	 */
+	uint32_t variant_params;
+	const struct engine *variant;
 };
 
 /* By name, NULL being the default; NULL if there is none. */

@@ -29,10 +29,15 @@ struct family {
 /*
  * IPv4's /20s join the gate, so that one direct table of 19 bits and one
  * hashed level hold a whole Internet table.
- * A key has 4 marks in IPv4 and 128 in IPv6: as many as it has bits to spare.
+ * A mark stands for one leaf in IPv4, and for two in IPv6.
  */
-static const struct family family_ipv4 = { IPV4_BITS, 4, 20, 20, 2 };
+static const struct family family_ipv4 = { IPV4_BITS, 4, 20, 20, 4 };
 static const struct family family_ipv6 = { IPV6_BITS, 8, 40, 41, 7 };
+
+hot_inline bool is_ipv4(const struct family *family)
+{
+	return family->width == IPV4_BITS;
+}
 
 static inline unsigned int family_level(const struct family *family,
 					unsigned int length)

@@ -82,10 +82,12 @@ static int read_param(struct engine_env *env, const char *item, size_t length,
 	for (size_t i = 0; i < engine->param_count; i++) {
 		const char *name = engine->params[i].name;
 
-		if (!strncmp(name, item, name_length) && !name[name_length])
-			return read_value(&engine->params[i], item + skip,
-					  (int)(length - skip), &env->params[i],
-					  why);
+		if (strncmp(name, item, name_length) != 0 || name[name_length])
+			continue;
+		if (engine->variant_params >> i & 1)
+			env->engine = engine->variant;
+		return read_value(&engine->params[i], item + skip,
+				  (int)(length - skip), &env->params[i], why);
 	}
 	say(why, "%s has no parameter \"%.*s\"; it has", engine->info.name,
 	    (int)name_length, item);
@@ -154,6 +156,7 @@ void options_geometry(const struct engine_env *env, char *text, size_t size)
 
 	text[0] = '\0';
 	for (size_t i = 0; i < env->engine->param_count; i++)
-		say(&out, "%s%s=%u", i ? "," : "", env->engine->params[i].name,
-		    env->params[i]);
+		if (!(env->engine->variant_params >> i & 1))
+			say(&out, "%s%s=%u", out.used ? "," : "",
+			    env->engine->params[i].name, env->params[i]);
 }

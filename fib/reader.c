@@ -25,7 +25,8 @@ static const char *const kernel_names[KERNEL_COUNT] = {
 static enum kernel fastest_kernel(void)
 {
 #ifdef __x86_64__
-	if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2"))
+	if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi") ||
+	    !__builtin_cpu_supports("bmi2"))
 		return KERNEL_SCALAR;
 	if (__builtin_cpu_supports("avx512f") &&
 	    __builtin_cpu_supports("avx512bw"))
@@ -46,10 +47,9 @@ const char *hashfib_kernel_at(size_t index)
 
 static struct batch_counts find_nothing(const struct region_header *region,
 					const void *addresses, size_t count,
-					uint32_t *values, struct habit *habit)
+					uint32_t *values)
 {
 	(void)region;
-	(void)habit;
 	(void)addresses;
 	for (size_t i = 0; i < count; i++)
 		values[i] = HASHFIB_NO_ROUTE;
@@ -64,12 +64,25 @@ static lookup_fn *kernel_of(const struct hashfib_reader *reader,
 		       : find_nothing;
 }
 
+static uint32_t lookup_live(struct hashfib_reader *reader, const void *address)
+{
+	live_begin_call(reader->live);
+	return reader->single(reader, address);
+}
+
+static void use_single(struct hashfib_reader *reader, single_fn *single)
+{
+	reader->single = single;
+	reader->lookup = reader->live ? lookup_live : single;
+}
+
 void reader_use_engine(struct hashfib_reader *reader,
 		       const struct engine *engine)
 {
 	reader->engine = engine;
-	reader->single = kernel_of(reader, KERNEL_SCALAR);
+	reader->scalar = kernel_of(reader, KERNEL_SCALAR);
 	reader->bulk = kernel_of(reader, reader->kernel);
+	use_single(reader, reader_lookup);
 }
 
 void reader_init(struct hashfib_reader *reader, const struct family *family,
@@ -78,7 +91,6 @@ void reader_init(struct hashfib_reader *reader, const struct family *family,
 	reader->family = family;
 	reader->address_size = family->width / 8;
 	reader->kernel = fastest_kernel();
-	reader->habit = (struct habit){ 0 };
 	reader_use_engine(reader, engine);
 }
 
@@ -87,7 +99,7 @@ int hashfib_reader_set_kernel(struct hashfib_reader *reader, const char *name)
 	for (enum kernel k = fastest_kernel(); name && k < KERNEL_COUNT; k++) {
 		if (!strcmp(name, kernel_names[k])) {
 			reader->kernel = k;
-			reader->bulk = kernel_of(reader, k);
+			reader_use_engine(reader, reader->engine);
 			return 0;
 		}
 	}
@@ -164,12 +176,7 @@ static void hold_published(struct hashfib_reader *reader)
 		__atomic_store_n(&reader->held, region, __ATOMIC_SEQ_CST);
 	} while (region != __atomic_load_n(published, __ATOMIC_SEQ_CST));
 	reader->header = region->header;
-}
-
-/* Only the reader's thread writes its counters; the writer reads them. */
-hot_inline void add(uint64_t *counter, uint64_t more)
-{
-	shared_store(counter, *counter + more);
+	use_single(reader, reader_lookup);
 }
 
 /* A region that is replaced during a call stays as it was, and so will do. */
@@ -189,45 +196,66 @@ hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 	uint64_t counter;
 
 	counter = shared_load(&reader->header->counter);
-	counts =
-		lookup(reader->header, addresses, size, values, &reader->habit);
+	counts = lookup(reader->header, addresses, size, values);
 	/* The kernel's loads all acquire, so none of them comes after this. */
 	if (unlikely(shared_load(&reader->header->counter) != counter)) {
-		add(&reader->counts.retries, 1);
+		reader_count(&reader->counts.retries, 1);
 		return false;
 	}
-	add(&reader->counts.hits, size - counts.misses);
-	add(&reader->counts.misses, counts.misses);
-	add(&reader->counts.fetches, counts.fetches);
+	reader_count(&reader->counts.hits, size - counts.misses);
+	reader_count(&reader->counts.misses, counts.misses);
+	reader_count(&reader->counts.fetches, counts.fetches);
 	if (unlikely(counts.own[0] || counts.own[1]))
 		for (size_t i = 0; i < OWN_COUNTS; i++)
-			add(&reader->counts.own[i], counts.own[i]);
+			reader_count(&reader->counts.own[i], counts.own[i]);
 	return true;
 }
 
-uint32_t hashfib_lookup(struct hashfib_reader *reader, const void *address)
+/*
+ * Lets the next single lookups take the engine's short way.  The counter is read
+ * before the region is found to be in force, so its replacement will show.
+ */
+static void prepare_single(struct hashfib_reader *reader)
+{
+	const struct engine *engine = reader->engine;
+
+	if (!engine || !engine->ops->single)
+		return;
+	reader->counter = shared_load(&reader->header->counter);
+	if (!reader->live && shared_load(&reader->fib->published) != reader->held)
+		use_single(reader, reader_lookup);
+	else if (reader->single == reader_lookup)
+		use_single(reader, engine->ops->single(reader->header,
+						       reader->family,
+						       reader->kernel));
+}
+
+uint32_t reader_lookup(struct hashfib_reader *reader, const void *address)
 {
 	uint32_t value;
 
 	begin_call(reader);
-	while (!try_batch(reader, reader->single, address, 1, &value))
+	while (!try_batch(reader, reader->scalar, address, 1, &value))
 		continue;
+	prepare_single(reader);
 	return value;
 }
 
-void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
-			 size_t count, uint32_t *values)
+uint32_t hashfib_lookup(struct hashfib_reader *reader, const void *address)
 {
-	const char *next = addresses;
-	size_t limit = MAX_BATCH;
+	return reader->lookup(reader, address);
+}
 
-	begin_call(reader);
+/* Shorter batches fit between the updates of a busy writer. */
+own_registers void look_up_in_batches(struct hashfib_reader *reader,
+				      const char *next, size_t count,
+				      uint32_t *values, size_t limit)
+{
 	while (count) {
 		size_t size = MIN(count, limit);
 		lookup_fn *lookup =
-			size < MIN_VECTOR_BATCH ? reader->single : reader->bulk;
+			size < MIN_VECTOR_BATCH ? reader->scalar : reader->bulk;
 
-		/* Shorter batches fit between the updates of a busy writer. */
 		if (!try_batch(reader, lookup, next, size, values)) {
 			limit = DIV_UP(size, 2);
 			continue;
@@ -237,6 +265,20 @@ void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
 		values += size;
 		count -= size;
 	}
+}
+
+void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
+			 size_t count, uint32_t *values)
+{
+	if (count == 1) {
+		*values = reader->lookup(reader, addresses);
+		return;
+	}
+	begin_call(reader);
+	if (count < MIN_VECTOR_BATCH || count > MAX_BATCH)
+		look_up_in_batches(reader, addresses, count, values, MAX_BATCH);
+	else if (!try_batch(reader, reader->bulk, addresses, count, values))
+		look_up_in_batches(reader, addresses, count, values, count / 2);
 }
 
 static bool is_held(struct hashfib *fib, const struct region *region)
@@ -275,6 +317,7 @@ void readers_publish(struct hashfib *fib, struct region *region)
 	if (home)
 		home->publish(home, region);
 	if (old) {
+		region_advance(old->header);
 		old->next = fib->retired;
 		fib->retired = old;
 		readers_reclaim(fib);

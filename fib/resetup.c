@@ -53,11 +53,32 @@ void resetup_abandon(struct hashfib *fib)
 	fib->env.store.steady = false;
 }
 
+static void note_refusal(struct hashfib *fib, int error)
+{
+	struct memory *memory = &fib->env.memory;
+
+	fib->refusal = (struct refusal){
+		.error = error,
+		.bytes = MAX(memory->refused, memory->bytes) - memory->bytes,
+		.patience = fib->env.store.routes / PATIENCE,
+	};
+}
+
 static void give_up(struct hashfib *fib, int error)
 {
 	resetup_abandon(fib);
 	fib->aside.error = error;
-	fib->aside.given_up = true;
+	note_refusal(fib, error);
+}
+
+/* Whether what made the last re-setup fail is still so. */
+static bool is_hopeless(struct hashfib *fib)
+{
+	const struct refusal *last = &fib->refusal;
+
+	if (last->error != -ENOMEM)
+		return last->error && last->patience;
+	return last->bytes && !memory_allows(&fib->env.memory, last->bytes);
 }
 
 static void take_over(struct hashfib *fib, struct engine_state *state,
@@ -66,9 +87,8 @@ static void take_over(struct hashfib *fib, struct engine_state *state,
 	struct engine_state *old = fib->state;
 
 	fib->state = state;
-	fib->refusal.patience = 0;
+	fib->refusal = (struct refusal){ 0 };
 	fib->aside.error = 0;
-	fib->aside.given_up = false;
 	fib->peak_routes = fib->env.store.routes;
 	readers_publish(fib, state->region);
 	if (old) {
@@ -85,6 +105,7 @@ static int set_up_now(struct hashfib *fib, const struct resetup *why)
 
 	resetup_abandon(fib);
 	readers_reclaim(fib);
+	fib->env.memory.refused = 0;
 	error = fib->env.engine->ops->setup(&fib->env, fib->state, why, &state);
 	if (!error)
 		take_over(fib, state, why, monotonic_ns() - started);
@@ -94,6 +115,7 @@ static int set_up_now(struct hashfib *fib, const struct resetup *why)
 static int begin_build(struct hashfib *fib)
 {
 	drop_build(fib);
+	fib->env.memory.refused = 0;
 	return fib->env.engine->ops->steps->begin(
 		&fib->env, fib->state, fib->aside.why, &fib->aside.build);
 }
@@ -113,10 +135,16 @@ static int begin_steps(struct hashfib *fib, const struct resetup *why)
 	return error;
 }
 
-/* Whether a re-setup is under way, after beginning one if that is possible. */
+/*
+ * Whether a re-setup is under way, after beginning one if that is possible.  A
+ * hopeless one is still tried now and then, since it may need less by now.
+ */
 static bool ensure_steps(struct hashfib *fib, const struct resetup *why)
 {
-	if (!fib->aside.why && fib->state->has_reserve && !fib->aside.given_up)
+	const struct refusal *last = &fib->refusal;
+
+	if (!fib->aside.why && fib->state->has_reserve &&
+	    (!last->patience || (last->bytes && !is_hopeless(fib))))
 		begin_steps(fib, why);
 	return fib->aside.why;
 }
@@ -124,8 +152,9 @@ static bool ensure_steps(struct hashfib *fib, const struct resetup *why)
 static bool stash(struct engine_state *state, const struct route *route,
 		  const struct resetup *why)
 {
-	if (!state->has_reserve ||
-	    !state->env->engine->ops->steps->stash(state, route))
+	const struct engine_steps *steps = state->env->engine->ops->steps;
+
+	if (!state->has_reserve || !steps->stash || !steps->stash(state, route))
 		return false;
 	state->due = why;
 	state->pressed = true;
@@ -160,7 +189,6 @@ static int build_on(struct hashfib *fib, int64_t work)
 {
 	const struct engine_steps *steps = fib->env.engine->ops->steps;
 	struct aside *aside = &fib->aside;
-	uint64_t counters[FIGURE_COUNT];
 	int error;
 
 	if (aside->build) {
@@ -170,23 +198,33 @@ static int build_on(struct hashfib *fib, int64_t work)
 		steps->end(aside->build);
 		aside->build = NULL;
 	}
-	/* The figures of updates leave re-setups out. */
-	memcpy(counters, fib->env.counters, sizeof(counters));
-	error = catch_up(fib, &work);
-	memcpy(fib->env.counters, counters, sizeof(counters));
-	return error;
+	return catch_up(fib, &work);
+}
+
+/* Whether the build can begin again with a better chance after `error`. */
+static bool may_begin_again(struct aside *aside, int error)
+{
+	if (error != -ENOMEM || !aside->why->enlarge)
+		return error == -ESTALE;
+	aside->tight = (struct resetup){ aside->why->cause, aside->why->reason, false };
+	aside->why = &aside->tight;
+	return true;
 }
 
 static void take_step(struct hashfib *fib, int64_t paces)
 {
 	struct aside *aside = &fib->aside;
 	uint64_t started = monotonic_ns();
+	uint64_t counters[FIGURE_COUNT];
 	int error;
 
+	/* The figures of updates leave re-setups out. */
+	memcpy(counters, fib->env.counters, sizeof(counters));
 	/* One huge page can take 10 ms to fault in, on a virtual machine. */
 	fib->env.memory.small_pages = true;
 	error = build_on(fib, paces * aside->pace);
 	fib->env.memory.small_pages = false;
+	memcpy(fib->env.counters, counters, sizeof(counters));
 	aside->duration_ns += monotonic_ns() - started;
 	if (!error) {
 		struct region *region = aside->state->region;
@@ -199,7 +237,7 @@ static void take_step(struct hashfib *fib, int64_t paces)
 		resetup_abandon(fib);
 		return;
 	}
-	if (error == -ESTALE)
+	if (may_begin_again(aside, error))
 		error = begin_build(fib);
 	if (error && error != -EAGAIN)
 		give_up(fib, error);
@@ -238,43 +276,28 @@ int resetup_first(struct hashfib *fib)
 	return error;
 }
 
-/* Else each refused update would cost a pass over all the routes. */
-static bool is_hopeless(struct hashfib *fib, const struct resetup *why)
-{
-	const struct refusal *last = &fib->refusal;
-
-	if (!last->patience || last->why != why)
-		return false;
-	return last->error == -ENOSPC ||
-	       (last->bytes && !memory_allows(&fib->env.memory, last->bytes));
-}
-
 /* Without the room to grow, a tight fit may still take the update in. */
 int resetup_for(struct hashfib *fib, const struct route *route,
 		const struct resetup *why)
 {
 	struct resetup tight = { why->cause, why->reason, false };
-	struct memory *memory = &fib->env.memory;
-	int error;
+	bool in_steps = fib->state->has_reserve;
+	int error = fib->refusal.error;
 
-	if (is_hopeless(fib, why))
-		return fib->refusal.error;
+	/* Else each refused update would cost a pass over all the routes. */
+	if ((in_steps || fib->refusal.patience) && is_hopeless(fib)) {
+		if (!fib->state->due)
+			fib->state->due = why;
+		return error;
+	}
 	if (ensure_steps(fib, why) && stash(fib->state, route, why))
 		return 0;
 	if (why->enlarge && route->value != HASHFIB_NO_ROUTE &&
 	    !set_up_now(fib, why))
 		return 0;
-	memory->refused = 0;
 	error = set_up_now(fib, &tight);
-	if (!error)
-		return 0;
-	give_up(fib, error);
-	fib->refusal = (struct refusal){
-		.why = why,
-		.error = error,
-		.bytes = MAX(memory->refused, memory->bytes) - memory->bytes,
-		.patience = fib->env.store.routes / PATIENCE,
-	};
+	if (error)
+		give_up(fib, error);
 	return error;
 }
 
@@ -300,9 +323,11 @@ static void shrink_if_due(struct hashfib *fib)
 
 void resetup_after(struct hashfib *fib, const struct route *route)
 {
-	if (fib->aside.why)
+	if (fib->aside.why && route)
 		note_change(fib, route);
-	else if (!fib->state->due || !ensure_steps(fib, fib->state->due))
+	if (fib->state->due)
+		ensure_steps(fib, fib->state->due);
+	if (!fib->aside.why && route)
 		shrink_if_due(fib);
 	if (fib->aside.why)
 		take_step(fib, fib->state->pressed ? LONG_STEP : 1);

@@ -7,17 +7,18 @@
  * update.  The old state takes those updates, into its reserve or its stash.
  * They are also listed, and the new state is told of them before it takes over.
  * Should the old state run out of room all the same, that update waits for a
- * whole re-setup.
+ * whole re-setup.  But once a re-setup has failed for lack of memory, such an
+ * update is refused at once, for as long as that memory cannot be had.
  */
 #ifndef HASHFIB_RESETUP_H
 #define HASHFIB_RESETUP_H
 
 #include "engine.h"
 
-/* The last re-setup that an update asked for in vain. */
+/* The last re-setup that failed, unless one has succeeded since. */
 struct refusal {
-	const struct resetup *why;
 	int error;
+	/* For -ENOMEM, what it would have needed at least; 0 if not known. */
 	size_t bytes;
 	/* The updates until it is tried again, whatever its chances. */
 	size_t patience;
@@ -27,6 +28,8 @@ struct refusal {
 struct aside {
 	/* NULL unless one is under way. */
 	const struct resetup *why;
+	/* What `why` becomes when there is no memory for room to grow. */
+	struct resetup tight;
 	/* The engine's setup, and then its result. */
 	void *build;
 	struct engine_state *state;
@@ -37,8 +40,6 @@ struct aside {
 	uint64_t duration_ns;
 	/* The error that ended the last one, until a caller has been told. */
 	int error;
-	/* After a failure, updates begin no other until a setup succeeds. */
-	bool given_up;
 	/* The work (util.h) of the step that goes with an update. */
 	int64_t pace;
 };
@@ -49,7 +50,10 @@ int resetup_first(struct hashfib *fib);
 int resetup_for(struct hashfib *fib, const struct route *route,
 		const struct resetup *why);
 
-/* After each change: begins a re-setup that is due, and takes a step. */
+/*
+ * After each change, or with a NULL route after a refusal: begins a re-setup
+ * that is due, and takes a step.
+ */
 void resetup_after(struct hashfib *fib, const struct route *route);
 
 /* Drops any re-setup that is under way. */

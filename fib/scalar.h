@@ -19,12 +19,11 @@
 #define SCALAR_KERNEL(name, find, family)                                      \
 	static struct batch_counts name(const struct region_header *region,    \
 					const void *addresses, size_t count,   \
-					uint32_t *values, struct habit *habit) \
+					uint32_t *values) \
 	{                                                                      \
 		const uint8_t *next = addresses;                               \
 		struct batch_counts counts = { 0 };                            \
                                                                                \
-		(void)habit;                                                   \
 		for (size_t i = 0; i < count; i++) {                           \
 			values[i] = find(region, &(family),                    \
 					 address_load(next, (family).width),   \

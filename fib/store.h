@@ -13,6 +13,8 @@
 #ifndef HASHFIB_STORE_H
 #define HASHFIB_STORE_H
 
+#include <string.h>
+
 #include "family.h"
 #include "hashfib.h"
 #include "alloc.h"

@@ -135,8 +135,7 @@ static int apply(struct hashfib *fib, const struct route *route, uint32_t *old)
 	}
 	if (error || route->value == HASHFIB_NO_ROUTE)
 		store_trim(store, route);
-	if (!error)
-		resetup_after(fib, route);
+	resetup_after(fib, error ? NULL : route);
 	return error;
 }
 

@@ -9,6 +9,7 @@
 
 #define CACHE_LINE 64
 #define PERCENT 100
+#define IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
@@ -23,7 +24,12 @@
 #define own_registers static __attribute__((noinline))
 
 /* Every access to memory that the writer and a reader share. */
+#ifdef __bpf__
+/* BPF has no load that acquires; on x86 a plain load does. */
+#define shared_load(pointer) (*(const volatile __typeof__(*(pointer)) *)(pointer))
+#else
 #define shared_load(pointer) __atomic_load_n(pointer, __ATOMIC_ACQUIRE)
+#endif
 #define shared_store(pointer, value)                                           \
 	__atomic_store_n(pointer, value, __ATOMIC_RELEASE)
 
@@ -98,6 +104,20 @@ static inline unsigned int floor_log2(uint32_t word)
 	return WORD_BITS - 1 - __builtin_clz(word);
 }
 
+/* The set bits of a number below 2^16. */
+hot_inline unsigned int count_bits(uint32_t bits)
+{
+#if defined(__x86_64__) && !defined(__POPCNT__)
+	/* The baseline has no instruction for it, and GCC would call. */
+	bits -= bits >> 1 & 0x5555;
+	bits = (bits & 0x3333) + (bits >> 2 & 0x3333);
+	bits = (bits + (bits >> 4)) & 0x0f0f;
+	return (bits + (bits >> 8)) & 0x1f;
+#else
+	return __builtin_popcount(bits);
+#endif
+}
+
 static inline uint32_t packed_mask(unsigned int log)
 {
 	return UINT32_MAX >> (WORD_BITS - (1U << log));
@@ -127,7 +147,7 @@ hot_inline uint32_t packed_at(const void *words, size_t offset,
 	typedef uint16_t __attribute__((may_alias)) half_t;
 	const uint8_t *field;
 
-	if (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+	if (IS_BIG_ENDIAN)
 		offset ^= (WORD_BITS - (1U << log)) / 8;
 	field = (const uint8_t *)words + offset;
 	if (log == BYTE_LOG)

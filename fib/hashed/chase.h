@@ -5,8 +5,8 @@
 
 #include "hashed/layout.h"
 
-/* About as many as a core can have cache misses in flight. */
-#define CHASE_ROOM 64
+/* The addresses whose cache misses overlap. */
+#define CHASE_ROOM 12
 
 struct chased {
 	struct address address;

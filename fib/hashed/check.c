@@ -3,7 +3,7 @@
 #include "hashed/hashed.h"
 
 /* A release that changes what a lookup reads, or how, needs a new one. */
-#define LAYOUT_VERSION 1
+#define LAYOUT_VERSION 2
 
 /* Updates change only what comes before this. */
 #define DESCRIPTOR_AT offsetof(struct layout, shape)

@@ -20,8 +20,7 @@ static size_t cover(struct hashed *h, const struct route *route,
 			continue;
 		h->direct_lengths[entry] = with->length;
 		packed_set(leaves, entry, layout->leaf_log,
-			   leaf | (packed_get(leaves, entry, layout->leaf_log) &
-				   layout->hint));
+leaf);
 		written++;
 	}
 	return written;
@@ -38,14 +37,4 @@ size_t direct_delete(struct hashed *h, const struct route *route)
 					     route->prefix, route->length - 1);
 
 	return cover(h, route, &uncovered);
-}
-
-void direct_hint(struct hashed *h, struct address address, bool keyed)
-{
-	const struct layout *layout = h->layout;
-
-	packed_set((uint32_t *)h->layout + layout->direct_at,
-		   address_bits(address, 0, layout->direct_bits),
-		   layout->leaf_log,
-		   direct_leaf(layout, address) | (keyed ? layout->hint : 0));
 }

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The front end as an engine: its kernels and its figures. */
-#include <stdio.h>
-
 #include "hashed/stash.h"
+#include "setup_steps.h"
 
 static lookup_fn *hashed_kernel(const struct family *family, enum kernel kernel)
 {
@@ -17,18 +16,6 @@ static lookup_fn *hashed_kernel(const struct family *family, enum kernel kernel)
 	return kernels[kernel][is_ipv4(family)];
 }
 
-static void report_levels(const struct hashed *h, struct hashfib_report *report)
-{
-	char text[MAX_LEVELS * sizeof(" /120")] = " none";
-	int used = 0;
-
-	for (unsigned int i = 0; i < MAX_LEVELS; i++)
-		if (h->level_keys[i])
-			used += snprintf(text + used, sizeof(text) - used,
-					 " /%u", i * h->family->stride);
-	report_text(report, FIGURE_LEVELS, text + 1);
-}
-
 static void hashed_stats(const struct engine_state *state,
 			 struct hashfib_report *report)
 {
@@ -36,7 +23,7 @@ static void hashed_stats(const struct engine_state *state,
 	uint64_t unit = sizeof(uint32_t) << h->arena.unit_log;
 
 	report_number(report, FIGURE_DIRECT_BITS, h->layout->direct_bits);
-	report_levels(h, report);
+	levels_report(&h->levels, report);
 	report_number(report, FIGURE_LEAF_BITS, 1U << h->layout->leaf_log);
 	report_number(report, FIGURE_NODE_BYTES, h->arena.used * unit);
 	report_number(report, FIGURE_NODE_CAPACITY, h->arena.capacity * unit);
@@ -58,9 +45,6 @@ static void hashed_explain(const struct engine_state *state,
 	if (stash_answer(layout, h->family, address, way) != HASHFIB_NO_ROUTE) {
 		source = "stash";
 	} else if (way.leaf) {
-		/* Even if it only repeats the direct entry, it is what was
-		 * read.
-		 */
 		struct found found =
 			find_key(layout, h->family, address, way.level);
 
@@ -94,7 +78,7 @@ static const struct engine_steps hashed_steps = {
 const struct engine_ops hashed_ops = {
 	.expect = hashed_expect,
 	.steps = &hashed_steps,
-	.setup = hashed_setup,
+	.setup = setup_in_one_go,
 	.destroy = hashed_destroy,
 	.update = hashed_update,
 	.kernel = hashed_kernel,

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The hashed front end: longest-prefix match on any placement scheme.
+ * The node layout as an engine: longest-prefix match on any placement scheme.
  *
  * It collapses prefixes into keys and compresses their leaves, so that a whole
  * Internet table stays in the processor's cache, and has the scheme place the
@@ -22,10 +22,7 @@ struct hashed {
 	/* For each direct entry, the length of the prefix that fills it. */
 	uint8_t *direct_lengths;
 	unsigned int direct_bits;
-	/* For each entry of the guide, the keys at each long level. */
-	uint8_t *guide_counts;
-	unsigned int guide_bits;
-	uint32_t level_keys[MAX_LEVELS];
+	struct levels levels;
 	/* Percent of the geometry's size; above 100 where keys would not fit.
 	 */
 	uint32_t stretch;
@@ -36,8 +33,6 @@ struct hashed {
 extern const struct engine_ops hashed_ops;
 extern const struct engine_sharing hashed_sharing;
 
-int hashed_setup(struct engine_env *env, const struct engine_state *old,
-		 const struct resetup *why, struct engine_state **state);
 int hashed_begin(struct engine_env *env, const struct engine_state *old,
 		 const struct resetup *why, void **build);
 int hashed_advance(void *build, int64_t *work, struct engine_state **state);
@@ -49,21 +44,10 @@ enum figure hashed_update(struct engine_state *state, const struct route *route,
 void hashed_expect(const struct engine_state *state, const struct route *route);
 bool hashed_stash(struct engine_state *state, const struct route *route);
 
-/* Counts a key in or out; lookups skip the levels where there can be none. */
-void guide_count_key(struct hashed *h, struct address address,
-		     unsigned int level, int change);
-size_t guide_counts_size(const struct hashed *h);
-
 /* Both return the entries that they wrote. */
 size_t direct_insert(struct hashed *h, const struct route *route);
 size_t direct_delete(struct hashed *h, const struct route *route);
-/* Says whether a key lies under the entry of `address`. */
-void direct_hint(struct hashed *h, struct address address, bool keyed);
 
-/* Only for a hinted table of the usual geometry. */
-struct batch_counts lookup_hinted(const struct layout *layout,
-				  const void *addresses, size_t count,
-				  uint32_t *values);
 lookup_fn lookup_scalar_ipv4, lookup_scalar_ipv6;
 lookup_fn lookup_avx2_ipv4, lookup_avx2_ipv6;
 lookup_fn lookup_avx512_ipv4, lookup_avx512_ipv6;

@@ -159,14 +159,14 @@ hot_inline void load_ipv6(const uint8_t *addresses, vec *first, vec *second)
 
 struct batch_counts lookup_avx2_ipv4(const struct region_header *region,
 				     const void *addresses, size_t count,
-				     uint32_t *values, struct habit *habit)
+				     uint32_t *values)
 {
-	return lookup(&family_ipv4, region, addresses, count, values, habit);
+	return lookup(&family_ipv4, region, addresses, count, values);
 }
 
 struct batch_counts lookup_avx2_ipv6(const struct region_header *region,
 				     const void *addresses, size_t count,
-				     uint32_t *values, struct habit *habit)
+				     uint32_t *values)
 {
-	return lookup(&family_ipv6, region, addresses, count, values, habit);
+	return lookup(&family_ipv6, region, addresses, count, values);
 }

@@ -157,14 +157,14 @@ hot_inline void load_slot_pairs(const uint64_t *slots, const uint32_t *numbers,
 
 struct batch_counts lookup_avx512_ipv4(const struct region_header *region,
 				       const void *addresses, size_t count,
-				       uint32_t *values, struct habit *habit)
+				       uint32_t *values)
 {
-	return lookup(&family_ipv4, region, addresses, count, values, habit);
+	return lookup(&family_ipv4, region, addresses, count, values);
 }
 
 struct batch_counts lookup_avx512_ipv6(const struct region_header *region,
 				       const void *addresses, size_t count,
-				       uint32_t *values, struct habit *habit)
+				       uint32_t *values)
 {
-	return lookup(&family_ipv6, region, addresses, count, values, habit);
+	return lookup(&family_ipv6, region, addresses, count, values);
 }

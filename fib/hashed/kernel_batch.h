@@ -13,14 +13,6 @@
 #include "hashed/kernel_level.h"
 #include "hashed/stash.h"
 
-/* Asking the direct table first pays while so few of a sample go on. */
-#define SAMPLE 16
-#define SPARSE_EIGHTHS 5
-/* A sample reads cold lines, so it stands for this many addresses. */
-#define SAMPLE_LASTS 16384
-/* A shorter batch would wait longer for the direct table than it could gain. */
-#define MIN_SPARSE 128
-
 hot_inline unsigned int lane_count(mask m)
 {
 	return LANES == 1 ? lane_bits(m) : __builtin_popcount(lane_bits(m));
@@ -41,20 +33,15 @@ hot_inline void store_at(union lanes *lanes, size_t at, vec x)
 	memcpy(&lanes->lanes[at], &x, sizeof(x));
 }
 
-/* Packs the addresses whose entry has the `hint`, or without one, is 0. */
-hot_inline void pack(struct batch *batch, const struct family *family,
-		     uint32_t hint)
+/* Packs the addresses that have no leaf yet. */
+hot_inline void pack(struct batch *batch, const struct family *family)
 {
 	struct list *all = &batch->all;
-	const uint8_t *ahead = next_batch(batch, family);
 	size_t count = 0;
 
 	FOR_VECTORS(v, all) {
-		vec leaf = all->leaves.vectors[v];
-		mask chosen = hint ? has_any(leaf, splat(hint)) : is_zero(leaf);
+		mask chosen = is_zero(all->leaves.vectors[v]);
 
-		if (hint)
-			ask_for_addresses(ahead, family, v);
 		batch->packed[v] = chosen;
 		store_at(&batch->some.first, count,
 			 compress(chosen, all->first.vectors[v]));
@@ -94,25 +81,6 @@ hot_inline void settle_spare_lanes(struct list *all)
 		store_at(&all->leaves, all->count, splat(1));
 }
 
-/* In a hinted table, for traffic that mostly ends in the direct table. */
-hot_inline void direct_first(struct batch *batch, const struct family *family)
-{
-	uint32_t hint = batch->layout->hint;
-
-	probe_direct(batch->layout, &batch->all);
-	settle_spare_lanes(&batch->all);
-	pack(batch, family, hint);
-	probe_gate(batch, family, &batch->some);
-	unpack(batch);
-}
-
-/* For traffic that mostly ends in a key. */
-hot_inline void keys_first(struct batch *batch, const struct family *family)
-{
-	probe_gate(batch, family, &batch->all);
-	settle_spare_lanes(&batch->all);
-}
-
 hot_inline void longest_first(struct batch *batch, const struct family *family)
 {
 	uint32_t left = family_short_levels(family, batch->levels);
@@ -125,8 +93,8 @@ hot_inline void longest_first(struct batch *batch, const struct family *family)
 			batch->all.leaves.vectors[v] = splat(0);
 	}
 	settle_spare_lanes(&batch->all);
-	for (pack(batch, family, 0); left && batch->some.count;
-	     pack(batch, family, 0)) {
+	for (pack(batch, family); left && batch->some.count;
+	     pack(batch, family)) {
 		probe_shorter(batch, is_ipv4(family),
 			      family_take_level(family, &left));
 		unpack(batch);
@@ -174,84 +142,54 @@ hot_inline void store_first(uint32_t *values, vec x, size_t count)
 		values[i] = lanes[i];
 }
 
-hot_inline vec values_of(vec leaves, uint32_t leaf_max, uint32_t fallback)
+hot_inline vec values_of(vec leaves, uint32_t fallback)
 {
-	return choose(has_none(leaves, splat(leaf_max)), splat(fallback),
-		      (leaves & leaf_max) - 1);
+	return choose(is_zero(leaves), splat(fallback), leaves - 1);
 }
 
 /* Returns the misses. */
-hot_inline uint32_t store_values(const struct list *list, uint32_t leaf_max,
-				 uint32_t fallback, uint32_t *values)
+hot_inline uint32_t store_values(const struct list *list, uint32_t fallback, uint32_t *values)
 {
 	const vec *leaves = list->leaves.vectors;
 	size_t whole = list->count / LANES;
 	uint32_t misses = 0;
 
 	for (size_t v = 0; v < whole; v++) {
-		vec value = values_of(leaves[v], leaf_max, fallback);
+		vec value = values_of(leaves[v], fallback);
 
 		memcpy(values + v * LANES, &value, sizeof(value));
 	}
 	if (list->count % LANES)
 		store_first(values + whole * LANES,
-			    values_of(leaves[whole], leaf_max, fallback),
+			    values_of(leaves[whole], fallback),
 			    list->count % LANES);
 	if (fallback == HASHFIB_NO_ROUTE)
 		FOR_VECTORS(v, list)
 			misses += lane_count(
-				has_none(leaves[v], splat(leaf_max)));
+				is_zero(leaves[v]));
 	return misses;
-}
-
-/* The first few stand for the batch: a wrong guess only costs time. */
-hot_inline bool is_sparse(const struct layout *layout, struct list *list)
-{
-	size_t count = list->count;
-	size_t keyed = 0;
-
-	list->count = SAMPLE;
-	probe_direct(layout, list);
-	FOR_VECTORS(v, list)
-		keyed += lane_count(
-			has_any(list->leaves.vectors[v], splat(layout->hint)));
-	list->count = count;
-	return 8 * keyed <= (size_t)SPARSE_EIGHTHS * SAMPLE;
-}
-
-hot_inline bool seems_sparse(const struct layout *layout, struct list *list,
-			     struct habit *habit)
-{
-	if (habit->lasts < list->count)
-		*habit =
-			(struct habit){ SAMPLE_LASTS, is_sparse(layout, list) };
-	habit->lasts -= list->count;
-	return habit->sparse;
 }
 
 hot_inline struct batch_counts lookup(const struct family *family,
 				      const struct region_header *region,
-				      const void *addresses, size_t count,
-				      uint32_t *values, struct habit *habit)
+				      const uint8_t *addresses, size_t count,
+				      uint32_t *values)
 {
 	const struct layout *layout = (const struct layout *)region;
 	struct batch_counts counts = { 0 };
 	struct batch batch;
 
 	batch.layout = layout;
-	batch.addresses = addresses;
 	batch.levels = shared_load(&layout->levels);
 	batch.fetches = 0;
-	load_addresses(family, &batch.all, addresses, count);
-	if (!is_ipv4(family) || !layout->hint)
+	for (size_t done = 0; done < count; done += LIST_ROOM) {
+		batch.addresses = addresses + done * (family->width / 8);
+		load_addresses(family, &batch.all, batch.addresses,
+			       MIN(count - done, LIST_ROOM));
 		longest_first(&batch, family);
-	else if (count >= MIN_SPARSE && seems_sparse(layout, &batch.all, habit))
-		direct_first(&batch, family);
-	else
-		keys_first(&batch, family);
-	counts.misses =
-		store_values(&batch.all, layout->leaf_max,
-			     shared_load(&layout->default_value), values);
+		counts.misses += store_values(
+			&batch.all, shared_load(&layout->default_value), values + done);
+	}
 	counts.fetches = batch.fetches * layout->shape.choices;
 	return stash_heed(layout, family, addresses, count, values, counts);
 }

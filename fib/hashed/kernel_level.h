@@ -229,30 +229,19 @@ hot_inline vec node_offsets(const struct probe *p, vec nodes)
 	return (nodes & (node_limit(p->family) - 1)) << (p->l.unit_log + 2);
 }
 
-/*
- * From buckets, whose slots hold the word, to leaves' offsets.  In a hinted
- * table a key that is not found leads straight to the direct entry.
- */
-hot_inline void locate_ipv4(struct probe *p, bool hinted)
+/* From buckets, whose slots hold the word, to leaves' offsets. */
+hot_inline void locate_ipv4(struct probe *p)
 {
-	const struct layout *l = &p->l;
 	struct list *list = p->list;
-	uint32_t direct = (l->direct_at - l->nodes_at) * sizeof(uint32_t);
 
 	FOR_VECTORS(v, list) {
 		struct slot_lanes slot = read_buckets(p, v);
 		vec node = slot.high << (WORD_BITS - IPV4_NODE_SHIFT) |
 			   slot.low >> IPV4_NODE_SHIFT;
-		vec at = locate_leaves(
+
+		list->leaves.vectors[v] = locate_leaves(
 			p, v, node_offsets(p, node), slot.low,
 			leaf_indices(p->family, list, v, p->level));
-
-		if (hinted)
-			at = choose(is_zero(slot.high),
-				    direct + direct_offsets(
-						     l, list->first.vectors[v]),
-				    at);
-		list->leaves.vectors[v] = at;
 		ask_for(p->nodes, &list->leaves, v, 1);
 	}
 }
@@ -286,12 +275,10 @@ hot_inline void locate_ipv6(struct probe *p)
 hot_inline void probe_stages(struct probe *p)
 {
 	choose_buckets(p);
-	if (!is_ipv4(p->family))
-		locate_ipv6(p);
-	else if (p->level == p->family->gate && p->l.hint)
-		locate_ipv4(p, true);
+	if (is_ipv4(p->family))
+		locate_ipv4(p);
 	else
-		locate_ipv4(p, false);
+		locate_ipv6(p);
 	read_leaves(p->nodes, p->list, p->l.leaf_log);
 }
 

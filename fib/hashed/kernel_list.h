@@ -5,22 +5,21 @@
 
 #include "hashed/hashed.h"
 
-#define VECTORS (MAX_BATCH / LANES)
+/* The addresses that go through the levels together, in under 4 KB of stack. */
+#define LIST_ROOM 32
+#define VECTORS (LIST_ROOM / LANES)
 
 /* Packing stores and loads whole vectors, which needs room past the last. */
 union lanes {
 	vec vectors[VECTORS + 1];
-	uint32_t lanes[MAX_BATCH + LANES];
+	uint32_t lanes[LIST_ROOM + LANES];
 };
 
 struct list {
 	/* The addresses' first two words. */
 	union lanes first;
 	union lanes second;
-	/*
-	 * Between stages, where the next one reads.  After the last, the leaf,
-	 * with the hint if it is a direct entry.
-	 */
+	/* Between stages, where the next one reads; after the last, the leaf. */
 	union lanes leaves;
 	size_t count;
 };

@@ -7,15 +7,6 @@
 /* With fewer addresses, stages have nothing to overlap. */
 #define MIN_STAGED 4
 
-/* A row for each high nibble, in which `n` bits are set. */
-#define ROW(n)                                                                 \
-	(n), (n) + 1, (n) + 1, (n) + 2, (n) + 1, (n) + 2, (n) + 2, (n) + 3,    \
-		(n) + 1, (n) + 2, (n) + 2, (n) + 3, (n) + 2, (n) + 3, (n) + 3, \
-		(n) + 4
-const uint8_t bits_in_byte[] = { ROW(0), ROW(1), ROW(1), ROW(2), ROW(1), ROW(2),
-				 ROW(2), ROW(3), ROW(1), ROW(2), ROW(2), ROW(3),
-				 ROW(2), ROW(3), ROW(3), ROW(4) };
-
 typedef uint32_t vec;
 typedef bool mask;
 
@@ -80,7 +71,7 @@ hot_inline vec multiply_high(vec x, uint32_t factor)
 
 hot_inline vec count_low_bits(vec x)
 {
-	return count_starts(x);
+	return count_bits(x);
 }
 
 hot_inline void load_slot_pairs(const uint64_t *slots, const uint32_t *numbers,
@@ -123,42 +114,27 @@ hot_inline struct batch_counts one_by_one(const struct family *family,
 /* Apart, so that a single lookup does not pay for the batch's stack frame. */
 __attribute__((noinline)) static struct batch_counts
 staged(bool ipv4, const struct region_header *region, const void *addresses,
-       size_t count, uint32_t *values, struct habit *habit)
+       size_t count, uint32_t *values)
 {
-	return ipv4 ? lookup(&family_ipv4, region, addresses, count, values,
-			     habit)
-		    : lookup(&family_ipv6, region, addresses, count, values,
-			     habit);
-}
-
-hot_inline bool can_run_hinted(void)
-{
-#ifdef __x86_64__
-	return __builtin_cpu_supports("popcnt");
-#else
-	return true;
-#endif
+	return ipv4 ? lookup(&family_ipv4, region, addresses, count, values)
+		    : lookup(&family_ipv6, region, addresses, count, values);
 }
 
 struct batch_counts lookup_scalar_ipv4(const struct region_header *region,
 				       const void *addresses, size_t count,
-				       uint32_t *values, struct habit *habit)
+				       uint32_t *values)
 {
-	const struct layout *layout = (const struct layout *)region;
-
 	if (count < MIN_STAGED)
 		return one_by_one(&family_ipv4, region, addresses, count,
 				  values);
-	if (layout->hint && is_usual(layout) && can_run_hinted())
-		return lookup_hinted(layout, addresses, count, values);
-	return staged(true, region, addresses, count, values, habit);
+	return staged(true, region, addresses, count, values);
 }
 
 struct batch_counts lookup_scalar_ipv6(const struct region_header *region,
 				       const void *addresses, size_t count,
-				       uint32_t *values, struct habit *habit)
+				       uint32_t *values)
 {
 	if (count >= MIN_STAGED)
-		return staged(false, region, addresses, count, values, habit);
+		return staged(false, region, addresses, count, values);
 	return one_by_one(&family_ipv6, region, addresses, count, values);
 }

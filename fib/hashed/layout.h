@@ -1,20 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The region of the hashed front end, and how a lookup reads it.
+ * The region of the node layout, and how a lookup reads it.  A bucket has a slot
+ * for each key, as in the papers, and the slot leads to a node with the leaves.
  *
- *	header | stash | guide | index | buckets | nodes | direct table
+ *	header | stash | long levels | index | buckets | nodes | direct table
  *
  * Prefixes of up to `direct_bits` fill the direct table; the default route is
  * in the header.  Every other prefix belongs to one key (family.h), whose slot
  * leads to a node with that key's leaves.  A leaf is a value plus one, or 0 for
  * "no route here", which sends the lookup on to the next shorter level, the
  * direct table and the default route.  So an update touches one node.
- *
- * A large IPv4 table, whose only short level is the gate, is "hinted".  The top
- * bit of a direct entry says that a key lies beneath it, so that most of the
- * address space needs that one read.  And a key's leaves without a route of
- * their own repeat the direct entry, so that the rest need only the key; they
- * keep runs of their own, and so change in place with the entry.
  *
  * A node stores each run of equal leaves once.  A word describes 16 leaves:
  *
@@ -29,17 +24,14 @@
  * Up to the gate the tag is the key itself.  Beyond it the tag is a hash, and
  * the node begins with the whole key.  Node 0 is all zeroes, so a key that is
  * not found reads as "no route here" without a branch.
- *
- * Under a mark, the guide says which long levels to probe: an entry is the set
- * of the levels of the long keys whose /24 or /48 hashes to it.
  */
 #ifndef HASHFIB_HASHED_LAYOUT_H
 #define HASHFIB_HASHED_LAYOUT_H
 
 #include "engine.h"
+#include "levels.h"
 #include "place/shape.h"
 
-#define WORD_LEAVES_LOG 4
 #define WORD_LEAVES 16
 #define WORD_STARTS 0x7fffU
 #define WORD_RANK_SHIFT 16
@@ -47,7 +39,6 @@
 #define IPV4_MARKS_SHIFT 15
 #define IPV6_MARKS_SHIFT 24
 #define IPV6_NODE_WORDS 16
-#define GUIDE_ENTRY_LOG 4
 
 #define IPV4_NODE_SHIFT 19
 #define IPV4_TAG_SHIFT 42
@@ -69,8 +60,7 @@ struct layout {
 	uint32_t seeds[4];
 	uint64_t long_seed;
 	uint32_t leaf_log;
-	uint32_t leaf_max; /* the bits of a leaf, less the hint */
-	uint32_t hint;	 /* that bit of a direct entry, or 0 if there is none */
+	uint32_t leaf_max;
 	uint32_t escape; /* the leaf for a value in the stash, or 0 */
 	uint32_t stash_room;
 	uint32_t guide_bits;
@@ -84,11 +74,6 @@ struct layout {
 	uint32_t nodes_at;
 	uint32_t direct_at;
 };
-
-hot_inline bool is_ipv4(const struct family *family)
-{
-	return family->width == IPV4_BITS;
-}
 
 /* AP-Hash's preset, for which the kernels are compiled apart. */
 #define USUAL_BUCKET_SIZE 2
@@ -318,19 +303,6 @@ hot_inline struct found find_key(const struct layout *layout,
 			      address, level);
 }
 
-extern __attribute__((visibility("hidden"))) const uint8_t bits_in_byte[];
-
-/* The set bits of a number below 2^16. */
-hot_inline unsigned int count_starts(uint32_t bits)
-{
-#if defined(__x86_64__) && !defined(__POPCNT__)
-	/* The baseline has no instruction for it, and GCC would call. */
-	return bits_in_byte[bits & UINT8_MAX] + bits_in_byte[bits >> 8];
-#else
-	return __builtin_popcount(bits);
-#endif
-}
-
 /* The run that leaf `index`, of the word's 16, is in. */
 hot_inline unsigned int word_run(const struct family *family, uint32_t word,
 				 unsigned int index)
@@ -338,7 +310,7 @@ hot_inline unsigned int word_run(const struct family *family, uint32_t word,
 	uint32_t rank =
 		is_ipv4(family) ? 0 : word >> WORD_RANK_SHIFT & WORD_RANK_MASK;
 
-	return rank + count_starts(word & ((1U << index) - 1));
+	return rank + count_bits(word & ((1U << index) - 1));
 }
 
 hot_inline unsigned int marks_shift(const struct family *family)
@@ -349,7 +321,7 @@ hot_inline unsigned int marks_shift(const struct family *family)
 /* A mark stands for 2^this leaves. */
 hot_inline unsigned int mark_spread(const struct family *family)
 {
-	return family->stride - family->mark_bits;
+	return is_ipv4(family) ? 2 : 1;
 }
 
 hot_inline uint32_t word_mark(const struct family *family, unsigned int index)
@@ -381,18 +353,12 @@ hot_inline struct leaf slot_leaf(const struct layout *layout,
 	};
 }
 
-hot_inline uint32_t direct_entry(const struct layout *layout,
-				 struct address address)
+hot_inline uint32_t direct_leaf(const struct layout *layout,
+				struct address address)
 {
 	return packed_get(layout_words(layout, layout->direct_at),
 			  address_bits(address, 0, layout->direct_bits),
 			  layout->leaf_log);
-}
-
-hot_inline uint32_t direct_leaf(const struct layout *layout,
-				struct address address)
-{
-	return direct_entry(layout, address) & layout->leaf_max;
 }
 
 /* The way of a lookup through the hashed levels. */
@@ -402,23 +368,15 @@ struct way {
 	unsigned int level;
 };
 
-hot_inline size_t guide_entry(const struct layout *layout,
-			      const struct family *family,
-			      struct address address)
-{
-	uint64_t block = address.high >> (64 - family->gate - family->stride);
-
-	return block * (layout->long_seed | 1) >> (64 - layout->guide_bits);
-}
-
 /* The levels beyond the gate that may have a key for a marked address. */
 hot_inline uint32_t guide_levels(const struct layout *layout,
 				 const struct family *family,
 				 struct address address)
 {
-	return packed_get(layout_words(layout, layout->guide_at),
-			  guide_entry(layout, family, address),
-			  GUIDE_ENTRY_LOG) &
+	const uint16_t *table = (const void *)layout_words(layout, layout->guide_at);
+
+	return shared_load(&table[long_levels_entry(family, address, layout->long_seed,
+						    layout->guide_bits)]) &
 	       family_long_levels(family);
 }
 
@@ -462,9 +420,6 @@ hot_inline struct way probe_levels(const struct layout *layout,
 	uint32_t left = family_short_levels(family, levels);
 	struct way way = { 0 };
 
-	if (is_ipv4(family) && layout->hint &&
-	    !(direct_entry(layout, address) & layout->hint))
-		return way;
 	while (left && !way.leaf) {
 		struct leaf leaf;
 

@@ -4,20 +4,10 @@
 #define HASHFIB_HASHED_NODE_H
 
 #include "hashed/layout.h"
+#include "runs.h"
 
-#define MAX_LEAVES (1U << MAX_STRIDE)
 #define MAX_KEY_WORDS (IPV6_BITS / WORD_BITS)
 #define MAX_NODE_WORDS (MAX_KEY_WORDS + IPV6_NODE_WORDS + MAX_LEAVES)
-
-/* A node apart from its key and the width of its leaves. */
-struct runs {
-	uint32_t words[IPV6_NODE_WORDS];
-	uint32_t leaves[MAX_LEAVES];
-	unsigned int count;
-};
-
-void runs_from_cell(const struct family *family, const struct cell *cell,
-		    struct runs *runs);
 
 /* The words that a node of so many runs takes. */
 unsigned int node_size(const struct family *family, unsigned int level,

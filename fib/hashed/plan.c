@@ -14,12 +14,6 @@
 /* The direct table may have this many entries for each route. */
 #define DIRECT_ENTRIES_PER_ROUTE 4
 
-/* The guide has entries for the long keys that there are, and that may come. */
-#define GUIDE_ENTRIES_PER_KEY 4
-#define KEYS_PER_GUIDE_ENTRY 32
-#define MIN_GUIDE_BITS 4
-#define MAX_GUIDE_BITS 16
-
 /* Even if each update adds to it, a stash lasts for a hurried re-setup. */
 #define KEYS_PER_STASHED 1024
 #define MIN_STASH_ROOM 16
@@ -101,19 +95,13 @@ static int plan_nodes(const struct family *family, struct plan *plan)
 	return -ENOSPC;
 }
 
-/* The hint is worth wider leaves, but no value is refused for its sake. */
-static void plan_leaves(const struct family *family, struct plan *plan)
+static void plan_leaves(struct plan *plan)
 {
 	/* With a stash, the largest leaf of a width is the escape. */
 	uint64_t largest = (uint64_t)plan->largest_leaf + plan->has_stash;
-	bool hinted =
-		plan->direct_bits + 1 == family->gate && largest <= INT32_MAX;
 
-	while (plan->leaf_log < WORD_LOG &&
-	       largest > packed_mask(plan->leaf_log) >> hinted)
+	while (plan->leaf_log < WORD_LOG && largest > packed_mask(plan->leaf_log))
 		plan->leaf_log++;
-	if (hinted)
-		plan->hint = packed_mask(plan->leaf_log) / 2 + 1;
 }
 
 void plan_begin(struct plan *plan, const struct engine_env *env,
@@ -138,28 +126,17 @@ void plan_count(struct plan *plan, const struct family *family,
 		return;
 	plan->keys++;
 	plan->long_keys += cell->level > family->gate;
-	runs_from_cell(family, cell, &runs);
+	runs_from_cell(family, cell, 0, &runs);
 	plan->census[cell->level > family->gate][runs.count]++;
 }
 
 int plan_end(struct plan *plan, const struct family *family)
 {
-	plan_leaves(family, plan);
+	plan_leaves(plan);
 	plan->key_capacity = with_spare(plan, plan->keys, MIN_SPARE_KEYS);
 	if (plan->key_capacity > MAX_KEYS)
 		return -ENOSPC;
 	return plan_nodes(family, plan);
-}
-
-static unsigned int choose_guide_bits(const struct plan *plan)
-{
-	size_t entries = MAX(plan->long_keys * GUIDE_ENTRIES_PER_KEY,
-			     plan->keys / KEYS_PER_GUIDE_ENTRY);
-	unsigned int bits = MIN_GUIDE_BITS;
-
-	while (bits < MAX_GUIDE_BITS && (size_t)1 << bits < entries)
-		bits++;
-	return bits;
 }
 
 /* Sets aside whole cache lines, and returns where they begin. */
@@ -184,11 +161,10 @@ size_t plan_layout(const struct plan *plan, struct engine_env *env,
 					      PERCENT),
 		.long_seed = random_next(&env->random),
 		.leaf_log = plan->leaf_log,
-		.leaf_max = packed_mask(plan->leaf_log) & ~plan->hint,
-		.hint = plan->hint,
+		.leaf_max = packed_mask(plan->leaf_log),
 		.direct_bits = plan->direct_bits,
 		.unit_log = plan->unit_log,
-		.guide_bits = choose_guide_bits(plan),
+		.guide_bits = levels_choose_bits(plan->keys, plan->long_keys),
 	};
 	for (size_t i = 0; i < ARRAY_SIZE(layout->seeds); i++)
 		layout->seeds[i] = (uint32_t)random_next(&env->random) | 1;
@@ -204,7 +180,7 @@ size_t plan_layout(const struct plan *plan, struct engine_env *env,
 				     sizeof(uint32_t));
 	layout->guide_at =
 		claim(&size, packed_words((size_t)1 << layout->guide_bits,
-					  GUIDE_ENTRY_LOG));
+					  HALF_LOG));
 	layout->index_at = claim(
 		&size, packed_words(shape_entries(shape), shape->entry_log));
 	/* Vector kernels read slots in pairs, so one more must be there. */

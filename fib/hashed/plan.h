@@ -18,7 +18,6 @@ struct plan {
 	uint32_t census[2][MAX_LEAVES + 1];
 
 	unsigned int leaf_log;
-	uint32_t hint;
 	unsigned int unit_log;
 	size_t key_capacity;
 	size_t unit_capacity;

@@ -3,16 +3,8 @@
 #include <errno.h>
 
 #include "hashed/plan.h"
+#include "setup_steps.h"
 
-/* Spare room, as a divisor: while routes come, while they change, and else. */
-#define GROWING_SPARE 4
-#define CHURNING_SPARE 8
-#define SETTLED_SPARE 32
-/* A table is growing if it has gained 1/this of its routes since its setup. */
-#define GROWTH_SIGN 64
-
-/* Where keys do not fit, buckets and index grow by quarters, up to this. */
-#define MAX_STRETCH (16 * PERCENT)
 #define SEEDS_PER_STRETCH 2
 /* A forced re-setup before 1/this of the keys are new comes too soon. */
 #define TOO_SOON 16
@@ -21,20 +13,11 @@
 #define LEAVES_PER_WORK 8
 #define ENTRIES_PER_WORK 2
 
-/*
- * Fresh memory can take 30 microseconds a page to fault in, on a virtual
- * machine.  Scattered writes would meet thousands of such pages in one step.
- */
-#define PAGE 4096
-#define PAGE_WORK 1024
-
 enum stage {
 	COUNTING,
 	ALLOCATING,
 	TOUCHING,
-	/* Before the nodes, which may repeat its entries. */
-	FILLING_DIRECT,
-	FILLING_NODES,
+	FILLING,
 	PLACING,
 	COMMITTING,
 	BUILT,
@@ -88,9 +71,14 @@ static int allocate(struct hashed *h, const struct plan *plan)
 	};
 	h->direct_lengths =
 		memory_get(&env->memory, (size_t)1 << plan->direct_bits);
-	h->guide_bits = layout.guide_bits;
-	h->guide_counts = memory_get(&env->memory, guide_counts_size(h));
-	if (!h->direct_lengths || !h->guide_counts)
+	h->levels = (struct levels){
+		.family = h->family,
+		.present = &h->layout->levels,
+		.long_levels = (uint16_t *)(words + layout.guide_at),
+		.seed = layout.long_seed,
+		.bits = layout.guide_bits,
+	};
+	if (!h->direct_lengths || levels_init(&h->levels, &env->memory))
 		return -ENOMEM;
 	return placement_init(&h->placement);
 }
@@ -101,7 +89,7 @@ void hashed_destroy(struct engine_state *state)
 	struct memory *memory = &state->env->memory;
 
 	memory_put(memory, h->direct_lengths, (size_t)1 << h->direct_bits);
-	memory_put(memory, h->guide_counts, guide_counts_size(h));
+	levels_destroy(&h->levels, memory);
 	placement_destroy(&h->placement);
 	memory_put(memory, h, sizeof(*h));
 }
@@ -144,38 +132,16 @@ static int begin_attempt(struct build *b)
 	return b->slots ? 0 : -ENOMEM;
 }
 
-/* Faults in the memory that later stages write in no order; it is all zero. */
 static int touch_pages(struct build *b)
 {
 	const struct placement *p = &b->h->placement;
-	struct region *region = b->h->state.region;
-	const struct {
-		void *start;
-		size_t size;
-	} blocks[] = {
-		{ b->h->layout + 1, region->size - sizeof(struct layout) },
+	const struct fresh_memory others[] = {
 		{ p->groups, shape_entries(&p->shape) * sizeof(*p->groups) },
 		{ p->owners, shape_slots(&p->shape) * sizeof(*p->owners) },
 	};
-	size_t before = 0;
 
-	for (size_t i = 0; i < ARRAY_SIZE(blocks); i++) {
-		for (; b->touched < before + blocks[i].size;
-		     b->touched += PAGE) {
-			if (!work_take(&b->work, PAGE_WORK))
-				return -EAGAIN;
-			/* The region comes first, so this takes in all of it.
-			 */
-			if (region_reserve(&b->env->memory, region,
-					   sizeof(struct layout) + b->touched +
-						   PAGE))
-				return -ENOMEM;
-			((volatile char *)blocks[i]
-				 .start)[b->touched - before] = 0;
-		}
-		before += blocks[i].size;
-	}
-	return 0;
+	return setup_touch_pages(&b->env->memory, b->h->state.region, others,
+				 ARRAY_SIZE(others), &b->touched, &b->work);
 }
 
 static int64_t node_work(const struct family *family)
@@ -183,8 +149,10 @@ static int64_t node_work(const struct family *family)
 	return WORK_MISS + (1 << family->stride) / LEAVES_PER_WORK;
 }
 
-static int count_cell(struct build *b, const struct cell *cell)
+static int count_cell(void *build, const struct cell *cell)
 {
+	struct build *b = build;
+
 	b->work -= node_work(b->family);
 	plan_count(&b->plan, b->family, cell);
 	return 0;
@@ -192,8 +160,6 @@ static int count_cell(struct build *b, const struct cell *cell)
 
 static int fill_direct(struct build *b, const struct cell *cell)
 {
-	if (!plan_is_direct(&b->plan, b->family, cell))
-		return 0;
 	for (unsigned int i = 0; i < cell->count; i++) {
 		struct route route = cell_route(cell, &cell->entries[i]);
 
@@ -214,11 +180,9 @@ static int fill_node(struct build *b, const struct cell *cell)
 	struct key key;
 	uint32_t node;
 
-	if (plan_is_direct(&b->plan, b->family, cell))
-		return 0;
 	b->work -= WORK_MISS + node_work(b->family);
 	key = key_of(h->layout, h->family, cell->key, cell->level);
-	runs_from_cell(h->family, cell, &runs);
+	runs_from_cell(h->family, cell, 0, &runs);
 	node = arena_take(&h->arena, node_size(h->family, cell->level,
 					       runs.count, b->plan.leaf_log));
 	if (node == NO_NODE || h->placement.count == h->placement.capacity)
@@ -228,27 +192,16 @@ static int fill_node(struct build *b, const struct cell *cell)
 	b->slots[h->placement.count] =
 		slot_make(h->family, key.tag, node, &runs);
 	placement_stage(&h->placement, key.digest);
-	guide_count_key(h, cell->key, cell->level, 1);
-	if (h->layout->hint && cell->level == h->family->gate)
-		direct_hint(h, cell->key, true);
+	levels_count_key(&h->levels, cell->key, cell->level, 1);
 	return 0;
 }
 
-static int walk_cells(struct build *b,
-		      int (*visit)(struct build *b, const struct cell *cell))
+static int fill_cell(void *build, const struct cell *cell)
 {
-	const struct cell *cell;
+	struct build *b = build;
 
-	while ((cell = store_next(&b->env->store, &b->walk))) {
-		int error = visit(b, cell);
-
-		if (error)
-			return error;
-		if (!work_take(&b->work, WORK_MISS) && store_pause(&b->walk))
-			return -EAGAIN;
-	}
-	b->walk = (struct store_walk){ 0 };
-	return 0;
+	return plan_is_direct(&b->plan, b->family, cell) ? fill_direct(b, cell)
+							 : fill_node(b, cell);
 }
 
 static int place_keys(struct build *b)
@@ -269,24 +222,17 @@ static int run_stage(struct build *b)
 
 	switch (b->stage) {
 	case COUNTING:
-		error = walk_cells(b, count_cell);
+		error = setup_walk_cells(&b->env->store, &b->walk, &b->work, count_cell, b);
 		return error ? error : plan_end(&b->plan, b->family);
 	case ALLOCATING:
 		return begin_attempt(b);
 	case TOUCHING:
 		return touch_pages(b);
-	case FILLING_DIRECT:
-		return walk_cells(b, fill_direct);
-	case FILLING_NODES:
-		return walk_cells(b, fill_node);
+	case FILLING:
+		return setup_walk_cells(&b->env->store, &b->walk, &b->work, fill_cell, b);
 	default:
 		return place_keys(b);
 	}
-}
-
-static uint32_t stretched(uint32_t stretch)
-{
-	return MIN(stretch + stretch / 4, MAX_STRETCH);
 }
 
 /*
@@ -300,7 +246,7 @@ static uint32_t first_stretch(const struct hashed *old,
 		return PERCENT;
 	if (why->cause == FIGURE_FORCED &&
 	    old->keys_inserted < old->placement.count / TOO_SOON)
-		return stretched(old->stretch);
+		return setup_stretch(old->stretch);
 	return old->stretch;
 }
 
@@ -316,18 +262,8 @@ static bool try_again(struct build *b)
 		return true;
 	if (b->plan.stretch == MAX_STRETCH)
 		return false;
-	b->plan.stretch = stretched(b->plan.stretch);
+	b->plan.stretch = setup_stretch(b->plan.stretch);
 	return true;
-}
-
-static unsigned int choose_spare(const struct hashed *old, size_t routes,
-				 const struct resetup *why)
-{
-	if (!old || !why->enlarge)
-		return SETTLED_SPARE;
-	return routes > old->routes_at_setup + routes / GROWTH_SIGN
-		       ? GROWING_SPARE
-		       : CHURNING_SPARE;
 }
 
 int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
@@ -341,7 +277,7 @@ int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
 		return -ENOMEM;
 	b->env = env;
 	b->family = env->store.family;
-	plan_begin(&b->plan, env, choose_spare(old, env->store.routes, why));
+	plan_begin(&b->plan, env, setup_spare(why, env->store.routes, old ? old->routes_at_setup : 0));
 	b->plan.stretch = first_stretch(old, why);
 	b->hasty = b->plan.spare == GROWING_SPARE;
 	return 0;
@@ -374,18 +310,4 @@ void hashed_end(void *build)
 
 	drop_attempt(b);
 	memory_put(&b->env->memory, b, sizeof(*b));
-}
-
-int hashed_setup(struct engine_env *env, const struct engine_state *old,
-		 const struct resetup *why, struct engine_state **state)
-{
-	int64_t work = WORK_UNLIMITED;
-	void *build;
-	int error = hashed_begin(env, old, why, &build);
-
-	if (error)
-		return error;
-	error = hashed_advance(build, &work, state);
-	hashed_end(build);
-	return error;
 }

@@ -4,7 +4,6 @@
 
 /* The last 1/this of the keys' and nodes' room is the reserve (engine.h). */
 #define RESERVE 128
-#define KEY_WORK (4 * WORK_MISS)
 
 static const struct resetup keys_full = { FIGURE_GROWTH, "load limit reached",
 					  true };
@@ -63,7 +62,7 @@ static void remove_key(struct hashed *h, struct address address,
 	if (!found.slot)
 		return;
 	placement_remove(&h->placement, found.number);
-	guide_count_key(h, address, level, -1);
+	levels_count_key(&h->levels, address, level, -1);
 	free_node(h, found.slot, level);
 }
 
@@ -89,7 +88,7 @@ static enum figure add_key(struct hashed *h, const struct change *change,
 		arena_give(&h->arena, node, change->size);
 		return step;
 	}
-	guide_count_key(h, change->address, change->level, 1);
+	levels_count_key(&h->levels, change->address, change->level, 1);
 	h->keys_inserted++;
 	return step;
 }
@@ -118,48 +117,25 @@ static enum figure change_key(struct hashed *h, const struct change *change,
 	return FIGURE_IN_PLACE;
 }
 
-/* A hinted entry covers two gate keys; one of them has just been synced. */
-static void sync_hint(struct hashed *h, struct address address,
-		      unsigned int level, bool present)
-{
-	struct address sibling = {
-		address.high ^ (top_bits(level) ^ top_bits(level - 1)), 0
-	};
-
-	if (!h->layout->hint || level != h->family->gate ||
-	    (present && direct_entry(h->layout, address) & h->layout->hint))
-		return;
-	direct_hint(h, address,
-		    present ||
-			    store_cell(&h->state.env->store, sibling, level));
-	count_written(h, (1U << h->layout->leaf_log) / 8);
-}
-
 static enum figure sync_key(struct hashed *h, struct address address,
 			    unsigned int level, const struct resetup **why)
 {
 	const struct cell *cell =
 		store_cell(&h->state.env->store, address, level);
 	struct change change;
-	enum figure step;
 
 	if (!cell) {
 		remove_key(h, address, level);
-		sync_hint(h, address, level, false);
 		return FIGURE_IN_PLACE;
 	}
 	change.found = find_key(h->layout, h->family, address, level);
 	change.address = address;
 	change.level = level;
 	change.key = key_of(h->layout, h->family, address, level);
-	runs_from_cell(h->family, cell, &change.runs);
+	runs_from_cell(h->family, cell, 0, &change.runs);
 	change.size = node_encode(h->layout, h->family, cell, &change.runs,
 				  change.image);
-	step = change.found.slot ? change_key(h, &change, why)
-				 : add_key(h, &change, why);
-	if (step != FIGURE_BY_RESETUP)
-		sync_hint(h, address, level, true);
-	return step;
+	return change.found.slot ? change_key(h, &change, why) : add_key(h, &change, why);
 }
 
 /*
@@ -181,27 +157,6 @@ static enum figure sync_long_key(struct hashed *h, struct address address,
 	return MAX(step, gate_step);
 }
 
-/* Passes a short route's change on to the keys that repeat its entries. */
-static void sync_keys_beneath(struct hashed *h, const struct route *route)
-{
-	unsigned int gate = family_ipv4.gate;
-	uint64_t keys = UINT64_C(1) << (gate - route->length);
-	const struct resetup *unused;
-
-	for (uint64_t i = 0; i < keys; i++) {
-		struct address key = { route->prefix.high | i << (64 - gate),
-				       0 };
-
-		if (direct_entry(h->layout, key) & h->layout->hint &&
-		    h->direct_lengths[address_bits(key, 0, h->direct_bits)] <=
-			    route->length &&
-		    store_cell(&h->state.env->store, key, gate)) {
-			sync_key(h, key, gate, &unused);
-			h->state.extra_work += KEY_WORK;
-		}
-	}
-}
-
 /* Brings the leaves in line with a route other than the default one. */
 static enum figure sync_route(struct hashed *h, const struct route *route,
 			      const struct resetup **why)
@@ -219,8 +174,6 @@ static enum figure sync_route(struct hashed *h, const struct route *route,
 	count_written(h, (entries << layout->leaf_log) / 8);
 	h->state.extra_work += INT64_C(1)
 			       << (layout->direct_bits - route->length);
-	if (layout->hint)
-		sync_keys_beneath(h, route);
 	return FIGURE_IN_PLACE;
 }
 
@@ -234,10 +187,6 @@ void hashed_expect(const struct engine_state *state, const struct route *route)
 
 	if (route->length <= layout->direct_bits || level > h->family->gate)
 		return;
-	__builtin_prefetch(layout_words(layout, layout->direct_at) +
-			   packed_words(address_bits(route->prefix, 0,
-						     layout->direct_bits),
-					layout->leaf_log));
 	/* A constant family makes for few instructions to wait on the loads. */
 	found = is_ipv4(h->family)
 			? find_key(layout, &family_ipv4, route->prefix, level)

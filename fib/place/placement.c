@@ -233,51 +233,65 @@ void placement_remove(struct placement *p, uint32_t slot)
 	placement_vacate(p, slot);
 }
 
+void ideal_even_loads(double *ideal, uint32_t keys, uint32_t buckets)
+{
+	uint32_t least = keys / buckets;
+	uint32_t fuller = keys % buckets;
+
+	ideal[least] = buckets - fuller;
+	if (fuller)
+		ideal[least + 1] = fuller;
+}
+
+void ideal_poisson_groups(double *ideal, size_t bins, double groups, double mean)
+{
+	double expected = groups * exp(-mean);
+
+	for (size_t size = 0; size + 1 < bins; size++) {
+		ideal[size] = expected;
+		groups -= expected;
+		expected *= mean / (double)(size + 1);
+	}
+	ideal[bins - 1] = MAX(groups, 0);
+}
+
 static void report_loads(const struct placement *p,
 			 struct hashfib_report *report)
 {
-	uint32_t least = p->count / shape_buckets(&p->shape);
-	uint32_t fuller = p->count % shape_buckets(&p->shape);
-	double *ideal =
-		report_histogram(report, FIGURE_BUCKET_LOAD, p->load_counts,
-				 p->shape.bucket_size + 1);
-
-	ideal[least] = shape_buckets(&p->shape) - fuller;
-	if (fuller)
-		ideal[least + 1] = fuller;
+	ideal_even_loads(report_histogram(report, FIGURE_BUCKET_LOAD,
+					  p->load_counts, p->shape.bucket_size + 1),
+			 p->count, shape_buckets(&p->shape));
 }
 
 static void report_groups(const struct placement *p,
 			  struct hashfib_report *report)
 {
-	double mean = (double)p->count / p->shape.part_entries;
-	double left = (double)shape_entries(&p->shape);
-	double expected = left * exp(-mean);
 	size_t bins = GROUP_BINS;
-	double *ideal;
 
 	while (bins > 1 && !p->group_counts[bins - 1])
 		bins--;
-	ideal = report_histogram(report, FIGURE_GROUP_SIZE, p->group_counts,
-				 bins);
-	for (size_t size = 0; size + 1 < bins; size++) {
-		ideal[size] = expected;
-		left -= expected;
-		expected *= mean / (double)(size + 1);
-	}
-	ideal[bins - 1] = MAX(left, 0);
+	ideal_poisson_groups(
+		report_histogram(report, FIGURE_GROUP_SIZE, p->group_counts, bins),
+		bins, (double)shape_entries(&p->shape),
+		(double)p->count / p->shape.part_entries);
+}
+
+void placement_report_counters(struct hashfib_report *report,
+			       const uint64_t *counters)
+{
+	static const enum figure own[] = {
+		FIGURE_INTO_BUCKET,	  FIGURE_GROUP_MOVED,
+		FIGURE_OTHER_GROUP_MOVED, FIGURE_KEYS_MOVED,
+		FIGURE_BUCKETS_PROBED,	  FIGURE_MAPPING_READS,
+	};
+
+	report_some_counters(report, counters, own, ARRAY_SIZE(own));
 }
 
 void placement_stats(const struct placement *p, const struct scheme *scheme,
 		     struct hashfib_report *report)
 {
-	static const enum figure counters[] = {
-		FIGURE_INTO_BUCKET,	  FIGURE_GROUP_MOVED,
-		FIGURE_OTHER_GROUP_MOVED, FIGURE_KEYS_MOVED,
-		FIGURE_BUCKETS_PROBED,	  FIGURE_MAPPING_READS,
-	};
-	report_some_counters(report, p->counters, counters,
-			     ARRAY_SIZE(counters));
+	placement_report_counters(report, p->counters);
 	report_real(report, FIGURE_LOAD,
 		    (double)PERCENT * p->count /
 			    (double)shape_slots(&p->shape));

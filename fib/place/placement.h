@@ -138,6 +138,13 @@ void placement_remove(struct placement *p, uint32_t slot);
 void placement_stats(const struct placement *p, const struct scheme *scheme,
 		     struct hashfib_report *report);
 
+/* The counters of the steps and the work, from an array by enum figure. */
+void placement_report_counters(struct hashfib_report *report,
+			       const uint64_t *counters);
+/* What the histograms of bucket loads and of group sizes are compared with. */
+void ideal_even_loads(double *ideal, uint32_t keys, uint32_t buckets);
+void ideal_poisson_groups(double *ideal, size_t bins, double groups, double mean);
+
 /* For the schemes. */
 
 /* Memory that lasts until the commit; false if there is none. */

@@ -165,10 +165,8 @@ static int refuse(struct publication *publication, int error, const char *words)
 
 int publication_attach(struct publication *publication, struct hashfib *fib)
 {
-	bool is_ipv4 = fib->env.store.family->width == IPV4_BITS;
-
 	if (publication->fib || fib->env.memory.home || hashfib_count(fib) ||
-	    is_ipv4 != (publication->notice.family == HASHFIB_IPV4))
+	    is_ipv4(fib->env.store.family) != (publication->notice.family == HASHFIB_IPV4))
 		return -EINVAL;
 	publication->fib = fib;
 	publication->home =

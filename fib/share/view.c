@@ -99,6 +99,10 @@ static int check_region(struct view *view, const struct view_request *request)
 	    envelope->family != request->family)
 		return refuse(request, -EBADMSG, "its header is damaged");
 	view->engine = engine_find(envelope->engine);
+	if (view->engine && view->engine->variant &&
+	    view->engine->variant->ops->sharing->version ==
+		    envelope->layout_version)
+		view->engine = view->engine->variant;
 	sharing = view->engine ? view->engine->ops->sharing : NULL;
 	if (!sharing)
 		return refuse(request, -EPROTO,

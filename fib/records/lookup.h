@@ -1,0 +1,279 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Looking one address up in the record layout (layout.h):
+ *
+ *	uint32_t fetches = 0;
+ *	uint64_t counter = shared_load(&table->header.counter);
+ *	uint32_t value = record_lookup(table, &family_ipv4, address, &fetches);
+ *
+ * The value is right if the counter is then still the same (region.h).  The
+ * bulk kernels are made of the same steps.  Nothing here needs the C library,
+ * and every loop has a constant bound, so that it compiles for BPF.
+ */
+#ifndef HASHFIB_RECORDS_LOOKUP_H
+#define HASHFIB_RECORDS_LOOKUP_H
+
+#include "records/layout.h"
+
+hot_inline uint32_t short_value(const struct record_table *table,
+				uint8_t first_byte)
+{
+	return shared_load(&table->short_table[first_byte]);
+}
+
+/* The value of a leaf without a mark; the short table stands in for leaf 0. */
+hot_inline uint32_t leaf_value(const struct record_table *table, uint64_t leaf,
+			       uint8_t first_byte)
+{
+	return pick(leaf, leaf - 1, short_value(table, first_byte));
+}
+
+/* The offset of the record that a direct entry names. */
+hot_inline uint32_t direct_record(const struct record_geometry *geometry,
+				  uint32_t key, uint64_t entry)
+{
+	return geometry->direct_buckets_at +
+	       direct_part(geometry, key) * geometry->part_bytes +
+	       ((uint32_t)entry & DIRECT_PLACE_MASK) * SLOT_BYTES;
+}
+
+/* Reads leaf `index`, modulo 64, of the direct record at `record`. */
+hot_inline uint64_t direct_record_leaf(const struct record_table *table,
+				       unsigned int leaf_log, size_t record,
+				       unsigned int index)
+{
+	uint64_t ends = table_load(table, record, SLOT_LOG);
+	size_t run = __builtin_popcountll(ends >> index % DIRECT_LEAVES);
+
+	return table_load(table,
+			  record + SLOT_BYTES + (run << (leaf_log - BYTE_LOG)),
+			  leaf_log);
+}
+
+/*
+ * The direct leaf of an IPv4 address.  Traffic is a mix of keys with and
+ * without a record, on which a branch would often be mispredicted.  A key
+ * without one therefore reads the header in its place, and ignores the result.
+ */
+hot_inline uint64_t direct_leaf_of(const struct record_table *table,
+				   unsigned int leaf_log, uint32_t address,
+				   uint32_t *fetches)
+{
+	uint32_t key = address >> (IPV4_BITS - DIRECT_BITS);
+	uint64_t entry = direct_entry_of(table, leaf_log, key);
+	uint32_t has_record = direct_has_record(entry, leaf_log);
+	uint32_t record = direct_record(&table->geometry, key, entry);
+	uint64_t leaf = direct_record_leaf(
+		table, leaf_log, record & -has_record,
+		address >> (IPV4_BITS - DIRECT_LEAF_LENGTH));
+
+	*fetches += has_record;
+	return pick(has_record, leaf, entry);
+}
+
+/* A group's hash function and slot; 0 if the group is empty. */
+hot_inline uint32_t hashed_entry(const struct record_table *table,
+				 const struct record_geometry *geometry,
+				 struct hashed_key key)
+{
+	return table_load(table,
+			  geometry->hit_at + key.group * sizeof(uint16_t),
+			  HALF_LOG);
+}
+
+/* The offset at which a key's record lies, if the key exists. */
+hot_inline uint32_t hashed_record(const struct record_geometry *geometry,
+				  struct hashed_key key, uint32_t entry)
+{
+	uint32_t bucket = hashed_bucket(key.hash, entry >> BUCKET_SLOTS_LOG,
+					geometry->buckets);
+
+	return geometry->buckets_at + bucket * CACHE_LINE +
+	       entry % BUCKET_SLOTS * SLOT_BYTES;
+}
+
+/* The first slot of the record at `record` if it is this key's, or else 0. */
+hot_inline uint64_t hashed_head(const struct record_table *table, size_t record,
+				uint64_t tag, struct address address,
+				unsigned int level)
+{
+	uint64_t head = table_load(table, record, SLOT_LOG);
+	uint64_t differ = head >> TAG_SHIFT ^ tag;
+
+	for (unsigned int i = 0; key_slots(level) && i < LONG_KEY_SLOTS; i++)
+		differ |= table_load(table, record + (1 + i) * SLOT_BYTES,
+				     SLOT_LOG) ^
+			  long_key_slot(address, level, i);
+	return pick(differ, 0, head);
+}
+
+hot_inline unsigned int head_leaf_log(uint64_t head)
+{
+	return BYTE_LOG + (head >> WIDTH_SHIFT & WIDTH_MASK);
+}
+
+struct hashed_leaf {
+	uint32_t leaf;
+	/* The description of the leaf's row, or 0 if it has none. */
+	uint32_t row;
+};
+
+/* Reads leaf `index` of a hashed record.  With a `head` of 0 it is nonsense. */
+hot_inline struct hashed_leaf
+hashed_record_leaf(const struct record_table *table, size_t record,
+		   uint64_t head, unsigned int level, unsigned int index)
+{
+	/* In a slot, the first of two rows is the low half. */
+	const size_t swap = IS_BIG_ENDIAN ? 4 : 0;
+	size_t rows_at = record + (1 + key_slots(level)) * SLOT_BYTES;
+	/* The described rows up to the leaf's own, which is the top bit. */
+	uint32_t so_far = (uint32_t)head << (WORD_BITS - 1 - index / ROW_LEAVES);
+	size_t count = __builtin_popcount(so_far);
+	uint32_t latest = pick(
+		count,
+		table_load(table, (rows_at + (count - 1) * 4) ^ swap, WORD_LOG),
+		0);
+	uint32_t own = latest & (uint32_t)((int32_t)so_far >> (WORD_BITS - 1));
+	uint8_t run = latest - __builtin_popcount(own >> (ROW_ENDS_SHIFT +
+							  index % ROW_LEAVES));
+	unsigned int leaf_log = head_leaf_log(head);
+	size_t bit = __builtin_popcount((uint16_t)head) * WORD_BITS +
+		     ((uint32_t)run << leaf_log);
+	uint64_t slot = table_load(table, rows_at + bit / SLOT_BITS * SLOT_BYTES,
+				   SLOT_LOG);
+
+	return (struct hashed_leaf){
+		.leaf = slot >> bit % SLOT_BITS & (top_bit(leaf_log) - 1),
+		.row = own,
+	};
+}
+
+/* Whether longer levels may have a route for leaf `index` of a hashed key. */
+hot_inline bool row_has_mark(uint32_t row, unsigned int index)
+{
+	return row >> (ROW_MARKS_SHIFT + index % ROW_LEAVES / 2) & 1;
+}
+
+/* Looks in the key that `address` has at `level`. */
+hot_inline struct hashed_leaf hashed_probe(const struct record_table *table,
+					   const struct family *family,
+					   struct address address,
+					   unsigned int level, uint32_t *fetches)
+{
+	const struct record_geometry *geometry = &table->geometry;
+	struct hashed_key key = hashed_key_of(geometry, family, address, level);
+	uint32_t entry = hashed_entry(table, geometry, key);
+	uint32_t record = hashed_record(geometry, key, entry);
+	uint64_t head = hashed_head(table, record, key.tag, address, level);
+
+	*fetches += entry != 0;
+	if (!head)
+		return (struct hashed_leaf){ 0 };
+	return hashed_record_leaf(table, record, head, level,
+				  address_bits(address, level, family->stride));
+}
+
+/* The long levels that may have a key for a marked address. */
+hot_inline uint32_t marked_levels(const struct record_table *table,
+				  const struct family *family,
+				  struct address address)
+{
+	const struct record_geometry *geometry = &table->geometry;
+	size_t entry = long_levels_entry(family, address, geometry->seed,
+					 geometry->long_levels_bits);
+
+	return table_load(table,
+			  geometry->long_levels_at + entry * sizeof(uint16_t),
+			  HALF_LOG) &
+	       family_long_levels(family);
+}
+
+hot_inline uint32_t short_levels(const struct record_table *table,
+				 const struct family *family)
+{
+	return family_short_levels(family, shared_load(&table->levels));
+}
+
+/* Where an answer was found; the leaf is 0 if the short table has it. */
+struct record_match {
+	uint32_t leaf;
+	/* The hashed level, or 0 for a direct key. */
+	unsigned int level;
+};
+
+/* Probes a set of levels, longest first, until one has a route. */
+hot_inline struct record_match probe_hashed(const struct record_table *table,
+					    const struct family *family,
+					    struct address address,
+					    uint32_t levels, bool *marked,
+					    uint32_t *fetches)
+{
+	for (unsigned int i = 0; levels && i < MAX_LEVELS; i++) {
+		unsigned int level = family_take_level(family, &levels);
+		struct hashed_leaf found =
+			hashed_probe(table, family, address, level, fetches);
+
+		*marked |= row_has_mark(
+			found.row, address_bits(address, level, family->stride));
+		if (found.leaf)
+			return (struct record_match){ found.leaf, level };
+	}
+	return (struct record_match){ 0 };
+}
+
+/* The same as direct_leaf_of(), for a width that is not a constant. */
+hot_inline uint64_t any_direct_leaf(const struct record_table *table,
+				    unsigned int leaf_log, uint32_t address,
+				    uint32_t *fetches)
+{
+	if (leaf_log == BYTE_LOG)
+		return direct_leaf_of(table, BYTE_LOG, address, fetches);
+	if (leaf_log == HALF_LOG)
+		return direct_leaf_of(table, HALF_LOG, address, fetches);
+	if (leaf_log == WORD_LOG)
+		return direct_leaf_of(table, WORD_LOG, address, fetches);
+	return direct_leaf_of(table, SLOT_LOG, address, fetches);
+}
+
+hot_inline struct record_match record_match(const struct record_table *table,
+					    const struct family *family,
+					    struct address address,
+					    uint32_t *fetches)
+{
+	unsigned int leaf_log = table->geometry.leaf_log;
+	struct record_match match = { 0 };
+	struct record_match longer;
+	bool use_levels = true;
+	bool marked = false;
+
+	if (is_ipv4(family) && leaf_log) {
+		uint64_t leaf = any_direct_leaf(
+			table, leaf_log, address.high >> WORD_BITS, fetches);
+
+		match.leaf = leaf & ~top_bit(leaf_log);
+		marked = leaf & top_bit(leaf_log);
+		use_levels = leaf == escape_leaf(leaf_log);
+	}
+	if (use_levels)
+		match = probe_hashed(table, family, address,
+				     short_levels(table, family), &marked,
+				     fetches);
+	if (likely(!marked))
+		return match;
+	longer = probe_hashed(table, family, address,
+			      marked_levels(table, family, address), &marked,
+			      fetches);
+	return longer.leaf ? longer : match;
+}
+
+/* Returns the value, or all ones for no route, and counts the bucket fetches. */
+hot_inline uint32_t record_lookup(const struct record_table *table,
+				  const struct family *family,
+				  struct address address, uint32_t *fetches)
+{
+	return leaf_value(table,
+			  record_match(table, family, address, fetches).leaf,
+			  address_bits(address, 0, SHORT_BITS));
+}
+
+#endif
