@@ -20,17 +20,29 @@
 #include "tools/util.h"
 
 enum {
-	VALUES = 1000, /* next hops that the routes draw from */
+	/* The number of next hops, when drawn at random and when by origin. */
+	RANDOM_VALUES = 1000,
+	ORIGIN_VALUES = 64,
+	/* The addresses that a forwarder looks up in one call. */
+	USUAL_BURST = 32,
+	LARGE_BURST = 256,
 	MAX_BATCH = 4096,
+	/* In place of a burst's size: whichever is fastest for each side. */
+	BEST_BATCH = MAX_BATCH + 1,
+	MAX_VARIANTS = 4,
+	MAX_GRID_BURSTS = 4,
 	MAX_ROUNDS = 31,
 	/* The first address of a prefix, its last, and a random one. */
 	PROBES = 3,
 };
 
+#define HUGE_PAGE ((size_t)2 << 20)
 #define MEGABYTE 1e6
 #define NS_PER_US 1e3
 #define NS_PER_MS 1e6
 #define NS_PER_SECOND 1e9
+/* The target for the CPU time of any one update. */
+#define SLOWEST_UPDATE_MS 5
 
 struct settings {
 	/* Filters; NULL lets every row through. */
@@ -40,7 +52,7 @@ struct settings {
 	const char *only_case;
 	struct hashfib_opts opts;
 	size_t addresses;  /* the length of a workload's list */
-	size_t batch;	   /* 0: each side's fastest */
+	size_t batch;	   /* 0: each row's own burst size */
 	size_t rounds;	   /* timings of each side, for a row */
 	size_t trials;	   /* timings of each candidate, to choose among them */
 	uint64_t part_ns;  /* the longest that an eighth of the list may take */
@@ -52,11 +64,28 @@ struct settings {
 	const char *save; /* a file for the JSON, or NULL */
 };
 
-/* util.c */
+/* pages.c */
 
 /* Zeroed, and on huge pages where the library's tables would be. */
 void *huge_map(size_t size);
 void huge_unmap(void *memory, size_t size);
+/* Moves what is in use of a huge_map() to huge pages, if the kernel can. */
+void huge_collapse(void *memory, size_t size);
+/* The share of its resident memory that the kernel says is on huge pages. */
+double huge_percent(const void *memory, size_t size);
+/* Holds for all that the process touches from now on, whatever it asks for. */
+void huge_forbid(bool forbid);
+
+/* machine.c */
+
+/* The caller frees the text. */
+char *processor_name(void);
+bool processor_is_amd(void);
+/* The file from which libhashfib was loaded. */
+const char *library_path(void);
+
+/* util.c */
+
 /* The rate, in millions a second, of `count` things done since clock_ns(). */
 double rate_since(uint64_t start, size_t count);
 /* The calling thread's CPU time. */
@@ -66,6 +95,7 @@ double median(double *samples, size_t count);
 /* Dies of a negative result of the library's. */
 void must(int result, const char *call);
 bool row_wanted(const char *filter, const char *name);
+size_t smaller(size_t a, size_t b);
 
 /* table.c and read.c */
 
@@ -85,7 +115,8 @@ struct table {
 	size_t room;
 	/* The 256-entry groups of a 24-8-8... trie that holds the routes. */
 	size_t groups;
-	uint32_t values; /* all are below this */
+	uint32_t values;	/* all are below this */
+	const char *value_kind; /* "random", "origin" or "real" */
 };
 
 struct table table_empty(enum family family);
@@ -94,6 +125,9 @@ struct table table_like(const struct table *table);
 struct table table_copy(const struct table *table);
 /* Appends the files' prefixes to the tables of their families. */
 void tables_read(struct table tables[FAMILIES], char **paths, size_t count);
+/* The same for files of "prefix origin-AS", with next hops by origin. */
+void tables_read_origins(struct table tables[FAMILIES],
+			 const struct words *paths);
 /* The same, with a value for each of the files' next hops. */
 void tables_read_next_hops(struct table tables[FAMILIES],
 			   const struct words *paths);
@@ -104,6 +138,8 @@ void tables_read_updates(struct table tables[FAMILIES],
 struct route *table_append(struct table *table, const void *prefix,
 			   unsigned int length);
 void table_add(struct table *table, const struct route *route);
+/* Leaves every value to be drawn at random, below `values`. */
+void table_forget_values(struct table *table, uint32_t values);
 /* Sorts by prefix.  Of a prefix's routes, the last one's value stays. */
 void table_sort(struct table *table);
 /* Makes the router's table of the routes read; routes[0] is the default. */
@@ -119,39 +155,49 @@ void route_probes(const struct route *route, size_t width,
 bool route_covers(const struct route *route, const uint8_t *address);
 /* By address, then by length: a prefix comes just before those under it. */
 int route_order(const void *left, const void *right);
-/* Draws another value below VALUES. */
-void route_change(struct route *route, struct random *random);
+/* Draws another value below `values`. */
+void route_change(struct route *route, uint32_t values, struct random *random);
 
 /* The sides */
+
+/* How addresses are handed to a side. */
+struct burst {
+	size_t addresses; /* in a call */
+	/* One address a call, each waiting for the answer before it. */
+	bool dependent;
+};
+
+struct dpdk_memory {
+	/* The root table and the groups in use, not the reserved pool. */
+	uint64_t lookup_bytes;
+	double huge_percent;
+};
+
+#define AVX512_VARIANT "avx512"
 
 struct side {
 	size_t width;
 	bool host_order; /* of the IPv4 addresses that it looks up */
-	/* The names of its lookup functions; NULL past the last. */
-	const char *(*variant_at)(const struct side *side, size_t index);
+	/*
+	 * The names of its lookup functions, ending with NULL.  AVX512_VARIANT
+	 * comes first if it is there, and the last one runs on any processor.
+	 */
+	const char *variants[MAX_VARIANTS + 1];
 	/* False if the processor cannot run it. */
 	bool (*select)(struct side *side, const char *variant);
-	/* Leaves the answers in the side's own buffer, in its own type. */
-	void (*lookup)(struct side *side, void *addresses, size_t count);
-	/* The same, an address a call, each waiting for the answer before. */
-	void (*lookup_dependent)(struct side *side, void *addresses,
-				 size_t count);
+	/* Looks up the addresses in bursts (bursts.h). */
+	void (*lookup)(struct side *side, void *addresses, size_t count,
+		       struct burst burst);
+	/* Those of the last burst, in the side's own type. */
+	void *answers;
 	uint32_t (*answer)(const struct side *side, size_t index);
+	/* The rest is NULL in a side that is only for one thread's lookups. */
 	void (*insert)(struct side *side, const struct route *route);
 	void (*withdraw)(struct side *side, const struct route *route);
 	/* The same table with a buffer of its own, for a second thread. */
 	struct side *twin;
+	struct dpdk_memory memory; /* zero for hashfib */
 };
-
-/*
- * `first + offset`, by a calculation that has to wait for `answer`.  The top
- * bit of an answer is clear, since a default route is there; the compiler
- * cannot know.
- */
-static inline void *after_answer(void *first, size_t offset, uint32_t answer)
-{
-	return (uint8_t *)first + (offset & ((size_t)(answer >> 31) - 1));
-}
 
 struct pair {
 	struct side *hashfib;
@@ -179,10 +225,8 @@ struct footprint hashfib_side_footprint(const struct side *side);
 void hashfib_side_free(struct side *side);
 
 const char *dpdk_version(void);
-/* The first call binds the thread to its core. */
+/* rte_fib or rte_fib6.  DPDK's first side binds the thread to its core. */
 struct side *dpdk_side_new(const struct table *table);
-uint64_t dpdk_side_lookup_bytes(const struct side *side);
-bool dpdk_variant_is_scalar(const char *variant);
 
 /* reference.c: the right answers */
 
@@ -221,6 +265,8 @@ void traffic_uniform(struct traffic *traffic, const struct table *table,
 		     struct random *random);
 void traffic_per_prefix(struct traffic *traffic, const struct table *table,
 			struct random *random);
+void traffic_flows(struct traffic *traffic, const struct table *table,
+		   struct random *random);
 void traffic_skewed(struct traffic *traffic, const struct table *table,
 		    struct random *random);
 void *traffic_at(const struct traffic *traffic, const struct side *side,
@@ -232,14 +278,16 @@ void traffic_free(struct traffic *traffic);
 /* How a side looks up. */
 struct method {
 	const char *variant;
-	size_t batch;
+	struct burst burst;
 };
 
 struct row {
-	const char *family;
+	const struct table *table;
 	const char *workload;
 	const char *kernel;
-	struct method hashfib_method; /* zero for updates */
+	/* These three are zero for updates. */
+	struct burst burst;
+	struct method hashfib_method;
 	struct method dpdk_method;
 	/* Millions a second, a pair for each round. */
 	double hashfib[MAX_ROUNDS];
@@ -254,7 +302,7 @@ struct memory_row {
 	size_t prefixes;
 	struct footprint grown;
 	struct footprint after_resetup;
-	uint64_t dpdk_lookup_bytes;
+	struct dpdk_memory dpdk;
 };
 
 struct summary {
@@ -268,15 +316,30 @@ struct summary {
 
 typedef void row_fn(void *arg, const struct row *row);
 
-/* Both hand each of their rows to `take`. */
-void measure_lookups(const struct settings *settings, const struct table *table,
-		     const struct pair *pair, row_fn *take, void *arg);
-void measure_updates(const struct settings *settings, const struct table *table,
-		     const struct pair *pair, row_fn *take, void *arg);
-/* Unless the filters name others: the best kernel, and no skewed traffic. */
-void measure_main_lookups(const struct settings *settings,
-			  const struct table *table, const struct pair *pair,
-			  row_fn *take, void *arg);
+/* Two sides that hold the same table, and where their rows go. */
+struct contest {
+	const struct settings *settings;
+	const struct table *table;
+	struct pair pair;
+	row_fn *take;
+	void *arg;
+};
+
+/* The lookup rows to measure, unless the filters name others. */
+struct grid {
+	struct burst bursts[MAX_GRID_BURSTS + 1]; /* ending with a zero */
+	bool fixed_bursts;			  /* --batch does not apply */
+	bool every_workload;			  /* flows and skewed too */
+	/* avx2 and scalar too, on uniform and per-prefix at USUAL_BURST */
+	bool every_kernel;
+};
+
+/* The rows of the part "dpdk". */
+extern const struct grid main_grid;
+
+void measure_lookups(const struct contest *contest, const struct grid *grid);
+/* Leaves the sides with the table's prefixes, but with other values. */
+void measure_updates(const struct contest *contest);
 /* Millions of per-prefix lookups a second, with no other side. */
 double measure_alone(const struct settings *settings, const struct table *table,
 		     struct side *side);
@@ -335,7 +398,13 @@ enum bound {
 	AT_MOST,
 };
 
+struct burst_name {
+	char text[sizeof("18446744073709551615-dependent")];
+};
+
 struct summary row_summary(const struct row *row);
+/* Such as "32", "1-dependent" or "best"; "-" for a row of updates. */
+struct burst_name burst_name(struct burst burst);
 
 void report_begin(const struct settings *settings);
 /* The rows that follow belong to this part. */

@@ -3,10 +3,8 @@
  * The part "cases": the comparison with DPDK, with one condition changed for
  * both sides.  Each side still gets the code that measures fastest for it.
  */
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 
 #include "bench.h"
 
@@ -17,8 +15,6 @@ enum {
 	POOL_PERCENT = 50,
 	/* More than 16 bits hold, as with a label or a SID for each prefix. */
 	WIDE_VALUES = 1000000,
-	/* The dependent lookups between two calls through `struct side`. */
-	DEPENDENT_RUN = 1024,
 };
 
 static void add_host_routes(struct table *table, const struct input *input,
@@ -41,12 +37,20 @@ static void add_host_routes(struct table *table, const struct input *input,
 	}
 }
 
+static void randomize_values(struct table *table, const struct input *input,
+			     struct random *random)
+{
+	(void)random;
+	*table = table_copy(&input->given);
+	table_forget_values(table, RANDOM_VALUES);
+}
+
 static void widen_values(struct table *table, const struct input *input,
 			 struct random *random)
 {
 	(void)random;
 	*table = table_copy(&input->given);
-	table->values = WIDE_VALUES;
+	table_forget_values(table, WIDE_VALUES);
 }
 
 static void take_real_next_hops(struct table *table, const struct input *input,
@@ -56,31 +60,46 @@ static void take_real_next_hops(struct table *table, const struct input *input,
 	*table = table_copy(&input->real_next_hops);
 }
 
+static const struct grid usual_burst = {
+	.bursts = { { .addresses = USUAL_BURST } }
+};
+static const struct grid both_bursts = {
+	.bursts = { { .addresses = USUAL_BURST },
+		    { .addresses = LARGE_BURST } },
+	.every_workload = true,
+};
+
+/* The grid of a case that consists in its burst. */
+#define ONLY_BURST(...)                                                        \
+	(&(const struct grid){ .bursts = { { __VA_ARGS__ } },                  \
+			       .fixed_bursts = true })
+
 static const struct condition {
 	const char *name;
+	const struct grid *grid;
 	/* Gives other routes than the usual ones. */
 	void (*make)(struct table *table, const struct input *input,
 		     struct random *random);
 	const char *engine;
-	size_t batch;
-	bool dependent;
+	bool updates;
 	bool two_threads;
 	bool small_pages;
 } conditions[] = {
-	{ "dependent", .dependent = true, .batch = DEPENDENT_RUN },
-	{ "batch-4", .batch = 4 },
-	{ "batch-16", .batch = 16 },
-	{ "two-threads", .two_threads = true },
-	{ "dm-hash", .engine = "dm-hash" },
-	{ "host-routes", .make = add_host_routes },
-	{ "wide-values", .make = widen_values },
-	{ "real-next-hops", .make = take_real_next_hops },
-	{ "4k-pages", .small_pages = true },
+	{ "random-values", &both_bursts, .make = randomize_values },
+	{ "large-batches", .grid = ONLY_BURST(.addresses = BEST_BATCH) },
+	{ "dependent", .grid = ONLY_BURST(1, .dependent = true) },
+	{ "batch-4", .grid = ONLY_BURST(.addresses = 4) },
+	{ "batch-16", .grid = ONLY_BURST(.addresses = 16) },
+	{ "two-threads", &usual_burst, .two_threads = true },
+	{ "dm-hash", &main_grid, .engine = "dm-hash", .updates = true },
+	{ "host-routes", &usual_burst, .make = add_host_routes },
+	{ "wide-values", &usual_burst, .make = widen_values },
+	{ "real-next-hops", &usual_burst, .make = take_real_next_hops },
+	{ "4k-pages", &usual_burst, .small_pages = true },
 };
 
 struct trial {
 	const struct condition *condition;
-	const struct table *table;
 	struct pair pair;
 };
 
@@ -100,11 +119,16 @@ static void take_row(void *arg, const struct row *row)
 	const struct trial *trial = arg;
 	struct side *ours = trial->pair.hashfib;
 	struct summary summary = row_summary(row);
-	bool single = trial->condition->dependent;
+	const struct dpdk_memory *theirs = &trial->pair.dpdk->memory;
+	const char *variant = row->dpdk_method.variant;
+	struct burst_name burst = burst_name(row->burst);
 	const struct cell cells[] = {
-		TEXT_CELL("family", row->family),
+		TEXT_CELL("family", row->table->name),
 		TEXT_CELL("case", trial->condition->name),
 		TEXT_CELL("workload", row->workload),
+		TEXT_CELL("kernel", row->kernel),
+		TEXT_CELL("burst", burst.text),
+		TEXT_CELL("values", row->table->value_kind),
 		REAL_CELL("hashfib", summary.hashfib),
 		REAL_CELL("dpdk", summary.dpdk),
 		REAL_CELL("ratio", summary.ratio),
@@ -112,16 +136,15 @@ static void take_row(void *arg, const struct row *row)
 		REAL_CELL("ratioHigh", summary.high),
 		COUNT_CELL("lookupBytes",
 			   hashfib_side_footprint(ours).lookup_bytes),
-		COUNT_CELL("dpdkLookupBytes",
-			   dpdk_side_lookup_bytes(trial->pair.dpdk)),
+		COUNT_CELL("dpdkLookupBytes", theirs->lookup_bytes),
 	};
 	const struct cell details[] = {
-		TEXT_CELL("kernel", row->kernel),
-		TEXT_CELL("dpdkVariant", row->dpdk_method.variant),
-		COUNT_CELL("hashfibBatch",
-			   single ? 1 : row->hashfib_method.batch),
-		COUNT_CELL("dpdkBatch", single ? 1 : row->dpdk_method.batch),
-		COUNT_CELL("prefixes", trial->table->count),
+		TEXT_CELL("dpdkVariant", variant ? variant : "-"),
+		COUNT_CELL("hashfibBatch", row->hashfib_method.burst.addresses),
+		COUNT_CELL("dpdkBatch", row->dpdk_method.burst.addresses),
+		REAL_CELL("dpdkHugePercent", theirs->huge_percent),
+		COUNT_CELL("prefixes", row->table->count),
+		COUNT_CELL("valueCount", row->table->values),
 		COUNT_CELL("leafBits",
 			   hashfib_side_figure(ours, "layout", "leafBits")),
 		COUNT_CELL("compared", row->compared),
@@ -134,35 +157,15 @@ static void take_row(void *arg, const struct row *row)
 	report_checked(all, ARRAY_SIZE(all), row->mismatches);
 }
 
-/* For all that this process touches from now on, whatever madvise() asks. */
-static void forbid_huge_pages(bool forbid)
+static void run_trial(const struct settings *settings,
+		      const struct table *table, struct trial *trial)
 {
-	if (prctl(PR_SET_THP_DISABLE, (unsigned long)forbid, 0UL, 0UL, 0UL))
-		die("cannot turn huge pages off: %s", strerror(errno));
-}
+	struct contest contest = { settings, table, trial->pair, take_row,
+				   trial };
 
-static void swap_lookups(struct side *side)
-{
-	void (*bulk)(struct side *, void *, size_t) = side->lookup;
-
-	side->lookup = side->lookup_dependent;
-	side->lookup_dependent = bulk;
-}
-
-static void run_trial(const struct settings *settings, struct trial *trial)
-{
-	bool dependent = trial->condition->dependent;
-
-	if (dependent) {
-		swap_lookups(trial->pair.hashfib);
-		swap_lookups(trial->pair.dpdk);
-	}
-	measure_main_lookups(settings, trial->table, &trial->pair, take_row,
-			     trial);
-	if (dependent) {
-		swap_lookups(trial->pair.hashfib);
-		swap_lookups(trial->pair.dpdk);
-	}
+	measure_lookups(&contest, trial->condition->grid);
+	if (trial->condition->updates)
+		measure_updates(&contest);
 }
 
 /* Building a side takes seconds, so the cases that can share the `usual` do. */
@@ -170,22 +173,21 @@ static void measure_case(const struct settings *given,
 			 const struct condition *condition,
 			 const struct table *table, struct pair *usual)
 {
-	bool own_tables = condition->make || condition->small_pages;
-	struct trial trial = { condition, table, { 0 } };
+	bool own_tables =
+		condition->make || condition->small_pages || condition->updates;
+	struct trial trial = { condition, { 0 } };
 	struct settings settings = *given;
 	struct pair own = { 0 };
 	struct pair *ours = own_tables || condition->engine ? &own : usual;
 	struct pair *theirs = own_tables ? &own : usual;
 
 	settings.two_threads = condition->two_threads;
-	if (condition->batch)
-		settings.batch = condition->batch;
 	if (condition->engine) {
 		settings.opts.engine = condition->engine;
 		settings.opts.geometry = NULL;
 	}
 	if (condition->small_pages)
-		forbid_huge_pages(true);
+		huge_forbid(true);
 	if (!ours->hashfib) {
 		ours->hashfib = hashfib_side_new(table, &settings.opts);
 		if (settings.resetup)
@@ -194,11 +196,11 @@ static void measure_case(const struct settings *given,
 	if (!theirs->dpdk)
 		theirs->dpdk = dpdk_side_new(table);
 	trial.pair = (struct pair){ ours->hashfib, theirs->dpdk };
-	run_trial(&settings, &trial);
+	run_trial(&settings, table, &trial);
 	if (own.hashfib)
 		hashfib_side_free(own.hashfib);
 	if (condition->small_pages)
-		forbid_huge_pages(false);
+		huge_forbid(false);
 }
 
 void measure_cases(const struct settings *settings, const struct input *input)

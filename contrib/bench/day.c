@@ -11,8 +11,8 @@
 
 #define LEAST_SPEED 0.9
 #define MOST_BYTES 1.2
-/* For both sides: choosing one for each would only add to the noise. */
-#define BATCH 256
+
+static const struct grid grid = { .bursts = { { .addresses = USUAL_BURST } } };
 
 struct day {
 	size_t updates;
@@ -39,7 +39,7 @@ static void live_through(struct day *day, struct side *side,
 		if (update->value == HASHFIB_NO_ROUTE)
 			route->value = HASHFIB_NO_ROUTE;
 		else
-			route_change(route, &random);
+			route_change(route, reference->table.values, &random);
 		hashfib_side_update(side, route);
 		day->updates++;
 	}
@@ -65,7 +65,7 @@ static void take_row(void *arg, const struct row *row)
 	struct day *day = arg;
 	struct summary summary = row_summary(row);
 	const struct cell cells[] = {
-		TEXT_CELL("family", row->family),
+		TEXT_CELL("family", row->table->name),
 		TEXT_CELL("workload", row->workload),
 		COUNT_CELL("updates", day->updates),
 		COUNT_CELL("resetups", day->resetups),
@@ -80,7 +80,7 @@ static void take_row(void *arg, const struct row *row)
 
 	report_checked(cells, ARRAY_SIZE(cells), day->wrong + row->mismatches);
 	day->wrong = 0;
-	report_target(row->family, summary.ratio, AT_LEAST, LEAST_SPEED,
+	report_target(row->table->name, summary.ratio, AT_LEAST, LEAST_SPEED,
 		      "after the updates, %s: speed : a fresh setup's",
 		      row->workload);
 }
@@ -109,8 +109,9 @@ void measure_day(const struct settings *settings, const struct input *input)
 	/* The rows carry the wrong answers, so no filter may leave them out. */
 	equal.workload = NULL;
 	equal.kernel = "best";
-	equal.batch = settings->batch ? settings->batch : BATCH;
-	measure_main_lookups(&equal, &evening, &pair, take_row, &day);
+	measure_lookups(
+		&(struct contest){ &equal, &evening, pair, take_row, &day },
+		&grid);
 	report_target(evening.name,
 		      (double)day.worn_bytes / (double)day.fresh_bytes, AT_MOST,
 		      MOST_BYTES,

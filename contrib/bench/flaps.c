@@ -10,12 +10,10 @@
 
 #include "bench.h"
 
-#define SLASH_8_MS 10
 /* What counts as constant time, between a table and its hundredth. */
 #define CONSTANT 2
 
 enum {
-	SLASH_8 = 8,
 	CHECKS = 128,
 	/* A probe lies within this many bits of a route. */
 	NEAR_BITS = 10,
@@ -23,13 +21,13 @@ enum {
 	DEFAULT_CHANGES = 500,
 };
 
-/* The Internet has no IPv4 prefix below /8, and no IPv6 one below /16. */
+/* From the default route to about the shortest prefixes of the Internet. */
 static const struct length {
 	unsigned int bits;
 	bool ipv6_only;
 } lengths[] = {
-	{ 0, false },	    { 1, false }, { 3, true },
-	{ SLASH_8, false }, { 12, true }, { 16, true },
+	{ 0, false }, { 1, false }, { 3, true },  { 5, false },
+	{ 8, false }, { 9, false }, { 12, true }, { 16, true },
 };
 
 struct flapper {
@@ -113,7 +111,7 @@ static void flap(struct flapper *flapper, const struct route *prefix)
 	       route_covers(cover, cover[span].prefix))
 		span++;
 	for (int i = 0; i < 2; i++) {
-		route_change(&changed, &flapper->random);
+		route_change(&changed, all->values, &flapper->random);
 		update(flapper, cover, span, changed.value);
 	}
 	update(flapper, cover, span, HASHFIB_NO_ROUTE);
@@ -143,19 +141,20 @@ static void measure_length(struct flapper *flapper, const struct table *covers)
 	};
 
 	report_checked(cells, ARRAY_SIZE(cells), flapper->wrong);
-	if (length == SLASH_8)
-		report_target(covers->name, slowest_ms, AT_MOST, SLASH_8_MS,
-			      "slowest change of a /8, in ms");
+	report_target(covers->name, slowest_ms, AT_MOST, SLOWEST_UPDATE_MS,
+		      "slowest change of a /%u, in ms", length);
 }
 
 /* Too quick to be timed singly. */
-static double time_default_changes(struct side *side)
+static double time_default_changes(struct side *side, uint32_t values)
 {
 	struct route route = { 0 };
 	uint64_t start = cpu_ns();
 
-	for (; route.value < DEFAULT_CHANGES; route.value++)
+	for (uint32_t i = 0; i < DEFAULT_CHANGES; i++) {
+		route.value = i % values;
 		side->insert(side, &route);
+	}
 	return (double)(cpu_ns() - start);
 }
 
@@ -169,8 +168,8 @@ static void judge_default_route(const struct settings *settings,
 	part.count = 1 + table->count / SMALLER_TABLE;
 	small = hashfib_side_new(&part, &settings->opts);
 	for (size_t i = 0; i < settings->rounds; i++)
-		ratios[i] = time_default_changes(full) /
-			    time_default_changes(small);
+		ratios[i] = time_default_changes(full, table->values) /
+			    time_default_changes(small, table->values);
 	report_target(table->name, median(ratios, settings->rounds), AT_MOST,
 		      CONSTANT,
 		      "change of the default route: the table : its hundredth");

@@ -9,7 +9,6 @@
 
 #include "bench.h"
 
-#define SLOWEST_MS 10
 /* One update in this many is slower than the figure "p9999Us". */
 #define RARE 10000
 
@@ -91,7 +90,7 @@ static void report_growth(const struct table *table, const char *order,
 	for (size_t i = 0; i < count; i++) {
 		if (times[i] > times[slowest])
 			slowest = i;
-		late += times[i] > SLOWEST_MS * NS_PER_MS;
+		late += times[i] > SLOWEST_UPDATE_MS * NS_PER_MS;
 	}
 	middle = median(times, count);
 
@@ -112,7 +111,8 @@ static void report_growth(const struct table *table, const char *order,
 
 	report_checked(cells, ARRAY_SIZE(cells), wrong);
 	report_target(table->name, times[count - 1] / NS_PER_MS, AT_MOST,
-		      SLOWEST_MS, "growth, %s: slowest update, in ms", order);
+		      SLOWEST_UPDATE_MS, "growth, %s: slowest update, in ms",
+		      order);
 }
 
 void measure_growth(const struct settings *settings, const struct input *input)

@@ -2,51 +2,45 @@
 /* hashfib's side: the public API alone, with its statistics running. */
 #include <stdlib.h>
 
-#include "bench.h"
+#include "bursts.h"
 
 struct hashfib_side {
 	struct side side;
 	struct hashfib *fib;
 	struct hashfib_reader *reader;
-	uint32_t *answers;
 };
 
 #define SELF(side) ((struct hashfib_side *)(side))
-
-static const char *variant_at(const struct side *side, size_t index)
-{
-	(void)side;
-	/* Against another hashfib, it gets the same kernel as that one. */
-	return index ? NULL : hashfib_kernel_at(0);
-}
 
 static bool select_kernel(struct side *side, const char *variant)
 {
 	return hashfib_reader_set_kernel(SELF(side)->reader, variant) == 0;
 }
 
-static void lookup(struct side *side, void *addresses, size_t count)
+static ALWAYS_INLINE uint32_t single(void *reader, void *address, void *answers)
 {
-	hashfib_lookup_bulk(SELF(side)->reader, addresses, count,
-			    SELF(side)->answers);
+	uint32_t value = hashfib_lookup(reader, address);
+
+	*(uint32_t *)answers = value;
+	return value;
 }
 
-static void lookup_dependent(struct side *side, void *addresses, size_t count)
+static ALWAYS_INLINE void bulk(void *reader, void *addresses, size_t count,
+			       void *answers)
 {
-	struct hashfib_side *self = SELF(side);
-	uint32_t value = 0;
+	hashfib_lookup_bulk(reader, addresses, count, answers);
+}
 
-	for (size_t i = 0; i < count; i++) {
-		value = hashfib_lookup(
-			self->reader,
-			after_answer(addresses, i * side->width, value));
-		self->answers[i] = value;
-	}
+static void lookup(struct side *side, void *addresses, size_t count,
+		   struct burst burst)
+{
+	run_bursts(side, SELF(side)->reader, single, bulk, addresses, count,
+		   burst);
 }
 
 static uint32_t answer(const struct side *side, size_t index)
 {
-	return SELF(side)->answers[index];
+	return ((const uint32_t *)side->answers)[index];
 }
 
 static void insert(struct side *side, const struct route *route)
@@ -69,15 +63,15 @@ static struct side *add_reader(struct hashfib *fib, size_t width)
 
 	self->side = (struct side){
 		.width = width,
-		.variant_at = variant_at,
+		/* Against another hashfib, both get the best kernel. */
+		.variants = { hashfib_kernel_at(0) },
 		.select = select_kernel,
 		.lookup = lookup,
-		.lookup_dependent = lookup_dependent,
+		.answers = huge_map(MAX_BATCH * sizeof(uint32_t)),
 		.answer = answer,
 		.insert = insert,
 		.withdraw = withdraw,
 	};
-	self->answers = huge_map(MAX_BATCH * sizeof(*self->answers));
 	self->fib = fib;
 	must(hashfib_reader_new(&self->reader, fib), "hashfib_reader_new");
 	return &self->side;
@@ -86,7 +80,7 @@ static struct side *add_reader(struct hashfib *fib, size_t width)
 static void drop_reader(struct side *side)
 {
 	hashfib_reader_free(SELF(side)->reader);
-	huge_unmap(SELF(side)->answers, MAX_BATCH * sizeof(uint32_t));
+	huge_unmap(side->answers, MAX_BATCH * sizeof(uint32_t));
 	free(side);
 }
 

@@ -93,13 +93,13 @@ static bool add_links(void)
 
 static size_t next_hop_id(enum family family, uint32_t value)
 {
-	return 1 + (size_t)family * VALUES + value;
+	return 1 + (size_t)family * RANDOM_VALUES + value;
 }
 
 static bool add_next_hops(enum family family)
 {
 	batch_begin();
-	for (uint32_t value = 0; value < VALUES; value++) {
+	for (uint32_t value = 0; value < RANDOM_VALUES; value++) {
 		unsigned int host = value + 1;
 
 		fprintf(ip.commands, "nexthop add id %zu ",

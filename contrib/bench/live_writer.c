@@ -118,8 +118,9 @@ static void churn(struct writer *writer, struct hashfib *fib,
 
 		wait_for_turn(writer, &due);
 		set_route(fib, route,
-			  random_below(random, 2) ? (route->value + 1) % VALUES
-						  : HASHFIB_NO_ROUTE);
+			  random_below(random, 2)
+				  ? (route->value + 1) % table->values
+				  : HASHFIB_NO_ROUTE);
 		wait_for_turn(writer, &due);
 		set_route(fib, route, route->value);
 	}

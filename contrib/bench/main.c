@@ -70,6 +70,7 @@ struct plan {
 	struct settings settings;
 	bool wanted[PARTS];
 	bool all;
+	struct words origins;
 	struct words updates;
 	struct words real_next_hops;
 };
@@ -84,6 +85,7 @@ static const struct option options[] = {
 	{ "geometry", required_argument, NULL, 'g' },
 	{ "json", no_argument, NULL, 'j' },
 	{ "kernel", required_argument, NULL, 'k' },
+	{ "origins", required_argument, NULL, 'O' },
 	{ "part", required_argument, NULL, 'p' },
 	{ "quick", no_argument, NULL, 'q' },
 	{ "real-next-hops", required_argument, NULL, 'n' },
@@ -181,8 +183,8 @@ static void set_option(struct settings *settings, int option)
 		settings->opts.seed = number("seed", 0, UINT64_MAX);
 		break;
 	case 'w':
-		settings->workload =
-			one_of("workload", "uniform|per-prefix|skewed|updates");
+		settings->workload = one_of(
+			"workload", "uniform|per-prefix|flows|skewed|updates");
 		break;
 	default:
 		die("see contrib/bench/run --help");
@@ -207,6 +209,9 @@ static void plan_option(struct plan *plan, int option)
 		break;
 	case 'o':
 		settings->save = optarg;
+		break;
+	case 'O':
+		words_add(&plan->origins, optarg);
 		break;
 	case 'p':
 		plan->wanted[index_among("part", part_name_at)] = true;
@@ -256,7 +261,9 @@ static void parse_options(struct plan *plan, int argc, char **argv)
 
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1)
 		plan_option(plan, option);
-	choose_parts(plan, optind < argc);
+	if (optind < argc && plan->origins.count)
+		die("give the table either with --origins or as TABLE, not both");
+	choose_parts(plan, optind < argc || plan->origins.count);
 	if (hashfib_opts_check(&settings->opts, why, sizeof(why)) < 0)
 		die("%s", why);
 	if (settings->addresses == 0)
@@ -275,6 +282,8 @@ static void read_inputs(const struct plan *plan, char **paths, size_t count,
 		given[i] = updates[i] = real[i] = table_empty(i);
 	if (count)
 		tables_read(given, paths, count);
+	if (plan->origins.count)
+		tables_read_origins(given, &plan->origins);
 	if (plan->updates.count)
 		tables_read_updates(updates, &plan->updates);
 	if (plan->real_next_hops.count)

@@ -4,10 +4,28 @@
 #include "tools/nexthops.h"
 #include "tools/paths.h"
 
+/* 2^32 over the golden ratio, which spreads neighbouring numbers evenly. */
+#define ORIGIN_MULTIPLIER UINT32_C(0x9E3779B1)
+
 struct reading {
 	struct table *tables;
-	struct nexthops *nexthops; /* NULL: the values are to be drawn */
+	/* With neither of these, the values are left to be drawn. */
+	struct nexthops *nexthops;
+	bool by_origin;
 };
+
+/* The prefixes of one origin AS share a next hop, as most do in a router. */
+static uint32_t value_by_origin(const struct change *change)
+{
+	uint64_t origin;
+	uint32_t hash;
+
+	if (!span_number(*change->nexthop, UINT32_MAX, &origin))
+		die("--origins: %s is not followed by an AS number",
+		    prefix_format(change->prefix).text);
+	hash = (uint32_t)origin * ORIGIN_MULTIPLIER;
+	return hash / (UINT32_MAX / ORIGIN_VALUES + 1);
+}
 
 static struct route *append(struct reading *reading,
 			    const struct prefix *prefix)
@@ -25,7 +43,9 @@ static void take_route(void *arg, const struct change *change)
 		die("%s is withdrawn: give tables, not updates",
 		    prefix_format(change->prefix).text);
 	route = append(reading, change->prefix);
-	if (reading->nexthops)
+	if (reading->by_origin)
+		route->value = value_by_origin(change);
+	else if (reading->nexthops)
 		route->value =
 			nexthops_hold(reading->nexthops, *change->nexthop);
 }
@@ -65,15 +85,30 @@ void tables_read(struct table tables[FAMILIES], char **paths, size_t count)
 	words_free(&updates);
 }
 
-void tables_read_next_hops(struct table tables[FAMILIES],
-			   const struct words *paths)
+void tables_read_origins(struct table tables[FAMILIES],
+			 const struct words *paths)
 {
-	struct reading reading = { tables, nexthops_new() };
+	struct reading reading = { tables, .by_origin = true };
 
 	input_check(paths);
 	read_files(&reading, paths, INPUT_TABLES);
-	for (enum family family = 0; family < FAMILIES; family++)
+	for (enum family family = 0; family < FAMILIES; family++) {
+		tables[family].values = ORIGIN_VALUES;
+		tables[family].value_kind = "origin";
+	}
+}
+
+void tables_read_next_hops(struct table tables[FAMILIES],
+			   const struct words *paths)
+{
+	struct reading reading = { tables, .nexthops = nexthops_new() };
+
+	input_check(paths);
+	read_files(&reading, paths, INPUT_TABLES);
+	for (enum family family = 0; family < FAMILIES; family++) {
 		tables[family].values = nexthops_count(reading.nexthops);
+		tables[family].value_kind = "real";
+	}
 	nexthops_free(reading.nexthops);
 }
 

@@ -99,7 +99,8 @@ size_t reference_check(const struct reference *reference, struct side *side,
 	/* This order leaves the side with the fastest. */
 	while (kernels--) {
 		side->select(side, hashfib_kernel_at(kernels));
-		side->lookup(side, addresses, count);
+		side->lookup(side, addresses, count,
+			     (struct burst){ .addresses = count });
 		for (size_t i = 0; i < count; i++)
 			wrong += side->answer(side, i) != right[i];
 	}

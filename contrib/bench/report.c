@@ -16,7 +16,7 @@ enum {
 	/* The least widths of columns. */
 	NUMBER_WIDTH = 8,
 	TEXT_WIDTH = 14,
-	FAMILY_WIDTH = 6,
+	SHORT_TEXT_WIDTH = 6,
 };
 
 static struct {
@@ -73,6 +73,7 @@ void report_begin(const struct settings *settings)
 	const struct hashfib_opts *opts = &settings->opts;
 	const char *engine =
 		opts->engine ? opts->engine : hashfib_engine_at(0)->name;
+	char *processor = processor_name();
 
 	report.settings = settings;
 	if (settings->save) {
@@ -81,15 +82,19 @@ void report_begin(const struct settings *settings)
 			die("%s: %s", settings->save, strerror(errno));
 	}
 	if (!settings->json)
-		printf("hashfib %s (%s) against %s\n", hashfib_version(),
-		       engine, dpdk_version());
+		printf("hashfib %s (%s) against %s\nProcessor: %s\nLibrary: %s\n",
+		       hashfib_version(), engine, dpdk_version(), processor,
+		       library_path());
 	report.json = json_object_new_object();
 	put_text(report.json, "engine", engine);
 	put_text(report.json, "dpdkVersion", dpdk_version());
+	put_text(report.json, "processor", processor);
+	put_text(report.json, "library", library_path());
 	put_count(report.json, "seed", opts->seed);
 	put_count(report.json, "rounds", settings->rounds);
 	list_named("results");
 	list_named("memory");
+	free(processor);
 }
 
 struct summary row_summary(const struct row *row)
@@ -108,25 +113,42 @@ struct summary row_summary(const struct row *row)
 	return summary;
 }
 
+struct burst_name burst_name(struct burst burst)
+{
+	struct burst_name name;
+
+	if (burst.addresses == 0)
+		return (struct burst_name){ "-" };
+	if (burst.addresses == BEST_BATCH)
+		return (struct burst_name){ "best" };
+	snprintf(name.text, sizeof(name.text), "%zu%s", burst.addresses,
+		 burst.dependent ? "-dependent" : "");
+	return name;
+}
+
 static void print_row_heading(void)
 {
 	printf("Millions a second, and the ratio's quartiles, over %zu rounds\n\n",
 	       report.settings->rounds);
-	printf("%-6s %-10s %-6s %8s %8s %6s %-11s %10s  %s\n", "family",
-	       "workload", "kernel", "hashfib", "dpdk", "ratio", " quartiles",
-	       "mismatches", "code/batch");
+	printf("%-6s %-10s %-6s %-11s %-6s %8s %8s %6s %-11s %10s  %s\n",
+	       "family", "workload", "kernel", "burst", "values", "hashfib",
+	       "dpdk", "ratio", " quartiles", "mismatches", "code/batch");
 }
 
 static void print_row(const struct row *row, const struct summary *summary)
 {
-	printf("%-6s %-10s %-6s %8.2f %8.2f %6.2f %5.2f-%-5.2f %10zu",
-	       row->family, row->workload, row->kernel, summary->hashfib,
-	       summary->dpdk, summary->ratio, summary->low, summary->high,
-	       row->mismatches);
-	if (row->hashfib_method.variant)
-		printf("  %s/%zu : %s/%zu", row->hashfib_method.variant,
-		       row->hashfib_method.batch, row->dpdk_method.variant,
-		       row->dpdk_method.batch);
+	const struct method *ours = &row->hashfib_method;
+	const struct method *theirs = &row->dpdk_method;
+
+	printf("%-6s %-10s %-6s %-11s %-6s %8.2f %8.2f %6.2f %5.2f-%-5.2f %10zu",
+	       row->table->name, row->workload, row->kernel,
+	       burst_name(row->burst).text, row->table->value_kind,
+	       summary->hashfib, summary->dpdk, summary->ratio, summary->low,
+	       summary->high, row->mismatches);
+	if (ours->variant)
+		printf("  %s/%zu : %s/%zu", ours->variant,
+		       ours->burst.addresses, theirs->variant,
+		       theirs->burst.addresses);
 	putchar('\n');
 	flush_output();
 }
@@ -135,9 +157,12 @@ static void put_row(const struct row *row, const struct summary *summary)
 {
 	struct json_object *object = append_to("results");
 
-	put_text(object, "family", row->family);
+	put_text(object, "family", row->table->name);
 	put_text(object, "workload", row->workload);
 	put_text(object, "kernel", row->kernel);
+	put_text(object, "burst", burst_name(row->burst).text);
+	put_text(object, "values", row->table->value_kind);
+	put_count(object, "valueCount", row->table->values);
 	put_real(object, "hashfib", summary->hashfib);
 	put_real(object, "dpdk", summary->dpdk);
 	put_real(object, "ratio", summary->ratio);
@@ -147,9 +172,11 @@ static void put_row(const struct row *row, const struct summary *summary)
 	put_count(object, "mismatches", row->mismatches);
 	if (row->hashfib_method.variant) {
 		put_text(object, "hashfibVariant", row->hashfib_method.variant);
-		put_count(object, "hashfibBatch", row->hashfib_method.batch);
+		put_count(object, "hashfibBatch",
+			  row->hashfib_method.burst.addresses);
 		put_text(object, "dpdkVariant", row->dpdk_method.variant);
-		put_count(object, "dpdkBatch", row->dpdk_method.batch);
+		put_count(object, "dpdkBatch",
+			  row->dpdk_method.burst.addresses);
 	}
 }
 
@@ -171,20 +198,21 @@ static void print_memory(void)
 {
 	if (report.settings->json || report.families == 0)
 		return;
-	printf("\n%-15s %17s %17s %8s\n", "Megabytes", "grown",
+	printf("\n%-15s %17s %17s %17s\n", "Megabytes", "grown",
 	       "after re-setup", "dpdk");
-	printf("%-6s %8s %8s %8s %8s %8s %8s\n", "family", "prefixes", "lookup",
-	       "total", "lookup", "total", "lookup");
+	printf("%-6s %8s %8s %8s %8s %8s %8s %8s\n", "family", "prefixes",
+	       "lookup", "total", "lookup", "total", "lookup", "huge %");
 	for (size_t i = 0; i < report.families; i++) {
 		const struct memory_row *row = &report.memory[i];
 
-		printf("%-6s %8zu %8.2f %8.2f %8.2f %8.2f %8.2f\n", row->family,
-		       row->prefixes,
+		printf("%-6s %8zu %8.2f %8.2f %8.2f %8.2f %8.2f %8.1f\n",
+		       row->family, row->prefixes,
 		       (double)row->grown.lookup_bytes / MEGABYTE,
 		       (double)row->grown.total_bytes / MEGABYTE,
 		       (double)row->after_resetup.lookup_bytes / MEGABYTE,
 		       (double)row->after_resetup.total_bytes / MEGABYTE,
-		       (double)row->dpdk_lookup_bytes / MEGABYTE);
+		       (double)row->dpdk.lookup_bytes / MEGABYTE,
+		       row->dpdk.huge_percent);
 	}
 	report.families = 0;
 }
@@ -207,7 +235,8 @@ void report_memory(const struct memory_row *row)
 	put_count(object, "prefixes", row->prefixes);
 	put_footprint(object, "grown", row->grown);
 	put_footprint(object, "afterResetup", row->after_resetup);
-	put_count(object, "dpdkLookupBytes", row->dpdk_lookup_bytes);
+	put_count(object, "dpdkLookupBytes", row->dpdk.lookup_bytes);
+	put_real(object, "dpdkHugePercent", row->dpdk.huge_percent);
 	report.memory[report.families++] = *row;
 }
 
@@ -220,11 +249,13 @@ void report_part(const char *name, const char *title)
 
 static void print_cell(const struct cell *cell, bool heading)
 {
+	static const char *const short_texts[] = { "family", "kernel", "values",
+						   NULL };
 	int least = cell->text ? TEXT_WIDTH : NUMBER_WIDTH;
 	int width = (int)strlen(cell->key);
 
-	if (strcmp(cell->key, "family") == 0)
-		least = FAMILY_WIDTH;
+	if (span_among(span_of(cell->key), short_texts))
+		least = SHORT_TEXT_WIDTH;
 	if (width < least)
 		width = least;
 	if (cell->text)

@@ -151,9 +151,9 @@ static struct cost measure_set(const struct settings *settings,
 }
 
 static void measure_sizes(const struct settings *settings, enum family family,
-			  const char *name, fill_fn *fill, size_t smaller)
+			  const char *name, fill_fn *fill, size_t routes)
 {
-	const size_t sizes[] = { smaller, smaller * FACTOR };
+	const size_t sizes[] = { routes, routes * FACTOR };
 	struct cost costs[ARRAY_SIZE(sizes)];
 
 	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {

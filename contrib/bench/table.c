@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The router's table: the given routes, a default route, and the long prefixes
- * that every router has and no BGP feed shows.  Each route draws a value at
- * random, since equal values would merge leaves and flatter hashfib.
+ * that every router has and no BGP feed shows.  A route that comes without
+ * a value draws one at random, within the table's range of values.
  */
 #include <limits.h>
 #include <stdlib.h>
@@ -78,10 +78,10 @@ int route_order(const void *left, const void *right)
 	return order ? order : a->length - b->length;
 }
 
-void route_change(struct route *route, struct random *random)
+void route_change(struct route *route, uint32_t values, struct random *random)
 {
-	route->value += 1 + random_below(random, VALUES - 1);
-	route->value %= VALUES;
+	route->value += 1 + random_below(random, values - 1);
+	route->value %= values;
 }
 
 struct table table_empty(enum family family)
@@ -90,7 +90,8 @@ struct table table_empty(enum family family)
 		.name = family_key(family),
 		.family = family == FAMILY_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6,
 		.width = family_bytes(family),
-		.values = VALUES,
+		.values = RANDOM_VALUES,
+		.value_kind = "random",
 	};
 }
 
@@ -101,6 +102,7 @@ struct table table_like(const struct table *table)
 		.family = table->family,
 		.width = table->width,
 		.values = table->values,
+		.value_kind = table->value_kind,
 	};
 }
 
@@ -134,6 +136,14 @@ struct route *table_append(struct table *table, const void *prefix,
 	route_address(&given, zeros, table->width, route.prefix);
 	table_add(table, &route);
 	return &table->routes[table->count - 1];
+}
+
+void table_forget_values(struct table *table, uint32_t values)
+{
+	table->values = values;
+	table->value_kind = "random";
+	for (size_t i = 0; i < table->count; i++)
+		table->routes[i].value = HASHFIB_NO_ROUTE;
 }
 
 static int by_position(const void *left, const void *right)

@@ -7,9 +7,10 @@
 
 #include "bench.h"
 
-/* Few enough for either side to keep all that they touch in the caches. */
 enum {
-	SKEWED_DESTINATIONS = 10000
+	FLOW_DESTINATIONS = 1000000,
+	/* So few that either side keeps all that they touch in the caches. */
+	SKEWED_DESTINATIONS = 10000,
 };
 
 void traffic_init(struct traffic *traffic, size_t width, size_t count)
@@ -67,14 +68,14 @@ void traffic_per_prefix(struct traffic *traffic, const struct table *table,
 }
 
 /* Per-prefix destinations; the nth is drawn about 1/n as often as the first. */
-void traffic_skewed(struct traffic *traffic, const struct table *table,
-		    struct random *random)
+static void draw_by_rank(struct traffic *traffic, const struct table *table,
+			 size_t destinations, struct random *random)
 {
-	double span = log(SKEWED_DESTINATIONS + 1);
+	double span = log((double)destinations + 1);
 	size_t width = table->width;
 	struct traffic popular;
 
-	traffic_init(&popular, width, SKEWED_DESTINATIONS);
+	traffic_init(&popular, width, destinations);
 	traffic_per_prefix(&popular, table, random);
 	for (size_t i = 0; i < traffic->count; i++) {
 		double share =
@@ -85,4 +86,16 @@ void traffic_skewed(struct traffic *traffic, const struct table *table,
 		       popular.network + rank * width, width);
 	}
 	traffic_free(&popular);
+}
+
+void traffic_flows(struct traffic *traffic, const struct table *table,
+		   struct random *random)
+{
+	draw_by_rank(traffic, table, FLOW_DESTINATIONS, random);
+}
+
+void traffic_skewed(struct traffic *traffic, const struct table *table,
+		    struct random *random)
+{
+	draw_by_rank(traffic, table, SKEWED_DESTINATIONS, random);
 }

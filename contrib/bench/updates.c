@@ -35,6 +35,7 @@ struct churn {
 	size_t count;
 	size_t absent;
 	size_t oldest;
+	uint32_t values;
 	struct random random;
 };
 
@@ -61,6 +62,7 @@ static void churn_begin(struct churn *churn, const struct table *table,
 		.routes = xresize(NULL, count, sizeof(struct route)),
 		.count = count,
 		.absent = 1 + count / ROUTES_PER_ABSENT,
+		.values = table->values,
 		.random = { seed },
 	};
 	memcpy(churn->routes, table->routes + 1, count * sizeof(struct route));
@@ -95,7 +97,7 @@ static void plan(struct churn *churn, struct update *updates, size_t count)
 			churn->oldest = 0;
 
 		changing = random_present(churn, churn->absent);
-		route_change(changing, &churn->random);
+		route_change(changing, churn->values, &churn->random);
 		updates[i + CHANGE] = (struct update){ *changing, false };
 	}
 }
@@ -119,17 +121,19 @@ static const char *last_variant(const struct side *side)
 {
 	size_t index = 0;
 
-	while (side->variant_at(side, index + 1))
+	while (side->variants[index + 1])
 		index++;
-	return side->variant_at(side, index);
+	return side->variants[index];
 }
 
 /* Probes every prefix of the table, present or withdrawn. */
 static void compare_tables(const struct table *table, const struct pair *pair,
 			   struct random *random, struct row *row)
 {
-	struct method ours = { hashfib_kernel_at(0), COMPARE_BATCH };
-	struct method theirs = { last_variant(pair->dpdk), COMPARE_BATCH };
+	struct method ours = { hashfib_kernel_at(0),
+			       { .addresses = COMPARE_BATCH } };
+	struct method theirs = { last_variant(pair->dpdk),
+				 { .addresses = COMPARE_BATCH } };
 	size_t width = table->width;
 	struct traffic traffic;
 
@@ -142,10 +146,12 @@ static void compare_tables(const struct table *table, const struct pair *pair,
 	traffic_free(&traffic);
 }
 
-void measure_updates(const struct settings *settings, const struct table *table,
-		     const struct pair *pair, row_fn *take, void *arg)
+void measure_updates(const struct contest *contest)
 {
-	struct row row = { .family = table->name,
+	const struct settings *settings = contest->settings;
+	const struct table *table = contest->table;
+	const struct pair *pair = &contest->pair;
+	struct row row = { .table = table,
 			   .workload = "updates",
 			   .kernel = "best" };
 	size_t count =
@@ -169,5 +175,5 @@ void measure_updates(const struct settings *settings, const struct table *table,
 	compare_tables(table, pair, &churn.random, &row);
 	churn_end(&churn, pair);
 	free(updates);
-	take(arg, &row);
+	contest->take(contest->arg, &row);
 }

@@ -1,42 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Huge pages, clocks, rates and medians, for the benchmark. */
-#include <errno.h>
+/* Clocks, rates and medians, for the benchmark. */
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <time.h>
 
 #include "bench.h"
-
-#define HUGE_PAGE ((size_t)2 << 20)
-
-static size_t whole_pages(size_t size)
-{
-	return (size + HUGE_PAGE - 1) & ~(HUGE_PAGE - 1);
-}
-
-void *huge_map(size_t size)
-{
-	size_t length = whole_pages(size);
-	uint8_t *map = mmap(NULL, length + HUGE_PAGE, PROT_READ | PROT_WRITE,
-			    MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-	size_t skip;
-
-	if (map == MAP_FAILED)
-		die("cannot map %zu bytes: %s", length, strerror(errno));
-	skip = whole_pages((uintptr_t)map) - (uintptr_t)map;
-	if (skip)
-		munmap(map, skip);
-	munmap(map + skip + length, HUGE_PAGE - skip);
-	/* Where this fails, so does the library's: the sides stay equal. */
-	madvise(map + skip, length, MADV_HUGEPAGE);
-	return map + skip;
-}
-
-void huge_unmap(void *memory, size_t size)
-{
-	munmap(memory, whole_pages(size));
-}
 
 double rate_since(uint64_t start, size_t count)
 {
@@ -69,6 +37,11 @@ void must(int result, const char *call)
 {
 	if (result < 0)
 		die("%s: %s", call, hashfib_strerror(result));
+}
+
+size_t smaller(size_t a, size_t b)
+{
+	return a < b ? a : b;
 }
 
 bool row_wanted(const char *filter, const char *name)
