@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The benchmark, in parts (main.c).  In the comparison with DPDK, a table
- * (table.c) is loaded into two sides (hashfib.c, dpdk.c); a workload (traffic.c
- * with lookups.c, or updates.c) runs on both in turns and gives a row
- * (report.c).  The parts without DPDK check their answers against reference.c.
- * Any failure is fatal.
+ * (table.c) is loaded into two sides (hashfib.c, and dpdk.c or lpm.c); a
+ * workload (traffic.c with lookups.c, or updates.c) runs on both in turns
+ * (turns.c) and gives a row (report.c).  The parts without DPDK check their
+ * answers against reference.c.  Any failure is fatal.
  */
 #ifndef BENCH_H
 #define BENCH_H
@@ -12,6 +12,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 #include "hashfib.h"
 #include "tools/options.h"
@@ -158,6 +159,16 @@ int route_order(const void *left, const void *right);
 /* Draws another value below `values`. */
 void route_change(struct route *route, uint32_t values, struct random *random);
 
+/* fill.c */
+
+/* Inserts the route or, if it has no value, withdraws it; returns the result.
+ */
+int route_apply(struct hashfib *fib, const struct route *route);
+/* Ends the re-setup that is under way, if any. */
+void settle_table(struct hashfib *fib);
+/* Inserts the routes and settles.  Returns the slowest insert's CPU time. */
+uint64_t fill_table(struct hashfib *fib, const struct table *table);
+
 /* The sides */
 
 /* How addresses are handed to a side. */
@@ -212,10 +223,13 @@ struct footprint {
 /* Grown by single inserts; a re-setup that they began is brought to its end. */
 struct side *hashfib_side_new(const struct table *table,
 			      const struct hashfib_opts *opts);
-/* Inserts the route or, if it has no value, withdraws it. */
+/* A side for lookups alone, which takes over a live reader. */
+struct side *hashfib_side_of_reader(struct hashfib_reader *reader,
+				    size_t width);
+struct hashfib_reader *hashfib_side_reader(const struct side *side);
+struct hashfib *hashfib_side_table(const struct side *side);
+/* route_apply(), which must not fail. */
 void hashfib_side_update(struct side *side, const struct route *route);
-/* Ends the re-setup that is under way, if any. */
-void hashfib_side_settle(struct side *side);
 void hashfib_side_resetup(struct side *side);
 uint64_t hashfib_side_resetups(const struct side *side);
 /* A figure of the statistics; 0 if the engine has none such. */
@@ -227,6 +241,8 @@ void hashfib_side_free(struct side *side);
 const char *dpdk_version(void);
 /* rte_fib or rte_fib6.  DPDK's first side binds the thread to its core. */
 struct side *dpdk_side_new(const struct table *table);
+/* rte_lpm or rte_lpm6, for one thread's lookups. */
+struct side *lpm_side_new(const struct table *table);
 
 /* reference.c: the right answers */
 
@@ -303,6 +319,7 @@ struct memory_row {
 	struct footprint grown;
 	struct footprint after_resetup;
 	struct dpdk_memory dpdk;
+	size_t stack_bytes;
 };
 
 struct summary {
@@ -343,15 +360,19 @@ void measure_updates(const struct contest *contest);
 /* Millions of per-prefix lookups a second, with no other side. */
 double measure_alone(const struct settings *settings, const struct table *table,
 		     struct side *side);
+/* The most bytes of stack that a bulk lookup of hashfib's takes (stack.c). */
+size_t measure_stack(const struct table *table, struct side *side);
 /* Counts, in `row`, the addresses that the sides answer differently. */
 void compare_answers(const struct pair *pair, const struct traffic *traffic,
 		     struct method ours, struct method theirs, struct row *row);
 
-/* beside.c: a second thread, on a core of its own */
+/* beside.c: a second thread or process, on a core of its own */
 
 /* To be called before this thread is bound to a core. */
 void beside_init(void);
 bool beside_possible(void);
+/* Binds this thread to its core, and the process to all the others. */
+void beside_place(pid_t process);
 /* Runs work(first) here and work(second) there, at the same time. */
 void beside_run(void *(*work)(void *arg), void *first, void *second);
 
@@ -369,8 +390,9 @@ struct input {
 typedef void part_fn(const struct settings *settings,
 		     const struct input *input);
 
-part_fn measure_dpdk, measure_cases, measure_day, measure_growth, measure_flaps,
-	measure_scale, measure_hostile, measure_linux;
+part_fn measure_dpdk, measure_cases, measure_live, measure_day, measure_growth,
+	measure_flaps, measure_caps, measure_scale, measure_hostile,
+	measure_hosts, measure_linux;
 void measure_loads(const struct settings *settings);
 /* The cases in turn; NULL past the last. */
 const char *case_name_at(size_t index);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A second thread, kept off the core that the first is bound to. */
+/* A second thread or process, kept off the core that the first is bound to. */
 #include <pthread.h>
 #include <sched.h>
 #include <string.h>
@@ -17,6 +17,20 @@ void beside_init(void)
 bool beside_possible(void)
 {
 	return CPU_COUNT(&allowed) > 1;
+}
+
+void beside_place(pid_t process)
+{
+	cpu_set_t own, others;
+	int here = sched_getcpu();
+
+	if (!beside_possible())
+		return;
+	CPU_ZERO(&own);
+	CPU_SET(here, &own);
+	CPU_XOR(&others, &allowed, &own);
+	sched_setaffinity(0, sizeof(own), &own);
+	sched_setaffinity(process, sizeof(others), &others);
 }
 
 void beside_run(void *(*work)(void *arg), void *first, void *second)

@@ -68,6 +68,13 @@ static const struct grid both_bursts = {
 		    { .addresses = LARGE_BURST } },
 	.every_workload = true,
 };
+static const struct grid every_burst = {
+	.bursts = { { .addresses = 1 },
+		    { 1, .dependent = true },
+		    { .addresses = USUAL_BURST },
+		    { .addresses = LARGE_BURST } },
+	.every_workload = true,
+};
 
 /* The grid of a case that consists in its burst. */
 #define ONLY_BURST(...)                                                        \
@@ -81,12 +88,14 @@ static const struct condition {
 	void (*make)(struct table *table, const struct input *input,
 		     struct random *random);
 	const char *engine;
+	bool lpm; /* DPDK's side is rte_lpm, not rte_fib */
 	bool updates;
 	bool two_threads;
 	bool small_pages;
 } conditions[] = {
 	{ "random-values", &both_bursts, .make = randomize_values },
 	{ "large-batches", .grid = ONLY_BURST(.addresses = BEST_BATCH) },
+	{ "rte-lpm", &every_burst, .lpm = true },
 	{ "dependent", .grid = ONLY_BURST(1, .dependent = true) },
 	{ "batch-4", .grid = ONLY_BURST(.addresses = 4) },
 	{ "batch-16", .grid = ONLY_BURST(.addresses = 16) },
@@ -179,7 +188,7 @@ static void measure_case(const struct settings *given,
 	struct settings settings = *given;
 	struct pair own = { 0 };
 	struct pair *ours = own_tables || condition->engine ? &own : usual;
-	struct pair *theirs = own_tables ? &own : usual;
+	struct pair *theirs = own_tables || condition->lpm ? &own : usual;
 
 	settings.two_threads = condition->two_threads;
 	if (condition->engine) {
@@ -194,7 +203,8 @@ static void measure_case(const struct settings *given,
 			hashfib_side_resetup(ours->hashfib);
 	}
 	if (!theirs->dpdk)
-		theirs->dpdk = dpdk_side_new(table);
+		theirs->dpdk = condition->lpm ? lpm_side_new(table)
+					      : dpdk_side_new(table);
 	trial.pair = (struct pair){ ours->hashfib, theirs->dpdk };
 	run_trial(&settings, table, &trial);
 	if (own.hashfib)

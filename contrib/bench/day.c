@@ -43,7 +43,7 @@ static void live_through(struct day *day, struct side *side,
 		hashfib_side_update(side, route);
 		day->updates++;
 	}
-	hashfib_side_settle(side);
+	settle_table(hashfib_side_table(side));
 	day->resetups = hashfib_side_resetups(side) - resetups;
 	day->wrong = reference_check_table(reference, side);
 }

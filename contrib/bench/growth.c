@@ -74,7 +74,7 @@ static size_t grow(struct side *side, const struct table *table, double *times)
 		route_probes(route, table->width, &random, probes);
 		wrong += reference_check(&reference, side, probes, PROBES);
 	}
-	hashfib_side_settle(side);
+	settle_table(hashfib_side_table(side));
 	wrong += reference_check_table(&reference, side);
 	reference_release(&reference);
 	return wrong;

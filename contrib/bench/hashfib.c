@@ -57,7 +57,7 @@ static void withdraw(struct side *side, const struct route *route)
 	     "hashfib_delete");
 }
 
-static struct side *add_reader(struct hashfib *fib, size_t width)
+struct side *hashfib_side_of_reader(struct hashfib_reader *reader, size_t width)
 {
 	struct hashfib_side *self = xalloc(sizeof(*self));
 
@@ -69,12 +69,22 @@ static struct side *add_reader(struct hashfib *fib, size_t width)
 		.lookup = lookup,
 		.answers = huge_map(MAX_BATCH * sizeof(uint32_t)),
 		.answer = answer,
-		.insert = insert,
-		.withdraw = withdraw,
 	};
-	self->fib = fib;
-	must(hashfib_reader_new(&self->reader, fib), "hashfib_reader_new");
+	self->reader = reader;
 	return &self->side;
+}
+
+static struct side *add_reader(struct hashfib *fib, size_t width)
+{
+	struct hashfib_reader *reader;
+	struct side *side;
+
+	must(hashfib_reader_new(&reader, fib), "hashfib_reader_new");
+	side = hashfib_side_of_reader(reader, width);
+	side->insert = insert;
+	side->withdraw = withdraw;
+	SELF(side)->fib = fib;
+	return side;
 }
 
 static void drop_reader(struct side *side)
@@ -95,26 +105,23 @@ struct side *hashfib_side_new(const struct table *table,
 	side->twin = add_reader(fib, table->width);
 	for (size_t i = 0; i < table->count; i++)
 		insert(side, &table->routes[i]);
-	hashfib_side_settle(side);
+	settle_table(fib);
 	return side;
+}
+
+struct hashfib_reader *hashfib_side_reader(const struct side *side)
+{
+	return SELF(side)->reader;
+}
+
+struct hashfib *hashfib_side_table(const struct side *side)
+{
+	return SELF(side)->fib;
 }
 
 void hashfib_side_update(struct side *side, const struct route *route)
 {
-	if (route->value == HASHFIB_NO_ROUTE)
-		withdraw(side, route);
-	else
-		insert(side, route);
-}
-
-void hashfib_side_settle(struct side *side)
-{
-	int result;
-
-	do
-		result = hashfib_resetup_step(SELF(side)->fib);
-	while (result > 0);
-	must(result, "hashfib_resetup_step");
+	must(route_apply(SELF(side)->fib, route), "an update");
 }
 
 void hashfib_side_resetup(struct side *side)
@@ -153,7 +160,8 @@ void hashfib_side_free(struct side *side)
 {
 	struct hashfib *fib = SELF(side)->fib;
 
-	drop_reader(side->twin);
+	if (side->twin)
+		drop_reader(side->twin);
 	drop_reader(side);
 	hashfib_free(fib);
 }

@@ -1,10 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Times a live reader in turns with tables of the process's own. */
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 
 #include "live.h"
 
@@ -92,12 +90,12 @@ static double take_turn(struct field *field, enum runner runner, size_t batch)
 
 	writer_churn(field->writer, runner == LIVE_CHURNED);
 	run_for(field, runner, batch, field->effort->turn_ns / 2);
-	updates = writer_updates(field->writer);
+	updates = field->writer->updates;
 	start = clock_ns();
 	rate = run_for(field, runner, batch, field->effort->turn_ns);
 	if (runner == LIVE_CHURNED)
-		field->update_rate += rate_since(
-			start, writer_updates(field->writer) - updates);
+		field->update_rate +=
+			rate_since(start, field->writer->updates - updates);
 	return rate;
 }
 
@@ -151,8 +149,7 @@ static size_t measure_row(struct field *field, const char *workload,
 	print_ratio(rates[LIVE_IDLE], rates[SMALL_PAGES], rounds);
 	print_ratio(rates[LIVE_IDLE], rates[HUGE_PAGES], rounds);
 	print_ratio(rates[LIVE_CHURNED], rates[LIVE_IDLE], rounds);
-	printf("  %10.2f",
-	       (double)writer_slowest_ns(field->writer) / NS_PER_MS);
+	printf("  %10.2f", (double)field->writer->slowest_ns / NS_PER_MS);
 	printf("  %8.1f  %9.0f  %6zu\n", median(rates[LIVE_IDLE], rounds),
 	       field->update_rate * million / rounds, mismatches);
 	flush_output();
@@ -165,8 +162,7 @@ static struct hashfib *own_table(struct field *field, enum runner runner,
 {
 	struct hashfib *fib;
 
-	if (prctl(PR_SET_THP_DISABLE, runner == SMALL_PAGES, 0, 0, 0))
-		die("cannot choose the page size: %s", strerror(errno));
+	huge_forbid(runner == SMALL_PAGES);
 	must(hashfib_new(&fib, field->table->family, opts), "hashfib_new");
 	must(hashfib_resetup(fib), "hashfib_resetup");
 	fill_table(fib, field->table);
@@ -177,9 +173,9 @@ static struct hashfib *own_table(struct field *field, enum runner runner,
 
 static void open_live(struct field *field)
 {
-	struct hashfib_live_opts opts = {
-		sizeof(opts), .directory = writer_directory(field->writer)
-	};
+	struct hashfib_live_opts opts = { sizeof(opts),
+					  .directory =
+						  field->writer->directory };
 	char why[MESSAGE_SIZE];
 
 	if (hashfib_live_open(&field->readers[LIVE_IDLE], field->table->family,
@@ -200,6 +196,8 @@ static size_t measure_family(const struct effort *effort, struct table *table)
 
 	table_finish(table, opts.seed);
 	field.writer = writer_start(table, &opts);
+	if (!field.writer)
+		die("the writer has failed");
 	/* Huge pages stay forbidden after this, lest the kernel merge pages. */
 	huge = own_table(&field, HUGE_PAGES, &opts);
 	small = own_table(&field, SMALL_PAGES, &opts);
@@ -231,6 +229,7 @@ int main(int argc, char **argv)
 		die("see contrib/bench/live --help");
 	for (enum family i = 0; i < FAMILIES; i++)
 		tables[i] = table_empty(i);
+	beside_init();
 	tables_read(tables, argv + first, argc - first);
 	printf("%-6s  %-10s  %5s  %-16s  %-16s  %-16s  %10s  %8s  %9s  %6s\n",
 	       "family", "workload", "batch", "live/small-pages",

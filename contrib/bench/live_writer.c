@@ -1,96 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The process that stands for zebra in the benchmark of live readers. */
+/*
+ * Usage: live-writer ENGINE GEOMETRY, where either may be empty.
+ *
+ * The program that stands for zebra in the benchmarks of live readers.  It
+ * publishes the table that it finds on standard input (live.h).
+ */
 #include <errno.h>
-#include <ftw.h>
-#include <sched.h>
-#include <signal.h>
-#include <stdatomic.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
-#include <sys/wait.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "live.h"
 #include "share/publisher.h"
 
-#define DIRECTORY "/dev/shm/hashfib-bench-XXXXXX"
-
 enum {
 	MAIN_TABLE = 254,
-	IDLE_US = 1000,
 	MESSAGE_SIZE = 256,
+	ARGUMENTS = 3,
 };
 
-enum order {
-	FILL,
-	IDLE,
-	CHURN,
-	END,
-};
-
-/* Both processes have it mapped. */
-struct writer {
-	char directory[sizeof(DIRECTORY)];
-	pid_t pid;
-	_Atomic enum order ordered;
-	_Atomic enum order obeyed;
-	_Atomic uint64_t updates;
-	_Atomic uint64_t slowest_ns;
-};
-
-static void set_route(struct hashfib *fib, const struct route *route,
-		      uint32_t value)
+static void set_route(struct hashfib *fib, struct route route, uint32_t value)
 {
-	must(value == HASHFIB_NO_ROUTE
-		     ? hashfib_delete(fib, route->prefix, route->length, NULL)
-		     : hashfib_insert(fib, route->prefix, route->length, value,
-				      NULL),
-	     "an update");
-}
-
-uint64_t fill_table(struct hashfib *fib, const struct table *table)
-{
-	uint64_t slowest = 0;
-
-	for (size_t i = 0; i < table->count; i++) {
-		uint64_t start = cpu_ns();
-		uint64_t taken;
-
-		set_route(fib, &table->routes[i], table->routes[i].value);
-		taken = cpu_ns() - start;
-		slowest = taken > slowest ? taken : slowest;
-	}
-	while (hashfib_resetup_step(fib) > 0)
-		continue;
-	return slowest;
-}
-
-/*
- * Gives the reader the first processor that the program may use, and the writer
- * the rest, or the writer's waking would be timed as the reader's loss.
- */
-static void share_processors(pid_t writer)
-{
-	static cpu_set_t allowed;
-	cpu_set_t first;
-	cpu_set_t rest;
-	int cpu = 0;
-
-	if (!CPU_COUNT(&allowed))
-		sched_getaffinity(0, sizeof(allowed), &allowed);
-	if (CPU_COUNT(&allowed) < 2)
-		return;
-	while (!CPU_ISSET(cpu, &allowed))
-		cpu++;
-	CPU_ZERO(&first);
-	CPU_SET(cpu, &first);
-	CPU_XOR(&rest, &allowed, &first);
-	sched_setaffinity(0, sizeof(first), &first);
-	sched_setaffinity(writer, sizeof(rest), &rest);
+	route.value = value;
+	must(route_apply(fib, &route), "an update");
 }
 
 /* Evenly spaced, which overlaps more of the reader's calls than bursts do. */
@@ -112,17 +47,28 @@ static void churn(struct writer *writer, struct hashfib *fib,
 	struct timespec due;
 
 	clock_gettime(CLOCK_MONOTONIC, &due);
-	while (writer->ordered == CHURN) {
+	while (writer->ordered == WRITER_CHURN) {
 		const struct route *route =
 			&table->routes[random_below(random, table->count)];
 
 		wait_for_turn(writer, &due);
-		set_route(fib, route,
+		set_route(fib, *route,
 			  random_below(random, 2)
 				  ? (route->value + 1) % table->values
 				  : HASHFIB_NO_ROUTE);
 		wait_for_turn(writer, &due);
-		set_route(fib, route, route->value);
+		set_route(fib, *route, route->value);
+	}
+}
+
+/* A reader can tell a next hop's value by its interface. */
+static void define_next_hops(struct publication *publication, uint32_t values)
+{
+	for (uint32_t value = 0; value < values; value++) {
+		struct hashfib_next_hop hop = { .ifindex = value };
+
+		must(publication_define(publication, value, &hop, 1),
+		     "publication_define");
 	}
 }
 
@@ -143,101 +89,56 @@ static void serve(struct writer *writer, const struct table *table,
 	if (!publication)
 		die("out of memory");
 	must(hashfib_new(&fib, table->family, opts), "hashfib_new");
-	if (!publication_attach(publication, fib))
+	if (!publication_attach(publication, fib)) {
+		define_next_hops(publication, table->values);
 		writer->slowest_ns = fill_table(fib, table);
+	}
 	if (publication_fault(publication))
 		die("%s: %s", writer->directory,
 		    publication_fault(publication));
 	publication_set_state(publication, HASHFIB_LIVE_CURRENT, NULL);
-	for (enum order order = IDLE; order != END; order = writer->ordered) {
+	for (enum writer_order order = WRITER_IDLE; order != WRITER_END;
+	     order = writer->ordered) {
 		writer->obeyed = order;
-		if (order == CHURN)
+		if (order == WRITER_CHURN)
 			churn(writer, fib, table, &random);
 		else
-			usleep(IDLE_US);
+			usleep(WRITER_POLL_US);
 		publisher_receive(publisher);
 	}
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type,
-			struct FTW *place)
+static struct writer *map_input(void)
 {
-	(void)status;
-	(void)type;
-	(void)place;
-	return remove(path);
-}
+	struct writer *writer = MAP_FAILED;
+	struct stat status;
 
-static void remove_directory(const struct writer *writer)
-{
-	nftw(writer->directory, remove_entry, 1, FTW_DEPTH | FTW_PHYS);
-}
-
-static void give_order(struct writer *writer, enum order order)
-{
-	writer->ordered = order;
-	while (writer->obeyed != order) {
-		if (waitpid(writer->pid, NULL, WNOHANG)) {
-			remove_directory(writer);
-			die("the writer has failed");
-		}
-		usleep(IDLE_US);
-	}
-}
-
-struct writer *writer_start(const struct table *table,
-			    const struct hashfib_opts *opts)
-{
-	struct writer *writer =
-		mmap(NULL, sizeof(*writer), PROT_READ | PROT_WRITE,
-		     MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-	pid_t pid;
-
+	if (fstat(STDIN_FILENO, &status) == 0)
+		writer = mmap(NULL, status.st_size, PROT_READ | PROT_WRITE,
+			      MAP_SHARED, STDIN_FILENO, 0);
 	if (writer == MAP_FAILED)
-		die("out of memory");
-	memcpy(writer->directory, DIRECTORY, sizeof(DIRECTORY));
-	if (!mkdtemp(writer->directory))
-		die("%s: %s", DIRECTORY, strerror(errno));
-	flush_output();
-	pid = fork();
-	if (pid < 0)
-		die("cannot fork: %s", strerror(errno));
-	if (!pid) {
-		prctl(PR_SET_PDEATHSIG, SIGKILL);
-		prctl(PR_SET_TIMERSLACK, 1);
-		serve(writer, table, opts);
-		_exit(EXIT_DONE);
-	}
-	writer->pid = pid;
-	share_processors(pid);
-	give_order(writer, IDLE);
+		die("standard input: %s", strerror(errno));
 	return writer;
 }
 
-const char *writer_directory(const struct writer *writer)
+int main(int argc, char **argv)
 {
-	return writer->directory;
-}
+	struct hashfib_opts opts = { sizeof(opts), .fixed_seed = true };
+	struct writer *writer;
+	struct table table;
 
-void writer_churn(struct writer *writer, bool on)
-{
-	give_order(writer, on ? CHURN : IDLE);
-}
-
-uint64_t writer_slowest_ns(const struct writer *writer)
-{
-	return writer->slowest_ns;
-}
-
-uint64_t writer_updates(const struct writer *writer)
-{
-	return writer->updates;
-}
-
-void writer_stop(struct writer *writer)
-{
-	writer->ordered = END;
-	waitpid(writer->pid, NULL, 0);
-	remove_directory(writer);
-	munmap(writer, sizeof(*writer));
+	if (argc != ARGUMENTS)
+		die("contrib/bench/run and contrib/bench/live start this program");
+	writer = map_input();
+	opts.engine = *argv[1] ? argv[1] : NULL;
+	opts.geometry = *argv[2] ? argv[2] : NULL;
+	opts.seed = writer->seed;
+	table = table_empty(writer->family);
+	table.routes = writer->routes;
+	table.count = writer->count;
+	table.values = writer->values;
+	prctl(PR_SET_TIMERSLACK, 1);
+	serve(writer, &table, &opts);
+	/* The table stays published until the end, so nothing is freed. */
+	_exit(EXIT_DONE);
 }

@@ -172,13 +172,13 @@ static void measure_workload(const struct contest *contest,
 	traffic_free(&traffic);
 }
 
-void measure_lookups(const struct contest *contest, const struct grid *given)
+void measure_lookups(const struct contest *contest, const struct grid *grid)
 {
 	const struct settings *settings = contest->settings;
-	struct grid grid = *given;
+	struct grid wanted = *grid;
 
-	if (settings->batch && !grid.fixed_bursts)
-		grid = grid_at_size(given, settings->batch);
+	if (settings->batch && !grid->fixed_bursts)
+		wanted = grid_at_size(grid, settings->batch);
 	for (size_t i = 0; i < ARRAY_SIZE(workloads); i++) {
 		const struct workload *workload = &workloads[i];
 
@@ -187,9 +187,9 @@ void measure_lookups(const struct contest *contest, const struct grid *given)
 		if (workload->ipv4_only &&
 		    contest->table->family != HASHFIB_IPV4)
 			continue;
-		if (!workload->skewed || grid.every_workload ||
+		if (!workload->skewed || grid->every_workload ||
 		    settings->workload)
-			measure_workload(contest, &grid, workload);
+			measure_workload(contest, &wanted, workload);
 	}
 }
 

@@ -235,6 +235,7 @@ void report_memory(const struct memory_row *row)
 	put_count(object, "prefixes", row->prefixes);
 	put_footprint(object, "grown", row->grown);
 	put_footprint(object, "afterResetup", row->after_resetup);
+	put_count(object, "stackBytes", row->stack_bytes);
 	put_count(object, "dpdkLookupBytes", row->dpdk.lookup_bytes);
 	put_real(object, "dpdkHugePercent", row->dpdk.huge_percent);
 	report.memory[report.families++] = *row;
@@ -356,7 +357,7 @@ static void print_targets(void)
 		bool is_met = json_object_get_boolean(
 			json_object_object_get(row, "met"));
 
-		printf("%-6s %-4s %-64s %8s  %-8s %6s\n",
+		printf("%-6s %-4s %-60s %9s  %-8s %8s\n",
 		       is_met ? "met" : "MISSED", member(row, "family"),
 		       member(row, "target"), member(row, "figure"),
 		       member(row, "bound"), member(row, "limit"));

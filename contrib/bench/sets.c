@@ -74,28 +74,6 @@ static void fill_chains(struct table *table, enum family family, size_t count,
 	free(ends.routes);
 }
 
-/* Returns the CPU time of the slowest insert, and that of all in `total`. */
-static uint64_t grow(struct side *side, const struct table *table,
-		     uint64_t *total)
-{
-	uint64_t start = cpu_ns();
-	uint64_t before = start;
-	uint64_t slowest = 0;
-
-	for (size_t i = 0; i < table->count; i++) {
-		uint64_t now;
-
-		side->insert(side, &table->routes[i]);
-		now = cpu_ns();
-		if (now - before > slowest)
-			slowest = now - before;
-		before = now;
-	}
-	hashfib_side_settle(side);
-	*total = cpu_ns() - start;
-	return slowest;
-}
-
 /* The median of a few, where a setup is too short to even out disturbances. */
 static double time_setup(struct side *side)
 {
@@ -119,7 +97,9 @@ static struct cost measure_set(const struct settings *settings,
 	struct table empty = table_like(table);
 	struct side *side = hashfib_side_new(&empty, &settings->opts);
 	double routes = (double)table->count;
-	uint64_t growth_ns, slowest_ns = grow(side, table, &growth_ns);
+	uint64_t start = cpu_ns();
+	uint64_t slowest_ns = fill_table(hashfib_side_table(side), table);
+	uint64_t growth_ns = cpu_ns() - start;
 	struct footprint grown = hashfib_side_footprint(side);
 	double rate = measure_alone(settings, table, side);
 	struct reference reference;

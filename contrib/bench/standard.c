@@ -5,6 +5,7 @@
 #include "bench.h"
 
 #define TOTAL_BYTES_A_PREFIX 60
+#define STACK_BYTES 4096
 /* Below this, DPDK's lookups may miss the TLB more often than they need to. */
 #define ENOUGH_HUGE_PERCENT 95
 
@@ -77,6 +78,8 @@ static void judge_memory(const struct memory_row *row, enum family family)
 		      (double)row->grown.total_bytes / (double)row->prefixes,
 		      AT_MOST, TOTAL_BYTES_A_PREFIX,
 		      "totalBytes a prefix, as grown");
+	report_target(row->family, (double)row->stack_bytes, AT_MOST,
+		      STACK_BYTES, "stack of a bulk lookup, in bytes");
 }
 
 void measure_dpdk(const struct settings *settings, const struct input *input)
@@ -91,6 +94,7 @@ void measure_dpdk(const struct settings *settings, const struct input *input)
 	contest = (struct contest){ settings, table, pair, take_row, NULL };
 	memory.prefixes = table->count;
 	memory.grown = hashfib_side_footprint(pair.hashfib);
+	memory.stack_bytes = measure_stack(table, pair.hashfib);
 	memory.dpdk = pair.dpdk->memory;
 	if (memory.dpdk.huge_percent < ENOUGH_HUGE_PERCENT)
 		warning("only %.0f%% of DPDK's %s table is on huge pages",

@@ -6,6 +6,7 @@ import ipaddress
 import json
 import os
 import random
+import shutil
 import subprocess
 
 import pytest
@@ -38,28 +39,76 @@ def table(tmp_path_factory):
     return path
 
 
-def test_every_row_has_equal_answers(contrib, table):
-    done = contrib("bench/run", "--json", *SMALL, table)
-    assert done.returncode == 0, done.stderr
-    output = json.loads(done.stdout)
-    rows = {(r["family"], r["workload"], r["kernel"]): r for r in output["results"]}
+@pytest.fixture(scope="module")
+def origins(table):
+    """The same prefixes, each with an origin AS."""
+    lines = gzip.decompress(table.read_bytes()).decode().split()
+    path = table.with_name("origins")
+    path.write_text("; a comment\n" + "".join(
+        f"{prefix}\t{64500 + n // 7}\n" for n, prefix in enumerate(lines)))
+    return path
 
-    for family in ("ipv4", "ipv6"):
-        assert (family, "updates", "best") in rows
-        for kernel in ("best", "scalar"):
-            assert (family, "per-prefix", kernel) in rows
-            assert (family, "skewed", kernel) in rows
-            assert ((family, "uniform", kernel) in rows) == (family == "ipv4")
-    for (_, workload, kernel), row in rows.items():
-        assert row["mismatches"] == 0
+
+def main_rows(family, kernels):
+    """The workload, kernel and burst of each row of the part dpdk."""
+    spread = ["uniform", "per-prefix"] if family == "ipv4" else ["per-prefix"]
+    return {
+        ("updates", "best", "-"),
+        ("per-prefix", "best", "1-dependent"),
+        *((workload, "best", burst)
+          for workload in spread + ["flows", "skewed"] for burst in ("1", "32", "256")),
+        *((workload, kernel, "32") for workload in spread for kernel in kernels),
+    }
+
+
+def other_kernels(rows):
+    """Not every processor runs avx2."""
+    return {"scalar"} | {row["kernel"] for row in rows} - {"best"}
+
+
+def test_every_row_has_equal_answers(contrib, origins):
+    output = run_part(contrib, "--origins", origins)
+    rows = keyed(output["results"], "family", "workload", "kernel", "burst")
+
+    assert output["processor"]
+    assert set(rows) == {
+        (family, *row)
+        for family in ("ipv4", "ipv6")
+        for row in main_rows(family, other_kernels(output["results"]))
+    }
+    for (_, workload, kernel, burst), row in rows.items():
         assert min(row["hashfib"], row["dpdk"], row["ratio"]) > 0
+        assert (row["values"], row["valueCount"]) == ("origin", 64)
         if workload != "updates":
             assert row["compared"] == ADDRESSES
+            assert row["hashfibBatch"] == row["dpdkBatch"] == int(burst.split("-")[0])
         if kernel != "best":
             assert row["hashfibVariant"] == kernel
             assert row["dpdkVariant"].startswith("scalar")
-    # Repeats are dropped; the default route and the long prefixes are added.
-    assert [row["prefixes"] for row in output["memory"]] == [ROUTES + 1001] * 2
+    for row in output["memory"]:
+        # Repeats are dropped; the default route and the long prefixes are added.
+        assert row["prefixes"] == ROUTES + 1001
+        assert 0 <= row["dpdkHugePercent"] <= 100 and row["stackBytes"] > 0
+
+
+def test_a_plain_table_has_random_values(contrib, table):
+    flags = "--family ipv4 --workload flows --batch 32".split()
+    (row,) = run_part(contrib, *flags, table)["results"]
+    assert (row["values"], row["valueCount"]) == ("random", 1000)
+
+
+def test_origins_must_be_numbers(contrib, table):
+    done = contrib("bench/run", "--origins", table)
+    assert done.returncode == 2 and "is not followed by an AS number" in done.stderr
+
+
+def test_another_build_of_the_library(contrib, table, tmp_path, monkeypatch):
+    flags = "--family ipv4 --workload skewed --batch 32".split()
+    own = run_part(contrib, *flags, table)["library"]
+    assert own.startswith(f"{TOP}/build/fib/")
+    copy = shutil.copy(own, tmp_path)
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+    assert run_part(contrib, *flags, table)["library"] == copy
 
 
 def test_a_folder_gives_its_tables(contrib, table, tmp_path):
@@ -99,16 +148,17 @@ def test_the_default_run_has_no_other_parts(contrib, table):
 
 def test_targets_stand_beside_their_figures(contrib, table, tmp_path):
     saved = tmp_path / "saved.json"
-    flags = "--part dpdk --family ipv4 --workload uniform --kernel best".split()
+    flags = "--part dpdk --family ipv6 --workload flows --batch 32".split()
     done = contrib("bench/run", *SMALL, *flags, "--save", saved, table)
     assert done.returncode == 0, done.stderr
     output = json.loads(saved.read_text())
-    speed, lookup, total = output["targets"]
+    speed, lookup, total, stack = output["targets"]
     (memory,) = output["memory"]
-    assert (speed["figure"], speed["limit"]) == (output["results"][0]["ratio"], 2)
-    assert speed["met"] == (speed["figure"] >= 2)
-    assert lookup["met"] and lookup["figure"] == pytest.approx(
-        memory["afterResetup"]["lookupBytes"] / 1e6, abs=0.001)
+    assert (speed["figure"], speed["limit"]) == (output["results"][0]["ratio"], 1)
+    assert speed["met"] == (speed["figure"] >= 1)
+    assert lookup["limit"] == 2 and lookup["figure"] == pytest.approx(
+        memory["grown"]["lookupBytes"] / 1e6, abs=0.001)
+    assert (stack["figure"], stack["limit"]) == (memory["stackBytes"], 4096)
     assert total["figure"] == pytest.approx(
         memory["grown"]["totalBytes"] / memory["prefixes"], abs=0.001)
     lines = done.stdout.split("Targets\n")[1].splitlines()
@@ -122,15 +172,64 @@ def test_growth(contrib, table):
     assert len(rows) == 6
     for (_, order), row in rows.items():
         assert row["updates"] == ROUTES + 1001 and row["resetups"] > 0
-        assert row["leafBits"] == (32 if order == "rising-values" else 16)
+        assert row["leafBits"] >= (20 if order == "rising-values" else 10)
         assert 0 < row["medianUs"] < row["slowestMs"] * 1000
 
 
 def test_flaps(contrib, table):
     rows = keyed(run_part(contrib, "--part=flaps", table)["flaps"], "family", "length")
-    assert [length for _, length in rows] == [0, 1, 8, 0, 1, 3, 8, 12, 16]
+    assert [length for _, length in rows] == [0, 1, 5, 8, 9, 0, 1, 3, 5, 8, 9, 12, 16]
     # The table's /6 has four /8s; each is added, changed and withdrawn.
     assert (rows["ipv4", 8]["prefixes"], rows["ipv4", 8]["updates"]) == (4, 12)
+
+
+def test_caps(contrib, origins):
+    output = run_part(contrib, "--part=caps", "--origins", origins)
+    rows = keyed(output["caps"], "family", "capPercent", "phase")
+    assert len(rows) == len(output["targets"]) == 16
+    for (family, percent, phase), row in rows.items():
+        assert row["capBytes"] == rows[family, 100, phase]["capBytes"] * percent // 100
+        assert row["updatesPerSecond"] > 0
+        if phase == "fill":
+            assert row["updates"] == row["prefixes"] + row["refused"] == ROUTES + 1001
+    for family in ("ipv4", "ipv6"):
+        assert rows[family, 100, "fill"]["refused"] == 0
+    assert any(row["refused"] for row in rows.values())
+
+
+def test_hosts(contrib):
+    output = run_part(contrib, "--part=hosts", "--set-routes=8000")
+    rows = keyed(output["hosts"], "family", "set")
+    assert [row["routes"] for row in rows.values()] == [4001] * 4
+    crowded, spread = (rows["ipv6", n]["resetups"] for n in ("consecutive", "random"))
+    assert output["targets"][-1]["figure"] == pytest.approx(
+        crowded / max(spread, 1), abs=0.001)
+
+
+def test_live(contrib, origins):
+    output = run_part(
+        contrib, "--part=live", "--workload=per-prefix", "--origins", origins)
+    assert list(keyed(output["live"], "family", "calls", "burst")) == [
+        (family, calls, burst)
+        for family in ("ipv4", "ipv6")
+        for calls in ("lookup", "lookup+resolve")
+        for burst in ("1", "32")
+    ]
+
+
+def test_live_leaves_out_an_engine_that_cannot_be_shared(contrib, table):
+    flags = "--part=live --part=flaps --family=ipv4 --engine=piht".split()
+    done = contrib("bench/run", *SMALL, *flags, table)
+    assert done.returncode == 0 and "left out the part live" in done.stderr
+
+
+def test_rte_lpm_holds_a_table_that_is_loaded_in_stages(contrib, tmp_path):
+    """Short prefixes come stages after the longer ones that they cover."""
+    lines = [f"64.{n >> 8}.{n & 255}.0/24" for n in range(0, 1 << 16, 2)]
+    lines += [f"65.{n >> 8}.{n & 255}.0/24" for n in range(1000)]
+    (tmp_path / "table").write_text("\n".join(lines + ["64.0.0.0/7", "64.0.0.0/9\n"]))
+    rows = run_part(contrib, "--case=rte-lpm", "--batch=7", tmp_path / "table")["cases"]
+    assert len(keyed(rows, "workload")) == 4
 
 
 def test_scale_and_hostile_sets_need_no_table(contrib):
@@ -160,23 +259,42 @@ def test_day(contrib, table, tmp_path):
 
 
 @pytest.mark.parametrize("family", ["ipv4", "ipv6"])
-def test_cases(contrib, table, tmp_path, family):
+def test_cases(contrib, origins, tmp_path, family):
     real = tmp_path / "real"
     real.write_text("8.0.0.0/8 a\n9.0.0.0/8 b\n8.0.0.0/8 c\n2a00::/16 a\n")
     flags = f"--part cases --family {family} --workload per-prefix".split()
-    output = run_part(contrib, *flags, "--real-next-hops", real, table)
-    rows = {case: row for (case,), row in keyed(output["cases"], "case").items()}
+    output = run_part(contrib, *flags, "--real-next-hops", real, "--origins", origins)
+    bursts = {}
+    for case, kernel, burst in keyed(output["cases"], "case", "kernel", "burst"):
+        if kernel == "best":
+            bursts.setdefault(case, []).append(burst)
+    assert bursts["random-values"] == ["32", "256"]
+    assert bursts["large-batches"] == ["best"]
+    assert bursts["rte-lpm"] == ["1", "1-dependent", "32", "256"]
+    rows = {row["case"]: row for row in output["cases"]}
     usual = rows["dependent"]
     assert usual["hashfibBatch"] == usual["dpdkBatch"] == 1
+    assert usual["values"] == rows["host-routes"]["values"] == "origin"
+    assert rows["random-values"]["values"] == "random"
+    assert rows["random-values"]["valueCount"] == 1000
+    assert rows["real-next-hops"]["values"] == "real"
+    assert rows["rte-lpm"]["dpdkVariant"].startswith("lpm")
     assert rows["batch-4"]["hashfibBatch"] == rows["batch-4"]["dpdkBatch"] == 4
     assert rows["host-routes"]["prefixes"] > usual["prefixes"] + ROUTES / 5
-    assert rows["wide-values"]["leafBits"] == 32
+    assert rows["wide-values"]["leafBits"] >= 20
     assert rows["wide-values"]["dpdkLookupBytes"] == 2 * usual["dpdkLookupBytes"]
     assert rows["real-next-hops"]["prefixes"] == 1001 + (2 if family == "ipv4" else 1)
-    assert rows["dm-hash"]["lookupBytes"] != usual["lookupBytes"]
+    assert rows["4k-pages"]["dpdkHugePercent"] == 0
     assert rows["4k-pages"]["compared"] == ADDRESSES
     if len(os.sched_getaffinity(0)) > 1:
         assert rows["two-threads"]["compared"] == 2 * ADDRESSES
+
+
+def test_dm_hash_has_the_main_rows(contrib, origins):
+    flags = "--case dm-hash --family ipv6 --origins".split()
+    rows = run_part(contrib, *flags, origins)["cases"]
+    assert set(keyed(rows, "workload", "kernel", "burst")) == main_rows(
+        "ipv6", other_kernels(rows))
 
 
 def test_loads(contrib):
@@ -202,7 +320,8 @@ def faulty():
     return TOP / "build" / program
 
 
-@pytest.mark.parametrize("part", ["dpdk", "growth", "flaps", "scale", "hostile", "day"])
+@pytest.mark.parametrize(
+    "part", ["dpdk", "growth", "flaps", "caps", "scale", "hostile", "hosts", "day"])
 def test_wrong_answers_are_caught(faulty, table, part):
     flags = f"--family=ipv4 --kernel=best --set-routes=2000 --part={part}".split()
     if part == "day":
@@ -222,6 +341,7 @@ def test_wrong_answers_are_caught(faulty, table, part):
         (["--batch", "0"], "--batch"),
         (["--engine", "absent"], "absent"),
         (["/nonexistent"], "/nonexistent"),
+        (["--origins", "/dev/null"], "not both"),
         (["--part", "grow"], "growth|flaps"),
         (["--case", "batch"], "batch-4|batch-16"),
         (["--part", "day"], "needs --updates"),

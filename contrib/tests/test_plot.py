@@ -97,8 +97,16 @@ def ratio(value, **names):
 def test_benchmark(contrib, tmp_path):
     path, picture = tmp_path / "bench.json", tmp_path / "picture.svg"
     path.write_text(json.dumps({
-        "results": [ratio(2.25, kernel="avx2")],
+        "processor": "Some CPU",
+        "results": [
+            ratio(2.25, kernel="avx2", burst="32"),
+            ratio(3, workload="updates", kernel="best", burst="-")],
+        # A report of an earlier release names no burst.
         "cases": [ratio(0.31, case="batch-4")],
+        "live": [ratio(0.5, calls="lookup+resolve", kernel="best", burst="1")],
+        "caps": [
+            {"family": "ipv6", "capPercent": 70, "phase": "churn", "slowestMs": 7.5}],
+        "hosts": [{"family": "ipv4", "set": "consecutive", "slowestMs": 0}],
         "memory": [
             {"family": "ipv6", "grown": {"lookupBytes": 5e6}, "dpdkLookupBytes": 1e8}],
         "loads": [
@@ -107,8 +115,11 @@ def test_benchmark(contrib, tmp_path):
     }))
     done = contrib("plot", path, "-o", picture)
     assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
-    for words in ("IPv4 uniform, avx2", "2.25", "IPv4 batch-4, uniform", "0.31",
-                  "DPDK, IPv6", "dependent"):
+    for words in ("IPv4 uniform, burst 32, avx2", "2.25", "IPv4 updates",
+                  "IPv4 batch-4, uniform", "0.31",
+                  "IPv4 lookup+resolve, uniform, burst 1",
+                  "IPv6 cap of 70%, churn", "7.50", "IPv4 consecutive host routes",
+                  "DPDK, IPv6", "dependent", "Measured on Some CPU"):
         assert f"<!-- {words} -->" in picture.read_text()
 
 
