@@ -182,6 +182,8 @@ struct dpdk_memory {
 	/* The root table and the groups in use, not the reserved pool. */
 	uint64_t lookup_bytes;
 	double huge_percent;
+	void *heap;
+	size_t heap_size;
 };
 
 #define AVX512_VARIANT "avx512"
@@ -243,6 +245,8 @@ const char *dpdk_version(void);
 struct side *dpdk_side_new(const struct table *table);
 /* rte_lpm or rte_lpm6, for one thread's lookups. */
 struct side *lpm_side_new(const struct table *table);
+/* For either of the two. */
+void dpdk_side_free(struct side *side);
 
 /* reference.c: the right answers */
 

@@ -177,6 +177,14 @@ static void run_trial(const struct settings *settings,
 		measure_updates(&contest);
 }
 
+static void free_sides(const struct pair *pair)
+{
+	if (pair->hashfib)
+		hashfib_side_free(pair->hashfib);
+	if (pair->dpdk)
+		dpdk_side_free(pair->dpdk);
+}
+
 /* Building a side takes seconds, so the cases that can share the `usual` do. */
 static void measure_case(const struct settings *given,
 			 const struct condition *condition,
@@ -207,8 +215,7 @@ static void measure_case(const struct settings *given,
 					      : dpdk_side_new(table);
 	trial.pair = (struct pair){ ours->hashfib, theirs->dpdk };
 	run_trial(&settings, table, &trial);
-	if (own.hashfib)
-		hashfib_side_free(own.hashfib);
+	free_sides(&own);
 	if (condition->small_pages)
 		huge_forbid(false);
 }
@@ -240,6 +247,5 @@ void measure_cases(const struct settings *settings, const struct input *input)
 			free(table.routes);
 		}
 	}
-	if (usual.hashfib)
-		hashfib_side_free(usual.hashfib);
+	free_sides(&usual);
 }

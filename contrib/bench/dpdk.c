@@ -3,8 +3,6 @@
  * DPDK's side: rte_fib (DIR-24-8) and rte_fib6 (a 24-8-8... trie), with the
  * narrowest entries that hold the table.
  * The default route is the FIB's default next hop, which costs it nothing.
- *
- * A FIB is never freed: that would clear, and so touch, its whole pool.
  */
 #include <errno.h>
 #include <string.h>

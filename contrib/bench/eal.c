@@ -6,7 +6,9 @@
 #include <arpa/inet.h>
 #include <sched.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include <rte_eal.h>
 #include <rte_errno.h>
@@ -71,7 +73,28 @@ void heap_finish(const struct heap *heap, const struct table *table,
 	side->memory = (struct dpdk_memory){
 		.lookup_bytes = entries * entry_size,
 		.huge_percent = huge_percent(heap->memory, heap->size),
+		.heap = heap->memory,
+		.heap_size = heap->size,
 	};
+}
+
+static void free_buffers(struct side *side)
+{
+	/* No side's answers take more than one huge page. */
+	huge_unmap(side->answers, HUGE_PAGE);
+	free(side);
+}
+
+/*
+ * DPDK's own freeing would clear the table's whole pool, and keep the pages.
+ * The heap stays mapped, since DPDK still reads the names of its old tables.
+ */
+void dpdk_side_free(struct side *side)
+{
+	madvise(side->memory.heap, side->memory.heap_size, MADV_DONTNEED);
+	if (side->twin)
+		free_buffers(side->twin);
+	free_buffers(side);
 }
 
 uint32_t dpdk_prefix4(const struct route *route)

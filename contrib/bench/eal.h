@@ -20,8 +20,8 @@ struct heap {
 };
 
 /*
- * Makes a heap with room for `size` bytes, which is never freed.  The first
- * call starts DPDK, and binds the thread to its core.
+ * Makes a heap with room for `size` bytes.  The first call starts DPDK, and
+ * binds the thread to its core.
  */
 struct heap heap_new(size_t size);
 

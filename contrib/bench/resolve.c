@@ -91,6 +91,7 @@ static void measure_reader(const struct settings *settings,
 	contest.arg = "lookup+resolve";
 	measure_lookups(&contest, &grid);
 	hashfib_side_free(side);
+	dpdk_side_free(contest.pair.dpdk);
 }
 
 /* Some engines cannot be shared, and an older library may not read the files.

@@ -110,4 +110,5 @@ void measure_dpdk(const struct settings *settings, const struct input *input)
 	report_memory(&memory);
 	judge_memory(&memory, input->family);
 	hashfib_side_free(pair.hashfib);
+	dpdk_side_free(pair.dpdk);
 }
