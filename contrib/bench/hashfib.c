@@ -2,51 +2,45 @@
 /* hashfib's side: the public API alone, with its statistics running. */
 #include <stdlib.h>
 
-#include "bench.h"
+#include "bursts.h"
 
 struct hashfib_side {
 	struct side side;
 	struct hashfib *fib;
 	struct hashfib_reader *reader;
-	uint32_t *answers;
 };
 
 #define SELF(side) ((struct hashfib_side *)(side))
-
-static const char *variant_at(const struct side *side, size_t index)
-{
-	(void)side;
-	/* Against another hashfib, it gets the same kernel as that one. */
-	return index ? NULL : hashfib_kernel_at(0);
-}
 
 static bool select_kernel(struct side *side, const char *variant)
 {
 	return hashfib_reader_set_kernel(SELF(side)->reader, variant) == 0;
 }
 
-static void lookup(struct side *side, void *addresses, size_t count)
+static ALWAYS_INLINE uint32_t single(void *reader, void *address, void *answers)
 {
-	hashfib_lookup_bulk(SELF(side)->reader, addresses, count,
-			    SELF(side)->answers);
+	uint32_t value = hashfib_lookup(reader, address);
+
+	*(uint32_t *)answers = value;
+	return value;
 }
 
-static void lookup_dependent(struct side *side, void *addresses, size_t count)
+static ALWAYS_INLINE void bulk(void *reader, void *addresses, size_t count,
+			       void *answers)
 {
-	struct hashfib_side *self = SELF(side);
-	uint32_t value = 0;
+	hashfib_lookup_bulk(reader, addresses, count, answers);
+}
 
-	for (size_t i = 0; i < count; i++) {
-		value = hashfib_lookup(
-			self->reader,
-			after_answer(addresses, i * side->width, value));
-		self->answers[i] = value;
-	}
+static void lookup(struct side *side, void *addresses, size_t count,
+		   struct burst burst)
+{
+	run_bursts(side, SELF(side)->reader, single, bulk, addresses, count,
+		   burst);
 }
 
 static uint32_t answer(const struct side *side, size_t index)
 {
-	return SELF(side)->answers[index];
+	return ((const uint32_t *)side->answers)[index];
 }
 
 static void insert(struct side *side, const struct route *route)
@@ -63,30 +57,40 @@ static void withdraw(struct side *side, const struct route *route)
 	     "hashfib_delete");
 }
 
-static struct side *add_reader(struct hashfib *fib, size_t width)
+struct side *hashfib_side_of_reader(struct hashfib_reader *reader, size_t width)
 {
 	struct hashfib_side *self = xalloc(sizeof(*self));
 
 	self->side = (struct side){
 		.width = width,
-		.variant_at = variant_at,
+		/* Against another hashfib, both get the best kernel. */
+		.variants = { hashfib_kernel_at(0) },
 		.select = select_kernel,
 		.lookup = lookup,
-		.lookup_dependent = lookup_dependent,
+		.answers = huge_map(MAX_BATCH * sizeof(uint32_t)),
 		.answer = answer,
-		.insert = insert,
-		.withdraw = withdraw,
 	};
-	self->answers = huge_map(MAX_BATCH * sizeof(*self->answers));
-	self->fib = fib;
-	must(hashfib_reader_new(&self->reader, fib), "hashfib_reader_new");
+	self->reader = reader;
 	return &self->side;
+}
+
+static struct side *add_reader(struct hashfib *fib, size_t width)
+{
+	struct hashfib_reader *reader;
+	struct side *side;
+
+	must(hashfib_reader_new(&reader, fib), "hashfib_reader_new");
+	side = hashfib_side_of_reader(reader, width);
+	side->insert = insert;
+	side->withdraw = withdraw;
+	SELF(side)->fib = fib;
+	return side;
 }
 
 static void drop_reader(struct side *side)
 {
 	hashfib_reader_free(SELF(side)->reader);
-	huge_unmap(SELF(side)->answers, MAX_BATCH * sizeof(uint32_t));
+	huge_unmap(side->answers, MAX_BATCH * sizeof(uint32_t));
 	free(side);
 }
 
@@ -101,26 +105,23 @@ struct side *hashfib_side_new(const struct table *table,
 	side->twin = add_reader(fib, table->width);
 	for (size_t i = 0; i < table->count; i++)
 		insert(side, &table->routes[i]);
-	hashfib_side_settle(side);
+	settle_table(fib);
 	return side;
+}
+
+struct hashfib_reader *hashfib_side_reader(const struct side *side)
+{
+	return SELF(side)->reader;
+}
+
+struct hashfib *hashfib_side_table(const struct side *side)
+{
+	return SELF(side)->fib;
 }
 
 void hashfib_side_update(struct side *side, const struct route *route)
 {
-	if (route->value == HASHFIB_NO_ROUTE)
-		withdraw(side, route);
-	else
-		insert(side, route);
-}
-
-void hashfib_side_settle(struct side *side)
-{
-	int result;
-
-	do
-		result = hashfib_resetup_step(SELF(side)->fib);
-	while (result > 0);
-	must(result, "hashfib_resetup_step");
+	must(route_apply(SELF(side)->fib, route), "an update");
 }
 
 void hashfib_side_resetup(struct side *side)
@@ -159,7 +160,8 @@ void hashfib_side_free(struct side *side)
 {
 	struct hashfib *fib = SELF(side)->fib;
 
-	drop_reader(side->twin);
+	if (side->twin)
+		drop_reader(side->twin);
 	drop_reader(side);
 	hashfib_free(fib);
 }
