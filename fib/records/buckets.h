@@ -25,7 +25,7 @@
 #define NO_RECORD 0
 #define MIN_RECORD_SLOTS 2
 #define MAX_GROUP 16
-/* A hashed entry has 16 bits.  Its function 0 stands for an empty group. */
+/* A hashed entry has 16 bits. */
 #define HASHED_FUNCTIONS (1U << (16 - BUCKET_SLOTS_LOG))
 
 /* Each member has a bit for every slot of a bucket. */

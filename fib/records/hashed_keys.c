@@ -82,7 +82,7 @@ static uint32_t describe_row(const struct family *family,
 
 /* Writes the change's image, and returns its slots. */
 static unsigned int encode(const struct family *family, const struct runs *runs,
-			   uint64_t tag, struct hashed_change *change)
+			   int64_t tag, struct hashed_change *change)
 {
 	unsigned int leaf_log = choose_leaf_log(runs);
 	uint32_t rows = described_rows(family, runs, leaf_log);
@@ -91,7 +91,7 @@ static unsigned int encode(const struct family *family, const struct runs *runs,
 	uint64_t *image = change->image;
 
 	memset(image, 0, size * sizeof(*image));
-	image[0] = tag << TAG_SHIFT | (leaf_log - BYTE_LOG) << WIDTH_SHIFT | rows;
+	image[0] = (uint64_t)tag << TAG_SHIFT | (leaf_log - BYTE_LOG) << WIDTH_SHIFT | rows;
 	for (unsigned int i = 0; i < key_slots(change->level); i++)
 		image[1 + i] = long_key_slot(change->address, change->level, i);
 	for (; rows; rows &= rows - 1, bit += WORD_BITS)
@@ -133,7 +133,7 @@ static uint32_t find_slot(const struct record_table *table,
 
 /* Beside direct keys, a short key has only the routes that are too wide. */
 static void fill_change(const struct records *records, const struct cell *cell,
-			uint64_t tag, struct hashed_change *change)
+			int64_t tag, struct hashed_change *change)
 {
 	const struct family *family = records->family;
 	uint32_t least = 0;
@@ -181,6 +181,29 @@ static void count_record(struct records *records, uint64_t head,
 	records->waiting += change * note->waiting;
 }
 
+/* A count that reaches its largest value stays there, and so does its bit. */
+static void count_in_filter(struct records *records, int64_t tag, int change)
+{
+	const struct record_geometry *geometry = &records->table->geometry;
+	uint32_t bit = filter_bit(geometry, tag);
+	uint64_t *word = (uint64_t *)((char *)records->table + geometry->filter_at) + bit / SLOT_BITS;
+	uint64_t mask = UINT64_C(1) << bit % SLOT_BITS;
+	uint8_t *count = &records->filter_counts[bit];
+
+	if (*count == UINT8_MAX)
+		return;
+	*count += change;
+	shared_store(word, *count ? *word | mask : *word & ~mask);
+}
+
+static void count_key(struct records *records, struct address address,
+		      unsigned int level, int change)
+{
+	levels_count_key(&records->levels, address, level, change);
+	if (is_filtered(records->family, level))
+		count_in_filter(records, short_tag(address, level), change);
+}
+
 void hashed_commit(struct records *records, struct hashed_change *change)
 {
 	struct buckets *buckets = &records->buckets[HASHED];
@@ -203,6 +226,6 @@ void hashed_commit(struct records *records, struct hashed_change *change)
 		move_remove(buckets, change->slot);
 	}
 	if (exists != existed)
-		levels_count_key(&records->levels, change->address,
+		count_key(records, change->address,
 				 change->level, exists ? 1 : -1);
 }

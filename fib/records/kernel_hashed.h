@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Bulk lookups in hashed keys.  The addresses that still lack an answer go
- * through a level in two loops: the first reads the HIT and asks for the
- * buckets, and the second reads the records.  No branch waits for a bucket, so
- * their cache misses overlap.
+ * Bulk lookups in hashed keys.  The addresses go through stages, each a short
+ * loop in which no branch waits for a load, so that the cache misses overlap.
+ * The few that find no route in their first key take further rounds.
  */
 #ifndef HASHFIB_RECORDS_KERNEL_HASHED_H
 #define HASHFIB_RECORDS_KERNEL_HASHED_H
@@ -35,68 +34,53 @@ hot_inline struct address address_at(const uint8_t *addresses,
 /* Reads a key's HIT entry, and asks for its record. */
 hot_inline uint32_t ask_for_record(const struct record_table *table,
 				   const struct record_geometry *geometry,
-				   struct hashed_key key, uint32_t *fetches)
+				   struct hashed_key key)
 {
-	uint32_t entry = hashed_entry(table, geometry, key);
-	uint32_t record = hashed_record(geometry, key, entry);
+	uint32_t record =
+		hashed_record(geometry, key, hashed_entry(table, geometry, key));
 
 	__builtin_prefetch((const char *)table + record);
-	*fetches += entry != 0;
 	return record;
 }
 
-/* Reads an address's leaf, which is 0 if the record is not its key's. */
-hot_inline struct hashed_leaf read_record(const struct record_table *table,
-					  const struct family *family,
-					  uint32_t record, struct address address,
-					  unsigned int level)
+/* All ones if `head` is a record's, and 0 if it is 0. */
+hot_inline uint32_t head_mask(uint64_t head)
 {
-	uint64_t head = hashed_head(table, record, key_tag(family, address, level),
-				    address, level);
-	struct hashed_leaf found =
-		hashed_record_leaf(table, record, head, level,
-				   address_bits(address, level, family->stride));
-
-	found.leaf &= (uint32_t)((int64_t)head >> (SLOT_BITS - 1));
-	return found;
+	return (int64_t)head >> (SLOT_BITS - 1);
 }
 
 /*
- * Probes a short level for the `count` addresses in `list`, or at the longest
- * one for all of them.  Leaves those without a route in `list`, and returns
- * how many they are.
+ * Fetches the keys of `count` paths (lookup.h).  They are those of the addresses
+ * in `list`, or in the first round of all.  Leaves the paths and addresses that
+ * have found no route at the front, and returns how many they are.
  */
-hot_inline size_t probe_level(struct burst *burst, const struct family *family,
-			      unsigned int level, uint8_t *list, size_t count)
+hot_inline size_t probe_paths(struct burst *burst, const struct family *family,
+			      int64_t *paths, uint8_t *list, size_t count, bool first)
 {
 	const struct record_table *table = burst->table;
 	const struct record_geometry geometry = table->geometry;
-	const uint8_t *addresses = burst->addresses;
 	uint32_t *values = burst->values;
-	bool first = level == family->gate;
-	uint32_t fetches = 0;
 	size_t left = 0;
 
-	for (size_t i = 0; i < count; i++) {
-		struct address address =
-			address_at(addresses, family, first ? i : list[i]);
-
+	for (size_t i = 0; i < count; i++)
 		burst->records[i] = ask_for_record(
-			table, &geometry,
-			hashed_key_of(&geometry, family, address, level), &fetches);
-	}
-	burst->fetches += fetches;
+			table, &geometry, key_of_tag(&geometry, paths[i] >> family->stride));
+	burst->fetches += count;
 	for (size_t i = 0; i < count; i++) {
 		size_t number = first ? i : list[i];
-		struct address address = address_at(addresses, family, number);
-		struct hashed_leaf found =
-			read_record(table, family, burst->records[i], address, level);
+		size_t record = burst->records[i];
+		unsigned int index = paths[i] & ((1U << family->stride) - 1);
+		int64_t tag = paths[i] >> family->stride;
+		uint64_t head = table_load(table, record, SLOT_LOG);
+		struct hashed_leaf found;
 
-		if (first && unlikely(found.row & ROW_MARKS_MASK) &&
-		    row_has_mark(found.row,
-				 address_bits(address, level, family->stride)))
+		head = pick(head_tag(head) == tag, head, 0);
+		found = hashed_record_leaf(table, record + SLOT_BYTES, head, index);
+		if (first && unlikely(row_has_mark(found.row, index)))
 			burst->marked[burst->marked_count++] = number;
+		found.leaf &= head_mask(head);
 		values[number] = found.leaf - 1;
+		paths[left] = tag;
 		list[left] = number;
 		left += !found.leaf;
 	}
@@ -107,19 +91,47 @@ hot_inline size_t probe_level(struct burst *burst, const struct family *family,
 hot_inline void probe_short_levels(struct burst *burst,
 				   const struct family *family, size_t count)
 {
-	uint32_t levels = shared_load(&burst->table->levels);
+	const struct record_table *table = burst->table;
+	const struct record_geometry geometry = table->geometry;
+	const uint8_t *addresses = burst->addresses;
+	int64_t end = end_of_paths(table, family);
+	int64_t paths[BURST];
 	uint8_t list[BURST];
 
-	count = probe_level(burst, family, family->gate, list, count);
-#pragma GCC unroll 8
-	for (unsigned int level = family->gate - family->stride;
-	     level >= SHORT_BITS; level -= family->stride)
-		if (count && levels & family_level_bit(family, level))
-			count = probe_level(burst, family, level, list, count);
 	for (size_t i = 0; i < count; i++)
-		burst->values[list[i]] = short_value(
-			burst->table,
-			burst->addresses[list[i] * (family->width / 8)]);
+		paths[i] = first_path(table, &geometry, family,
+				      address_at(addresses, family, i));
+	count = probe_paths(burst, family, paths, list, count, true);
+	while (count) {
+		size_t left = 0;
+
+		for (size_t i = 0; i < count; i++) {
+			burst->values[list[i]] = short_value(
+				table, addresses[list[i] * (family->width / 8)]);
+			paths[left] = paths[i];
+			list[left] = list[i];
+			left += paths[left] < end;
+		}
+		count = probe_paths(burst, family, paths, list, left, false);
+	}
+}
+
+/* An address's leaf at a long level; 0 if the record is not its key's. */
+hot_inline uint32_t long_leaf(const struct record_table *table,
+			      const struct family *family, uint32_t record,
+			      struct address address, unsigned int level)
+{
+	int64_t tag = is_ipv4(family) ? short_tag(address, level)
+				      : long_tag(family, address, level);
+	uint64_t head;
+
+	if (is_ipv4(family) == (key_slots(level) != 0))
+		__builtin_unreachable();
+	head = hashed_head(table, record, tag, address, level);
+	return hashed_record_leaf(table, rows_offset(record, level), head,
+				  address_bits(address, level, family->stride))
+		       .leaf &
+	       head_mask(head);
 }
 
 /*
@@ -147,16 +159,16 @@ hot_inline void probe_long_levels(struct burst *burst, const struct family *fami
 				floor_log2(levels[i]) * family->stride);
 
 			burst->records[i] = ask_for_record(table, &table->geometry,
-							   key, &burst->fetches);
+							   key);
 		}
+		burst->fetches += count;
 		for (size_t i = 0; i < count; i++) {
 			uint32_t *value = &burst->values[list[i]];
 			uint32_t shorter = levels[i];
 			uint32_t leaf =
-				read_record(table, family, burst->records[i],
+				long_leaf(table, family, burst->records[i],
 					    address_at(burst->addresses, family, list[i]),
-					    family_take_level(family, &shorter))
-					.leaf;
+					    family_take_level(family, &shorter));
 
 			*value = pick(leaf, leaf - 1, *value);
 			shorter = pick(leaf, 0, shorter);

@@ -41,28 +41,32 @@ hot_inline uint32_t single_hashed(struct hashfib_reader *reader,
 				  const struct family *family)
 {
 	const struct record_table *table = (const void *)reader->header;
-	struct address address = address_load(bytes, family->width);
-	uint32_t levels = shared_load(&table->levels);
-	uint32_t fetches = 0;
+	const struct record_geometry *geometry = &table->geometry;
+	int64_t path = first_path(table, geometry, family,
+					  address_load(bytes, family->width));
 
-#pragma GCC unroll 8
-	for (unsigned int level = family->gate; level >= SHORT_BITS;
-	     level -= family->stride) {
-		struct hashed_leaf found;
+	for (uint32_t fetches = 1;; fetches++) {
+		struct hashed_key key = key_of_tag(geometry, path >> family->stride);
+		size_t record =
+			hashed_record(geometry, key, hashed_entry(table, geometry, key));
+		uint64_t head = table_load(table, record, SLOT_LOG);
+		unsigned int index = path & ((1U << family->stride) - 1);
 
-		if (!(levels & family_level_bit(family, level)))
-			continue;
-		found = hashed_probe(table, family, address, level, &fetches);
-		if (level == family->gate && unlikely(found.row & ROW_MARKS_MASK) &&
-		    row_has_mark(found.row,
-				 address_bits(address, level, family->stride)))
-			return reader_lookup(reader, bytes);
-		if (found.leaf)
+		if (likely(head_tag(head) == key.tag)) {
+			struct hashed_leaf found = hashed_record_leaf(
+				table, record + SLOT_BYTES, head, index);
+
+			if (unlikely(row_has_mark(found.row, index)))
+				return reader_lookup(reader, bytes);
+			if (likely(found.leaf))
+				return reader_confirm(reader, &table->header, bytes,
+						      found.leaf - 1, fetches);
+		}
+		path = key.tag;
+		if (path >= end_of_paths(table, family))
 			return reader_confirm(reader, &table->header, bytes,
-					      found.leaf - 1, fetches);
+					      short_value(table, bytes[0]), fetches);
 	}
-	return reader_confirm(reader, &table->header, bytes,
-			      short_value(table, bytes[0]), fetches);
 }
 
 static uint32_t single_ipv4(struct hashfib_reader *reader, const void *address)

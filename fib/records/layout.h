@@ -6,7 +6,7 @@
  * The HIT entry of the key's group names the hash function that picks the
  * bucket, and the slot at which the record begins there.
  *
- *	header | direct HIT | its buckets | long levels | hashed HIT | its buckets
+ *	header | direct HIT | buckets | filter | long levels | hashed HIT | buckets
  *
  * A leaf is a value plus one, or 0 for "no route here".  Prefixes of up to
  * eight bits are in the header's short table, which has the last word.
@@ -24,9 +24,10 @@
  * too wide, and that waits in a hashed key until a re-setup widens the leaves.
  *
  * HASHED KEYS.  Every other prefix belongs to one key (family.h), and a first
- * hash picks that key's group.  A lookup tries the levels longest first.  The
- * leaves are in rows of 16, and a row is described only if a run begins in it
- * or it has a mark:
+ * hash picks that key's group.  A lookup tries the levels longest first.  Keys
+ * of the two longest short levels set a bit of the filter, so that as a rule
+ * the first level that a lookup fetches has its answer.  The leaves are in rows
+ * of 16, and a row is described only if a run begins in it or it has a mark:
  *
  *	slot 0		tag:45 unused:1 leaf width:2 described rows:16
  *	beyond /40	two slots with the rest of the key
@@ -62,14 +63,19 @@
 #define DIRECT_PLACE_MASK 0x7fffU
 
 #define ROW_LEAVES 16
+#define ROW_BYTES 4
 #define ROW_MARKS_SHIFT 8
 #define ROW_MARKS_MASK 0xff00U
 #define ROW_ENDS_SHIFT 16
 #define WIDTH_SHIFT 16
 #define WIDTH_MASK 3U
 #define TAG_SHIFT 19
+/* The longest key that a tag holds whole, and what it holds of a longer one. */
 #define TAG_KEY_BITS 40
+#define LONG_TAG_BITS 39
 #define LONG_KEY_SLOTS 2
+/* Times 2^32.  It sends successive hash functions to buckets far apart. */
+#define GOLDEN_RATIO 0x9e3779b9U
 
 /* What a setup fixes.  Members that end in _at are offsets in bytes. */
 struct record_geometry {
@@ -85,6 +91,8 @@ struct record_geometry {
 	uint32_t buckets;
 	uint32_t hit_at;
 	uint32_t buckets_at;
+	uint32_t filter_at;
+	uint32_t filter_shift;
 	uint32_t long_levels_at;
 	uint32_t long_levels_bits;
 	uint32_t size;
@@ -168,15 +176,18 @@ hot_inline uint32_t direct_part(const struct record_geometry *geometry,
 	return key * geometry->part_seed >> geometry->part_shift;
 }
 
-/* The bucket that a hash function gives a hashed key; function 0 gives 0. */
+/* The bucket that a hash function gives a hashed key. */
 hot_inline uint32_t hashed_bucket(uint32_t hash, uint32_t function,
 				  uint32_t buckets)
 {
-	return (uint32_t)((uint64_t)(hash * function) * buckets >> WORD_BITS);
+	uint32_t spread = (hash ^ function) * GOLDEN_RATIO;
+
+	return (uint32_t)((uint64_t)spread * buckets >> WORD_BITS);
 }
 
 struct hashed_key {
-	uint64_t tag;
+	/* Extended by its sign, as it comes out of a record's first slot. */
+	int64_t tag;
 	uint32_t group;
 	/* What the group's hash function turns into a bucket. */
 	uint32_t hash;
@@ -192,15 +203,45 @@ hot_inline uint64_t long_key_slot(struct address address, unsigned int level,
 				  unsigned int index)
 {
 	address = address_mask(address, level);
-	return index ? address.low >> 1 : address.high & ~top_bits(TAG_KEY_BITS);
+	return index ? address.low >> 1 : address.high & ~top_bits(LONG_TAG_BITS);
 }
 
-/* A 1, the level, and the key's first bits. */
-hot_inline uint64_t key_tag(const struct family *family, struct address address,
+/*
+ * The tag of a key of up to TAG_KEY_BITS: ones, a zero, and the key's bits.  A
+ * shift to the right gives the tag of a shorter key.
+ */
+hot_inline int64_t short_tag(struct address address, unsigned int level)
+{
+	return (int64_t)(top_bit(SLOT_LOG) | address.high >> 2) >>
+	       (SLOT_BITS - 2 - level);
+}
+
+/* The tag of a longer key: a one, a zero, its level and its first bits. */
+hot_inline int64_t long_tag(const struct family *family, struct address address,
 			    unsigned int level)
 {
-	return address_mask(address, level).high >> (SLOT_BITS - TAG_KEY_BITS) |
-	       (uint64_t)(MAX_LEVELS + level / family->stride) << TAG_KEY_BITS;
+	uint64_t bits = (uint64_t)(level / family->stride) << LONG_TAG_BITS |
+			address.high >> (SLOT_BITS - LONG_TAG_BITS);
+
+	return (int64_t)(top_bit(SLOT_LOG) | bits << TAG_SHIFT) >> TAG_SHIFT;
+}
+
+hot_inline struct hashed_key key_from(const struct record_geometry *geometry,
+				      int64_t tag, uint64_t mixed)
+{
+	return (struct hashed_key){
+		.tag = tag,
+		.group = (mixed >> WORD_BITS) * geometry->groups >> WORD_BITS,
+		.hash = (uint32_t)mixed,
+	};
+}
+
+hot_inline struct hashed_key key_of_tag(const struct record_geometry *geometry,
+					int64_t tag)
+{
+	uint64_t mixed = tag * geometry->seed;
+
+	return key_from(geometry, tag, (mixed ^ mixed >> WORD_BITS) * geometry->seed);
 }
 
 hot_inline struct hashed_key
@@ -208,20 +249,22 @@ hashed_key_of(const struct record_geometry *geometry,
 	      const struct family *family, struct address address,
 	      unsigned int level)
 {
-	uint64_t tag = key_tag(family, address, level);
-	uint64_t mixed;
+	if (is_ipv4(family) || !key_slots(level))
+		return key_of_tag(geometry, short_tag(address, level));
+	return key_from(geometry, long_tag(family, address, level),
+			address_hash(address_mask(address, level), level,
+				     geometry->seed));
+}
 
-	if (key_slots(level)) {
-		mixed = address_hash(address_mask(address, level), level, geometry->seed);
-	} else {
-		mixed = tag * geometry->seed;
-		mixed = (mixed ^ mixed >> WORD_BITS) * geometry->seed;
-	}
-	return (struct hashed_key){
-		.tag = tag,
-		.group = (mixed >> WORD_BITS) * geometry->groups >> WORD_BITS,
-		.hash = (uint32_t)mixed,
-	};
+/* The levels whose keys are in the filter. */
+hot_inline bool is_filtered(const struct family *family, unsigned int level)
+{
+	return level == family->gate || level == family->gate - family->stride;
+}
+
+hot_inline uint32_t filter_bit(const struct record_geometry *geometry, int64_t tag)
+{
+	return tag * geometry->seed >> geometry->filter_shift;
 }
 
 #endif

@@ -71,7 +71,7 @@ hot_inline uint64_t direct_leaf_of(const struct record_table *table,
 	return pick(has_record, leaf, entry);
 }
 
-/* A group's hash function and slot; 0 if the group is empty. */
+/* A group's hash function and slot. */
 hot_inline uint32_t hashed_entry(const struct record_table *table,
 				 const struct record_geometry *geometry,
 				 struct hashed_key key)
@@ -92,13 +92,48 @@ hot_inline uint32_t hashed_record(const struct record_geometry *geometry,
 	       entry % BUCKET_SLOTS * SLOT_BYTES;
 }
 
+/* False if no key of a filtered level has this tag. */
+hot_inline bool filter_has(const struct record_table *table,
+			   const struct record_geometry *geometry, int64_t tag)
+{
+	size_t bit = filter_bit(geometry, tag);
+
+	return table_load(table, geometry->filter_at + bit / SLOT_BITS * SLOT_BYTES,
+			  SLOT_LOG) >>
+		       bit % SLOT_BITS &
+	       1;
+}
+
+/*
+ * A path is a short key's tag, followed by the bits that pick its leaf.  That
+ * tag is in turn the path of the next shorter level.  This gives the path of
+ * the longest level at which the filter lets `address` have a key.
+ */
+hot_inline int64_t first_path(const struct record_table *table,
+				      const struct record_geometry *geometry,
+				      const struct family *family,
+				      struct address address)
+{
+	int64_t longest = short_tag(address, family->gate + family->stride);
+	int64_t second = longest >> family->stride;
+	int64_t third = second >> family->stride;
+
+	return pick(filter_has(table, geometry, second), longest,
+		    pick(filter_has(table, geometry, third), second, third));
+}
+
+hot_inline int64_t head_tag(uint64_t head)
+{
+	return (int64_t)head >> TAG_SHIFT;
+}
+
 /* The first slot of the record at `record` if it is this key's, or else 0. */
 hot_inline uint64_t hashed_head(const struct record_table *table, size_t record,
-				uint64_t tag, struct address address,
+				int64_t tag, struct address address,
 				unsigned int level)
 {
 	uint64_t head = table_load(table, record, SLOT_LOG);
-	uint64_t differ = head >> TAG_SHIFT ^ tag;
+	uint64_t differ = head_tag(head) ^ tag;
 
 	for (unsigned int i = 0; key_slots(level) && i < LONG_KEY_SLOTS; i++)
 		differ |= table_load(table, record + (1 + i) * SLOT_BYTES,
@@ -112,46 +147,63 @@ hot_inline unsigned int head_leaf_log(uint64_t head)
 	return BYTE_LOG + (head >> WIDTH_SHIFT & WIDTH_MASK);
 }
 
+/* Loads a field that a slot has at `offset` bytes from its low end. */
+hot_inline uint32_t slot_field(const struct record_table *table, size_t offset,
+			       unsigned int log)
+{
+	if (IS_BIG_ENDIAN)
+		offset ^= SLOT_BYTES - (1U << (log - BYTE_LOG));
+	return table_load(table, offset, log);
+}
+
 struct hashed_leaf {
 	uint32_t leaf;
 	/* The description of the leaf's row, or 0 if it has none. */
 	uint32_t row;
 };
 
-/* Reads leaf `index` of a hashed record.  With a `head` of 0 it is nonsense. */
-hot_inline struct hashed_leaf
-hashed_record_leaf(const struct record_table *table, size_t record,
-		   uint64_t head, unsigned int level, unsigned int index)
+/*
+ * Reads leaf `index` of a hashed record, whose rows are at `rows_at`.  With a
+ * `head` of 0 the leaf is nonsense.
+ */
+hot_inline struct hashed_leaf hashed_record_leaf(const struct record_table *table,
+						 size_t rows_at, uint64_t head,
+						 unsigned int index)
 {
-	/* In a slot, the first of two rows is the low half. */
-	const size_t swap = IS_BIG_ENDIAN ? 4 : 0;
-	size_t rows_at = record + (1 + key_slots(level)) * SLOT_BYTES;
 	/* The described rows up to the leaf's own, which is the top bit. */
-	uint32_t so_far = (uint32_t)head << (WORD_BITS - 1 - index / ROW_LEAVES);
+	int32_t so_far = (uint32_t)head << (~(index / ROW_LEAVES) % WORD_BITS);
 	size_t count = __builtin_popcount(so_far);
 	uint32_t latest = pick(
-		count,
-		table_load(table, (rows_at + (count - 1) * 4) ^ swap, WORD_LOG),
+		count, slot_field(table, rows_at + (count - 1) * ROW_BYTES, WORD_LOG),
 		0);
-	uint32_t own = latest & (uint32_t)((int32_t)so_far >> (WORD_BITS - 1));
-	uint8_t run = latest - __builtin_popcount(own >> (ROW_ENDS_SHIFT +
-							  index % ROW_LEAVES));
-	unsigned int leaf_log = head_leaf_log(head);
-	size_t bit = __builtin_popcount((uint16_t)head) * WORD_BITS +
-		     ((uint32_t)run << leaf_log);
-	uint64_t slot = table_load(table, rows_at + bit / SLOT_BITS * SLOT_BYTES,
-				   SLOT_LOG);
+	uint32_t own = latest & (so_far >> (WORD_BITS - 1));
+	/* The low byte of a description is the row's last run. */
+	size_t run = (uint8_t)(latest - __builtin_popcount(
+						own >> (index | ROW_ENDS_SHIFT) %
+							       WORD_BITS));
+	size_t leaves_at =
+		rows_at + (size_t)__builtin_popcount((uint16_t)head) * ROW_BYTES;
+	uint32_t leaf;
 
-	return (struct hashed_leaf){
-		.leaf = slot >> bit % SLOT_BITS & (top_bit(leaf_log) - 1),
-		.row = own,
-	};
+	if (likely(!(head & WIDTH_MASK << WIDTH_SHIFT)))
+		leaf = slot_field(table, leaves_at + run, BYTE_LOG);
+	else if (head_leaf_log(head) == HALF_LOG)
+		leaf = slot_field(table, leaves_at + 2 * run, HALF_LOG);
+	else
+		leaf = slot_field(table, leaves_at + (run << (head_leaf_log(head) - BYTE_LOG)), WORD_LOG);
+	return (struct hashed_leaf){ leaf, own };
+}
+
+hot_inline size_t rows_offset(size_t record, unsigned int level)
+{
+	return record + (1 + key_slots(level)) * SLOT_BYTES;
 }
 
 /* Whether longer levels may have a route for leaf `index` of a hashed key. */
 hot_inline bool row_has_mark(uint32_t row, unsigned int index)
 {
-	return row >> (ROW_MARKS_SHIFT + index % ROW_LEAVES / 2) & 1;
+	return unlikely(row & ROW_MARKS_MASK) &&
+ row >> (ROW_MARKS_SHIFT + index % ROW_LEAVES / 2) & 1;
 }
 
 /* Looks in the key that `address` has at `level`. */
@@ -162,14 +214,17 @@ hot_inline struct hashed_leaf hashed_probe(const struct record_table *table,
 {
 	const struct record_geometry *geometry = &table->geometry;
 	struct hashed_key key = hashed_key_of(geometry, family, address, level);
-	uint32_t entry = hashed_entry(table, geometry, key);
-	uint32_t record = hashed_record(geometry, key, entry);
-	uint64_t head = hashed_head(table, record, key.tag, address, level);
+	uint32_t record;
+	uint64_t head;
 
-	*fetches += entry != 0;
+	if (is_filtered(family, level) && !filter_has(table, geometry, key.tag))
+		return (struct hashed_leaf){ 0 };
+	record = hashed_record(geometry, key, hashed_entry(table, geometry, key));
+	head = hashed_head(table, record, key.tag, address, level);
+	(*fetches)++;
 	if (!head)
 		return (struct hashed_leaf){ 0 };
-	return hashed_record_leaf(table, record, head, level,
+	return hashed_record_leaf(table, rows_offset(record, level), head,
 				  address_bits(address, level, family->stride));
 }
 
@@ -192,6 +247,15 @@ hot_inline uint32_t short_levels(const struct record_table *table,
 				 const struct family *family)
 {
 	return family_short_levels(family, shared_load(&table->levels));
+}
+
+/* Paths rise as they shorten.  From this one on, no level has any keys. */
+hot_inline int64_t end_of_paths(const struct record_table *table,
+				const struct family *family)
+{
+	uint32_t levels = short_levels(table, family) | family_level_bit(family, family->gate);
+
+	return -(INT64_C(1) << (__builtin_ctz(levels) + 1) * family->stride);
 }
 
 /* Where an answer was found; the leaf is 0 if the short table has it. */

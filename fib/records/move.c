@@ -9,6 +9,8 @@
  * the HIT entry changes, and the old slots are freed after the counter has
  * advanced.  A move therefore cannot count on the slots that it vacates itself.
  */
+#include <stdio.h>
+#include <stdlib.h>
 #include "records/buckets.h"
 
 /* The functions that a group tries before others have to make room for it. */
@@ -20,9 +22,7 @@
 
 static uint32_t next_function(const struct buckets *buckets, uint32_t function)
 {
-	if (++function < buckets_functions(buckets))
-		return function;
-	return buckets->plan.direct ? 0 : 1;
+	return function + 1 < buckets_functions(buckets) ? function + 1 : 0;
 }
 
 /* The group's present function, or for an empty group one picked by a hash. */
@@ -32,8 +32,7 @@ static uint32_t first_function(const struct buckets *buckets,
 	uint64_t entry = buckets_entry(buckets, move->group);
 
 	if (!move->count_before)
-		return 1 + hashed_bucket((uint32_t)mix64(move->group), 1,
-					 buckets_functions(buckets) - 1);
+		return (uint32_t)mix64(move->group) % buckets_functions(buckets);
 	if (buckets->plan.direct)
 		entry &= DIRECT_PLACE_MASK;
 	return entry >> BUCKET_SLOTS_LOG;
@@ -294,6 +293,7 @@ enum figure move_plan(struct buckets *buckets, struct move *move)
 	if (step != FIGURE_BY_RESETUP)
 		return step;
 	buckets->crowded = true;
+if(getenv("DBG")){fprintf(stderr,"fail load %.2f setup %d:",buckets->used/8./plan_buckets(&buckets->plan),buckets->ceiling==UINT32_MAX);for(unsigned i=0;i<move->count;i++)fprintf(stderr," %d",move->movers[i].note.size);fprintf(stderr," of %d\n",plan_buckets(&buckets->plan));}
 	if (buckets->may_use_reserve && move->count <= MAX_GROUP) {
 		buckets->may_use_reserve = false;
 		buckets_pin_reserve(buckets, false);
@@ -359,7 +359,6 @@ void move_remove(struct buckets *buckets, uint32_t slot)
 	move_put(&move, slot, note);
 	move.count--;
 	buckets_vacate(buckets, slot);
-	set_group(buckets, &move,
-		  move.count ? buckets_entry(buckets, note.group) : 0);
+	set_group(buckets, &move, buckets_entry(buckets, note.group));
 	region_advance(buckets->region);
 }

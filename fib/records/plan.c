@@ -9,6 +9,10 @@
  */
 #define GROUPS_PER_KEY 2
 
+/* At least; so at most an eighth of the absent keys pass the filter. */
+#define FILTER_BITS_PER_KEY 8
+#define MIN_FILTER_LOG 9
+
 #define MIN_SPARE_SLOTS 32
 /*
  * Each kind of key may grow by 1/this of what both take.  Otherwise a few long
@@ -133,6 +137,7 @@ static int lay_out(struct record_plan *plan)
 	}
 	geometry->groups = hashed->groups;
 	geometry->buckets = plan_buckets(hashed);
+	geometry->filter_at = claim(&size, filter_bits(geometry) / 8);
 	geometry->long_levels_at =
 		claim(&size, sizeof(uint16_t) << geometry->long_levels_bits);
 	geometry->hit_at = claim(&size, hashed->groups * sizeof(uint16_t));
@@ -154,6 +159,9 @@ int record_plan(const struct census *census, struct engine_env *env,
 	geometry->seed = random_next(&env->random) | 1;
 	geometry->long_levels_bits =
 		levels_choose_bits(env->store.cells, census->long_keys);
+	geometry->filter_shift = SLOT_BITS - MIN_FILTER_LOG;
+	while (filter_bits(geometry) < census->filtered_keys * FILTER_BITS_PER_KEY)
+		geometry->filter_shift--;
 	if (census->direct) {
 		geometry->part_seed = (uint32_t)random_next(&env->random) | 1;
 		geometry->leaf_log = choose_leaf_log(census->largest_value);

@@ -18,6 +18,7 @@ struct census {
 	uint32_t direct_keys[DIRECT_LEAVES + 1];
 	size_t hashed_keys;
 	size_t hashed_slots;
+	size_t filtered_keys;
 	size_t long_keys;
 };
 

@@ -35,6 +35,9 @@ struct records {
 	unsigned int leaf_log;
 	struct buckets buckets[KEY_KINDS];
 	struct levels levels;
+	/* For each bit of the filter, the keys that set it. */
+	uint8_t *filter_counts;
+	size_t filter_bits;
 	/* The hashed records by the width of their leaves. */
 	uint32_t width_counts[LEAF_WIDTHS];
 	/* The routes that wait in hashed keys for wider direct leaves. */
@@ -56,6 +59,11 @@ extern const struct engine_ops records_ops;
 static inline uint64_t first_wide_value(unsigned int leaf_log)
 {
 	return top_bit(leaf_log) - 2;
+}
+
+static inline size_t filter_bits(const struct record_geometry *geometry)
+{
+	return (size_t)1 << (SLOT_BITS - geometry->filter_shift);
 }
 
 /* setup.c */

@@ -56,6 +56,7 @@ void records_destroy(struct engine_state *state)
 	for (enum key_kind kind = DIRECT; kind < KEY_KINDS; kind++)
 		buckets_destroy(&records->buckets[kind], memory);
 	levels_destroy(&records->levels, memory);
+	memory_put(memory, records->filter_counts, records->filter_bits);
 	if (records->changes)
 		memory_put(memory, records->changes,
 			   direct_changes_bytes(records->leaf_log));
@@ -115,7 +116,9 @@ static int allocate(struct records *records, const struct record_plan *plan)
 		.seed = geometry->seed,
 		.bits = geometry->long_levels_bits,
 	};
-	if (levels_init(&records->levels, memory) ||
+	records->filter_bits = filter_bits(geometry);
+	records->filter_counts = memory_get(memory, records->filter_bits);
+	if (!records->filter_counts || levels_init(&records->levels, memory) ||
 	    init_buckets(records, plan, HASHED))
 		return -ENOMEM;
 	if (geometry->leaf_log && (init_buckets(records, plan, DIRECT) ||
@@ -153,6 +156,7 @@ static int touch_pages(struct build *build)
 	const struct buckets *direct = &records->buckets[DIRECT];
 	const struct buckets *hashed = &records->buckets[HASHED];
 	const struct fresh_memory others[] = {
+		{ records->filter_counts, records->filter_bits },
 		{ hashed->notes, buckets_bytes(&hashed->plan) },
 		{ direct->notes, direct->notes ? buckets_bytes(&direct->plan) : 0 },
 	};
@@ -198,6 +202,7 @@ static int count_cell(void *arg, const struct cell *cell)
 	}
 	build->work -= CELL_WORK + cell->count;
 	census->hashed_keys++;
+	census->filtered_keys += is_filtered(family, cell->level);
 	census->long_keys += cell->level > family->gate;
 	census->hashed_slots += hashed_cell_slots(family, cell);
 	return 0;
