@@ -186,8 +186,8 @@ static void count_in_filter(struct records *records, int64_t tag, int change)
 {
 	const struct record_geometry *geometry = &records->table->geometry;
 	uint32_t bit = filter_bit(geometry, tag);
-	uint64_t *word = (uint64_t *)((char *)records->table + geometry->filter_at) + bit / SLOT_BITS;
-	uint64_t mask = UINT64_C(1) << bit % SLOT_BITS;
+	uint32_t *word = (uint32_t *)((char *)records->table + geometry->filter_at) + bit / WORD_BITS;
+	uint32_t mask = 1U << bit % WORD_BITS;
 	uint8_t *count = &records->filter_counts[bit];
 
 	if (*count == UINT8_MAX)

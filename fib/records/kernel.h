@@ -2,136 +2,95 @@
 /*
  * The kernels of the record layout, which are compiled once for each
  * instruction set.  The including file defines KERNELS, the name of its struct
- * record_kernels.  It may define HAVE_DIRECT_VECTORS and direct_vectors().
+ * record_kernels, and for a vector kernel first includes a file of vectors/.
  */
 #ifndef HASHFIB_RECORDS_KERNEL_H
 #define HASHFIB_RECORDS_KERNEL_H
 
-#include "records/kernel_hashed.h"
+#include "records/kernel_scalar.h"
 #include "records/kernel_single.h"
-
-/* Settles an address whose direct leaf has its mark. */
-own_registers void settle_marked(struct burst *burst, size_t number, uint64_t leaf)
-{
-	const struct record_table *table = burst->table;
-	struct address address = address_at(burst->addresses, &family_ipv4, number);
-	unsigned int leaf_log = table->geometry.leaf_log;
-	bool unused = false;
-
-	if (leaf == escape_leaf(leaf_log))
-		leaf = probe_hashed(table, &family_ipv4, address,
-				    short_levels(table, &family_ipv4), &unused,
-				    &burst->fetches)
-			       .leaf;
-	else
-		leaf &= ~top_bit(leaf_log);
-	burst->values[number] =
-		leaf_value(table, leaf, address_bits(address, 0, SHORT_BITS));
-	burst->marked[burst->marked_count++] = number;
-}
-
-/* Looks up the addresses from `first` up to `count` in the direct keys. */
-hot_inline void direct_scalar(struct burst *burst, unsigned int leaf_log,
-			      size_t first, size_t count)
-{
-	const struct record_table *table = burst->table;
-	const struct record_geometry geometry = table->geometry;
-	const uint8_t *addresses = burst->addresses;
-	uint32_t *values = burst->values;
-	uint32_t fetches = 0;
-	uint64_t entries[BURST];
-
-	for (size_t i = first; i < count; i++) {
-		uint32_t key = ipv4_load(addresses + i * sizeof(uint32_t)) >>
-			       (IPV4_BITS - DIRECT_BITS);
-		uint64_t entry = direct_entry_of(table, leaf_log, key);
-		uint32_t has_record = direct_has_record(entry, leaf_log);
-		uint32_t record = direct_record(&geometry, key, entry) & -has_record;
-
-		__builtin_prefetch((const char *)table + record);
-		entries[i] = entry;
-		burst->records[i] = record;
-		fetches += has_record;
-	}
-	burst->fetches += fetches;
-	for (size_t i = first; i < count; i++) {
-		const uint8_t *address = addresses + i * sizeof(uint32_t);
-		uint32_t record = burst->records[i];
-		uint64_t leaf = pick(
-			record, direct_record_leaf(table, leaf_log, record, address[2]),
-			entries[i]);
-
-		values[i] = leaf_value(table, leaf, address[0]);
-		if (unlikely(leaf & top_bit(leaf_log)))
-			settle_marked(burst, i, leaf);
-	}
-}
-
-#ifdef HAVE_DIRECT_VECTORS
+#ifdef LANES
 #include "records/kernel_vectors.h"
 #endif
 
-own_registers void direct_rest(struct burst *burst, size_t first, size_t count)
+/* How many of `count` addresses go through vectors. */
+hot_inline size_t vector_share(size_t count)
 {
-	switch (burst->table->geometry.leaf_log) {
-	case BYTE_LOG:
-		return direct_scalar(burst, BYTE_LOG, first, count);
-	case HALF_LOG:
-		return direct_scalar(burst, HALF_LOG, first, count);
-	case WORD_LOG:
-		return direct_scalar(burst, WORD_LOG, first, count);
-	default:
-		return direct_scalar(burst, SLOT_LOG, first, count);
-	}
+#ifdef LANES
+	return count - count % LANES;
+#else
+	return 0 * count;
+#endif
 }
 
-own_registers void short_levels_ipv4(struct burst *burst, size_t count)
+own_registers void look_up_direct_rest(struct burst *burst, size_t first, size_t count)
 {
-	probe_short_levels(burst, &family_ipv4, count);
+	unsigned int leaf_log = burst->table->geometry.leaf_log;
+
+	if (leaf_log == BYTE_LOG)
+		probe_direct_keys(burst, BYTE_LOG, first, count);
+	else if (leaf_log == HALF_LOG)
+		probe_direct_keys(burst, HALF_LOG, first, count);
+	else if (leaf_log == WORD_LOG)
+		probe_direct_keys(burst, WORD_LOG, first, count);
+	else
+		probe_direct_keys(burst, SLOT_LOG, first, count);
 }
 
-own_registers void long_levels_ipv4(struct burst *burst)
+hot_inline void look_up_direct(struct burst *burst, size_t count)
 {
-	probe_long_levels(burst, &family_ipv4);
-}
+	unsigned int leaf_log = burst->table->geometry.leaf_log;
+	size_t done = leaf_log <= WORD_LOG ? vector_share(count) : 0;
 
-own_registers void long_levels_ipv6(struct burst *burst)
-{
-	probe_long_levels(burst, &family_ipv6);
-}
-
-hot_inline void look_up_ipv4(struct burst *burst, size_t count)
-{
-	size_t done = 0;
-
-	if (!burst->table->geometry.leaf_log) {
-		short_levels_ipv4(burst, count);
-		return;
-	}
-#ifdef HAVE_DIRECT_VECTORS
-	done = direct_vectors(burst, count);
+#ifdef LANES
+	if (leaf_log == BYTE_LOG)
+		direct_vectors(burst, BYTE_LOG, done);
+	else if (leaf_log == HALF_LOG)
+		direct_vectors(burst, HALF_LOG, done);
+	else if (leaf_log == WORD_LOG)
+		direct_vectors(burst, WORD_LOG, done);
 #endif
 	if (done < count)
-		direct_rest(burst, done, count);
+		look_up_direct_rest(burst, done, count);
+}
+
+hot_inline void look_up_hashed(struct burst *burst, const struct family *family,
+			       size_t count)
+{
+	size_t done = vector_share(count);
+	struct pending_paths pending;
+
+	pending.count = 0;
+	if (done < count)
+		probe_first_keys(burst, family, done, count, &pending);
+#ifdef LANES
+	hashed_vectors(burst, family, done, &pending);
+#endif
+	probe_shorter_keys(burst, family, &pending);
+}
+
+own_registers void look_up_hashed_ipv4(struct burst *burst, size_t count)
+{
+	look_up_hashed(burst, &family_ipv4, count);
+}
+
+own_registers void look_up_marked(struct burst *burst, bool ipv4)
+{
+	if (ipv4)
+		probe_long_levels(burst, &family_ipv4);
+	else
+		probe_long_levels(burst, &family_ipv6);
 }
 
 hot_inline uint32_t count_misses(const uint32_t *values, size_t count)
 {
-	typedef int32_t vector __attribute__((vector_size(VECTOR_BYTES)));
-	const size_t lanes = VECTOR_BYTES / sizeof(*values);
-	vector sums = { 0 };
 	uint32_t misses = 0;
-	size_t i = 0;
 
-	for (; i + lanes <= count; i += lanes) {
-		vector some;
-
-		memcpy(&some, values + i, sizeof(some));
-		sums -= some == (int32_t)HASHFIB_NO_ROUTE;
-	}
-	for (size_t lane = 0; lane < lanes; lane++)
-		misses += sums[lane];
-	for (; i < count; i++)
+#ifdef LANES
+	for (size_t i = 0; i < vector_share(count); i += LANES)
+		misses += __builtin_popcount(lane_bits(is_zero(~vector_at(values, i))));
+#endif
+	for (size_t i = vector_share(count); i < count; i++)
 		misses += values[i] == HASHFIB_NO_ROUTE;
 	return misses;
 }
@@ -150,17 +109,15 @@ hot_inline struct batch_counts bulk(const struct region_header *region,
 
 		burst.addresses = addresses + done * (family->width / 8);
 		burst.values = values + done;
-		burst.marked_count = 0;
-		if (is_ipv4(family))
-			look_up_ipv4(&burst, size);
+		burst.marked = 0;
+		if (!is_ipv4(family))
+			look_up_hashed(&burst, family, size);
+		else if (burst.table->geometry.leaf_log)
+			look_up_direct(&burst, size);
 		else
-			probe_short_levels(&burst, family, size);
-		if (likely(!burst.marked_count))
-			continue;
-		if (is_ipv4(family))
-			long_levels_ipv4(&burst);
-		else
-			long_levels_ipv6(&burst);
+			look_up_hashed_ipv4(&burst, size);
+		if (unlikely(burst.marked))
+			look_up_marked(&burst, is_ipv4(family));
 	}
 	return (struct batch_counts){ .misses = count_misses(values, count),
 				      .fetches = burst.fetches };

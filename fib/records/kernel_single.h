@@ -50,7 +50,7 @@ hot_inline uint32_t single_hashed(struct hashfib_reader *reader,
 		size_t record =
 			hashed_record(geometry, key, hashed_entry(table, geometry, key));
 		uint64_t head = table_load(table, record, SLOT_LOG);
-		unsigned int index = path & ((1U << family->stride) - 1);
+		unsigned int index = path_leaf(family, path);
 
 		if (likely(head_tag(head) == key.tag)) {
 			struct hashed_leaf found = hashed_record_leaf(

@@ -92,6 +92,7 @@ struct record_geometry {
 	uint32_t hit_at;
 	uint32_t buckets_at;
 	uint32_t filter_at;
+	uint32_t filter_seed;
 	uint32_t filter_shift;
 	uint32_t long_levels_at;
 	uint32_t long_levels_bits;
@@ -108,6 +109,16 @@ struct record_table {
 	uint32_t short_table[SHORT_ENTRIES];
 	struct record_geometry geometry __attribute__((aligned(CACHE_LINE)));
 };
+
+/*
+ * On x86 every load acquires, and GCC makes shorter code of a volatile load than
+ * of an atomic one.  ThreadSanitizer has to be told.
+ */
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+#define field_load(pointer) (*(const volatile __typeof__(*(pointer)) *)(pointer))
+#else
+#define field_load(pointer) shared_load(pointer)
+#endif
 
 /*
  * Every load at a computed offset goes through this.  Each offset is made of
@@ -128,12 +139,12 @@ hot_inline uint64_t table_load(const struct record_table *table, size_t offset,
 #endif
 	field = (const uint8_t *)table + offset;
 	if (log == BYTE_LOG)
-		return shared_load(field);
+		return field_load(field);
 	if (log == HALF_LOG)
-		return shared_load((const half_t *)field);
+		return field_load((const half_t *)field);
 	if (log == WORD_LOG)
-		return shared_load((const word_t *)field);
-	return shared_load((const uint64_t *)field);
+		return field_load((const word_t *)field);
+	return field_load((const uint64_t *)field);
 }
 
 /* The top bit of a field: a leaf's mark, or a direct entry's "has a record". */
@@ -229,19 +240,20 @@ hot_inline int64_t long_tag(const struct family *family, struct address address,
 hot_inline struct hashed_key key_from(const struct record_geometry *geometry,
 				      int64_t tag, uint64_t mixed)
 {
+	uint32_t high = mixed >> WORD_BITS;
+	uint32_t folded = (high ^ (uint32_t)mixed) * GOLDEN_RATIO;
+
 	return (struct hashed_key){
 		.tag = tag,
-		.group = (mixed >> WORD_BITS) * geometry->groups >> WORD_BITS,
-		.hash = (uint32_t)mixed,
+		.group = (uint64_t)folded * geometry->groups >> WORD_BITS,
+		.hash = high,
 	};
 }
 
 hot_inline struct hashed_key key_of_tag(const struct record_geometry *geometry,
 					int64_t tag)
 {
-	uint64_t mixed = tag * geometry->seed;
-
-	return key_from(geometry, tag, (mixed ^ mixed >> WORD_BITS) * geometry->seed);
+	return key_from(geometry, tag, tag * geometry->seed);
 }
 
 hot_inline struct hashed_key
@@ -264,7 +276,7 @@ hot_inline bool is_filtered(const struct family *family, unsigned int level)
 
 hot_inline uint32_t filter_bit(const struct record_geometry *geometry, int64_t tag)
 {
-	return tag * geometry->seed >> geometry->filter_shift;
+	return (uint32_t)tag * geometry->filter_seed >> geometry->filter_shift;
 }
 
 #endif

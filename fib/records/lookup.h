@@ -18,7 +18,7 @@
 hot_inline uint32_t short_value(const struct record_table *table,
 				uint8_t first_byte)
 {
-	return shared_load(&table->short_table[first_byte]);
+	return field_load(&table->short_table[first_byte]);
 }
 
 /* The value of a leaf without a mark; the short table stands in for leaf 0. */
@@ -96,12 +96,11 @@ hot_inline uint32_t hashed_record(const struct record_geometry *geometry,
 hot_inline bool filter_has(const struct record_table *table,
 			   const struct record_geometry *geometry, int64_t tag)
 {
-	size_t bit = filter_bit(geometry, tag);
+	uint32_t bit = filter_bit(geometry, tag);
+	uint32_t word = table_load(
+		table, geometry->filter_at + bit / WORD_BITS * sizeof(word), WORD_LOG);
 
-	return table_load(table, geometry->filter_at + bit / SLOT_BITS * SLOT_BYTES,
-			  SLOT_LOG) >>
-		       bit % SLOT_BITS &
-	       1;
+	return word >> bit % WORD_BITS & 1;
 }
 
 /*
@@ -120,6 +119,11 @@ hot_inline int64_t first_path(const struct record_table *table,
 
 	return pick(filter_has(table, geometry, second), longest,
 		    pick(filter_has(table, geometry, third), second, third));
+}
+
+hot_inline unsigned int path_leaf(const struct family *family, int64_t path)
+{
+	return path & ((1U << family->stride) - 1);
 }
 
 hot_inline int64_t head_tag(uint64_t head)

@@ -159,7 +159,8 @@ int record_plan(const struct census *census, struct engine_env *env,
 	geometry->seed = random_next(&env->random) | 1;
 	geometry->long_levels_bits =
 		levels_choose_bits(env->store.cells, census->long_keys);
-	geometry->filter_shift = SLOT_BITS - MIN_FILTER_LOG;
+	geometry->filter_seed = (uint32_t)random_next(&env->random) | 1;
+	geometry->filter_shift = WORD_BITS - MIN_FILTER_LOG;
 	while (filter_bits(geometry) < census->filtered_keys * FILTER_BITS_PER_KEY)
 		geometry->filter_shift--;
 	if (census->direct) {

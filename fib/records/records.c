@@ -9,11 +9,12 @@
  */
 #define LAYOUT_VERSION 3
 
-/* The AVX-512 kernel is the AVX2 one here. */
 static const struct record_kernels *kernels_for(enum kernel kernel)
 {
 #ifdef __x86_64__
-	if (kernel != KERNEL_SCALAR)
+	if (kernel == KERNEL_AVX512)
+		return &records_avx512;
+	if (kernel == KERNEL_AVX2)
 		return &records_avx2;
 	if (__builtin_cpu_supports("popcnt"))
 		return &records_popcnt;

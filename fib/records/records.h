@@ -63,7 +63,7 @@ static inline uint64_t first_wide_value(unsigned int leaf_log)
 
 static inline size_t filter_bits(const struct record_geometry *geometry)
 {
-	return (size_t)1 << (SLOT_BITS - geometry->filter_shift);
+	return (size_t)1 << (WORD_BITS - geometry->filter_shift);
 }
 
 /* setup.c */
@@ -139,7 +139,7 @@ struct record_kernels {
 	single_fn *single_direct[LEAF_WIDTHS];
 };
 
-extern const struct record_kernels records_baseline, records_popcnt, records_avx2;
+extern const struct record_kernels records_baseline, records_popcnt, records_avx2, records_avx512;
 
 /* figures.c */
 

@@ -1,6 +1,4 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The scalar kernel for x86 processors that have POPCNT. */
 #define KERNELS records_popcnt
-#define VECTOR_BYTES 16
-
 #include "records/kernel.h"

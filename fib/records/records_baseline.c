@@ -1,6 +1,4 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The scalar kernel for any processor. */
 #define KERNELS records_baseline
-#define VECTOR_BYTES 16
-
 #include "records/kernel.h"
