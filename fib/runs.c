@@ -16,22 +16,22 @@ static void merge(const struct family *family, const uint32_t *leaves,
 {
 	unsigned int last = 0;
 
-	runs->leaves[0] = leaves[0];
 	for (size_t row = 0; row < runs_rows(family); row++) {
 		const uint32_t *part = &leaves[row * RUNS_ROW];
+		unsigned int ends = 0;
 
-		if (part[0] != runs->leaves[last])
-			runs->leaves[++last] = part[0];
+		last += row && part[0] != part[-1];
+		runs->leaves[last] = part[0];
 		runs->first[row] = last;
-		runs->ends[row] = 0;
 		for (uint32_t left = edges[row] >> 1; left; left &= left - 1) {
 			unsigned int index = __builtin_ctz(left) + 1;
+			unsigned int differs = part[index] != part[index - 1];
 
-			if (part[index] == runs->leaves[last])
-				continue;
-			runs->leaves[++last] = part[index];
-			runs->ends[row] |= 1U << (index - 1);
+			last += differs;
+			runs->leaves[last] = part[index];
+			ends |= differs << (index - 1);
 		}
+		runs->ends[row] = ends;
 	}
 	runs->count = last + 1;
 }

@@ -5,10 +5,12 @@
 #include "store.h"
 
 #define MIN_CHAINS 8
+/* Each other cell that a search passes is a cache miss. */
+#define CHAINS_PER_CELL 2
 /* More than one cell calls for, to make up for the time of being steady. */
-#define BALANCE_STEPS 4
+#define BALANCE_STEPS 8
 /* How far a walk fetches ahead, to overlap its cache misses. */
-#define WALK_AHEAD 16
+#define WALK_AHEAD 32
 
 static size_t cell_size(unsigned int room_log)
 {
@@ -70,15 +72,15 @@ static bool split_chain(struct store *store)
 	return true;
 }
 
-/* Keeps about a chain a cell.  Without the memory, chains just grow longer. */
+/* Keeps the chains short.  Without the memory, they just grow longer. */
 static void balance_chains(struct store *store)
 {
 	for (int step = 0; step < BALANCE_STEPS && !store->steady; step++) {
-		if (store->cells > store->chain_count) {
+		if (CHAINS_PER_CELL * store->cells > store->chain_count) {
 			if (!split_chain(store))
 				return;
 		} else if (store->chain_count >
-			   MAX(2 * store->cells, MIN_CHAINS)) {
+			   MAX(2 * CHAINS_PER_CELL * store->cells, MIN_CHAINS)) {
 			rehash(store, store->chains[--store->chain_count]);
 		} else {
 			break;
@@ -244,12 +246,22 @@ static int count_mark(struct store *store, struct address prefix, int change)
 	return 0;
 }
 
-void store_expect(const struct store *store, const struct route *route)
+static struct cell *const *chain_at(const struct store *store, struct address address,
+				    unsigned int level)
 {
-	unsigned int level = family_level(store->family, route->length);
-	uint32_t hash = (uint32_t)address_hash(
-		address_mask(route->prefix, level), level, store->seed);
-	const char *cell = (const char *)store->chains[chain_of(store, hash)];
+	uint32_t hash = (uint32_t)address_hash(address_mask(address, level), level, store->seed);
+
+	return &store->chains[chain_of(store, hash)];
+}
+
+void store_expect_chain(const struct store *store, struct address address, unsigned int level)
+{
+	__builtin_prefetch(chain_at(store, address, level));
+}
+
+void store_expect_cell(const struct store *store, struct address address, unsigned int level)
+{
+	const char *cell = (const char *)*chain_at(store, address, level);
 
 	__builtin_prefetch(cell);
 	if (cell)
@@ -327,20 +339,22 @@ uint32_t store_get(const struct store *store, struct address prefix,
 struct route store_match(const struct store *store, struct address address,
 			 unsigned int limit)
 {
-	const struct cell *cell = NULL;
-	unsigned int cell_level = IPV6_BITS;
-
-	for (unsigned int length = limit + 1; length--;) {
+	for (int length = (int)limit; length >= 0;) {
 		unsigned int level = family_level(store->family, length);
-		uint32_t value;
+		const struct cell *cell = store_cell(store, address, level);
+		uint32_t place = place_of(store, address, level, length);
+		/* A key itself is a prefix of the level before, as a rule. */
+		int shortest = (int)level + (family_level(store->family, level) != level);
 
-		if (level != cell_level)
-			cell = store_cell(store, address, level);
-		cell_level = level;
-		value = cell_get(cell, place_of(store, address, level, length));
-		if (value != HASHFIB_NO_ROUTE)
-			return (struct route){ address_mask(address, length),
-					       length, value };
+		/* A place's parent in the heap is the prefix one bit shorter. */
+		for (; cell && length >= shortest; length--, place /= 2) {
+			uint32_t value = cell_get(cell, place);
+
+			if (value != HASHFIB_NO_ROUTE)
+				return (struct route){ address_mask(address, length),
+						       length, value };
+		}
+		length = shortest - 1;
 	}
 	return (struct route){ .value = HASHFIB_NO_ROUTE };
 }

@@ -114,12 +114,14 @@ static int apply(struct hashfib *fib, const struct route *route, uint32_t *old)
 {
 	struct store *store = &fib->env.store;
 	const struct engine_ops *ops = fib->env.engine->ops;
+	unsigned int level = family_level(store->family, route->length);
 	int error;
 
 	/* The cache misses of the two sides then overlap. */
-	store_expect(store, route);
+	store_expect_chain(store, route->prefix, level);
 	if (ops->expect)
 		ops->expect(fib->state, route);
+	store_expect_cell(store, route->prefix, level);
 	error = store_set(store, route, old);
 	if (!error && *old == route->value)
 		return 0;

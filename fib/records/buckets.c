@@ -48,25 +48,11 @@ void buckets_destroy(struct buckets *buckets, struct memory *memory)
 	memory_put(memory, buckets->notes, buckets_bytes(&buckets->plan));
 }
 
-uint64_t buckets_entry(const struct buckets *buckets, uint32_t group)
-{
-	if (buckets->entry_log == HALF_LOG)
-		return ((const uint16_t *)buckets->hit)[group];
-	if (buckets->entry_log == WORD_LOG)
-		return ((const uint32_t *)buckets->hit)[group];
-	return ((const uint64_t *)buckets->hit)[group];
-}
-
 void buckets_set_entry(struct buckets *buckets, uint32_t group, uint64_t entry)
 {
 	if (entry == buckets_entry(buckets, group))
 		return;
-	if (buckets->entry_log == HALF_LOG)
-		shared_store(&((uint16_t *)buckets->hit)[group], entry);
-	else if (buckets->entry_log == WORD_LOG)
-		shared_store(&((uint32_t *)buckets->hit)[group], entry);
-	else
-		shared_store(&((uint64_t *)buckets->hit)[group], entry);
+	set_field(buckets->hit, group, buckets->entry_log, entry);
 	buckets->counters[FIGURE_BYTES_WRITTEN] +=
 		1U << (buckets->entry_log - BYTE_LOG);
 }
@@ -163,7 +149,13 @@ uint32_t buckets_record_over(const struct buckets *buckets, uint32_t slot)
 	return bucket * BUCKET_SLOTS + floor_log2(heads);
 }
 
-/* Takes a record's slots if they are free, and frees them if they are taken. */
+/* Takes the slots up to `end` if they are free, and frees them if taken. */
+static void toggle_slots(struct buckets *buckets, uint32_t slot, uint32_t end)
+{
+	for (; slot < end; slot = next_bucket_slot(slot))
+		buckets->states[slot / BUCKET_SLOTS].taken ^= slot_bits(slot, end);
+}
+
 static void toggle_record(struct buckets *buckets, uint32_t slot, uint32_t size)
 {
 	struct bucket *first = &buckets->states[slot / BUCKET_SLOTS];
@@ -171,9 +163,7 @@ static void toggle_record(struct buckets *buckets, uint32_t slot, uint32_t size)
 	buckets->load_counts[count_bits(first->heads)]--;
 	first->heads ^= 1U << slot % BUCKET_SLOTS;
 	buckets->load_counts[count_bits(first->heads)]++;
-	for (uint32_t end = slot + size; slot < end;
-	     slot = next_bucket_slot(slot))
-		buckets->states[slot / BUCKET_SLOTS].taken ^= slot_bits(slot, end);
+	toggle_slots(buckets, slot, slot + size);
 }
 
 void buckets_occupy(struct buckets *buckets, uint32_t slot, struct note note,
@@ -189,12 +179,33 @@ void buckets_occupy(struct buckets *buckets, uint32_t slot, struct note note,
 	buckets->counters[FIGURE_BYTES_WRITTEN] += note.size * SLOT_BYTES;
 }
 
+bool buckets_can_resize(const struct buckets *buckets, uint32_t slot, uint32_t size)
+{
+	uint32_t before = note_at(buckets, slot)->size;
+
+	if (size <= BUCKET_SLOTS && slot % BUCKET_SLOTS + size > BUCKET_SLOTS)
+		return false;
+	if (size > before && buckets->used + size - before > buckets->ceiling)
+		return false;
+	for (uint32_t at = slot + before; at < slot + size; at = next_bucket_slot(at))
+		if (blocked_slots(&buckets->states[at / BUCKET_SLOTS]) & slot_bits(at, slot + size))
+			return false;
+	return true;
+}
+
+void buckets_resize(struct buckets *buckets, uint32_t slot, uint32_t size)
+{
+	struct note *note = note_at(buckets, slot);
+
+	toggle_slots(buckets, slot + MIN(size, note->size), slot + MAX(size, note->size));
+	buckets->used += size - note->size;
+	note->size = size;
+}
+
 void buckets_rewrite(struct buckets *buckets, uint32_t slot,
 		     const uint64_t *image)
 {
-	uint32_t size = note_at(buckets, slot)->size;
-
-	for (uint32_t i = 0; i < size; i++) {
+	for (uint32_t i = note_at(buckets, slot)->size; i--;) {
 		if (buckets->slots[slot + i] == image[i])
 			continue;
 		shared_store(&buckets->slots[slot + i], image[i]);

@@ -4,7 +4,7 @@
  * HIT mapping table, which lists the records of each group.  It knows nothing
  * of prefixes, and of a record only its size.
  *
- * A record never changes its size where it lies.  It is written elsewhere, and
+ * A record that cannot change where it lies is written elsewhere, and
  * since one HIT entry places a whole group, the other members move with it:
  *
  *	move_collect(buckets, &move, group, slot);
@@ -91,6 +91,19 @@ struct buckets {
 	uint32_t function_counts[FUNCTION_BINS];
 };
 
+/* Writes what field_at() reads. */
+static inline void set_field(void *fields, size_t index, unsigned int log, uint64_t field)
+{
+	if (log == BYTE_LOG)
+		shared_store((uint8_t *)fields + index, field);
+	else if (log == HALF_LOG)
+		shared_store((half_field *)fields + index, field);
+	else if (log == WORD_LOG)
+		shared_store((word_field *)fields + index, field);
+	else
+		shared_store((uint64_t *)fields + index, field);
+}
+
 static inline uint32_t plan_buckets(const struct bucket_plan *plan)
 {
 	return plan->parts * plan->part_buckets;
@@ -112,7 +125,11 @@ int buckets_init(struct buckets *buckets, struct memory *memory);
 void buckets_destroy(struct buckets *buckets, struct memory *memory);
 
 /* A group's hash function and slot, or in a direct HIT perhaps a leaf. */
-uint64_t buckets_entry(const struct buckets *buckets, uint32_t group);
+static inline uint64_t buckets_entry(const struct buckets *buckets, uint32_t group)
+{
+	return field_at(buckets->hit, group, buckets->entry_log);
+}
+
 void buckets_set_entry(struct buckets *buckets, uint32_t group, uint64_t entry);
 /* Counts a group of `size` records into the histograms (1), or out (-1). */
 void buckets_tally(struct buckets *buckets, uint32_t group, unsigned int size,
@@ -130,7 +147,10 @@ uint32_t buckets_record_over(const struct buckets *buckets, uint32_t slot);
 /* Writes a record into pinned slots, its first slot last, and unpins them. */
 void buckets_occupy(struct buckets *buckets, uint32_t slot, struct note note,
 		    const uint64_t *image);
-/* Stores the slots that differ from `image`, which has the same runs. */
+/* Whether a record can take another size where it lies, and letting it. */
+bool buckets_can_resize(const struct buckets *buckets, uint32_t slot, uint32_t size);
+void buckets_resize(struct buckets *buckets, uint32_t slot, uint32_t size);
+/* Stores the slots of a record that differ from `image`, its first slot last. */
 void buckets_rewrite(struct buckets *buckets, uint32_t slot,
 		     const uint64_t *image);
 /* Frees a record.  Clearing its first slot ends a hashed key. */

@@ -72,34 +72,47 @@ uint32_t direct_slot_of(const struct records *records, uint32_t key)
 	       SLOT_BYTES;
 }
 
-/* Reads a key's present leaves. */
-static void decode(const struct records *records, uint32_t key, uint64_t *leaves)
+/*
+ * Reads what a change of the leaves from `first` up to `end` leaves as it is.
+ * Returns the places at which a run can then end, and sets only their leaves.
+ */
+static uint64_t decode_around(const struct records *records, uint32_t key,
+			      unsigned int first, unsigned int end, uint64_t *leaves)
 {
 	const struct buckets *buckets = &records->buckets[DIRECT];
 	uint32_t slot = direct_slot_of(records, key);
-	size_t next = records->table->geometry.direct_buckets_at +
-		      (slot + 1) * SLOT_BYTES;
-	uint64_t leaf = buckets_entry(buckets, key);
-	uint64_t ends = 0;
+	uint64_t ends = top_bit(SLOT_LOG);
+	unsigned int before = first ? first - 1 : 0;
 
-	if (slot != NO_RECORD)
-		ends = buckets->slots[slot] | top_bit(SLOT_LOG);
-	for (unsigned int i = DIRECT_LEAVES; i--;) {
-		if (ends >> i & 1) {
-			leaf = table_load(records->table, next,
-					  records->leaf_log);
-			next += 1U << (records->leaf_log - BYTE_LOG);
-		}
-		leaves[i] = leaf;
+	leaves[DIRECT_LEAVES - 1] = buckets_entry(buckets, key);
+	if (slot != NO_RECORD) {
+		const uint64_t *fields = &buckets->slots[slot + 1];
+		unsigned int run = __builtin_popcountll(buckets->slots[slot]);
+
+		ends |= buckets->slots[slot];
+		for (uint64_t left = ends; left; left &= left - 1)
+			leaves[__builtin_ctzll(left)] = field_at(fields, run--, records->leaf_log);
 	}
+	leaves[before] = leaves[before + __builtin_ctzll(ends >> before)];
+	return ends | (UINT64_MAX >> (DIRECT_LEAVES - end) & UINT64_MAX << before);
 }
 
-uint64_t direct_run_ends(const uint64_t *leaves)
+uint64_t direct_run_ends(const uint64_t *leaves, uint64_t places)
 {
+	unsigned int place = __builtin_ctzll(places);
 	uint64_t ends = 0;
 
-	for (unsigned int i = DIRECT_LEAVES - 1; i--;)
-		ends = 2 * ends + (leaves[i] != leaves[i + 1]);
+	if (places == ALL_PLACES) {
+		for (unsigned int i = DIRECT_LEAVES - 1; i--;)
+			ends = 2 * ends + (leaves[i] != leaves[i + 1]);
+		return ends;
+	}
+	while ((places &= places - 1)) {
+		unsigned int next = __builtin_ctzll(places);
+
+		ends |= (uint64_t)(leaves[place] != leaves[next]) << place;
+		place = next;
+	}
 	return ends;
 }
 
@@ -109,37 +122,27 @@ static unsigned int encode(const uint64_t *leaves, uint64_t ends,
 {
 	unsigned int run = __builtin_popcountll(ends) + 1;
 	unsigned int size = direct_slots(run, leaf_log);
-	size_t bytes = 1U << (leaf_log - BYTE_LOG);
-	/* Where the low bytes of a leaf lie in memory. */
-	size_t low = IS_BIG_ENDIAN ? SLOT_BYTES - bytes
-							    : 0;
 
 	image[0] = ends;
 	image[size - 1] = 0;
-	for (ends |= top_bit(SLOT_LOG); ends; ends &= ends - 1) {
-		const uint8_t *leaf =
-			(const uint8_t *)&leaves[__builtin_ctzll(ends)] + low;
-		uint8_t *field = (uint8_t *)(image + 1) + --run * bytes;
-
-		for (size_t i = 0; i < bytes; i++)
-			field[i] = leaf[i];
-	}
+	for (ends |= top_bit(SLOT_LOG); ends; ends &= ends - 1)
+		set_field(image + 1, --run, leaf_log, leaves[__builtin_ctzll(ends)]);
 	return size;
 }
 
 /* Lists the change that gives a key these leaves, and finds it room. */
 static enum figure plan_key(struct records *records, uint32_t key,
-			    const uint64_t *leaves)
+			    const uint64_t *leaves, uint64_t places)
 {
 	struct direct_change *change = &records->changes[records->change_count];
 	uint64_t *image = image_of(records, records->change_count);
 	struct buckets *buckets = &records->buckets[DIRECT];
-	uint64_t ends = direct_run_ends(leaves);
+	uint64_t ends = direct_run_ends(leaves, places);
 	uint32_t slot = direct_slot_of(records, key);
 	enum figure step = FIGURE_IN_PLACE;
 
-	*change = (struct direct_change){ .key = key, .entry = leaves[0] };
-	if (ends || leaves[0] & top_bit(records->leaf_log))
+	*change = (struct direct_change){ .key = key, .entry = leaves[DIRECT_LEAVES - 1] };
+	if (ends || change->entry & top_bit(records->leaf_log))
 		change->size = encode(leaves, ends, records->leaf_log, image);
 	if (change->size && (slot == NO_RECORD || buckets->slots[slot] != ends)) {
 		struct move move;
@@ -158,13 +161,13 @@ static enum figure plan_key(struct records *records, uint32_t key,
 
 /* Plans for `count` keys from `key` on; after a failure nothing is planned. */
 static enum figure plan_keys(struct records *records, uint32_t key,
-			     uint32_t count, const uint64_t *leaves)
+			     uint32_t count, const uint64_t *leaves, uint64_t places)
 {
 	enum figure dearest = FIGURE_IN_PLACE;
 
 	for (uint32_t i = 0; i < count; i++) {
 		enum figure step =
-			plan_key(records, key + i, leaves + i * DIRECT_LEAVES);
+			plan_key(records, key + i, leaves + i * DIRECT_LEAVES, places);
 
 		if (step == FIGURE_BY_RESETUP) {
 			direct_cancel(records);
@@ -179,7 +182,7 @@ static enum figure plan_keys(struct records *records, uint32_t key,
 enum figure direct_plan_block(struct records *records, uint32_t block,
 			      const uint64_t *leaves)
 {
-	return plan_keys(records, block * BLOCK_KEYS, BLOCK_KEYS, leaves);
+	return plan_keys(records, block * BLOCK_KEYS, BLOCK_KEYS, leaves, ALL_PLACES);
 }
 
 /* For a prefix of /16 to /24. */
@@ -191,12 +194,16 @@ static enum figure plan_within_block(struct records *records,
 	uint32_t count = 1U << (DIRECT_BITS - MIN(area.length, DIRECT_BITS));
 	uint64_t leaves[CANVAS];
 	uint64_t *first = leaves + key % BLOCK_KEYS * DIRECT_LEAVES;
+	uint64_t places = ALL_PLACES;
 
-	if (area.length > DIRECT_BITS)
-		decode(records, key, first);
+	if (area.length > DIRECT_BITS) {
+		unsigned int leaf = (area.prefix >> (IPV4_BITS - DIRECT_LEAF_LENGTH)) % DIRECT_LEAVES;
+
+		places = decode_around(records, key, leaf, leaf + (1U << (DIRECT_LEAF_LENGTH - area.length)), first);
+	}
 	paint_leaves(painter, area, UINT16_MAX, leaves);
 	records->state.extra_work += count * KEY_WORK;
-	return plan_keys(records, key, count, first);
+	return plan_keys(records, key, count, first, places);
 }
 
 /* For a prefix of /9 to /15. */

@@ -102,22 +102,6 @@ static unsigned int encode(const struct family *family, const struct runs *runs,
 	return size;
 }
 
-/* While its runs begin where they did, a record can change under its readers. */
-static bool has_same_runs(const uint64_t *record, const uint64_t *image,
-			  unsigned int level)
-{
-	unsigned int end = leaves_bit(level, (uint16_t)image[0]);
-	uint64_t differ = record[0] ^ image[0];
-
-	for (unsigned int bit = leaves_bit(level, 0); !differ && bit < end;
-	     bit += WORD_BITS)
-		differ = (uint32_t)((record[bit / SLOT_BITS] ^
-				     image[bit / SLOT_BITS]) >>
-				    bit % SLOT_BITS) &
-			 ~ROW_MARKS_MASK;
-	return !differ;
-}
-
 static uint32_t find_slot(const struct record_table *table,
 			  struct hashed_key key, struct address address,
 			  unsigned int level)
@@ -165,8 +149,7 @@ enum figure hashed_plan(struct records *records, struct hashed_change *change,
 		fill_change(records, cell, key.tag, change);
 	change->moves = change->note.size &&
 			(change->slot == NO_RECORD ||
-			 !has_same_runs(&buckets->slots[change->slot],
-					change->image, level));
+			 !buckets_can_resize(buckets, change->slot, change->note.size));
 	if (!change->moves)
 		return FIGURE_IN_PLACE;
 	move_collect(buckets, &change->move, key.group, NO_RECORD);
@@ -204,6 +187,29 @@ static void count_key(struct records *records, struct address address,
 		count_in_filter(records, short_tag(address, level), change);
 }
 
+/* Changes a record where it lies, while lookups read the copy aside. */
+static void rewrite(struct buckets *buckets, const struct hashed_change *change)
+{
+	uint64_t *aside = buckets->slots + plan_buckets(&buckets->plan) * BUCKET_SLOTS;
+	uint64_t *record = &buckets->slots[change->slot];
+	const uint64_t *image = change->image;
+	unsigned int first = 1 + key_slots(change->level);
+	unsigned int size = change->note.size;
+
+	buckets_resize(buckets, change->slot, size);
+	note_at(buckets, change->slot)->waiting = change->note.waiting;
+	if (!memcmp(record, image, size * SLOT_BYTES))
+		return;
+	/* A lookup may still be reading what was last set aside. */
+	region_advance(buckets->region);
+	for (unsigned int i = first; i < size; i++)
+		shared_store(&aside[i - first], image[i]);
+	shared_store(record, image[0] | HEAD_ASIDE);
+	region_advance(buckets->region);
+	buckets_rewrite(buckets, change->slot, image);
+	buckets->counters[FIGURE_BYTES_WRITTEN] += size * SLOT_BYTES;
+}
+
 void hashed_commit(struct records *records, struct hashed_change *change)
 {
 	struct buckets *buckets = &records->buckets[HASHED];
@@ -220,8 +226,7 @@ void hashed_commit(struct records *records, struct hashed_change *change)
 		region_advance(buckets->region);
 		move_vacate(buckets, &change->move);
 	} else if (exists) {
-		buckets_rewrite(buckets, change->slot, change->image);
-		note_at(buckets, change->slot)->waiting = change->note.waiting;
+		rewrite(buckets, change);
 	} else if (existed) {
 		move_remove(buckets, change->slot);
 	}

@@ -76,7 +76,7 @@ hot_inline void probe_paths(struct burst *burst, const struct family *family,
 		struct hashed_leaf found;
 
 		head = pick(head_tag(head) == tag, head, 0);
-		found = hashed_record_leaf(table, (size_t)records[i] + SLOT_BYTES, head, index);
+		found = hashed_record_leaf(table, rows_offset(table, records[i], head, family->gate), head, index);
 		if (row_has_mark(found.row, index))
 			burst->marked |= UINT64_C(1) << number;
 		found.leaf &= head_mask(head);
@@ -142,7 +142,7 @@ hot_inline uint32_t long_leaf(const struct record_table *table,
 	if (is_ipv4(family) == (key_slots(level) != 0))
 		__builtin_unreachable();
 	head = hashed_head(table, record, tag, address, level);
-	return hashed_record_leaf(table, rows_offset(record, level), head,
+	return hashed_record_leaf(table, rows_offset(table, record, head, level), head,
 				  address_bits(address, level, family->stride))
 		       .leaf &
 	       head_mask(head);

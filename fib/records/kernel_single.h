@@ -52,9 +52,12 @@ hot_inline uint32_t single_hashed(struct hashfib_reader *reader,
 		uint64_t head = table_load(table, record, SLOT_LOG);
 		unsigned int index = path_leaf(family, path);
 
+		/* Much of the traffic goes to the few records that are longer. */
+		__builtin_prefetch((const char *)table + record + CACHE_LINE);
+
 		if (likely(head_tag(head) == key.tag)) {
 			struct hashed_leaf found = hashed_record_leaf(
-				table, record + SLOT_BYTES, head, index);
+				table, rows_offset(table, record, head, family->gate), head, index);
 
 			if (unlikely(row_has_mark(found.row, index)))
 				return reader_lookup(reader, bytes);

@@ -295,12 +295,12 @@ hot_inline void read_hashed_hit(const struct record_table *table, size_t count,
  * the offset of the record's leaves, and in `first` the low half of its first
  * slot with the top bit set, or 0 for another key's.
  */
-hot_inline void read_heads(const uint64_t *slots, size_t count, struct hashed_lanes *lanes)
+hot_inline void read_heads(const uint64_t *slots, uint32_t buckets, size_t count, struct hashed_lanes *lanes)
 {
 	const uint32_t tag_bits = UINT32_MAX << TAG_SHIFT;
 
 	FOR_VECTORS(v, count) {
-		vec record = lanes->offsets.vectors[v] * SLOT_BYTES;
+		vec rows = (lanes->offsets.vectors[v] + 1) * SLOT_BYTES;
 		vec low = lanes->low.vectors[v];
 		vec up_to_own = (splat(2) << lanes->index.vectors[v] / ROW_LEAVES) - 1;
 		struct slot_lanes pair[2];
@@ -312,11 +312,12 @@ hot_inline void read_heads(const uint64_t *slots, size_t count, struct hashed_la
 					  low >> (WORD_BITS - TAG_SHIFT))) |
 			 ((pair[0].low ^ low << TAG_SHIFT) & tag_bits);
 		head = choose(is_zero(differ), pair[0].low | tag_bits, splat(0));
+		rows = choose(has_none(head, splat(HEAD_ASIDE)), rows, splat(buckets * CACHE_LINE));
 		lanes->first.vectors[v] = head;
 		lanes->second.vectors[v] =
-			record + SLOT_BYTES + count_low_bits(head & UINT16_MAX) * ROW_BYTES;
+			rows + count_low_bits(head & UINT16_MAX) * ROW_BYTES;
 		lanes->offsets.vectors[v] =
-			record + (SLOT_BYTES - ROW_BYTES) + count_low_bits(head & up_to_own) * ROW_BYTES;
+			rows - ROW_BYTES + count_low_bits(head & up_to_own) * ROW_BYTES;
 	}
 }
 
@@ -354,7 +355,7 @@ hot_inline void hashed_vectors(struct burst *burst, const struct family *family,
 
 	choose_keys(burst, family, count, &lanes);
 	read_hashed_hit(table, count, &lanes);
-	read_heads(slots, count, &lanes);
+	read_heads(slots, table->geometry.buckets, count, &lanes);
 	burst->marked |= read_rows(slots, count, &lanes);
 	burst->fetches += count;
 	FOR_VECTORS(v, count) {

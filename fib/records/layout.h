@@ -29,13 +29,16 @@
  * the first level that a lookup fetches has its answer.  The leaves are in rows
  * of 16, and a row is described only if a run begins in it or it has a mark:
  *
- *	slot 0		tag:45 unused:1 leaf width:2 described rows:16
+ *	slot 0		tag:45 aside:1 leaf width:2 described rows:16
  *	beyond /40	two slots with the rest of the key
  *	then		for each such row, 0:1 run ends:15 marks:8 last run:8
  *	then		a leaf for each run
  *
  * The lookup of an absent key may land on any slot.  So a tag begins with a 1,
  * and the top bit of every other slot in these buckets is 0.
+ *
+ * While the writer rewrites a record's rows and leaves, it sets the bit "aside"
+ * and keeps a copy of them after the last bucket, which lookups then read.
  *
  * This file and lookup.h need no C library, so that they compile for BPF.
  */
@@ -69,6 +72,7 @@
 #define ROW_ENDS_SHIFT 16
 #define WIDTH_SHIFT 16
 #define WIDTH_MASK 3U
+#define HEAD_ASIDE (1U << 18)
 #define TAG_SHIFT 19
 /* The longest key that a tag holds whole, and what it holds of a longer one. */
 #define TAG_KEY_BITS 40
@@ -120,31 +124,37 @@ struct record_table {
 #define field_load(pointer) shared_load(pointer)
 #endif
 
+/* Fields may lie in memory that is also read and written as whole slots. */
+typedef uint16_t __attribute__((may_alias)) half_field;
+typedef uint32_t __attribute__((may_alias)) word_field;
+
+/* Reads an array of fields of 2^log bits, 8 to 64. */
+hot_inline uint64_t field_at(const void *fields, size_t index, unsigned int log)
+{
+	if (log == BYTE_LOG)
+		return field_load((const uint8_t *)fields + index);
+	if (log == HALF_LOG)
+		return field_load((const half_field *)fields + index);
+	if (log == WORD_LOG)
+		return field_load((const word_field *)fields + index);
+	return field_load((const uint64_t *)fields + index);
+}
+
 /*
- * Every load at a computed offset goes through this.  Each offset is made of
- * fields of a fixed width, so that the region's padding bounds it.  The BPF
- * verifier cannot see that: a BPF program defines REGION_OFFSET_MASK, and keeps
- * the region in a map value that is SLOT_BYTES longer than the mask reaches.
+ * Every load of a lookup at a computed offset goes through this.  Each offset
+ * is made of fields of a fixed width, so that the region's padding bounds it.
+ * The BPF verifier cannot see that: a BPF program defines REGION_OFFSET_MASK,
+ * and keeps the region in a map value that is SLOT_BYTES longer than the mask
+ * reaches.
  */
 hot_inline uint64_t table_load(const struct record_table *table, size_t offset,
 			       unsigned int log)
 {
-	typedef uint16_t __attribute__((may_alias)) half_t;
-	typedef uint32_t __attribute__((may_alias)) word_t;
-	const uint8_t *field;
-
 #ifdef REGION_OFFSET_MASK
 	__asm__ volatile("" : "+r"(offset));
 	offset &= REGION_OFFSET_MASK;
 #endif
-	field = (const uint8_t *)table + offset;
-	if (log == BYTE_LOG)
-		return field_load(field);
-	if (log == HALF_LOG)
-		return field_load((const half_t *)field);
-	if (log == WORD_LOG)
-		return field_load((const word_t *)field);
-	return field_load((const uint64_t *)field);
+	return field_at((const char *)table + offset, 0, log);
 }
 
 /* The top bit of a field: a leaf's mark, or a direct entry's "has a record". */

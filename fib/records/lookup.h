@@ -198,8 +198,15 @@ hot_inline struct hashed_leaf hashed_record_leaf(const struct record_table *tabl
 	return (struct hashed_leaf){ leaf, own };
 }
 
-hot_inline size_t rows_offset(size_t record, unsigned int level)
+/* Where the rows of the record with this first slot are to be read. */
+hot_inline size_t rows_offset(const struct record_table *table, size_t record,
+			      uint64_t head, unsigned int level)
 {
+	const struct record_geometry *geometry = &table->geometry;
+
+	if (unlikely(head & HEAD_ASIDE))
+		return geometry->buckets_at +
+		       (size_t)field_load(&geometry->buckets) * CACHE_LINE;
 	return record + (1 + key_slots(level)) * SLOT_BYTES;
 }
 
@@ -228,7 +235,7 @@ hot_inline struct hashed_leaf hashed_probe(const struct record_table *table,
 	(*fetches)++;
 	if (!head)
 		return (struct hashed_leaf){ 0 };
-	return hashed_record_leaf(table, rows_offset(record, level), head,
+	return hashed_record_leaf(table, rows_offset(table, record, head, level), head,
 				  address_bits(address, level, family->stride));
 }
 

@@ -9,15 +9,15 @@
  * the HIT entry changes, and the old slots are freed after the counter has
  * advanced.  A move therefore cannot count on the slots that it vacates itself.
  */
-#include <stdio.h>
-#include <stdlib.h>
 #include "records/buckets.h"
 
 /* The functions that a group tries before others have to make room for it. */
-#define FIRST_TRIES 256
-/* It then takes the best of so many functions, and does that so many times. */
-#define EVICTION_CHOICES 32
-#define EVICTION_ROUNDS 4
+#define FIRST_TRIES 64
+/* The functions that each of those may try. */
+#define OTHER_GROUP_TRIES 512
+/* The group takes the best of so many functions, and does that so many times. */
+#define EVICTION_CHOICES 8
+#define EVICTION_ROUNDS 32
 #define NO_EVICTION UINT32_MAX
 
 static uint32_t next_function(const struct buckets *buckets, uint32_t function)
@@ -148,57 +148,29 @@ static bool find_room(struct buckets *buckets, struct move *move, uint32_t tries
 	return false;
 }
 
-static bool has_bit(uint8_t bits, uint32_t slot)
-{
-	return bits >> slot % BUCKET_SLOTS & 1;
-}
-
-/* The slots of the group that the record at `slot` belongs to. */
-static uint32_t group_slots(const struct buckets *buckets, uint32_t slot)
-{
-	uint32_t slots = 0;
-
-	if (!buckets->plan.direct)
-		slot = buckets->members[note_at(buckets, slot)->group];
-	for (; slot != NO_RECORD; slot = note_at(buckets, slot)->next)
-		slots += note_at(buckets, slot)->size;
-	return slots;
-}
-
 /*
- * How hard it is to clear a mover's new slots.  A large group is much harder to
- * place than several small ones, so each counts with the square of its size.
+ * How hard it is to clear a mover's new slots, which begin a bucket.  One large
+ * record is much harder to place than several small ones of the same size.
  */
 static uint32_t eviction_cost(const struct buckets *buckets,
 			      const struct mover *mover)
 {
-	uint32_t size = mover->note.size;
-	uint32_t cleared = mover->to;
+	const struct bucket *state = &buckets->states[mover->to / BUCKET_SLOTS];
 	uint32_t cost = 0;
 
-	if (size <= BUCKET_SLOTS &&
-	    mover->to % BUCKET_SLOTS + size > BUCKET_SLOTS)
-		return NO_EVICTION;
-	for (uint32_t slot = mover->to; slot < mover->to + size; slot++) {
-		const struct bucket *state = &buckets->states[slot / BUCKET_SLOTS];
-		uint32_t record;
-		uint32_t slots;
+	for (int left = mover->note.size; left > 0; left -= BUCKET_SLOTS, state++) {
+		unsigned int wanted = (1U << MIN(left, BUCKET_SLOTS)) - 1;
+		unsigned int taken = count_bits(state->taken & wanted);
+		unsigned int heads = count_bits(state->heads & wanted);
 
-		if (has_bit(state->pinned, slot))
+		if (state->pinned & wanted)
 			return NO_EVICTION;
-		if (slot < cleared || !has_bit(state->taken, slot))
-			continue;
-		record = buckets_record_over(buckets, slot);
-		if (note_at(buckets, record)->group == mover->note.group)
-			return NO_EVICTION;
-		slots = group_slots(buckets, record);
-		cost += slots * slots;
-		cleared = record + note_at(buckets, record)->size;
+		cost += heads ? taken * taken / heads : taken * BUCKET_SLOTS * 2;
 	}
 	return cost;
 }
 
-/* Aims at the cheapest place among the next few functions, if there is any. */
+/* Aims at the start of the cheapest buckets among the next few functions. */
 static bool choose_eviction(struct buckets *buckets, struct move *move,
 			    uint32_t *function)
 {
@@ -206,18 +178,18 @@ static bool choose_eviction(struct buckets *buckets, struct move *move,
 	uint32_t best = 0;
 
 	for (unsigned int choice = 0; choice < EVICTION_CHOICES; choice++) {
-		*function = next_function(buckets, *function);
-		buckets->counters[FIGURE_BUCKETS_PROBED] += move->count;
-		for (uint32_t slot = 0; slot < BUCKET_SLOTS; slot++) {
-			uint32_t place = *function * BUCKET_SLOTS + slot;
-			uint64_t cost = aim(buckets, move, place) ? 0 : least;
+		uint32_t place;
+		uint64_t cost;
 
-			for (unsigned int i = move->count; cost < least && i--;)
-				cost += eviction_cost(buckets, &move->movers[i]);
-			if (cost < least) {
-				least = cost;
-				best = place;
-			}
+		*function = next_function(buckets, *function);
+		place = *function * BUCKET_SLOTS;
+		buckets->counters[FIGURE_BUCKETS_PROBED] += move->count;
+		cost = aim(buckets, move, place) ? 0 : least;
+		for (unsigned int i = move->count; cost < least && i--;)
+			cost += eviction_cost(buckets, &move->movers[i]);
+		if (cost < least) {
+			least = cost;
+			best = place;
 		}
 	}
 	return least < NO_EVICTION && aim(buckets, move, best);
@@ -231,12 +203,12 @@ static bool evict(struct buckets *buckets, const struct mover *mover)
 		struct move other;
 		uint32_t record;
 
-		if (!has_bit(buckets->states[slot / BUCKET_SLOTS].taken, slot))
+		if (!(buckets->states[slot / BUCKET_SLOTS].taken >> slot % BUCKET_SLOTS & 1))
 			continue;
 		record = buckets_record_over(buckets, slot);
 		move_collect(buckets, &other, note_at(buckets, record)->group,
 			     record);
-		if (!find_room(buckets, &other, UINT32_MAX))
+		if (other.group == mover->note.group || !find_room(buckets, &other, OTHER_GROUP_TRIES))
 			return false;
 		move_publish(buckets, &other, NULL);
 		region_advance(buckets->region);
@@ -293,7 +265,6 @@ enum figure move_plan(struct buckets *buckets, struct move *move)
 	if (step != FIGURE_BY_RESETUP)
 		return step;
 	buckets->crowded = true;
-if(getenv("DBG")){fprintf(stderr,"fail load %.2f setup %d:",buckets->used/8./plan_buckets(&buckets->plan),buckets->ceiling==UINT32_MAX);for(unsigned i=0;i<move->count;i++)fprintf(stderr," %d",move->movers[i].note.size);fprintf(stderr," of %d\n",plan_buckets(&buckets->plan));}
 	if (buckets->may_use_reserve && move->count <= MAX_GROUP) {
 		buckets->may_use_reserve = false;
 		buckets_pin_reserve(buckets, false);

@@ -33,7 +33,10 @@
 #define MAX_PART_BUCKETS ((DIRECT_PLACE_MASK + 1) / BUCKET_SLOTS)
 #define MIN_PART_BUCKETS 128
 #define MAX_SLOTS (1U << 27)
-/* The farthest that a stale first slot can lead a reader beyond a record's. */
+/*
+ * The room for a record that is set aside.  It is also the farthest that a stale
+ * first slot can lead a reader beyond the last bucket.
+ */
 #define OVERRUN_BYTES (MAX_HASHED_SLOTS * SLOT_BYTES)
 
 /* The slots and keys of one kind. */

@@ -121,8 +121,12 @@ void direct_cancel(struct records *records);
 
 /* The slot of a key's record, or NO_RECORD if its entry holds a leaf. */
 uint32_t direct_slot_of(const struct records *records, uint32_t key);
-/* The runs of a direct key, as the first slot of its record has them. */
-uint64_t direct_run_ends(const uint64_t *leaves);
+/*
+ * The first slot of the record for these leaves.  A run can end only at the
+ * `places`, which include the last, and no other leaf is read.
+ */
+uint64_t direct_run_ends(const uint64_t *leaves, uint64_t places);
+#define ALL_PLACES UINT64_MAX
 
 static inline unsigned int direct_slots(unsigned int runs, unsigned int leaf_log)
 {

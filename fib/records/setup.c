@@ -227,7 +227,7 @@ static int fill_hashed_key(void *arg, const struct cell *cell)
 static void count_block(struct build *build, const uint64_t *leaves)
 {
 	for (size_t key = 0; key < BLOCK_KEYS; key++, leaves += DIRECT_LEAVES) {
-		uint64_t ends = direct_run_ends(leaves);
+		uint64_t ends = direct_run_ends(leaves, ALL_PLACES);
 
 		if (ends || leaves[0] & top_bit(SLOT_LOG))
 			build->census.direct_keys[__builtin_popcountll(ends) + 1]++;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Changing a live region of the record layout, one route at a time. */
-#include "records/records.h"
+#include "records/paint.h"
 
 static const struct resetup full = { FIGURE_GROWTH, "load limit reached", true };
 static const struct resetup too_narrow = { FIGURE_GROWTH, "wider leaves needed",
@@ -195,27 +195,45 @@ enum figure records_update(struct engine_state *state, const struct route *route
 	return step;
 }
 
+static void expect_record(const struct buckets *buckets, uint32_t slot)
+{
+	__builtin_prefetch(&buckets->slots[slot]);
+	__builtin_prefetch(&buckets->states[slot / BUCKET_SLOTS]);
+	__builtin_prefetch(note_at(buckets, slot));
+}
+
+/* A withdrawal also reads the cells above its own, for the route it uncovers. */
+static void expect_direct(const struct records *records, const struct route *route)
+{
+	const struct store *store = &records->state.env->store;
+	unsigned int upper = BLOCK_BITS - family_ipv4.stride;
+	bool withdrawn = route->value == HASHFIB_NO_ROUTE;
+
+	if (withdrawn) {
+		store_expect_chain(store, route->prefix, BLOCK_BITS);
+		store_expect_chain(store, route->prefix, upper);
+	}
+	expect_record(&records->buckets[DIRECT],
+		      direct_slot_of(records, address_bits(route->prefix, 0, DIRECT_BITS)));
+	if (withdrawn) {
+		store_expect_cell(store, route->prefix, BLOCK_BITS);
+		store_expect_cell(store, route->prefix, upper);
+	}
+}
+
 void records_expect(const struct engine_state *state, const struct route *route)
 {
 	const struct records *records = (const struct records *)state;
 	const struct record_geometry *geometry = &records->table->geometry;
-	const struct buckets *buckets = &records->buckets[DIRECT];
-	uint32_t slot;
+	struct hashed_key key;
+	uint32_t record;
 
 	if (records->leaf_log) {
-		slot = direct_slot_of(records, address_bits(route->prefix, 0, DIRECT_BITS));
-	} else {
-		struct hashed_key key = hashed_key_of(
-			geometry, records->family, route->prefix,
-			family_level(records->family, route->length));
-		uint32_t entry = hashed_entry(records->table, geometry, key);
-
-		buckets = &records->buckets[HASHED];
-		slot = (hashed_record(geometry, key, entry) -
-			geometry->buckets_at) /
-		       SLOT_BYTES;
-		__builtin_prefetch(&buckets->members[key.group]);
+		expect_direct(records, route);
+		return;
 	}
-	__builtin_prefetch(&buckets->slots[slot]);
-	__builtin_prefetch(note_at(buckets, slot));
+	key = hashed_key_of(geometry, records->family, route->prefix,
+			    family_level(records->family, route->length));
+	record = hashed_record(geometry, key, hashed_entry(records->table, geometry, key));
+	expect_record(&records->buckets[HASHED], (record - geometry->buckets_at) / SLOT_BYTES);
 }
