@@ -78,9 +78,9 @@ hot_inline void reader_count(uint64_t *counter, uint64_t more)
 }
 
 /*
- * Ends a single_fn that has found `value`.  The writer also advances the counter
- * of a region that it replaces.  So if the counter is the one that the reader
- * last saw, the region is still in force and the value is right.
+ * Ends a single_fn that has found `value`.  The writer also advances the
+ * counter of a region that it replaces.  So if the counter is the one that the
+ * reader last saw, the region is still in force and the value is right.
  */
 hot_inline uint32_t reader_confirm(struct hashfib_reader *reader,
 				   const struct region_header *region,

@@ -212,8 +212,8 @@ hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 }
 
 /*
- * Lets the next single lookups take the engine's short way.  The counter is read
- * before the region is found to be in force, so its replacement will show.
+ * Lets the next single lookups take the engine's short way.  The counter is
+ * read before the region is found to be in force, so its replacement will show.
  */
 static void prepare_single(struct hashfib_reader *reader)
 {
@@ -222,12 +222,13 @@ static void prepare_single(struct hashfib_reader *reader)
 	if (!engine || !engine->ops->single)
 		return;
 	reader->counter = shared_load(&reader->header->counter);
-	if (!reader->live && shared_load(&reader->fib->published) != reader->held)
+	if (!reader->live &&
+	    shared_load(&reader->fib->published) != reader->held)
 		use_single(reader, reader_lookup);
 	else if (reader->single == reader_lookup)
-		use_single(reader, engine->ops->single(reader->header,
-						       reader->family,
-						       reader->kernel));
+		use_single(reader,
+			   engine->ops->single(reader->header, reader->family,
+					       reader->kernel));
 }
 
 uint32_t reader_lookup(struct hashfib_reader *reader, const void *address)

@@ -206,7 +206,8 @@ static bool may_begin_again(struct aside *aside, int error)
 {
 	if (error != -ENOMEM || !aside->why->enlarge)
 		return error == -ESTALE;
-	aside->tight = (struct resetup){ aside->why->cause, aside->why->reason, false };
+	aside->tight = (struct resetup){ aside->why->cause, aside->why->reason,
+					 false };
 	aside->why = &aside->tight;
 	return true;
 }

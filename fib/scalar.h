@@ -19,7 +19,7 @@
 #define SCALAR_KERNEL(name, find, family)                                      \
 	static struct batch_counts name(const struct region_header *region,    \
 					const void *addresses, size_t count,   \
-					uint32_t *values) \
+					uint32_t *values)                      \
 	{                                                                      \
 		const uint8_t *next = addresses;                               \
 		struct batch_counts counts = { 0 };                            \

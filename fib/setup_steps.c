@@ -17,7 +17,8 @@ unsigned int setup_spare(const struct resetup *why, size_t routes,
 
 int setup_walk_cells(const struct store *store, struct store_walk *walk,
 		     int64_t *work,
-		     int (*visit)(void *arg, const struct cell *cell), void *arg)
+		     int (*visit)(void *arg, const struct cell *cell),
+		     void *arg)
 {
 	const struct cell *cell;
 

@@ -20,7 +20,8 @@
 #define CHURNING_SPARE 8
 #define SETTLED_SPARE 32
 
-/* Where keys do not fit, their room grows by quarters, up to this percentage. */
+/* Where keys do not fit, their room grows by quarters, up to this percentage.
+ */
 #define MAX_STRETCH (16 * PERCENT)
 
 static inline uint32_t setup_stretch(uint32_t stretch)
@@ -35,7 +36,8 @@ unsigned int setup_spare(const struct resetup *why, size_t routes,
 /* Visits each cell of a steady store, until `visit` returns an error. */
 int setup_walk_cells(const struct store *store, struct store_walk *walk,
 		     int64_t *work,
-		     int (*visit)(void *arg, const struct cell *cell), void *arg);
+		     int (*visit)(void *arg, const struct cell *cell),
+		     void *arg);
 
 struct fresh_memory {
 	void *start;

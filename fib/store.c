@@ -80,7 +80,8 @@ static void balance_chains(struct store *store)
 			if (!split_chain(store))
 				return;
 		} else if (store->chain_count >
-			   MAX(2 * CHAINS_PER_CELL * store->cells, MIN_CHAINS)) {
+			   MAX(2 * CHAINS_PER_CELL * store->cells,
+			       MIN_CHAINS)) {
 			rehash(store, store->chains[--store->chain_count]);
 		} else {
 			break;
@@ -246,20 +247,23 @@ static int count_mark(struct store *store, struct address prefix, int change)
 	return 0;
 }
 
-static struct cell *const *chain_at(const struct store *store, struct address address,
-				    unsigned int level)
+static struct cell *const *chain_at(const struct store *store,
+				    struct address address, unsigned int level)
 {
-	uint32_t hash = (uint32_t)address_hash(address_mask(address, level), level, store->seed);
+	uint32_t hash = (uint32_t)address_hash(address_mask(address, level),
+					       level, store->seed);
 
 	return &store->chains[chain_of(store, hash)];
 }
 
-void store_expect_chain(const struct store *store, struct address address, unsigned int level)
+void store_expect_chain(const struct store *store, struct address address,
+			unsigned int level)
 {
 	__builtin_prefetch(chain_at(store, address, level));
 }
 
-void store_expect_cell(const struct store *store, struct address address, unsigned int level)
+void store_expect_cell(const struct store *store, struct address address,
+		       unsigned int level)
 {
 	const char *cell = (const char *)*chain_at(store, address, level);
 
@@ -344,14 +348,17 @@ struct route store_match(const struct store *store, struct address address,
 		const struct cell *cell = store_cell(store, address, level);
 		uint32_t place = place_of(store, address, level, length);
 		/* A key itself is a prefix of the level before, as a rule. */
-		int shortest = (int)level + (family_level(store->family, level) != level);
+		int shortest = (int)level +
+			       (family_level(store->family, level) != level);
 
-		/* A place's parent in the heap is the prefix one bit shorter. */
+		/* A place's parent in the heap is the prefix one bit shorter.
+		 */
 		for (; cell && length >= shortest; length--, place /= 2) {
 			uint32_t value = cell_get(cell, place);
 
 			if (value != HASHFIB_NO_ROUTE)
-				return (struct route){ address_mask(address, length),
+				return (struct route){ address_mask(address,
+								    length),
 						       length, value };
 		}
 		length = shortest - 1;

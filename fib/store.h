@@ -62,8 +62,10 @@ int store_init(struct store *store, const struct family *family,
 void store_destroy(struct store *store);
 
 /* Begin to fetch the start of a cell's chain and, some time later, the cell. */
-void store_expect_chain(const struct store *store, struct address address, unsigned int level);
-void store_expect_cell(const struct store *store, struct address address, unsigned int level);
+void store_expect_chain(const struct store *store, struct address address,
+			unsigned int level);
+void store_expect_cell(const struct store *store, struct address address,
+		       unsigned int level);
 /* Adds, changes or removes a route.  Only adding can fail. */
 int store_set(struct store *store, const struct route *route, uint32_t *old);
 void store_trim(struct store *store, const struct route *route);

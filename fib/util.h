@@ -26,7 +26,8 @@
 /* Every access to memory that the writer and a reader share. */
 #ifdef __bpf__
 /* BPF has no load that acquires; on x86 a plain load does. */
-#define shared_load(pointer) (*(const volatile __typeof__(*(pointer)) *)(pointer))
+#define shared_load(pointer)                                                   \
+	(*(const volatile __typeof__(*(pointer)) *)(pointer))
 #else
 #define shared_load(pointer) __atomic_load_n(pointer, __ATOMIC_ACQUIRE)
 #endif

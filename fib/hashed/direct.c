@@ -19,8 +19,7 @@ static size_t cover(struct hashed *h, const struct route *route,
 		if (h->direct_lengths[entry] > route->length)
 			continue;
 		h->direct_lengths[entry] = with->length;
-		packed_set(leaves, entry, layout->leaf_log,
-leaf);
+		packed_set(leaves, entry, layout->leaf_log, leaf);
 		written++;
 	}
 	return written;

@@ -148,7 +148,8 @@ hot_inline vec values_of(vec leaves, uint32_t fallback)
 }
 
 /* Returns the misses. */
-hot_inline uint32_t store_values(const struct list *list, uint32_t fallback, uint32_t *values)
+hot_inline uint32_t store_values(const struct list *list, uint32_t fallback,
+				 uint32_t *values)
 {
 	const vec *leaves = list->leaves.vectors;
 	size_t whole = list->count / LANES;
@@ -165,8 +166,7 @@ hot_inline uint32_t store_values(const struct list *list, uint32_t fallback, uin
 			    list->count % LANES);
 	if (fallback == HASHFIB_NO_ROUTE)
 		FOR_VECTORS(v, list)
-			misses += lane_count(
-				is_zero(leaves[v]));
+			misses += lane_count(is_zero(leaves[v]));
 	return misses;
 }
 
@@ -188,7 +188,8 @@ hot_inline struct batch_counts lookup(const struct family *family,
 			       MIN(count - done, LIST_ROOM));
 		longest_first(&batch, family);
 		counts.misses += store_values(
-			&batch.all, shared_load(&layout->default_value), values + done);
+			&batch.all, shared_load(&layout->default_value),
+			values + done);
 	}
 	counts.fetches = batch.fetches * layout->shape.choices;
 	return stash_heed(layout, family, addresses, count, values, counts);

@@ -19,7 +19,8 @@ struct list {
 	/* The addresses' first two words. */
 	union lanes first;
 	union lanes second;
-	/* Between stages, where the next one reads; after the last, the leaf. */
+	/* Between stages, where the next one reads; after the last, the leaf.
+	 */
 	union lanes leaves;
 	size_t count;
 };

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The region of the node layout, and how a lookup reads it.  A bucket has a slot
- * for each key, as in the papers, and the slot leads to a node with the leaves.
+ * The region of the node layout, and how a lookup reads it.  A bucket has a
+ *slot for each key, as in the papers, and the slot leads to a node with the
+ *leaves.
  *
  *	header | stash | long levels | index | buckets | nodes | direct table
  *
@@ -373,9 +374,11 @@ hot_inline uint32_t guide_levels(const struct layout *layout,
 				 const struct family *family,
 				 struct address address)
 {
-	const uint16_t *table = (const void *)layout_words(layout, layout->guide_at);
+	const uint16_t *table =
+		(const void *)layout_words(layout, layout->guide_at);
 
-	return shared_load(&table[long_levels_entry(family, address, layout->long_seed,
+	return shared_load(&table[long_levels_entry(family, address,
+						    layout->long_seed,
 						    layout->guide_bits)]) &
 	       family_long_levels(family);
 }

@@ -6,7 +6,8 @@ static uint32_t row_word(const struct family *family, const struct runs *runs,
 			 unsigned int row)
 {
 	return runs->ends[row] | runs->first[row] << WORD_RANK_SHIFT |
-	       runs_marks(runs, row, mark_spread(family)) << marks_shift(family);
+	       runs_marks(runs, row, mark_spread(family))
+		       << marks_shift(family);
 }
 
 unsigned int node_size(const struct family *family, unsigned int level,

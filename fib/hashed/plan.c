@@ -100,7 +100,8 @@ static void plan_leaves(struct plan *plan)
 	/* With a stash, the largest leaf of a width is the escape. */
 	uint64_t largest = (uint64_t)plan->largest_leaf + plan->has_stash;
 
-	while (plan->leaf_log < WORD_LOG && largest > packed_mask(plan->leaf_log))
+	while (plan->leaf_log < WORD_LOG &&
+	       largest > packed_mask(plan->leaf_log))
 		plan->leaf_log++;
 }
 
@@ -178,9 +179,8 @@ size_t plan_layout(const struct plan *plan, struct engine_env *env,
 	layout->stash_at =
 		claim(&size, layout->stash_room * sizeof(struct stashed) /
 				     sizeof(uint32_t));
-	layout->guide_at =
-		claim(&size, packed_words((size_t)1 << layout->guide_bits,
-					  HALF_LOG));
+	layout->guide_at = claim(
+		&size, packed_words((size_t)1 << layout->guide_bits, HALF_LOG));
 	layout->index_at = claim(
 		&size, packed_words(shape_entries(shape), shape->entry_log));
 	/* Vector kernels read slots in pairs, so one more must be there. */

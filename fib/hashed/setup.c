@@ -222,14 +222,16 @@ static int run_stage(struct build *b)
 
 	switch (b->stage) {
 	case COUNTING:
-		error = setup_walk_cells(&b->env->store, &b->walk, &b->work, count_cell, b);
+		error = setup_walk_cells(&b->env->store, &b->walk, &b->work,
+					 count_cell, b);
 		return error ? error : plan_end(&b->plan, b->family);
 	case ALLOCATING:
 		return begin_attempt(b);
 	case TOUCHING:
 		return touch_pages(b);
 	case FILLING:
-		return setup_walk_cells(&b->env->store, &b->walk, &b->work, fill_cell, b);
+		return setup_walk_cells(&b->env->store, &b->walk, &b->work,
+					fill_cell, b);
 	default:
 		return place_keys(b);
 	}
@@ -277,7 +279,9 @@ int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
 		return -ENOMEM;
 	b->env = env;
 	b->family = env->store.family;
-	plan_begin(&b->plan, env, setup_spare(why, env->store.routes, old ? old->routes_at_setup : 0));
+	plan_begin(&b->plan, env,
+		   setup_spare(why, env->store.routes,
+			       old ? old->routes_at_setup : 0));
 	b->plan.stretch = first_stretch(old, why);
 	b->hasty = b->plan.spare == GROWING_SPARE;
 	return 0;

@@ -135,7 +135,8 @@ static enum figure sync_key(struct hashed *h, struct address address,
 	runs_from_cell(h->family, cell, 0, &change.runs);
 	change.size = node_encode(h->layout, h->family, cell, &change.runs,
 				  change.image);
-	return change.found.slot ? change_key(h, &change, why) : add_key(h, &change, why);
+	return change.found.slot ? change_key(h, &change, why)
+				 : add_key(h, &change, why);
 }
 
 /*

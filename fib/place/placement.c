@@ -243,7 +243,8 @@ void ideal_even_loads(double *ideal, uint32_t keys, uint32_t buckets)
 		ideal[least + 1] = fuller;
 }
 
-void ideal_poisson_groups(double *ideal, size_t bins, double groups, double mean)
+void ideal_poisson_groups(double *ideal, size_t bins, double groups,
+			  double mean)
 {
 	double expected = groups * exp(-mean);
 
@@ -259,7 +260,8 @@ static void report_loads(const struct placement *p,
 			 struct hashfib_report *report)
 {
 	ideal_even_loads(report_histogram(report, FIGURE_BUCKET_LOAD,
-					  p->load_counts, p->shape.bucket_size + 1),
+					  p->load_counts,
+					  p->shape.bucket_size + 1),
 			 p->count, shape_buckets(&p->shape));
 }
 
@@ -270,10 +272,10 @@ static void report_groups(const struct placement *p,
 
 	while (bins > 1 && !p->group_counts[bins - 1])
 		bins--;
-	ideal_poisson_groups(
-		report_histogram(report, FIGURE_GROUP_SIZE, p->group_counts, bins),
-		bins, (double)shape_entries(&p->shape),
-		(double)p->count / p->shape.part_entries);
+	ideal_poisson_groups(report_histogram(report, FIGURE_GROUP_SIZE,
+					      p->group_counts, bins),
+			     bins, (double)shape_entries(&p->shape),
+			     (double)p->count / p->shape.part_entries);
 }
 
 void placement_report_counters(struct hashfib_report *report,

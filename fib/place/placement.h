@@ -143,7 +143,8 @@ void placement_report_counters(struct hashfib_report *report,
 			       const uint64_t *counters);
 /* What the histograms of bucket loads and of group sizes are compared with. */
 void ideal_even_loads(double *ideal, uint32_t keys, uint32_t buckets);
-void ideal_poisson_groups(double *ideal, size_t bins, double groups, double mean);
+void ideal_poisson_groups(double *ideal, size_t bins, double groups,
+			  double mean);
 
 /* For the schemes. */
 

@@ -70,7 +70,8 @@ void buckets_tally(struct buckets *buckets, uint32_t group, unsigned int size,
 /* The bits of the slots from `slot` up to `end` that lie in its bucket. */
 static uint8_t slot_bits(uint32_t slot, uint32_t end)
 {
-	return ((1U << MIN(end - slot, BUCKET_SLOTS)) - 1) << slot % BUCKET_SLOTS;
+	return ((1U << MIN(end - slot, BUCKET_SLOTS)) - 1)
+	       << slot % BUCKET_SLOTS;
 }
 
 static uint32_t next_bucket_slot(uint32_t slot)
@@ -117,7 +118,8 @@ static unsigned int long_starts(const struct bucket *state, uint32_t size)
 
 	if (first == BUCKET_SLOTS)
 		return 0;
-	for (state++; end < size + BUCKET_SLOTS && !blocked_slots(state); state++)
+	for (state++; end < size + BUCKET_SLOTS && !blocked_slots(state);
+	     state++)
 		end += BUCKET_SLOTS;
 	end += __builtin_ctz(blocked_slots(state) | 1U << BUCKET_SLOTS);
 	if (end < first + size)
@@ -153,7 +155,8 @@ uint32_t buckets_record_over(const struct buckets *buckets, uint32_t slot)
 static void toggle_slots(struct buckets *buckets, uint32_t slot, uint32_t end)
 {
 	for (; slot < end; slot = next_bucket_slot(slot))
-		buckets->states[slot / BUCKET_SLOTS].taken ^= slot_bits(slot, end);
+		buckets->states[slot / BUCKET_SLOTS].taken ^=
+			slot_bits(slot, end);
 }
 
 static void toggle_record(struct buckets *buckets, uint32_t slot, uint32_t size)
@@ -179,7 +182,8 @@ void buckets_occupy(struct buckets *buckets, uint32_t slot, struct note note,
 	buckets->counters[FIGURE_BYTES_WRITTEN] += note.size * SLOT_BYTES;
 }
 
-bool buckets_can_resize(const struct buckets *buckets, uint32_t slot, uint32_t size)
+bool buckets_can_resize(const struct buckets *buckets, uint32_t slot,
+			uint32_t size)
 {
 	uint32_t before = note_at(buckets, slot)->size;
 
@@ -187,8 +191,10 @@ bool buckets_can_resize(const struct buckets *buckets, uint32_t slot, uint32_t s
 		return false;
 	if (size > before && buckets->used + size - before > buckets->ceiling)
 		return false;
-	for (uint32_t at = slot + before; at < slot + size; at = next_bucket_slot(at))
-		if (blocked_slots(&buckets->states[at / BUCKET_SLOTS]) & slot_bits(at, slot + size))
+	for (uint32_t at = slot + before; at < slot + size;
+	     at = next_bucket_slot(at))
+		if (blocked_slots(&buckets->states[at / BUCKET_SLOTS]) &
+		    slot_bits(at, slot + size))
 			return false;
 	return true;
 }
@@ -197,7 +203,8 @@ void buckets_resize(struct buckets *buckets, uint32_t slot, uint32_t size)
 {
 	struct note *note = note_at(buckets, slot);
 
-	toggle_slots(buckets, slot + MIN(size, note->size), slot + MAX(size, note->size));
+	toggle_slots(buckets, slot + MIN(size, note->size),
+		     slot + MAX(size, note->size));
 	buckets->used += size - note->size;
 	note->size = size;
 }

@@ -92,7 +92,8 @@ struct buckets {
 };
 
 /* Writes what field_at() reads. */
-static inline void set_field(void *fields, size_t index, unsigned int log, uint64_t field)
+static inline void set_field(void *fields, size_t index, unsigned int log,
+			     uint64_t field)
 {
 	if (log == BYTE_LOG)
 		shared_store((uint8_t *)fields + index, field);
@@ -111,7 +112,8 @@ static inline uint32_t plan_buckets(const struct bucket_plan *plan)
 
 static inline uint32_t buckets_functions(const struct buckets *buckets)
 {
-	return buckets->plan.direct ? buckets->plan.part_buckets : HASHED_FUNCTIONS;
+	return buckets->plan.direct ? buckets->plan.part_buckets
+				    : HASHED_FUNCTIONS;
 }
 
 static inline struct note *note_at(const struct buckets *buckets, uint32_t slot)
@@ -125,7 +127,8 @@ int buckets_init(struct buckets *buckets, struct memory *memory);
 void buckets_destroy(struct buckets *buckets, struct memory *memory);
 
 /* A group's hash function and slot, or in a direct HIT perhaps a leaf. */
-static inline uint64_t buckets_entry(const struct buckets *buckets, uint32_t group)
+static inline uint64_t buckets_entry(const struct buckets *buckets,
+				     uint32_t group)
 {
 	return field_at(buckets->hit, group, buckets->entry_log);
 }
@@ -148,9 +151,11 @@ uint32_t buckets_record_over(const struct buckets *buckets, uint32_t slot);
 void buckets_occupy(struct buckets *buckets, uint32_t slot, struct note note,
 		    const uint64_t *image);
 /* Whether a record can take another size where it lies, and letting it. */
-bool buckets_can_resize(const struct buckets *buckets, uint32_t slot, uint32_t size);
+bool buckets_can_resize(const struct buckets *buckets, uint32_t slot,
+			uint32_t size);
 void buckets_resize(struct buckets *buckets, uint32_t slot, uint32_t size);
-/* Stores the slots of a record that differ from `image`, its first slot last. */
+/* Stores the slots of a record that differ from `image`, its first slot last.
+ */
 void buckets_rewrite(struct buckets *buckets, uint32_t slot,
 		     const uint64_t *image);
 /* Frees a record.  Clearing its first slot ends a hashed key. */

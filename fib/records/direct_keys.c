@@ -77,7 +77,8 @@ uint32_t direct_slot_of(const struct records *records, uint32_t key)
  * Returns the places at which a run can then end, and sets only their leaves.
  */
 static uint64_t decode_around(const struct records *records, uint32_t key,
-			      unsigned int first, unsigned int end, uint64_t *leaves)
+			      unsigned int first, unsigned int end,
+			      uint64_t *leaves)
 {
 	const struct buckets *buckets = &records->buckets[DIRECT];
 	uint32_t slot = direct_slot_of(records, key);
@@ -91,10 +92,12 @@ static uint64_t decode_around(const struct records *records, uint32_t key,
 
 		ends |= buckets->slots[slot];
 		for (uint64_t left = ends; left; left &= left - 1)
-			leaves[__builtin_ctzll(left)] = field_at(fields, run--, records->leaf_log);
+			leaves[__builtin_ctzll(left)] =
+				field_at(fields, run--, records->leaf_log);
 	}
 	leaves[before] = leaves[before + __builtin_ctzll(ends >> before)];
-	return ends | (UINT64_MAX >> (DIRECT_LEAVES - end) & UINT64_MAX << before);
+	return ends |
+	       (UINT64_MAX >> (DIRECT_LEAVES - end) & UINT64_MAX << before);
 }
 
 uint64_t direct_run_ends(const uint64_t *leaves, uint64_t places)
@@ -126,7 +129,8 @@ static unsigned int encode(const uint64_t *leaves, uint64_t ends,
 	image[0] = ends;
 	image[size - 1] = 0;
 	for (ends |= top_bit(SLOT_LOG); ends; ends &= ends - 1)
-		set_field(image + 1, --run, leaf_log, leaves[__builtin_ctzll(ends)]);
+		set_field(image + 1, --run, leaf_log,
+			  leaves[__builtin_ctzll(ends)]);
 	return size;
 }
 
@@ -141,10 +145,12 @@ static enum figure plan_key(struct records *records, uint32_t key,
 	uint32_t slot = direct_slot_of(records, key);
 	enum figure step = FIGURE_IN_PLACE;
 
-	*change = (struct direct_change){ .key = key, .entry = leaves[DIRECT_LEAVES - 1] };
+	*change = (struct direct_change){ .key = key,
+					  .entry = leaves[DIRECT_LEAVES - 1] };
 	if (ends || change->entry & top_bit(records->leaf_log))
 		change->size = encode(leaves, ends, records->leaf_log, image);
-	if (change->size && (slot == NO_RECORD || buckets->slots[slot] != ends)) {
+	if (change->size &&
+	    (slot == NO_RECORD || buckets->slots[slot] != ends)) {
 		struct move move;
 
 		move_collect(buckets, &move, key, slot);
@@ -161,19 +167,21 @@ static enum figure plan_key(struct records *records, uint32_t key,
 
 /* Plans for `count` keys from `key` on; after a failure nothing is planned. */
 static enum figure plan_keys(struct records *records, uint32_t key,
-			     uint32_t count, const uint64_t *leaves, uint64_t places)
+			     uint32_t count, const uint64_t *leaves,
+			     uint64_t places)
 {
 	enum figure dearest = FIGURE_IN_PLACE;
 
 	for (uint32_t i = 0; i < count; i++) {
-		enum figure step =
-			plan_key(records, key + i, leaves + i * DIRECT_LEAVES, places);
+		enum figure step = plan_key(records, key + i,
+					    leaves + i * DIRECT_LEAVES, places);
 
 		if (step == FIGURE_BY_RESETUP) {
 			direct_cancel(records);
 			return step;
 		}
-		/* The model lists the steps from the cheapest to the dearest. */
+		/* The model lists the steps from the cheapest to the dearest.
+		 */
 		dearest = MAX(dearest, step);
 	}
 	return dearest;
@@ -182,7 +190,8 @@ static enum figure plan_keys(struct records *records, uint32_t key,
 enum figure direct_plan_block(struct records *records, uint32_t block,
 			      const uint64_t *leaves)
 {
-	return plan_keys(records, block * BLOCK_KEYS, BLOCK_KEYS, leaves, ALL_PLACES);
+	return plan_keys(records, block * BLOCK_KEYS, BLOCK_KEYS, leaves,
+			 ALL_PLACES);
 }
 
 /* For a prefix of /16 to /24. */
@@ -197,9 +206,14 @@ static enum figure plan_within_block(struct records *records,
 	uint64_t places = ALL_PLACES;
 
 	if (area.length > DIRECT_BITS) {
-		unsigned int leaf = (area.prefix >> (IPV4_BITS - DIRECT_LEAF_LENGTH)) % DIRECT_LEAVES;
+		unsigned int leaf =
+			(area.prefix >> (IPV4_BITS - DIRECT_LEAF_LENGTH)) %
+			DIRECT_LEAVES;
 
-		places = decode_around(records, key, leaf, leaf + (1U << (DIRECT_LEAF_LENGTH - area.length)), first);
+		places = decode_around(
+			records, key, leaf,
+			leaf + (1U << (DIRECT_LEAF_LENGTH - area.length)),
+			first);
 	}
 	paint_leaves(painter, area, UINT16_MAX, leaves);
 	records->state.extra_work += count * KEY_WORK;
@@ -216,8 +230,8 @@ static enum figure plan_blocks(struct records *records,
 	uint64_t covers[CANVAS];
 
 	paint_blocks(painter, area, covers);
-	for (uint32_t block = first; block < end && dearest != FIGURE_BY_RESETUP;
-	     block++) {
+	for (uint32_t block = first;
+	     block < end && dearest != FIGURE_BY_RESETUP; block++) {
 		struct area part = { block << (IPV4_BITS - BLOCK_BITS),
 				     BLOCK_BITS, covers[block % CANVAS] };
 		enum figure step = plan_within_block(records, painter, part);
@@ -236,7 +250,8 @@ enum figure direct_plan(struct records *records, const struct route *route)
 			     .length = route->length };
 
 	if (route->value == HASHFIB_NO_ROUTE)
-		cover = store_match(painter.store, route->prefix, route->length);
+		cover = store_match(painter.store, route->prefix,
+				    route->length);
 	area.cover = paint_leaf(&painter, &cover);
 	if (area.length < BLOCK_BITS)
 		return plan_blocks(records, &painter, area);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The record layout's figures.  Those of direct and hashed keys are added up. */
+/* The record layout's figures.  Those of direct and hashed keys are added up.
+ */
 #include "records/records.h"
 
 static unsigned int widest_leaf_log(const struct records *records)
@@ -32,7 +33,8 @@ static void report_histograms(const struct buckets *direct,
 			      const struct buckets *hashed,
 			      struct hashfib_report *report)
 {
-	uint32_t groups = direct->keys + hashed->plan.groups - hashed->group_counts[0];
+	uint32_t groups =
+		direct->keys + hashed->plan.groups - hashed->group_counts[0];
 	uint32_t counts[FUNCTION_BINS];
 	size_t bins = MAX_GROUP + 1;
 	double *ideal;
@@ -42,7 +44,8 @@ static void report_histograms(const struct buckets *direct,
 	ideal = report_histogram(report, FIGURE_BUCKET_LOAD, counts,
 				 BUCKET_SLOTS + 1);
 	ideal_even_loads(ideal, direct->keys + hashed->keys,
-			 plan_buckets(&direct->plan) + plan_buckets(&hashed->plan));
+			 plan_buckets(&direct->plan) +
+				 plan_buckets(&hashed->plan));
 
 	add_counts(counts, direct->group_counts, hashed->group_counts, bins);
 	while (bins > 2 && !counts[bins - 1])
@@ -50,7 +53,8 @@ static void report_histograms(const struct buckets *direct,
 	ideal = report_histogram(report, FIGURE_GROUP_SIZE, counts, bins);
 	ideal_poisson_groups(ideal, bins, hashed->plan.groups,
 			     (double)hashed->keys / hashed->plan.groups);
-	/* No hash picks a direct key's group, so those are as they should be. */
+	/* No hash picks a direct key's group, so those are as they should be.
+	 */
 	ideal[0] += direct->group_counts[0];
 	ideal[1] += direct->group_counts[1];
 
@@ -68,29 +72,33 @@ void records_stats(const struct engine_state *state,
 	const struct records *records = (const struct records *)state;
 	const struct buckets *direct = &records->buckets[DIRECT];
 	const struct buckets *hashed = &records->buckets[HASHED];
-	uint64_t buckets = plan_buckets(&direct->plan) + plan_buckets(&hashed->plan);
+	uint64_t buckets =
+		plan_buckets(&direct->plan) + plan_buckets(&hashed->plan);
 	uint64_t used = direct->used + hashed->used;
 
 	placement_report_counters(report, state->env->counters);
 	report_real(report, FIGURE_LOAD,
-		    (double)(PERCENT * used) / (double)(buckets * BUCKET_SLOTS));
+		    (double)(PERCENT * used) /
+			    (double)(buckets * BUCKET_SLOTS));
 	report_number(report, FIGURE_DIRECT_BITS,
 		      records->leaf_log ? DIRECT_BITS : SHORT_BITS);
 	levels_report(&records->levels, report);
 	report_number(report, FIGURE_LEAF_BITS, 1U << widest_leaf_log(records));
 	report_number(report, FIGURE_NODE_BYTES, used * SLOT_BYTES);
-	report_number(report, FIGURE_NODE_CAPACITY,
-		      ((uint64_t)direct->plan.slot_limit + hashed->plan.slot_limit) *
-			      SLOT_BYTES);
+	report_number(
+		report, FIGURE_NODE_CAPACITY,
+		((uint64_t)direct->plan.slot_limit + hashed->plan.slot_limit) *
+			SLOT_BYTES);
 	report_number(report, FIGURE_STASHED, records->waiting);
 	report_number(report, FIGURE_KEYS, direct->keys + hashed->keys);
 	report_number(report, FIGURE_KEY_CAPACITY,
 		      key_capacity(direct) + key_capacity(hashed));
 	report_number(report, FIGURE_BUCKETS, buckets);
 	report_number(report, FIGURE_BUCKET_SIZE, BUCKET_SLOTS);
-	report_number(report, FIGURE_INDEX_BITS,
-		      ((uint64_t)direct->plan.groups << direct->entry_log) +
-			      ((uint64_t)hashed->plan.groups << hashed->entry_log));
+	report_number(
+		report, FIGURE_INDEX_BITS,
+		((uint64_t)direct->plan.groups << direct->entry_log) +
+			((uint64_t)hashed->plan.groups << hashed->entry_log));
 	report_number(report, FIGURE_HIT_ENTRIES,
 		      direct->plan.groups + hashed->plan.groups);
 	report_number(report, FIGURE_HASH_FUNCTIONS,
@@ -99,8 +107,9 @@ void records_stats(const struct engine_state *state,
 }
 
 /* The hashed HIT's entries and buckets are numbered after the direct ones. */
-static void explain_hashed(const struct records *records, struct address address,
-			   unsigned int level, struct hashfib_report *report)
+static void explain_hashed(const struct records *records,
+			   struct address address, unsigned int level,
+			   struct hashfib_report *report)
 {
 	const struct bucket_plan *direct = &records->buckets[DIRECT].plan;
 	const struct record_geometry *geometry = &records->table->geometry;
@@ -113,8 +122,8 @@ static void explain_hashed(const struct records *records, struct address address
 	report_number(report, FIGURE_WAY_HIT_ENTRY, direct->groups + key.group);
 	report_number(report, FIGURE_WAY_FUNCTION, function);
 	report_number(report, FIGURE_WAY_BUCKET,
-		      plan_buckets(direct) +
-			      hashed_bucket(key.hash, function, geometry->buckets));
+		      plan_buckets(direct) + hashed_bucket(key.hash, function,
+							   geometry->buckets));
 }
 
 /* Returns where the leaf lay. */
@@ -140,11 +149,12 @@ void records_explain(const struct engine_state *state, struct address address,
 		     struct hashfib_report *report)
 {
 	const struct records *records = (const struct records *)state;
-	struct route route = store_match(&state->env->store, address, SHORT_BITS);
+	struct route route =
+		store_match(&state->env->store, address, SHORT_BITS);
 	const char *source = "none";
 	uint32_t fetches = 0;
-	struct record_match match =
-		record_match(records->table, records->family, address, &fetches);
+	struct record_match match = record_match(
+		records->table, records->family, address, &fetches);
 
 	if (match.level) {
 		source = "bucket";

@@ -18,8 +18,7 @@ static unsigned int choose_leaf_log(const struct runs *runs)
 	return log;
 }
 
-static unsigned int last_run(
-			     const struct runs *runs, unsigned int row)
+static unsigned int last_run(const struct runs *runs, unsigned int row)
 {
 	return runs->first[row] + count_bits(runs->ends[row]);
 }
@@ -34,7 +33,8 @@ static uint32_t described_rows(const struct family *family,
 		if (runs->ends[row] || runs->marks[row] ||
 		    (row && runs->first[row] != last_run(runs, row - 1)))
 			rows |= 1U << row;
-	/* Leaves that fill a slot must begin at one, so a spare row is added. */
+	/* Leaves that fill a slot must begin at one, so a spare row is added.
+	 */
 	if (leaf_log == SLOT_LOG && count_bits(rows) % 2)
 		rows |= rows + 1;
 	return rows;
@@ -43,7 +43,8 @@ static uint32_t described_rows(const struct family *family,
 /* The bit of a record at which its leaves begin. */
 static unsigned int leaves_bit(unsigned int level, uint32_t rows)
 {
-	return (1 + key_slots(level)) * SLOT_BITS + count_bits(rows) * WORD_BITS;
+	return (1 + key_slots(level)) * SLOT_BITS +
+	       count_bits(rows) * WORD_BITS;
 }
 
 static unsigned int record_slots(unsigned int level, uint32_t rows,
@@ -61,8 +62,9 @@ unsigned int hashed_cell_slots(const struct family *family,
 
 	runs_from_cell(family, cell, 0, &runs);
 	leaf_log = choose_leaf_log(&runs);
-	return record_slots(cell->level, described_rows(family, &runs, leaf_log),
-			    &runs, leaf_log);
+	return record_slots(cell->level,
+			    described_rows(family, &runs, leaf_log), &runs,
+			    leaf_log);
 }
 
 static void put_field(uint64_t *image, unsigned int bit, uint64_t field)
@@ -91,7 +93,8 @@ static unsigned int encode(const struct family *family, const struct runs *runs,
 	uint64_t *image = change->image;
 
 	memset(image, 0, size * sizeof(*image));
-	image[0] = (uint64_t)tag << TAG_SHIFT | (leaf_log - BYTE_LOG) << WIDTH_SHIFT | rows;
+	image[0] = (uint64_t)tag << TAG_SHIFT |
+		   (leaf_log - BYTE_LOG) << WIDTH_SHIFT | rows;
 	for (unsigned int i = 0; i < key_slots(change->level); i++)
 		image[1 + i] = long_key_slot(change->address, change->level, i);
 	for (; rows; rows &= rows - 1, bit += WORD_BITS)
@@ -107,8 +110,8 @@ static uint32_t find_slot(const struct record_table *table,
 			  unsigned int level)
 {
 	const struct record_geometry *geometry = &table->geometry;
-	uint32_t record =
-		hashed_record(geometry, key, hashed_entry(table, geometry, key));
+	uint32_t record = hashed_record(geometry, key,
+					hashed_entry(table, geometry, key));
 
 	if (!hashed_head(table, record, key.tag, address, level))
 		return NO_RECORD;
@@ -147,9 +150,10 @@ enum figure hashed_plan(struct records *records, struct hashed_change *change,
 	change->slot = find_slot(records->table, key, address, level);
 	if (cell)
 		fill_change(records, cell, key.tag, change);
-	change->moves = change->note.size &&
-			(change->slot == NO_RECORD ||
-			 !buckets_can_resize(buckets, change->slot, change->note.size));
+	change->moves =
+		change->note.size &&
+		(change->slot == NO_RECORD ||
+		 !buckets_can_resize(buckets, change->slot, change->note.size));
 	if (!change->moves)
 		return FIGURE_IN_PLACE;
 	move_collect(buckets, &change->move, key.group, NO_RECORD);
@@ -169,7 +173,9 @@ static void count_in_filter(struct records *records, int64_t tag, int change)
 {
 	const struct record_geometry *geometry = &records->table->geometry;
 	uint32_t bit = filter_bit(geometry, tag);
-	uint32_t *word = (uint32_t *)((char *)records->table + geometry->filter_at) + bit / WORD_BITS;
+	uint32_t *word =
+		(uint32_t *)((char *)records->table + geometry->filter_at) +
+		bit / WORD_BITS;
 	uint32_t mask = 1U << bit % WORD_BITS;
 	uint8_t *count = &records->filter_counts[bit];
 
@@ -190,7 +196,8 @@ static void count_key(struct records *records, struct address address,
 /* Changes a record where it lies, while lookups read the copy aside. */
 static void rewrite(struct buckets *buckets, const struct hashed_change *change)
 {
-	uint64_t *aside = buckets->slots + plan_buckets(&buckets->plan) * BUCKET_SLOTS;
+	uint64_t *aside =
+		buckets->slots + plan_buckets(&buckets->plan) * BUCKET_SLOTS;
 	uint64_t *record = &buckets->slots[change->slot];
 	const uint64_t *image = change->image;
 	unsigned int first = 1 + key_slots(change->level);
@@ -231,6 +238,6 @@ void hashed_commit(struct records *records, struct hashed_change *change)
 		move_remove(buckets, change->slot);
 	}
 	if (exists != existed)
-		count_key(records, change->address,
-				 change->level, exists ? 1 : -1);
+		count_key(records, change->address, change->level,
+			  exists ? 1 : -1);
 }

@@ -23,7 +23,8 @@ hot_inline size_t vector_share(size_t count)
 #endif
 }
 
-own_registers void look_up_direct_rest(struct burst *burst, size_t first, size_t count)
+own_registers void look_up_direct_rest(struct burst *burst, size_t first,
+				       size_t count)
 {
 	unsigned int leaf_log = burst->table->geometry.leaf_log;
 
@@ -88,7 +89,8 @@ hot_inline uint32_t count_misses(const uint32_t *values, size_t count)
 
 #ifdef LANES
 	for (size_t i = 0; i < vector_share(count); i += LANES)
-		misses += __builtin_popcount(lane_bits(is_zero(~vector_at(values, i))));
+		misses += __builtin_popcount(
+			lane_bits(is_zero(~vector_at(values, i))));
 #endif
 	for (size_t i = vector_share(count); i < count; i++)
 		misses += values[i] == HASHFIB_NO_ROUTE;

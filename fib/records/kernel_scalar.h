@@ -21,7 +21,8 @@ struct burst {
 	uint64_t marked;
 };
 
-/* The addresses that go on to another hashed key, and their paths (lookup.h). */
+/* The addresses that go on to another hashed key, and their paths (lookup.h).
+ */
 struct pending_paths {
 	size_t count;
 	uint8_t numbers[BURST];
@@ -40,8 +41,8 @@ hot_inline uint32_t ask_for_record(const struct record_table *table,
 				   const struct record_geometry *geometry,
 				   struct hashed_key key)
 {
-	uint32_t record =
-		hashed_record(geometry, key, hashed_entry(table, geometry, key));
+	uint32_t record = hashed_record(geometry, key,
+					hashed_entry(table, geometry, key));
 
 	__builtin_prefetch((const char *)table + record);
 	return record;
@@ -67,7 +68,8 @@ hot_inline void probe_paths(struct burst *burst, const struct family *family,
 	for (size_t i = 0; i < count; i++)
 		records[i] = ask_for_record(
 			table, &geometry,
-			key_of_tag(&geometry, pending->paths[i] >> family->stride));
+			key_of_tag(&geometry,
+				   pending->paths[i] >> family->stride));
 	for (size_t i = 0; i < count; i++) {
 		size_t number = pending->numbers[i];
 		unsigned int index = path_leaf(family, pending->paths[i]);
@@ -76,7 +78,10 @@ hot_inline void probe_paths(struct burst *burst, const struct family *family,
 		struct hashed_leaf found;
 
 		head = pick(head_tag(head) == tag, head, 0);
-		found = hashed_record_leaf(table, rows_offset(table, records[i], head, family->gate), head, index);
+		found = hashed_record_leaf(
+			table,
+			rows_offset(table, records[i], head, family->gate),
+			head, index);
 		if (row_has_mark(found.row, index))
 			burst->marked |= UINT64_C(1) << number;
 		found.leaf &= head_mask(head);
@@ -90,8 +95,9 @@ hot_inline void probe_paths(struct burst *burst, const struct family *family,
 }
 
 /* Takes the addresses from `first` up to `count` through their first keys. */
-hot_inline void probe_first_keys(struct burst *burst, const struct family *family,
-				 size_t first, size_t count, struct pending_paths *pending)
+hot_inline void probe_first_keys(struct burst *burst,
+				 const struct family *family, size_t first,
+				 size_t count, struct pending_paths *pending)
 {
 	const struct record_table *table = burst->table;
 	const struct record_geometry geometry = table->geometry;
@@ -99,15 +105,18 @@ hot_inline void probe_first_keys(struct burst *burst, const struct family *famil
 
 	for (size_t i = first; i < count; i++) {
 		pending->numbers[i - first] = i;
-		pending->paths[i - first] = first_path(table, &geometry, family,
-						       address_at(addresses, family, i));
+		pending->paths[i - first] =
+			first_path(table, &geometry, family,
+				   address_at(addresses, family, i));
 	}
 	pending->count = count - first;
 	probe_paths(burst, family, pending);
 }
 
-/* Takes the pending addresses through the shorter levels and the short table. */
-hot_inline void probe_shorter_keys(struct burst *burst, const struct family *family,
+/* Takes the pending addresses through the shorter levels and the short table.
+ */
+hot_inline void probe_shorter_keys(struct burst *burst,
+				   const struct family *family,
 				   struct pending_paths *pending)
 {
 	int64_t end = end_of_paths(burst->table, family);
@@ -120,7 +129,8 @@ hot_inline void probe_shorter_keys(struct burst *burst, const struct family *fam
 			int64_t path = pending->paths[i];
 
 			burst->values[number] = short_value(
-				burst->table, burst->addresses[number * (family->width / 8)]);
+				burst->table,
+				burst->addresses[number * (family->width / 8)]);
 			pending->paths[left] = path;
 			pending->numbers[left] = number;
 			left += path < end;
@@ -142,7 +152,8 @@ hot_inline uint32_t long_leaf(const struct record_table *table,
 	if (is_ipv4(family) == (key_slots(level) != 0))
 		__builtin_unreachable();
 	head = hashed_head(table, record, tag, address, level);
-	return hashed_record_leaf(table, rows_offset(table, record, head, level), head,
+	return hashed_record_leaf(table,
+				  rows_offset(table, record, head, level), head,
 				  address_bits(address, level, family->stride))
 		       .leaf &
 	       head_mask(head);
@@ -152,7 +163,8 @@ hot_inline uint32_t long_leaf(const struct record_table *table,
  * Looks the marked addresses up in the long levels, in rounds that take each
  * one level further.  A route that is found replaces the address's value.
  */
-hot_inline void probe_long_levels(struct burst *burst, const struct family *family)
+hot_inline void probe_long_levels(struct burst *burst,
+				  const struct family *family)
 {
 	const struct record_table *table = burst->table;
 	uint32_t records[BURST];
@@ -163,7 +175,8 @@ hot_inline void probe_long_levels(struct burst *burst, const struct family *fami
 	for (uint64_t marked = burst->marked; marked; marked &= marked - 1) {
 		list[count] = __builtin_ctzll(marked);
 		levels[count] = marked_levels(
-			table, family, address_at(burst->addresses, family, list[count]));
+			table, family,
+			address_at(burst->addresses, family, list[count]));
 		count += levels[count] != 0;
 	}
 	for (size_t left = 0; count; count = left, left = 0) {
@@ -173,17 +186,17 @@ hot_inline void probe_long_levels(struct burst *burst, const struct family *fami
 				address_at(burst->addresses, family, list[i]),
 				floor_log2(levels[i]) * family->stride);
 
-			records[i] = ask_for_record(table, &table->geometry,
-							   key);
+			records[i] =
+				ask_for_record(table, &table->geometry, key);
 		}
 		burst->fetches += count;
 		for (size_t i = 0; i < count; i++) {
 			uint32_t *value = &burst->values[list[i]];
 			uint32_t shorter = levels[i];
-			uint32_t leaf =
-				long_leaf(table, family, records[i],
-					    address_at(burst->addresses, family, list[i]),
-					    family_take_level(family, &shorter));
+			uint32_t leaf = long_leaf(
+				table, family, records[i],
+				address_at(burst->addresses, family, list[i]),
+				family_take_level(family, &shorter));
 
 			*value = pick(leaf, leaf - 1, *value);
 			shorter = pick(leaf, 0, shorter);
@@ -195,10 +208,12 @@ hot_inline void probe_long_levels(struct burst *burst, const struct family *fami
 }
 
 /* Settles an address whose direct leaf has its mark. */
-own_registers void settle_marked(struct burst *burst, size_t number, uint64_t leaf)
+own_registers void settle_marked(struct burst *burst, size_t number,
+				 uint64_t leaf)
 {
 	const struct record_table *table = burst->table;
-	struct address address = address_at(burst->addresses, &family_ipv4, number);
+	struct address address =
+		address_at(burst->addresses, &family_ipv4, number);
 	unsigned int leaf_log = table->geometry.leaf_log;
 	bool unused = false;
 
@@ -216,7 +231,7 @@ own_registers void settle_marked(struct burst *burst, size_t number, uint64_t le
 
 /* Looks up the addresses from `first` up to `count` in the direct keys. */
 hot_inline void probe_direct_keys(struct burst *burst, unsigned int leaf_log,
-			      size_t first, size_t count)
+				  size_t first, size_t count)
 {
 	const struct record_table *table = burst->table;
 	const struct record_geometry geometry = table->geometry;
@@ -231,7 +246,8 @@ hot_inline void probe_direct_keys(struct burst *burst, unsigned int leaf_log,
 			       (IPV4_BITS - DIRECT_BITS);
 		uint64_t entry = direct_entry_of(table, leaf_log, key);
 		uint32_t has_record = direct_has_record(entry, leaf_log);
-		uint32_t record = direct_record(&geometry, key, entry) & -has_record;
+		uint32_t record =
+			direct_record(&geometry, key, entry) & -has_record;
 
 		__builtin_prefetch((const char *)table + record);
 		entries[i] = entry;
@@ -243,7 +259,8 @@ hot_inline void probe_direct_keys(struct burst *burst, unsigned int leaf_log,
 		const uint8_t *address = addresses + i * sizeof(uint32_t);
 		uint32_t record = records[i];
 		uint64_t leaf = pick(
-			record, direct_record_leaf(table, leaf_log, record, address[2]),
+			record,
+			direct_record_leaf(table, leaf_log, record, address[2]),
 			entries[i]);
 
 		values[i] = leaf_value(table, leaf, address[0]);

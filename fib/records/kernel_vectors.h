@@ -52,8 +52,8 @@ hot_inline uint64_t burst_bits(mask chosen, size_t v)
 }
 
 /* The fields of 2^log bits at the byte offsets in vector `v`. */
-hot_inline vec read_fields(const void *base, const union lanes *offsets, size_t v,
-			   unsigned int log)
+hot_inline vec read_fields(const void *base, const union lanes *offsets,
+			   size_t v, unsigned int log)
 {
 	return read_lanes(base, &offsets->lanes[v * LANES], log);
 }
@@ -68,13 +68,15 @@ hot_inline void read_short_table(const struct burst *burst, size_t count,
 
 	FOR_VECTORS(v, count)
 		offsets->vectors[v] = (load_ipv4(addresses + v * sizeof(vec)) >>
-				       (IPV4_BITS - SHORT_BITS)) * (uint32_t)sizeof(*table);
+				       (IPV4_BITS - SHORT_BITS)) *
+				      (uint32_t)sizeof(*table);
 	FOR_VECTORS(v, count) {
 		vec value = vector_at(values, v * LANES);
 
 		store_values(values, v,
 			     choose(is_zero(~value),
-				    read_fields(table, offsets, v, WORD_LOG), value));
+				    read_fields(table, offsets, v, WORD_LOG),
+				    value));
 	}
 }
 
@@ -82,9 +84,9 @@ hot_inline void read_short_table(const struct burst *burst, size_t count,
  * Reads the direct HIT.  Stores each entry, and the offset of its record or 0,
  * and returns the addresses that have a record.
  */
-hot_inline uint64_t read_direct_hit(const struct burst *burst, unsigned int leaf_log,
-				    size_t count, union lanes *entries,
-				    union lanes *records)
+hot_inline uint64_t read_direct_hit(const struct burst *burst,
+				    unsigned int leaf_log, size_t count,
+				    union lanes *entries, union lanes *records)
 {
 	const unsigned int log = direct_entry_log(leaf_log);
 	const struct record_table *table = burst->table;
@@ -96,33 +98,37 @@ hot_inline uint64_t read_direct_hit(const struct burst *burst, unsigned int leaf
 			  (IPV4_BITS - DIRECT_BITS);
 
 		entries->vectors[v] = key << (log - BYTE_LOG);
-		records->vectors[v] = geometry.direct_buckets_at +
-				      (key * geometry.part_seed >> geometry.part_shift) *
-					      geometry.part_bytes;
+		records->vectors[v] =
+			geometry.direct_buckets_at +
+			(key * geometry.part_seed >> geometry.part_shift) *
+				geometry.part_bytes;
 	}
 	FOR_VECTORS(v, count) {
 		vec entry = read_fields(table + 1, entries, v, log);
 		mask has_record = has_any(entry, splat(top_bit(log)));
 
 		entries->vectors[v] = entry;
-		records->vectors[v] = choose(
-			has_record,
-			records->vectors[v] + (entry & DIRECT_PLACE_MASK) * SLOT_BYTES,
-			splat(0));
+		records->vectors[v] =
+			choose(has_record,
+			       records->vectors[v] +
+				       (entry & DIRECT_PLACE_MASK) * SLOT_BYTES,
+			       splat(0));
 		with_record |= burst_bits(has_record, v);
 	}
 	return with_record;
 }
 
-hot_inline uint32_t record_leaf_at(const struct record_table *table, const uint8_t *addresses,
-				   unsigned int leaf_log, const union lanes *records,
-				   size_t i)
+hot_inline uint32_t record_leaf_at(const struct record_table *table,
+				   const uint8_t *addresses,
+				   unsigned int leaf_log,
+				   const union lanes *records, size_t i)
 {
 	return direct_record_leaf(table, leaf_log, records->lanes[i],
 				  addresses[i * sizeof(uint32_t) + 2]);
 }
 
-hot_inline void direct_vectors(struct burst *burst, unsigned int leaf_log, size_t count)
+hot_inline void direct_vectors(struct burst *burst, unsigned int leaf_log,
+			       size_t count)
 {
 	const struct record_table *table = burst->table;
 	const uint8_t *addresses = burst->addresses;
@@ -130,7 +136,8 @@ hot_inline void direct_vectors(struct burst *burst, unsigned int leaf_log, size_
 	union lanes entries;
 	union lanes records;
 	union lanes leaves;
-	uint64_t with_record = read_direct_hit(burst, leaf_log, count, &entries, &records);
+	uint64_t with_record =
+		read_direct_hit(burst, leaf_log, count, &entries, &records);
 	size_t fetches = __builtin_popcountll(with_record);
 	uint64_t marked = 0;
 	uint64_t empty = 0;
@@ -142,27 +149,31 @@ hot_inline void direct_vectors(struct burst *burst, unsigned int leaf_log, size_
 		for (; with_record; with_record &= with_record - 1) {
 			size_t i = __builtin_ctzll(with_record);
 
-			leaves.lanes[i] = record_leaf_at(table, addresses, leaf_log, &records, i);
+			leaves.lanes[i] = record_leaf_at(table, addresses,
+							 leaf_log, &records, i);
 		}
 	} else {
 		FOR_VECTORS(v, count)
 #pragma GCC unroll 16
 			for (size_t i = 0; i < LANES; i++)
 				leaves.lanes[v * LANES + i] = record_leaf_at(
-					table, addresses, leaf_log, &records, v * LANES + i);
+					table, addresses, leaf_log, &records,
+					v * LANES + i);
 	}
 	FOR_VECTORS(v, count) {
-		vec leaf = choose(is_zero(records.vectors[v]), entries.vectors[v],
-				  leaves.vectors[v]);
+		vec leaf = choose(is_zero(records.vectors[v]),
+				  entries.vectors[v], leaves.vectors[v]);
 
 		store_values(values, v, leaf - 1);
-		marked |= burst_bits(has_any(leaf, splat(top_bit(leaf_log))), v);
+		marked |=
+			burst_bits(has_any(leaf, splat(top_bit(leaf_log))), v);
 		empty |= lane_bits(is_zero(leaf));
 	}
 	if (empty)
 		read_short_table(burst, count, &records);
 	for (; unlikely(marked); marked &= marked - 1)
-		settle_marked(burst, __builtin_ctzll(marked), leaves.lanes[__builtin_ctzll(marked)]);
+		settle_marked(burst, __builtin_ctzll(marked),
+			      leaves.lanes[__builtin_ctzll(marked)]);
 }
 
 /* The halves of short_tag(), and the bits that pick the key's leaf. */
@@ -189,22 +200,26 @@ hot_inline struct key_lanes keys_at(const struct family *family, vec first,
 {
 	uint64_t lead = short_tag((struct address){ 0 }, level);
 	struct key_lanes key = { first, splat(lead >> WORD_BITS),
-				 (level < WORD_BITS ? first : second) << level % WORD_BITS >>
+				 (level < WORD_BITS ? first : second)
+						 << level % WORD_BITS >>
 					 (WORD_BITS - family->stride) };
 
 	if (level < WORD_BITS)
 		key.low = first >> (WORD_BITS - level) | (uint32_t)lead;
 	if (level > WORD_BITS) {
-		key.low = first << level % WORD_BITS | second >> (SLOT_BITS - level);
+		key.low = first << level % WORD_BITS |
+			  second >> (SLOT_BITS - level);
 		key.high |= first >> (SLOT_BITS - level);
 	}
 	return key;
 }
 
-hot_inline struct key_lanes keys_of(const struct burst *burst, const struct family *family,
-				    size_t v, unsigned int level)
+hot_inline struct key_lanes keys_of(const struct burst *burst,
+				    const struct family *family, size_t v,
+				    unsigned int level)
 {
-	const uint8_t *addresses = burst->addresses + v * LANES * (family->width / 8);
+	const uint8_t *addresses =
+		burst->addresses + v * LANES * (family->width / 8);
 	vec first = load_ipv4(addresses);
 	vec second = first;
 
@@ -219,21 +234,25 @@ hot_inline vec filter_bits_of(const struct record_geometry *geometry, vec low)
 }
 
 /* Takes the keys one level shorter in the lanes that the filter turns down. */
-hot_inline struct key_lanes shorten(const struct family *family, struct key_lanes key,
-				    mask absent)
+hot_inline struct key_lanes shorten(const struct family *family,
+				    struct key_lanes key, mask absent)
 {
 	const unsigned int stride = family->stride;
 
 	return (struct key_lanes){
-		choose(absent, key.low >> stride | key.high << (WORD_BITS - stride), key.low),
-		choose(absent, key.high >> stride | ~(UINT32_MAX >> stride), key.high),
+		choose(absent,
+		       key.low >> stride | key.high << (WORD_BITS - stride),
+		       key.low),
+		choose(absent, key.high >> stride | ~(UINT32_MAX >> stride),
+		       key.high),
 		choose(absent, key.low & ((1U << stride) - 1), key.index),
 	};
 }
 
 /* Lets the filter pick each address's first key, and finds that key's group. */
-hot_inline void choose_keys(const struct burst *burst, const struct family *family,
-			    size_t count, struct hashed_lanes *lanes)
+hot_inline void choose_keys(const struct burst *burst,
+			    const struct family *family, size_t count,
+			    struct hashed_lanes *lanes)
 {
 	const struct record_geometry geometry = burst->table->geometry;
 	const char *filter = (const char *)burst->table + geometry.filter_at;
@@ -243,7 +262,8 @@ hot_inline void choose_keys(const struct burst *burst, const struct family *fami
 
 	FOR_VECTORS(v, count) {
 		struct key_lanes key = keys_of(burst, family, v, family->gate);
-		vec shorter = key.low >> family->stride | key.high << (WORD_BITS - family->stride);
+		vec shorter = key.low >> family->stride |
+			      key.high << (WORD_BITS - family->stride);
 
 		lanes->low.vectors[v] = key.low;
 		lanes->high.vectors[v] = key.high;
@@ -254,10 +274,13 @@ hot_inline void choose_keys(const struct burst *burst, const struct family *fami
 		lanes->second.vectors[v] = bits[1].vectors[v] / 8;
 	}
 	FOR_VECTORS(v, count) {
-		struct key_lanes key = { lanes->low.vectors[v], lanes->high.vectors[v],
+		struct key_lanes key = { lanes->low.vectors[v],
+					 lanes->high.vectors[v],
 					 lanes->index.vectors[v] };
-		vec longest = read_fields(filter, &lanes->first, v, WORD_LOG) >> bits[0].vectors[v] % 8;
-		vec next = read_fields(filter, &lanes->second, v, WORD_LOG) >> bits[1].vectors[v] % 8;
+		vec longest = read_fields(filter, &lanes->first, v, WORD_LOG) >>
+			      bits[0].vectors[v] % 8;
+		vec next = read_fields(filter, &lanes->second, v, WORD_LOG) >>
+			   bits[1].vectors[v] % 8;
 		vec hash;
 
 		key = shorten(family, key, has_none(longest, splat(1)));
@@ -269,8 +292,10 @@ hot_inline void choose_keys(const struct burst *burst, const struct family *fami
 		lanes->index.vectors[v] = key.index;
 		lanes->first.vectors[v] = hash;
 		lanes->offsets.vectors[v] =
-			multiply_high((hash ^ key.low * seed_low) * GOLDEN_RATIO,
-				      geometry.groups) * (uint32_t)sizeof(uint16_t);
+			multiply_high((hash ^ key.low * seed_low) *
+					      GOLDEN_RATIO,
+				      geometry.groups) *
+			(uint32_t)sizeof(uint16_t);
 	}
 }
 
@@ -283,10 +308,13 @@ hot_inline void read_hashed_hit(const struct record_table *table, size_t count,
 
 	FOR_VECTORS(v, count) {
 		vec entry = read_fields(hit, &lanes->offsets, v, HALF_LOG);
-		vec spread = (lanes->first.vectors[v] ^ entry >> BUCKET_SLOTS_LOG) * GOLDEN_RATIO;
+		vec spread =
+			(lanes->first.vectors[v] ^ entry >> BUCKET_SLOTS_LOG) *
+			GOLDEN_RATIO;
 
-		lanes->offsets.vectors[v] = multiply_high(spread, buckets) * BUCKET_SLOTS +
-					    entry % BUCKET_SLOTS;
+		lanes->offsets.vectors[v] =
+			multiply_high(spread, buckets) * BUCKET_SLOTS +
+			entry % BUCKET_SLOTS;
 	}
 }
 
@@ -295,14 +323,16 @@ hot_inline void read_hashed_hit(const struct record_table *table, size_t count,
  * the offset of the record's leaves, and in `first` the low half of its first
  * slot with the top bit set, or 0 for another key's.
  */
-hot_inline void read_heads(const uint64_t *slots, uint32_t buckets, size_t count, struct hashed_lanes *lanes)
+hot_inline void read_heads(const uint64_t *slots, uint32_t buckets,
+			   size_t count, struct hashed_lanes *lanes)
 {
 	const uint32_t tag_bits = UINT32_MAX << TAG_SHIFT;
 
 	FOR_VECTORS(v, count) {
 		vec rows = (lanes->offsets.vectors[v] + 1) * SLOT_BYTES;
 		vec low = lanes->low.vectors[v];
-		vec up_to_own = (splat(2) << lanes->index.vectors[v] / ROW_LEAVES) - 1;
+		vec up_to_own =
+			(splat(2) << lanes->index.vectors[v] / ROW_LEAVES) - 1;
 		struct slot_lanes pair[2];
 		vec differ;
 		vec head;
@@ -311,17 +341,21 @@ hot_inline void read_heads(const uint64_t *slots, uint32_t buckets, size_t count
 		differ = (pair[0].high ^ (lanes->high.vectors[v] << TAG_SHIFT |
 					  low >> (WORD_BITS - TAG_SHIFT))) |
 			 ((pair[0].low ^ low << TAG_SHIFT) & tag_bits);
-		head = choose(is_zero(differ), pair[0].low | tag_bits, splat(0));
-		rows = choose(has_none(head, splat(HEAD_ASIDE)), rows, splat(buckets * CACHE_LINE));
+		head = choose(is_zero(differ), pair[0].low | tag_bits,
+			      splat(0));
+		rows = choose(has_none(head, splat(HEAD_ASIDE)), rows,
+			      splat(buckets * CACHE_LINE));
 		lanes->first.vectors[v] = head;
 		lanes->second.vectors[v] =
 			rows + count_low_bits(head & UINT16_MAX) * ROW_BYTES;
 		lanes->offsets.vectors[v] =
-			rows - ROW_BYTES + count_low_bits(head & up_to_own) * ROW_BYTES;
+			rows - ROW_BYTES +
+			count_low_bits(head & up_to_own) * ROW_BYTES;
 	}
 }
 
-/* From the descriptions to the leaves' offsets; returns the marked addresses. */
+/* From the descriptions to the leaves' offsets; returns the marked addresses.
+ */
 hot_inline uint64_t read_rows(const uint64_t *slots, size_t count,
 			      struct hashed_lanes *lanes)
 {
@@ -331,14 +365,20 @@ hot_inline uint64_t read_rows(const uint64_t *slots, size_t count,
 		vec head = lanes->first.vectors[v];
 		vec index = lanes->index.vectors[v] % ROW_LEAVES;
 		vec own_bit = splat(1) << lanes->index.vectors[v] / ROW_LEAVES;
-		vec latest = choose(has_none(head, 2 * own_bit - 1), splat(0),
-				    read_fields(slots, &lanes->offsets, v, WORD_LOG));
+		vec latest = choose(
+			has_none(head, 2 * own_bit - 1), splat(0),
+			read_fields(slots, &lanes->offsets, v, WORD_LOG));
 		vec own = choose(has_none(head, own_bit), splat(0), latest);
-		vec run = (latest - count_low_bits(own >> ROW_ENDS_SHIFT >> index)) & UINT8_MAX;
+		vec run = (latest -
+			   count_low_bits(own >> ROW_ENDS_SHIFT >> index)) &
+			  UINT8_MAX;
 
 		lanes->offsets.vectors[v] =
-			lanes->second.vectors[v] + (run << (head >> WIDTH_SHIFT & WIDTH_MASK));
-		marked |= burst_bits(has_any(own >> index / 2, splat(1U << ROW_MARKS_SHIFT)), v);
+			lanes->second.vectors[v] +
+			(run << (head >> WIDTH_SHIFT & WIDTH_MASK));
+		marked |= burst_bits(
+			has_any(own >> index / 2, splat(1U << ROW_MARKS_SHIFT)),
+			v);
 	}
 	return marked;
 }
@@ -348,7 +388,8 @@ hot_inline void hashed_vectors(struct burst *burst, const struct family *family,
 			       size_t count, struct pending_paths *pending)
 {
 	const struct record_table *table = burst->table;
-	const uint64_t *slots = (const void *)((const char *)table + table->geometry.buckets_at);
+	const uint64_t *slots = (const void *)((const char *)table +
+					       table->geometry.buckets_at);
 	uint32_t *values = burst->values;
 	struct hashed_lanes lanes;
 	uint64_t empty = 0;
@@ -363,9 +404,10 @@ hot_inline void hashed_vectors(struct burst *burst, const struct family *family,
 		vec width = head >> WIDTH_SHIFT & WIDTH_MASK;
 		/* A leaf of 64 bits is read as one of 32. */
 		vec bits = splat(8) << (width - (width & width >> 1));
-		vec leaf = choose(is_zero(head), splat(0),
-				  read_fields(slots, &lanes.offsets, v, WORD_LOG) &
-					  UINT32_MAX >> (WORD_BITS - bits));
+		vec leaf =
+			choose(is_zero(head), splat(0),
+			       read_fields(slots, &lanes.offsets, v, WORD_LOG) &
+				       UINT32_MAX >> (WORD_BITS - bits));
 
 		store_values(values, v, leaf - 1);
 		empty |= burst_bits(is_zero(leaf), v);
@@ -375,7 +417,8 @@ hot_inline void hashed_vectors(struct burst *burst, const struct family *family,
 
 		pending->numbers[pending->count] = i;
 		pending->paths[pending->count++] =
-			(int64_t)((uint64_t)lanes.high.lanes[i] << WORD_BITS | lanes.low.lanes[i]);
+			(int64_t)((uint64_t)lanes.high.lanes[i] << WORD_BITS |
+				  lanes.low.lanes[i]);
 	}
 }
 

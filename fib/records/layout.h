@@ -6,7 +6,8 @@
  * The HIT entry of the key's group names the hash function that picks the
  * bucket, and the slot at which the record begins there.
  *
- *	header | direct HIT | buckets | filter | long levels | hashed HIT | buckets
+ *	header | direct HIT | buckets | filter | long levels | hashed HIT |
+ *buckets
  *
  * A leaf is a value plus one, or 0 for "no route here".  Prefixes of up to
  * eight bits are in the header's short table, which has the last word.
@@ -115,11 +116,12 @@ struct record_table {
 };
 
 /*
- * On x86 every load acquires, and GCC makes shorter code of a volatile load than
- * of an atomic one.  ThreadSanitizer has to be told.
+ * On x86 every load acquires, and GCC makes shorter code of a volatile load
+ * than of an atomic one.  ThreadSanitizer has to be told.
  */
 #if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
-#define field_load(pointer) (*(const volatile __typeof__(*(pointer)) *)(pointer))
+#define field_load(pointer)                                                    \
+	(*(const volatile __typeof__(*(pointer)) *)(pointer))
 #else
 #define field_load(pointer) shared_load(pointer)
 #endif
@@ -179,9 +181,8 @@ hot_inline uint64_t direct_entry_of(const struct record_table *table,
 {
 	unsigned int log = direct_entry_log(leaf_log);
 
-	return table_load(table,
-			  sizeof(*table) + ((size_t)key << (log - BYTE_LOG)),
-			  log);
+	return table_load(
+		table, sizeof(*table) + ((size_t)key << (log - BYTE_LOG)), log);
 }
 
 /* 1 if a direct entry leads to a record, and 0 if it is a leaf. */
@@ -224,7 +225,8 @@ hot_inline uint64_t long_key_slot(struct address address, unsigned int level,
 				  unsigned int index)
 {
 	address = address_mask(address, level);
-	return index ? address.low >> 1 : address.high & ~top_bits(LONG_TAG_BITS);
+	return index ? address.low >> 1
+		     : address.high & ~top_bits(LONG_TAG_BITS);
 }
 
 /*
@@ -284,7 +286,8 @@ hot_inline bool is_filtered(const struct family *family, unsigned int level)
 	return level == family->gate || level == family->gate - family->stride;
 }
 
-hot_inline uint32_t filter_bit(const struct record_geometry *geometry, int64_t tag)
+hot_inline uint32_t filter_bit(const struct record_geometry *geometry,
+			       int64_t tag)
 {
 	return (uint32_t)tag * geometry->filter_seed >> geometry->filter_shift;
 }

@@ -63,9 +63,9 @@ hot_inline uint64_t direct_leaf_of(const struct record_table *table,
 	uint64_t entry = direct_entry_of(table, leaf_log, key);
 	uint32_t has_record = direct_has_record(entry, leaf_log);
 	uint32_t record = direct_record(&table->geometry, key, entry);
-	uint64_t leaf = direct_record_leaf(
-		table, leaf_log, record & -has_record,
-		address >> (IPV4_BITS - DIRECT_LEAF_LENGTH));
+	uint64_t leaf =
+		direct_record_leaf(table, leaf_log, record & -has_record,
+				   address >> (IPV4_BITS - DIRECT_LEAF_LENGTH));
 
 	*fetches += has_record;
 	return pick(has_record, leaf, entry);
@@ -98,7 +98,8 @@ hot_inline bool filter_has(const struct record_table *table,
 {
 	uint32_t bit = filter_bit(geometry, tag);
 	uint32_t word = table_load(
-		table, geometry->filter_at + bit / WORD_BITS * sizeof(word), WORD_LOG);
+		table, geometry->filter_at + bit / WORD_BITS * sizeof(word),
+		WORD_LOG);
 
 	return word >> bit % WORD_BITS & 1;
 }
@@ -109,9 +110,9 @@ hot_inline bool filter_has(const struct record_table *table,
  * the longest level at which the filter lets `address` have a key.
  */
 hot_inline int64_t first_path(const struct record_table *table,
-				      const struct record_geometry *geometry,
-				      const struct family *family,
-				      struct address address)
+			      const struct record_geometry *geometry,
+			      const struct family *family,
+			      struct address address)
 {
 	int64_t longest = short_tag(address, family->gate + family->stride);
 	int64_t second = longest >> family->stride;
@@ -170,23 +171,26 @@ struct hashed_leaf {
  * Reads leaf `index` of a hashed record, whose rows are at `rows_at`.  With a
  * `head` of 0 the leaf is nonsense.
  */
-hot_inline struct hashed_leaf hashed_record_leaf(const struct record_table *table,
-						 size_t rows_at, uint64_t head,
-						 unsigned int index)
+hot_inline struct hashed_leaf
+hashed_record_leaf(const struct record_table *table, size_t rows_at,
+		   uint64_t head, unsigned int index)
 {
 	/* The described rows up to the leaf's own, which is the top bit. */
 	int32_t so_far = (uint32_t)head << (~(index / ROW_LEAVES) % WORD_BITS);
 	size_t count = __builtin_popcount(so_far);
 	uint32_t latest = pick(
-		count, slot_field(table, rows_at + (count - 1) * ROW_BYTES, WORD_LOG),
+		count,
+		slot_field(table, rows_at + (count - 1) * ROW_BYTES, WORD_LOG),
 		0);
 	uint32_t own = latest & (so_far >> (WORD_BITS - 1));
 	/* The low byte of a description is the row's last run. */
-	size_t run = (uint8_t)(latest - __builtin_popcount(
-						own >> (index | ROW_ENDS_SHIFT) %
-							       WORD_BITS));
+	size_t run =
+		(uint8_t)(latest -
+			  __builtin_popcount(own >> (index | ROW_ENDS_SHIFT) %
+							    WORD_BITS));
 	size_t leaves_at =
-		rows_at + (size_t)__builtin_popcount((uint16_t)head) * ROW_BYTES;
+		rows_at +
+		(size_t)__builtin_popcount((uint16_t)head) * ROW_BYTES;
 	uint32_t leaf;
 
 	if (likely(!(head & WIDTH_MASK << WIDTH_SHIFT)))
@@ -194,7 +198,10 @@ hot_inline struct hashed_leaf hashed_record_leaf(const struct record_table *tabl
 	else if (head_leaf_log(head) == HALF_LOG)
 		leaf = slot_field(table, leaves_at + 2 * run, HALF_LOG);
 	else
-		leaf = slot_field(table, leaves_at + (run << (head_leaf_log(head) - BYTE_LOG)), WORD_LOG);
+		leaf = slot_field(
+			table,
+			leaves_at + (run << (head_leaf_log(head) - BYTE_LOG)),
+			WORD_LOG);
 	return (struct hashed_leaf){ leaf, own };
 }
 
@@ -214,14 +221,13 @@ hot_inline size_t rows_offset(const struct record_table *table, size_t record,
 hot_inline bool row_has_mark(uint32_t row, unsigned int index)
 {
 	return unlikely(row & ROW_MARKS_MASK) &&
- row >> (ROW_MARKS_SHIFT + index % ROW_LEAVES / 2) & 1;
+	       row >> (ROW_MARKS_SHIFT + index % ROW_LEAVES / 2) & 1;
 }
 
 /* Looks in the key that `address` has at `level`. */
-hot_inline struct hashed_leaf hashed_probe(const struct record_table *table,
-					   const struct family *family,
-					   struct address address,
-					   unsigned int level, uint32_t *fetches)
+hot_inline struct hashed_leaf
+hashed_probe(const struct record_table *table, const struct family *family,
+	     struct address address, unsigned int level, uint32_t *fetches)
 {
 	const struct record_geometry *geometry = &table->geometry;
 	struct hashed_key key = hashed_key_of(geometry, family, address, level);
@@ -230,12 +236,14 @@ hot_inline struct hashed_leaf hashed_probe(const struct record_table *table,
 
 	if (is_filtered(family, level) && !filter_has(table, geometry, key.tag))
 		return (struct hashed_leaf){ 0 };
-	record = hashed_record(geometry, key, hashed_entry(table, geometry, key));
+	record = hashed_record(geometry, key,
+			       hashed_entry(table, geometry, key));
 	head = hashed_head(table, record, key.tag, address, level);
 	(*fetches)++;
 	if (!head)
 		return (struct hashed_leaf){ 0 };
-	return hashed_record_leaf(table, rows_offset(table, record, head, level), head,
+	return hashed_record_leaf(table,
+				  rows_offset(table, record, head, level), head,
 				  address_bits(address, level, family->stride));
 }
 
@@ -264,7 +272,8 @@ hot_inline uint32_t short_levels(const struct record_table *table,
 hot_inline int64_t end_of_paths(const struct record_table *table,
 				const struct family *family)
 {
-	uint32_t levels = short_levels(table, family) | family_level_bit(family, family->gate);
+	uint32_t levels = short_levels(table, family) |
+			  family_level_bit(family, family->gate);
 
 	return -(INT64_C(1) << (__builtin_ctz(levels) + 1) * family->stride);
 }
@@ -288,8 +297,9 @@ hot_inline struct record_match probe_hashed(const struct record_table *table,
 		struct hashed_leaf found =
 			hashed_probe(table, family, address, level, fetches);
 
-		*marked |= row_has_mark(
-			found.row, address_bits(address, level, family->stride));
+		*marked |=
+			row_has_mark(found.row, address_bits(address, level,
+							     family->stride));
 		if (found.leaf)
 			return (struct record_match){ found.leaf, level };
 	}
@@ -341,7 +351,8 @@ hot_inline struct record_match record_match(const struct record_table *table,
 	return longer.leaf ? longer : match;
 }
 
-/* Returns the value, or all ones for no route, and counts the bucket fetches. */
+/* Returns the value, or all ones for no route, and counts the bucket fetches.
+ */
 hot_inline uint32_t record_lookup(const struct record_table *table,
 				  const struct family *family,
 				  struct address address, uint32_t *fetches)

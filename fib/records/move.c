@@ -15,7 +15,8 @@
 #define FIRST_TRIES 64
 /* The functions that each of those may try. */
 #define OTHER_GROUP_TRIES 512
-/* The group takes the best of so many functions, and does that so many times. */
+/* The group takes the best of so many functions, and does that so many times.
+ */
 #define EVICTION_CHOICES 8
 #define EVICTION_ROUNDS 32
 #define NO_EVICTION UINT32_MAX
@@ -32,7 +33,8 @@ static uint32_t first_function(const struct buckets *buckets,
 	uint64_t entry = buckets_entry(buckets, move->group);
 
 	if (!move->count_before)
-		return (uint32_t)mix64(move->group) % buckets_functions(buckets);
+		return (uint32_t)mix64(move->group) %
+		       buckets_functions(buckets);
 	if (buckets->plan.direct)
 		entry &= DIRECT_PLACE_MASK;
 	return entry >> BUCKET_SLOTS_LOG;
@@ -78,7 +80,8 @@ void move_put(struct move *move, uint32_t slot, struct note note)
 }
 
 /* Sets the movers' new slots; false if two of them would overlap. */
-static bool aim(const struct buckets *buckets, struct move *move, uint32_t place)
+static bool aim(const struct buckets *buckets, struct move *move,
+		uint32_t place)
 {
 	move->place = place;
 	for (unsigned int i = 0; i < move->count; i++) {
@@ -122,7 +125,8 @@ static bool join_group(struct buckets *buckets, struct move *move)
 }
 
 /* Looks for a function under which every mover finds free slots. */
-static bool find_room(struct buckets *buckets, struct move *move, uint32_t tries)
+static bool find_room(struct buckets *buckets, struct move *move,
+		      uint32_t tries)
 {
 	uint32_t function = first_function(buckets, move);
 
@@ -138,9 +142,9 @@ static bool find_room(struct buckets *buckets, struct move *move, uint32_t tries
 				buckets, bucket_of(buckets, mover, function),
 				mover->note.size);
 		}
-		if (starts && aim(buckets, move,
-				  function * BUCKET_SLOTS +
-					  __builtin_ctz(starts))) {
+		if (starts &&
+		    aim(buckets, move,
+			function * BUCKET_SLOTS + __builtin_ctz(starts))) {
 			pin(buckets, move, true);
 			return true;
 		}
@@ -158,14 +162,16 @@ static uint32_t eviction_cost(const struct buckets *buckets,
 	const struct bucket *state = &buckets->states[mover->to / BUCKET_SLOTS];
 	uint32_t cost = 0;
 
-	for (int left = mover->note.size; left > 0; left -= BUCKET_SLOTS, state++) {
+	for (int left = mover->note.size; left > 0;
+	     left -= BUCKET_SLOTS, state++) {
 		unsigned int wanted = (1U << MIN(left, BUCKET_SLOTS)) - 1;
 		unsigned int taken = count_bits(state->taken & wanted);
 		unsigned int heads = count_bits(state->heads & wanted);
 
 		if (state->pinned & wanted)
 			return NO_EVICTION;
-		cost += heads ? taken * taken / heads : taken * BUCKET_SLOTS * 2;
+		cost += heads ? taken * taken / heads
+			      : taken * BUCKET_SLOTS * 2;
 	}
 	return cost;
 }
@@ -203,12 +209,15 @@ static bool evict(struct buckets *buckets, const struct mover *mover)
 		struct move other;
 		uint32_t record;
 
-		if (!(buckets->states[slot / BUCKET_SLOTS].taken >> slot % BUCKET_SLOTS & 1))
+		if (!(buckets->states[slot / BUCKET_SLOTS].taken >>
+			      slot % BUCKET_SLOTS &
+		      1))
 			continue;
 		record = buckets_record_over(buckets, slot);
 		move_collect(buckets, &other, note_at(buckets, record)->group,
 			     record);
-		if (other.group == mover->note.group || !find_room(buckets, &other, OTHER_GROUP_TRIES))
+		if (other.group == mover->note.group ||
+		    !find_room(buckets, &other, OTHER_GROUP_TRIES))
 			return false;
 		move_publish(buckets, &other, NULL);
 		region_advance(buckets->region);
@@ -306,7 +315,8 @@ void move_publish(struct buckets *buckets, struct move *move,
 			continue;
 		buckets_occupy(buckets, mover->to, mover->note,
 			       is_copy ? &buckets->slots[mover->from] : image);
-		buckets->counters[FIGURE_KEYS_MOVED] += mover->from != NO_RECORD;
+		buckets->counters[FIGURE_KEYS_MOVED] +=
+			mover->from != NO_RECORD;
 	}
 	set_group(buckets, move, flag | move->place);
 }

@@ -56,8 +56,10 @@ static void paint_cell(const struct painter *painter, struct window window,
 	uint32_t origin = element_of(key & (top_bits(level) >> WORD_BITS),
 				     window.resolution);
 
-	/* One element has no route within it, and a cell lists its marks last. */
-	if (!cell || (window.count == 1 && cell->entries[cell->count - 1].place < FIRST_MARK))
+	/* One element has no route within it, and a cell lists its marks last.
+	 */
+	if (!cell || (window.count == 1 &&
+		      cell->entries[cell->count - 1].place < FIRST_MARK))
 		return;
 	for (unsigned int i = 0; i < cell->count; i++) {
 		const struct cell_entry *entry = &cell->entries[i];
@@ -96,9 +98,11 @@ static void paint_area(const struct painter *painter, struct area area,
 			keys[count++] = origin | row << (IPV4_BITS - lower);
 	/* The cells' cache misses then overlap. */
 	for (unsigned int i = 0; count > 1 && i < count; i++)
-		store_expect_chain(painter->store, address_of_ipv4(keys[i]), lower);
+		store_expect_chain(painter->store, address_of_ipv4(keys[i]),
+				   lower);
 	for (unsigned int i = 0; count > 1 && i < count; i++)
-		store_expect_cell(painter->store, address_of_ipv4(keys[i]), lower);
+		store_expect_cell(painter->store, address_of_ipv4(keys[i]),
+				  lower);
 	if (area.length < family_level_last(&family_ipv4, level))
 		paint_cell(painter, window, origin, level);
 	for (unsigned int i = 0; i < count; i++)

@@ -27,15 +27,16 @@
 #define CELLS_PER_STEP 256
 #define DIRECT_STEPS 128
 #define SLOTS_PER_STEP 8
-/* The share of the buckets that is kept for records that find no other place. */
+/* The share of the buckets that is kept for records that find no other place.
+ */
 #define RESERVE 32
 
 #define MAX_PART_BUCKETS ((DIRECT_PLACE_MASK + 1) / BUCKET_SLOTS)
 #define MIN_PART_BUCKETS 128
 #define MAX_SLOTS (1U << 27)
 /*
- * The room for a record that is set aside.  It is also the farthest that a stale
- * first slot can lead a reader beyond the last bucket.
+ * The room for a record that is set aside.  It is also the farthest that a
+ * stale first slot can lead a reader beyond the last bucket.
  */
 #define OVERRUN_BYTES (MAX_HASHED_SLOTS * SLOT_BYTES)
 
@@ -73,22 +74,24 @@ static void divide_into_parts(struct bucket_plan *plan, uint32_t buckets)
 	plan->parts = 2;
 	while (DIV_UP(buckets, plan->parts) > MAX_PART_BUCKETS)
 		plan->parts *= 2;
-	plan->part_buckets = MAX(DIV_UP(buckets, plan->parts), MIN_PART_BUCKETS);
+	plan->part_buckets =
+		MAX(DIV_UP(buckets, plan->parts), MIN_PART_BUCKETS);
 }
 
 static int plan_kind(const struct census *census, const struct engine_env *env,
 		     enum key_kind kind, const struct need *needs,
 		     struct bucket_plan *plan)
 {
-	uint64_t least = MIN_SPARE_SLOTS +
-			 (needs[DIRECT].slots + needs[HASHED].slots) /
-				 SPARE_OF_TOTAL;
+	uint64_t least =
+		MIN_SPARE_SLOTS +
+		(needs[DIRECT].slots + needs[HASHED].slots) / SPARE_OF_TOTAL;
 	uint64_t limit = needs[kind].slots +
 			 MAX(needs[kind].slots / census->spare, least);
 	uint64_t keys = needs[kind].keys + MAX(needs[kind].keys / census->spare,
 					       least / MIN_RECORD_SLOTS);
-	uint64_t steps = census->has_reserve * env->store.cells / CELLS_PER_STEP +
-			 census->direct * DIRECT_STEPS;
+	uint64_t steps =
+		census->has_reserve * env->store.cells / CELLS_PER_STEP +
+		census->direct * DIRECT_STEPS;
 	uint64_t slots = MAX(limit * PERCENT / env->params[PARAM_LOAD],
 			     limit + steps * SLOTS_PER_STEP) *
 			 census->stretch[kind] / PERCENT;
@@ -131,12 +134,13 @@ static int lay_out(struct record_plan *plan)
 	uint64_t size = sizeof(struct record_table);
 
 	if (geometry->leaf_log) {
-		claim(&size, DIRECT_KEYS << (direct_entry_log(geometry->leaf_log) -
-					     BYTE_LOG));
+		claim(&size,
+		      DIRECT_KEYS << (direct_entry_log(geometry->leaf_log) -
+				      BYTE_LOG));
 		geometry->part_shift = WORD_BITS - floor_log2(direct->parts);
 		geometry->part_bytes = direct->part_buckets * CACHE_LINE;
-		geometry->direct_buckets_at =
-			claim(&size, (uint64_t)plan_buckets(direct) * CACHE_LINE);
+		geometry->direct_buckets_at = claim(
+			&size, (uint64_t)plan_buckets(direct) * CACHE_LINE);
 	}
 	geometry->groups = hashed->groups;
 	geometry->buckets = plan_buckets(hashed);
@@ -144,8 +148,9 @@ static int lay_out(struct record_plan *plan)
 	geometry->long_levels_at =
 		claim(&size, sizeof(uint16_t) << geometry->long_levels_bits);
 	geometry->hit_at = claim(&size, hashed->groups * sizeof(uint16_t));
-	geometry->buckets_at = claim(
-		&size, (uint64_t)geometry->buckets * CACHE_LINE + OVERRUN_BYTES);
+	geometry->buckets_at =
+		claim(&size,
+		      (uint64_t)geometry->buckets * CACHE_LINE + OVERRUN_BYTES);
 	geometry->size = (uint32_t)size;
 	return size <= INT32_MAX ? 0 : -ENOSPC;
 }
@@ -164,7 +169,8 @@ int record_plan(const struct census *census, struct engine_env *env,
 		levels_choose_bits(env->store.cells, census->long_keys);
 	geometry->filter_seed = (uint32_t)random_next(&env->random) | 1;
 	geometry->filter_shift = WORD_BITS - MIN_FILTER_LOG;
-	while (filter_bits(geometry) < census->filtered_keys * FILTER_BITS_PER_KEY)
+	while (filter_bits(geometry) <
+	       census->filtered_keys * FILTER_BITS_PER_KEY)
 		geometry->filter_shift--;
 	if (census->direct) {
 		geometry->part_seed = (uint32_t)random_next(&env->random) | 1;

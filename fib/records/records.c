@@ -23,7 +23,8 @@ static const struct record_kernels *kernels_for(enum kernel kernel)
 	return &records_baseline;
 }
 
-static lookup_fn *records_kernel(const struct family *family, enum kernel kernel)
+static lookup_fn *records_kernel(const struct family *family,
+				 enum kernel kernel)
 {
 	const struct record_kernels *kernels = kernels_for(kernel);
 
@@ -31,7 +32,8 @@ static lookup_fn *records_kernel(const struct family *family, enum kernel kernel
 }
 
 static single_fn *records_single(const struct region_header *region,
-				 const struct family *family, enum kernel kernel)
+				 const struct family *family,
+				 enum kernel kernel)
 {
 	const struct record_kernels *kernels = kernels_for(kernel);
 	unsigned int leaf_log =
@@ -52,7 +54,8 @@ static uint64_t geometry_checksum(const struct region_header *region)
 	       offsetof(struct record_table, geometry);
 }
 
-/* The geometry bounds every read but that of a record which a direct entry names. */
+/* The geometry bounds every read but that of a record which a direct entry
+ * names. */
 static size_t reach(const struct region_header *region,
 		    const struct family *family)
 {

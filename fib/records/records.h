@@ -76,10 +76,13 @@ void records_destroy(struct engine_state *state);
 
 /* update.c */
 
-enum figure records_update(struct engine_state *state, const struct route *route,
+enum figure records_update(struct engine_state *state,
+			   const struct route *route,
 			   const struct resetup **why);
-void records_expect(const struct engine_state *state, const struct route *route);
-/* Brings the entries under a prefix of up to SHORT_BITS in line with the store. */
+void records_expect(const struct engine_state *state,
+		    const struct route *route);
+/* Brings the entries under a prefix of up to SHORT_BITS in line with the store.
+ */
 void short_table_sync(struct records *records, struct address prefix,
 		      unsigned int length);
 
@@ -128,7 +131,8 @@ uint32_t direct_slot_of(const struct records *records, uint32_t key);
 uint64_t direct_run_ends(const uint64_t *leaves, uint64_t places);
 #define ALL_PLACES UINT64_MAX
 
-static inline unsigned int direct_slots(unsigned int runs, unsigned int leaf_log)
+static inline unsigned int direct_slots(unsigned int runs,
+					unsigned int leaf_log)
 {
 	return 1 + DIV_UP(runs << leaf_log, SLOT_BITS);
 }
@@ -137,13 +141,15 @@ static inline unsigned int direct_slots(unsigned int runs, unsigned int leaf_log
 struct record_kernels {
 	lookup_fn *bulk_ipv4;
 	lookup_fn *bulk_ipv6;
-	/* For tables without direct keys, and for each width of direct leaves. */
+	/* For tables without direct keys, and for each width of direct leaves.
+	 */
 	single_fn *single_ipv4;
 	single_fn *single_ipv6;
 	single_fn *single_direct[LEAF_WIDTHS];
 };
 
-extern const struct record_kernels records_baseline, records_popcnt, records_avx2, records_avx512;
+extern const struct record_kernels records_baseline, records_popcnt,
+	records_avx2, records_avx512;
 
 /* figures.c */
 

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Filling a new region of the record layout from the store, in stages that can
- * stop and go on.  Each key is placed by the steps of an update, where the paper
- * has a setup of its own: a large record that comes late moves small ones away.
+ * stop and go on.  Each key is placed by the steps of an update, where the
+ * paper has a setup of its own: a large record that comes late moves small ones
+ * away.
  */
 #include <errno.h>
 
@@ -10,7 +11,8 @@
 #include "records/plan.h"
 #include "setup_steps.h"
 
-/* A table is set up in steps if it has so many routes for each required cell. */
+/* A table is set up in steps if it has so many routes for each required cell.
+ */
 #define ROUTES_PER_CELL 16
 /* Growth stops at this share of the slots, since the searches then get long. */
 #define CEILING_PERCENT 92
@@ -111,8 +113,8 @@ static int allocate(struct records *records, const struct record_plan *plan)
 	records->levels = (struct levels){
 		.family = records->family,
 		.present = &table->levels,
-		.long_levels = (uint16_t *)((char *)table +
-					    geometry->long_levels_at),
+		.long_levels =
+			(uint16_t *)((char *)table + geometry->long_levels_at),
 		.seed = geometry->seed,
 		.bits = geometry->long_levels_bits,
 	};
@@ -143,7 +145,8 @@ static int begin_attempt(struct build *build)
 	records->state.has_reserve = build->census.has_reserve;
 	records->family = env->store.family;
 	records->routes_at_setup = env->store.routes;
-	memcpy(records->stretch, build->census.stretch, sizeof(records->stretch));
+	memcpy(records->stretch, build->census.stretch,
+	       sizeof(records->stretch));
 	build->touched = 0;
 	/* Allocating is a step of its own, since it may clear memory too. */
 	build->work -= (int64_t)plan.geometry.size / PAGE * PAGE_WORK;
@@ -158,7 +161,8 @@ static int touch_pages(struct build *build)
 	const struct fresh_memory others[] = {
 		{ records->filter_counts, records->filter_bits },
 		{ hashed->notes, buckets_bytes(&hashed->plan) },
-		{ direct->notes, direct->notes ? buckets_bytes(&direct->plan) : 0 },
+		{ direct->notes,
+		  direct->notes ? buckets_bytes(&direct->plan) : 0 },
 	};
 
 	return setup_touch_pages(&build->env->memory, records->state.region,
@@ -183,7 +187,8 @@ static void count_direct_cell(struct build *build, const struct cell *cell)
 			1U << address_bits(cell->key, BLOCK_BITS, RUNS_ROW_LOG);
 }
 
-static bool is_in_direct_keys(const struct build *build, const struct cell *cell)
+static bool is_in_direct_keys(const struct build *build,
+			      const struct cell *cell)
 {
 	return build->census.direct && cell->level <= family_ipv4.gate;
 }
@@ -217,8 +222,8 @@ static int fill_hashed_key(void *arg, const struct cell *cell)
 	if (cell->level < SHORT_BITS || is_in_direct_keys(build, cell))
 		return 0;
 	build->work -= CELL_WORK + KEY_WORK + cell->count;
-	if (hashed_plan(build->records, &change, cell->key, cell->level, cell) ==
-	    FIGURE_BY_RESETUP)
+	if (hashed_plan(build->records, &change, cell->key, cell->level,
+			cell) == FIGURE_BY_RESETUP)
 		return -ENOSPC;
 	hashed_commit(build->records, &change);
 	return 0;
@@ -230,7 +235,8 @@ static void count_block(struct build *build, const uint64_t *leaves)
 		uint64_t ends = direct_run_ends(leaves, ALL_PLACES);
 
 		if (ends || leaves[0] & top_bit(SLOT_LOG))
-			build->census.direct_keys[__builtin_popcountll(ends) + 1]++;
+			build->census
+				.direct_keys[__builtin_popcountll(ends) + 1]++;
 	}
 }
 
@@ -239,7 +245,8 @@ static int visit_block(struct build *build, const struct painter *painter,
 		       uint64_t cover)
 {
 	uint32_t block = build->block;
-	struct area area = { block << (IPV4_BITS - BLOCK_BITS), BLOCK_BITS, cover };
+	struct area area = { block << (IPV4_BITS - BLOCK_BITS), BLOCK_BITS,
+			     cover };
 	uint16_t lower = build->cells->lower[block];
 	struct records *records = build->records;
 	uint64_t leaves[CANVAS];
@@ -251,7 +258,8 @@ static int visit_block(struct build *build, const struct painter *painter,
 					  block * BLOCK_KEYS + key, cover);
 		return 0;
 	}
-	build->work -= count_bits(lower) * CELL_WORK + BLOCK_KEYS * KEY_WORK / 2;
+	build->work -=
+		count_bits(lower) * CELL_WORK + BLOCK_KEYS * KEY_WORK / 2;
 	paint_leaves(painter, area, lower, leaves);
 	if (!records) {
 		count_block(build, leaves);
@@ -274,15 +282,18 @@ static int walk_blocks(struct build *build)
 
 	for (bool resumed = true; build->cells && build->block < BLOCKS;
 	     build->block++, resumed = false) {
-		uint32_t first = build->block / CANVAS << (IPV4_BITS - SHORT_BITS);
+		uint32_t first = build->block / CANVAS
+				 << (IPV4_BITS - SHORT_BITS);
 		int error;
 
 		if (!work_take(&build->work, EMPTY_BLOCK_WORK))
 			return -EAGAIN;
 		if (resumed || build->block % CANVAS == 0)
-			paint_blocks(&painter, (struct area){ first, SHORT_BITS, 0 },
+			paint_blocks(&painter,
+				     (struct area){ first, SHORT_BITS, 0 },
 				     covers);
-		error = visit_block(build, &painter, covers[build->block % CANVAS]);
+		error = visit_block(build, &painter,
+				    covers[build->block % CANVAS]);
 		if (error)
 			return error;
 	}
@@ -313,9 +324,10 @@ static int run_stage(struct build *build)
 /* Where a record found no place, goes back for more room and other seeds. */
 static bool try_again(struct build *build)
 {
-	uint32_t *stretch = &build->census.stretch[build->stage == FILLING_DIRECT_KEYS
-							   ? DIRECT
-							   : HASHED];
+	uint32_t *stretch =
+		&build->census
+			 .stretch[build->stage == FILLING_DIRECT_KEYS ? DIRECT
+								      : HASHED];
 
 	if (build->stage == ALLOCATING || *stretch == MAX_STRETCH)
 		return false;
@@ -356,10 +368,11 @@ int records_begin(struct engine_env *env, const struct engine_state *old_state,
 	census = &build->census;
 	census->direct =
 		is_ipv4(store->family) && store->routes >= DIRECT_FROM_ROUTES;
-	census->has_reserve = MAX(store->cells, store->routes / ROUTES_PER_CELL) >=
-			      env->stepwise_cells;
-	census->spare = setup_spare(why, store->routes,
-				    old ? old->routes_at_setup : 0);
+	census->has_reserve =
+		MAX(store->cells, store->routes / ROUTES_PER_CELL) >=
+		env->stepwise_cells;
+	census->spare =
+		setup_spare(why, store->routes, old ? old->routes_at_setup : 0);
 	for (enum key_kind kind = DIRECT; kind < KEY_KINDS; kind++)
 		census->stretch[kind] = first_stretch(old, kind, why);
 	if (!census->direct)
@@ -379,8 +392,9 @@ static void finish(struct records *records)
 		buckets->may_use_reserve = records->state.has_reserve;
 		buckets->ceiling = buckets->plan.slot_limit;
 		if (records->state.has_reserve)
-			buckets->ceiling = MAX(buckets->ceiling,
-					       slots * CEILING_PERCENT / PERCENT);
+			buckets->ceiling =
+				MAX(buckets->ceiling,
+				    slots * CEILING_PERCENT / PERCENT);
 	}
 }
 

@@ -2,7 +2,8 @@
 /* Changing a live region of the record layout, one route at a time. */
 #include "records/paint.h"
 
-static const struct resetup full = { FIGURE_GROWTH, "load limit reached", true };
+static const struct resetup full = { FIGURE_GROWTH, "load limit reached",
+				     true };
 static const struct resetup too_narrow = { FIGURE_GROWTH, "wider leaves needed",
 					   true };
 static const struct resetup large = { FIGURE_GROWTH,
@@ -110,7 +111,8 @@ static enum figure sync_mark(struct records *records, struct address prefix)
  * route and goes after it, and stays behind if either step finds no room.
  */
 static enum figure sync_long_route(struct records *records,
-				   const struct route *route, unsigned int level)
+				   const struct route *route,
+				   unsigned int level)
 {
 	bool stays = route->value != HASHFIB_NO_ROUTE;
 	enum figure mark_step =
@@ -125,7 +127,8 @@ static enum figure sync_long_route(struct records *records,
 	return MAX(step, mark_step);
 }
 
-static enum figure sync_route(struct records *records, const struct route *route)
+static enum figure sync_route(struct records *records,
+			      const struct route *route)
 {
 	unsigned int level = family_level(records->family, route->length);
 
@@ -172,10 +175,12 @@ static bool is_pressed(const struct buckets *buckets)
 	return buckets->crowded ||
 	       buckets->used >
 		       limit + (plan_buckets(&buckets->plan) * BUCKET_SLOTS -
-				limit) / 4;
+				limit) /
+				       4;
 }
 
-enum figure records_update(struct engine_state *state, const struct route *route,
+enum figure records_update(struct engine_state *state,
+			   const struct route *route,
 			   const struct resetup **why)
 {
 	struct records *records = (struct records *)state;
@@ -202,8 +207,10 @@ static void expect_record(const struct buckets *buckets, uint32_t slot)
 	__builtin_prefetch(note_at(buckets, slot));
 }
 
-/* A withdrawal also reads the cells above its own, for the route it uncovers. */
-static void expect_direct(const struct records *records, const struct route *route)
+/* A withdrawal also reads the cells above its own, for the route it uncovers.
+ */
+static void expect_direct(const struct records *records,
+			  const struct route *route)
 {
 	const struct store *store = &records->state.env->store;
 	unsigned int upper = BLOCK_BITS - family_ipv4.stride;
@@ -214,7 +221,8 @@ static void expect_direct(const struct records *records, const struct route *rou
 		store_expect_chain(store, route->prefix, upper);
 	}
 	expect_record(&records->buckets[DIRECT],
-		      direct_slot_of(records, address_bits(route->prefix, 0, DIRECT_BITS)));
+		      direct_slot_of(records, address_bits(route->prefix, 0,
+							   DIRECT_BITS)));
 	if (withdrawn) {
 		store_expect_cell(store, route->prefix, BLOCK_BITS);
 		store_expect_cell(store, route->prefix, upper);
@@ -234,6 +242,8 @@ void records_expect(const struct engine_state *state, const struct route *route)
 	}
 	key = hashed_key_of(geometry, records->family, route->prefix,
 			    family_level(records->family, route->length));
-	record = hashed_record(geometry, key, hashed_entry(records->table, geometry, key));
-	expect_record(&records->buckets[HASHED], (record - geometry->buckets_at) / SLOT_BYTES);
+	record = hashed_record(geometry, key,
+			       hashed_entry(records->table, geometry, key));
+	expect_record(&records->buckets[HASHED],
+		      (record - geometry->buckets_at) / SLOT_BYTES);
 }

@@ -166,7 +166,8 @@ static int refuse(struct publication *publication, int error, const char *words)
 int publication_attach(struct publication *publication, struct hashfib *fib)
 {
 	if (publication->fib || fib->env.memory.home || hashfib_count(fib) ||
-	    is_ipv4(fib->env.store.family) != (publication->notice.family == HASHFIB_IPV4))
+	    is_ipv4(fib->env.store.family) !=
+		    (publication->notice.family == HASHFIB_IPV4))
 		return -EINVAL;
 	publication->fib = fib;
 	publication->home =

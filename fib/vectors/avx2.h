@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the vector kernels are written in, for AVX2 and BMI2: 8 addresses a vector. */
+/* What the vector kernels are written in, for AVX2 and BMI2: 8 addresses a
+ * vector. */
 #ifndef HASHFIB_VECTORS_AVX2_H
 #define HASHFIB_VECTORS_AVX2_H
 

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the vector kernels are written in, for AVX-512 F and BW: 16 addresses a vector. */
+/* What the vector kernels are written in, for AVX-512 F and BW: 16 addresses a
+ * vector. */
 #ifndef HASHFIB_VECTORS_AVX512_H
 #define HASHFIB_VECTORS_AVX512_H
 
