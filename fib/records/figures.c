@@ -107,17 +107,21 @@ void records_stats(const struct engine_state *state,
 }
 
 /* The hashed HIT's entries and buckets are numbered after the direct ones. */
-static void explain_hashed(const struct records *records,
-			   struct address address, unsigned int level,
-			   struct hashfib_report *report)
+static void explain_hashed(const struct records *records, struct address address,
+			   int64_t tag, struct hashfib_report *report)
 {
 	const struct bucket_plan *direct = &records->buckets[DIRECT].plan;
 	const struct record_geometry *geometry = &records->table->geometry;
-	struct hashed_key key =
-		hashed_key_of(geometry, records->family, address, level);
-	uint32_t function =
-		hashed_entry(records->table, geometry, key) >> BUCKET_SLOTS_LOG;
+	const struct family *family = records->family;
+	unsigned int level = family->width;
+	struct hashed_key key;
+	uint32_t function;
 
+	do {
+		level -= family->stride;
+		key = hashed_key_of(geometry, family, address, level);
+	} while (key.tag != tag);
+	function = hashed_entry(records->table, geometry, key) >> BUCKET_SLOTS_LOG;
 	report_number(report, FIGURE_WAY_LEVEL, level);
 	report_number(report, FIGURE_WAY_HIT_ENTRY, direct->groups + key.group);
 	report_number(report, FIGURE_WAY_FUNCTION, function);
@@ -156,9 +160,9 @@ void records_explain(const struct engine_state *state, struct address address,
 	struct record_match match = record_match(
 		records->table, records->family, address, &fetches);
 
-	if (match.level) {
+	if (match.tag) {
 		source = "bucket";
-		explain_hashed(records, address, match.level, report);
+		explain_hashed(records, address, match.tag, report);
 	} else if (match.leaf) {
 		source = explain_direct(records, address, report);
 	} else if (route.value != HASHFIB_NO_ROUTE) {

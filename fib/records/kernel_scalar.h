@@ -48,12 +48,6 @@ hot_inline uint32_t ask_for_record(const struct record_table *table,
 	return record;
 }
 
-/* All ones if `head` is a record's, and 0 if it is 0. */
-hot_inline uint32_t head_mask(uint64_t head)
-{
-	return (int64_t)head >> (SLOT_BITS - 1);
-}
-
 /* Fetches the keys of the paths, and keeps those that have found no route. */
 hot_inline void probe_paths(struct burst *burst, const struct family *family,
 			    struct pending_paths *pending)
@@ -140,25 +134,6 @@ hot_inline void probe_shorter_keys(struct burst *burst,
 	}
 }
 
-/* An address's leaf at a long level; 0 if the record is not its key's. */
-hot_inline uint32_t long_leaf(const struct record_table *table,
-			      const struct family *family, uint32_t record,
-			      struct address address, unsigned int level)
-{
-	int64_t tag = is_ipv4(family) ? short_tag(address, level)
-				      : long_tag(family, address, level);
-	uint64_t head;
-
-	if (is_ipv4(family) == (key_slots(level) != 0))
-		__builtin_unreachable();
-	head = hashed_head(table, record, tag, address, level);
-	return hashed_record_leaf(table,
-				  rows_offset(table, record, head, level), head,
-				  address_bits(address, level, family->stride))
-		       .leaf &
-	       head_mask(head);
-}
-
 /*
  * Looks the marked addresses up in the long levels, in rounds that take each
  * one level further.  A route that is found replaces the address's value.
@@ -218,10 +193,7 @@ own_registers void settle_marked(struct burst *burst, size_t number,
 	bool unused = false;
 
 	if (leaf == escape_leaf(leaf_log))
-		leaf = probe_hashed(table, &family_ipv4, address,
-				    short_levels(table, &family_ipv4), &unused,
-				    &burst->fetches)
-			       .leaf;
+		leaf = probe_short_keys(table, &family_ipv4, address, &unused, &burst->fetches).leaf;
 	else
 		leaf &= ~top_bit(leaf_log);
 	burst->values[number] =

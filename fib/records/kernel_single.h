@@ -42,41 +42,15 @@ hot_inline uint32_t single_hashed(struct hashfib_reader *reader,
 				  const struct family *family)
 {
 	const struct record_table *table = (const void *)reader->header;
-	const struct record_geometry *geometry = &table->geometry;
-	int64_t path = first_path(table, geometry, family,
-				  address_load(bytes, family->width));
+	uint32_t fetches = 0;
+	bool marked = false;
+	uint32_t leaf = probe_short_keys(table, family, address_load(bytes, family->width),
+					 &marked, &fetches).leaf;
 
-	for (uint32_t fetches = 1;; fetches++) {
-		struct hashed_key key =
-			key_of_tag(geometry, path >> family->stride);
-		size_t record = hashed_record(
-			geometry, key, hashed_entry(table, geometry, key));
-		uint64_t head = table_load(table, record, SLOT_LOG);
-		unsigned int index = path_leaf(family, path);
-
-		/* Much of the traffic goes to the few records that are longer.
-		 */
-		__builtin_prefetch((const char *)table + record + CACHE_LINE);
-
-		if (likely(head_tag(head) == key.tag)) {
-			struct hashed_leaf found = hashed_record_leaf(
-				table,
-				rows_offset(table, record, head, family->gate),
-				head, index);
-
-			if (unlikely(row_has_mark(found.row, index)))
-				return reader_lookup(reader, bytes);
-			if (likely(found.leaf))
-				return reader_confirm(reader, &table->header,
-						      bytes, found.leaf - 1,
-						      fetches);
-		}
-		path = key.tag;
-		if (path >= end_of_paths(table, family))
-			return reader_confirm(reader, &table->header, bytes,
-					      short_value(table, bytes[0]),
-					      fetches);
-	}
+	if (unlikely(marked))
+		return reader_lookup(reader, bytes);
+	return reader_confirm(reader, &table->header, bytes,
+			      likely(leaf) ? leaf - 1 : short_value(table, bytes[0]), fetches);
 }
 
 static uint32_t single_ipv4(struct hashfib_reader *reader, const void *address)

@@ -147,6 +147,12 @@ hot_inline uint64_t hashed_head(const struct record_table *table, size_t record,
 	return pick(differ, 0, head);
 }
 
+/* All ones if `head` is a record's, and 0 if it is 0. */
+hot_inline uint32_t head_mask(uint64_t head)
+{
+	return (int64_t)head >> (SLOT_BITS - 1);
+}
+
 hot_inline unsigned int head_leaf_log(uint64_t head)
 {
 	return BYTE_LOG + (head >> WIDTH_SHIFT & WIDTH_MASK);
@@ -224,29 +230,6 @@ hot_inline bool row_has_mark(uint32_t row, unsigned int index)
 	       row >> (ROW_MARKS_SHIFT + index % ROW_LEAVES / 2) & 1;
 }
 
-/* Looks in the key that `address` has at `level`. */
-hot_inline struct hashed_leaf
-hashed_probe(const struct record_table *table, const struct family *family,
-	     struct address address, unsigned int level, uint32_t *fetches)
-{
-	const struct record_geometry *geometry = &table->geometry;
-	struct hashed_key key = hashed_key_of(geometry, family, address, level);
-	uint32_t record;
-	uint64_t head;
-
-	if (is_filtered(family, level) && !filter_has(table, geometry, key.tag))
-		return (struct hashed_leaf){ 0 };
-	record = hashed_record(geometry, key,
-			       hashed_entry(table, geometry, key));
-	head = hashed_head(table, record, key.tag, address, level);
-	(*fetches)++;
-	if (!head)
-		return (struct hashed_leaf){ 0 };
-	return hashed_record_leaf(table,
-				  rows_offset(table, record, head, level), head,
-				  address_bits(address, level, family->stride));
-}
-
 /* The long levels that may have a key for a marked address. */
 hot_inline uint32_t marked_levels(const struct record_table *table,
 				  const struct family *family,
@@ -281,27 +264,82 @@ hot_inline int64_t end_of_paths(const struct record_table *table,
 /* Where an answer was found; the leaf is 0 if the short table has it. */
 struct record_match {
 	uint32_t leaf;
-	/* The hashed level, or 0 for a direct key. */
-	unsigned int level;
+	/* That of the hashed key, or 0 for a direct one. */
+	int64_t tag;
 };
 
-/* Probes a set of levels, longest first, until one has a route. */
-hot_inline struct record_match probe_hashed(const struct record_table *table,
-					    const struct family *family,
-					    struct address address,
-					    uint32_t levels, bool *marked,
-					    uint32_t *fetches)
+/* Probes the short levels, longest first, until one has a route. */
+hot_inline struct record_match probe_short_keys(const struct record_table *table,
+						const struct family *family,
+						struct address address,
+						bool *marked, uint32_t *fetches)
 {
-	for (unsigned int i = 0; levels && i < MAX_LEVELS; i++) {
-		unsigned int level = family_take_level(family, &levels);
-		struct hashed_leaf found =
-			hashed_probe(table, family, address, level, fetches);
+	const struct record_geometry *geometry = &table->geometry;
+	int64_t path = first_path(table, geometry, family, address);
 
-		*marked |=
-			row_has_mark(found.row, address_bits(address, level,
-							     family->stride));
-		if (found.leaf)
-			return (struct record_match){ found.leaf, level };
+	for (unsigned int i = 0; i < family->gate / family->stride; i++) {
+		struct hashed_key key = key_of_tag(geometry, path >> family->stride);
+		size_t record = hashed_record(geometry, key, hashed_entry(table, geometry, key));
+		uint64_t head = table_load(table, record, SLOT_LOG);
+
+		(*fetches)++;
+		if (likely(head_tag(head) == key.tag)) {
+			struct hashed_leaf found = hashed_record_leaf(
+				table, rows_offset(table, record, head, family->gate), head,
+				path_leaf(family, path));
+
+			if (row_has_mark(found.row, path_leaf(family, path)))
+				*marked = true;
+			if (likely(found.leaf))
+				return (struct record_match){ found.leaf, key.tag };
+		}
+		path = key.tag;
+		if (path >= end_of_paths(table, family))
+			break;
+	}
+	return (struct record_match){ 0 };
+}
+
+/* An address's leaf at a long level; 0 if the record is not its key's. */
+hot_inline uint32_t long_leaf(const struct record_table *table,
+			      const struct family *family, uint32_t record,
+			      struct address address, unsigned int level)
+{
+	int64_t tag = is_ipv4(family) ? short_tag(address, level)
+				      : long_tag(family, address, level);
+	uint64_t head;
+
+	if (is_ipv4(family) == (key_slots(level) != 0))
+		__builtin_unreachable();
+	head = hashed_head(table, record, tag, address, level);
+	return hashed_record_leaf(table, rows_offset(table, record, head, level), head,
+				  address_bits(address, level, family->stride))
+		       .leaf &
+	       head_mask(head);
+}
+
+/* Probes the long levels of a marked address in the same way. */
+hot_inline struct record_match probe_long_keys(const struct record_table *table,
+					       const struct family *family,
+					       struct address address, uint32_t *fetches)
+{
+	const struct record_geometry *geometry = &table->geometry;
+	uint32_t levels = marked_levels(table, family, address);
+
+	for (unsigned int level = family->width - family->stride;
+	     level > family->gate; level -= family->stride) {
+		struct hashed_key key;
+		uint32_t record;
+		uint32_t leaf;
+
+		if (!(levels & family_level_bit(family, level)))
+			continue;
+		key = hashed_key_of(geometry, family, address, level);
+		record = hashed_record(geometry, key, hashed_entry(table, geometry, key));
+		leaf = long_leaf(table, family, record, address, level);
+		(*fetches)++;
+		if (leaf)
+			return (struct record_match){ leaf, key.tag };
 	}
 	return (struct record_match){ 0 };
 }
@@ -340,14 +378,10 @@ hot_inline struct record_match record_match(const struct record_table *table,
 		use_levels = leaf == escape_leaf(leaf_log);
 	}
 	if (use_levels)
-		match = probe_hashed(table, family, address,
-				     short_levels(table, family), &marked,
-				     fetches);
+		match = probe_short_keys(table, family, address, &marked, fetches);
 	if (likely(!marked))
 		return match;
-	longer = probe_hashed(table, family, address,
-			      marked_levels(table, family, address), &marked,
-			      fetches);
+	longer = probe_long_keys(table, family, address, fetches);
 	return longer.leaf ? longer : match;
 }
 

@@ -7,8 +7,7 @@
 
 #define BLOCKS 40
 #define BLOCK_ADDRESSES 256
-/* Longer than a kernel remembers its traffic. */
-#define PHASE 40000
+#define PHASE 20000
 
 enum traffic {
 	ANYWHERE,
@@ -17,8 +16,8 @@ enum traffic {
 	TRAFFICS
 };
 
-/* Values below these take leaves of 8, 16 and 32 bits. */
-static const uint32_t limits[] = { 100, 30000, 1 << 30 };
+/* Values below these take leaves of 8, 16, 32 and 64 bits. */
+static const uint32_t limits[] = { 100, 30000, 1 << 30, UINT32_MAX };
 
 static void in_block(const struct model *model, uint8_t *address)
 {

@@ -15,7 +15,8 @@ static void start(struct model *model, int variant, const char *geometry,
 {
 	struct hashfib_opts opts = variant_opts(variant);
 
-	opts.geometry = geometry;
+	if (geometry)
+		opts.geometry = geometry;
 	model_init(model, variant_family(variant), &opts, prefixes);
 }
 
@@ -55,8 +56,7 @@ END_TEST
 
 START_TEST(values_at_the_edges_of_each_width)
 {
-	static const uint32_t edges[] = { 0,	 254,	255,   256,
-					  65534, 65535, 65536, MAX_VALUE };
+	static const uint32_t edges[] = { 0, 125, 126, 127, 254, 255, 256, 32765, 32766, 32767, 65534, 65535, 65536, INT32_MAX - 2, INT32_MAX - 1, INT32_MAX, MAX_VALUE };
 	struct model model;
 
 	seed_random(_i);
@@ -78,7 +78,7 @@ START_TEST(tight_geometry_takes_every_step)
 	struct model model;
 
 	seed_random(_i);
-	start(&model, _i, tight_geometry(engine), PREFIXES);
+	start(&model, _i, tight_opts(_i).geometry, PREFIXES);
 	model_churn(&model, 3 * (size_t)UPDATES, 65, 1000);
 	check_every_step(model.fib, engine);
 	model_free(&model);
@@ -114,7 +114,7 @@ START_TEST(extreme_parameters)
 }
 END_TEST
 
-/* The widest direct table, through every leaf width, hinted and not. */
+/* The widest direct table, or the direct keys, through every leaf width. */
 START_TEST(large_table)
 {
 	static const uint32_t limits[] = { 3,	  127,	     1000,
@@ -197,7 +197,7 @@ START_TEST(passing_lengths_force_few_resetups)
 	struct model model;
 
 	seed_random(_i);
-	lone_start(&model, variant_family(_i), variant_opts(_i).engine, NULL);
+	start(&model, _i, NULL, 1);
 	lone_set(&model, 0, ROUTES, true);
 	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
 	for (int round = 0; round < ROUNDS; round++) {
@@ -228,7 +228,7 @@ START_TEST(a_new_length_takes_few_resetups)
 	struct model model;
 
 	seed_random(_i);
-	lone_start(&model, variant_family(_i), variant_opts(_i).engine, NULL);
+	start(&model, _i, NULL, 1);
 	lone_set(&model, 0, ROUTES, true);
 	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
 	hashfib_stats_clear(model.fib);

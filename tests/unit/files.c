@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "hashed/layout.h"
+#include "records/layout.h"
 #include "share/format.h"
 #include "site.h"
 
@@ -51,7 +52,7 @@ static bool can_test(bool condition, const char *needs)
 }
 
 #define IN_REGION(member)                                                      \
-	(sizeof(struct envelope) + offsetof(struct layout, member))
+	(sizeof(struct envelope) + offsetof(struct record_table, member))
 #define NOTICES offsetof(struct head, notices)
 
 static const struct damage {
@@ -77,9 +78,9 @@ static const struct damage {
 	  "damaged" },
 	{ "region-*", FLIP, offsetof(struct envelope, layout_version), -EPROTO,
 	  "layout version" },
-	{ "region-*", FLIP, IN_REGION(shape), -EBADMSG, "descriptor" },
-	{ "region-*", FLIP, IN_REGION(nodes_at), -EBADMSG, "descriptor" },
-	{ "region-*", CUT, IN_REGION(nodes_at), -EBADMSG, "cut off" },
+	{ "region-*", FLIP, IN_REGION(geometry), -EBADMSG, "descriptor" },
+	{ "region-*", FLIP, IN_REGION(geometry.buckets_at), -EBADMSG, "descriptor" },
+	{ "region-*", CUT, IN_REGION(geometry.buckets_at), -EBADMSG, "cut off" },
 	{ "sets-*", CUT, ROUTES *SET_UNIT, -EBADMSG, "cut off" },
 };
 
@@ -127,7 +128,7 @@ START_TEST(a_reader_keeps_its_table_if_the_next_is_damaged)
 	start();
 	reader = site_reader(HASHFIB_IPV4);
 	ck_assert_int_eq(hashfib_resetup(site.fib), 0);
-	flip(site_file("region-*"), IN_REGION(shape));
+	flip(site_file("region-*"), IN_REGION(geometry));
 	site_set_route(1, ROUTES, 0);
 	site_set_route(2, 1, 0);
 	ck_assert_int_eq(resolve_route(reader, 0), 0);
@@ -200,14 +201,22 @@ START_TEST(a_damaged_body_cannot_crash_a_reader)
 	struct hashfib_next_hop hop = { 0 };
 	struct hashfib_reader *reader;
 	uint32_t right[ADDRESSES];
+	/* The last round has direct keys. */
+	int variant = _i % (NODE_VARIANT + 2);
+	struct hashfib_opts opts = variant_opts(variant);
+	/* What a setup fixes is checked when the file is opened, and spared. */
+	size_t fixed_from = variant < NODE_VARIANT ? offsetof(struct record_table, geometry)
+						   : offsetof(struct layout, shape);
+	size_t fixed_to = variant < NODE_VARIANT ? sizeof(struct record_table)
+						 : sizeof(struct layout);
 	struct model model;
 
 	seed_random(_i);
-	model_init(&model, variant_family(_i), NULL, ADDRESSES);
+	model_init(&model, variant_family(_i), &opts, ADDRESSES);
 	ck_assert_int_eq(site_open_publisher(), 0);
 	site.publication = site_publish(variant_family(_i), NULL, MAIN_TABLE);
 	ck_assert_int_eq(publication_attach(site.publication, model.fib), 0);
-	if (_i == 2)
+	if (_i != variant)
 		model_add_fillers(&model, ADDRESSES);
 	for (size_t i = 0; i < model.count; i++) {
 		expect(!publication_define(site.publication, i, &hop, 1) &&
@@ -223,10 +232,8 @@ START_TEST(a_damaged_body_cannot_crash_a_reader)
 	for (uint32_t i = SCRIBBLES; i; i--) {
 		const char *region = site_file("region-*");
 
-		scribble(region, IN_REGION(header), IN_REGION(shape), i);
-		scribble(region,
-			 sizeof(struct envelope) + sizeof(struct layout),
-			 SIZE_MAX, i);
+		scribble(region, IN_REGION(header), sizeof(struct envelope) + fixed_from, i);
+		scribble(region, sizeof(struct envelope) + fixed_to, SIZE_MAX, i);
 		scribble(site_file("sets-*"), sizeof(struct sets_header),
 			 SIZE_MAX, i);
 		ck_assert_uint_gt(look_everywhere(reader, addresses, right), 0);
@@ -474,7 +481,7 @@ Suite *make_suite(void)
 	tcase_add_test(tcase, a_damaged_notice_is_refused);
 	tcase_add_test(tcase, a_reader_keeps_its_table_if_the_next_is_damaged);
 	tcase_add_test(tcase, a_successor_of_another_version_is_explained);
-	tcase_add_loop_test(tcase, a_damaged_body_cannot_crash_a_reader, 0, 3);
+	tcase_add_loop_test(tcase, a_damaged_body_cannot_crash_a_reader, 0, NODE_VARIANT + 3);
 	tcase = add_site_case(suite, "room");
 	tcase_add_loop_test(
 		tcase, a_limit_on_file_size_only_withdraws_the_table, 0, 2);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Corners of the hashed front end that random routes do not reach. */
+/* Corners of the node layout that random routes do not reach. */
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -30,7 +30,7 @@ static uint64_t host_tag(const struct layout *layout, uint32_t address)
 
 START_TEST(long_keys_with_one_tag_stay_apart)
 {
-	struct hashfib_opts opts = variant_opts(0);
+	struct hashfib_opts opts = variant_opts(NODE_VARIANT);
 	const uint32_t first = 1;
 	uint32_t second = first;
 	struct model model;
@@ -68,7 +68,7 @@ static void lone_key(uint32_t number, uint8_t *bytes)
 START_TEST(nodes_beyond_the_smallest_unit)
 {
 	const uint32_t routes = 8000 * BATCH;
-	struct hashfib_opts opts = variant_opts(0);
+	struct hashfib_opts opts = variant_opts(NODE_VARIANT);
 	uint8_t addresses[BATCH][ADDRESS_BYTES];
 	uint32_t values[BATCH];
 	struct model model;
@@ -116,9 +116,7 @@ static void make_stale(struct layout *layout, const struct hashed *h)
 /* The region's copy ends at a page that cannot be read. */
 START_TEST(a_stale_read_stays_in_the_region)
 {
-	struct hashfib_opts opts = variant_opts(0);
-	/* The third round is IPv4 again, in a table with kernels of its own. */
-	bool hinted = _i == 2;
+	struct hashfib_opts opts = variant_opts(NODE_VARIANT);
 	size_t page = sysconf(_SC_PAGESIZE);
 	uint8_t addresses[BATCH * ADDRESS_BYTES];
 	uint32_t values[BATCH];
@@ -128,9 +126,7 @@ START_TEST(a_stale_read_stays_in_the_region)
 	char *copy;
 	char *map;
 
-	model_init(&model, variant_family(_i % 2), &opts, 2);
-	if (hinted)
-		model_add_fillers(&model, 1 << 20);
+	model_init(&model, variant_family(_i), &opts, 2);
 	model.prefixes[0].length = model.width == 32 ? 24 : 48;
 	model.prefixes[1].length = model.width;
 	for (size_t i = 0; i < model.count; i++) {
@@ -141,7 +137,6 @@ START_TEST(a_stale_read_stays_in_the_region)
 		ck_assert_int_eq(model_set(&model, i, 1 << 20), 0);
 	}
 	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
-	ck_assert_int_eq(hashed_of(&model)->layout->hint != 0, hinted);
 	size = model.fib->published->size;
 	mapped = ROUND_UP(size, page);
 	map = mmap(NULL, mapped + page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS,
@@ -154,9 +149,9 @@ START_TEST(a_stale_read_stays_in_the_region)
 	for (size_t k = 0; hashfib_kernel_at(k); k++) {
 		hashfib_reader_set_kernel(model.reader, hashfib_kernel_at(k));
 		model.reader->bulk((struct region_header *)copy, addresses,
-				   BATCH, values, &model.reader->habit);
+				   BATCH, values);
 		/* All ones: it read the spare room after the nodes. */
-		ck_assert_uint_eq(values[0], (UINT32_MAX >> hinted) - 1);
+		ck_assert_uint_eq(values[0], UINT32_MAX - 1);
 	}
 	munmap(map, mapped + page);
 	model_free(&model);
@@ -170,6 +165,6 @@ Suite *make_suite(void)
 
 	tcase_add_test(tcase, long_keys_with_one_tag_stay_apart);
 	tcase_add_test(tcase, nodes_beyond_the_smallest_unit);
-	tcase_add_loop_test(tcase, a_stale_read_stays_in_the_region, 0, 3);
+	tcase_add_loop_test(tcase, a_stale_read_stays_in_the_region, 0, 2);
 	return suite;
 }

@@ -51,7 +51,7 @@ START_TEST(a_failed_update_changes_nothing)
 
 	seed_random(_i);
 	opts = budget_opts(_i, &budget);
-	opts.geometry = tight_geometry(opts.engine);
+	opts.geometry = tight_opts(_i).geometry;
 	model_init(&model, variant_family(_i), &opts, 300);
 	for (uint32_t i = 1; i <= 2000; i++) {
 		size_t index = random_below(model.count);
@@ -111,35 +111,46 @@ START_TEST(a_starved_table_stays_right)
 END_TEST
 
 /* Inserts route `number`, which has a key of its own. */
-static int insert_lone(struct hashfib *fib, uint32_t number)
+static int insert_lone(struct hashfib *fib, uint32_t number, uint32_t value)
 {
 	uint8_t prefix[ADDRESS_BYTES] = { 0x20, number >> 16, number >> 8,
 					  number };
 
-	return hashfib_insert(fib, prefix, 48, 1, NULL);
+	return hashfib_insert(fib, prefix, 48, value, NULL);
 }
 
+/*
+ * Fills a table until a re-setup is due that the cap does not allow.  Whatever
+ * the reason for an update's refusal, it must not try a whole re-setup.
+ */
 START_TEST(at_the_cap_refusals_are_cheap)
 {
+	enum {
+		TRIES = 400
+	};
 	struct budget budget;
-	struct hashfib_opts opts = budget_opts(0, &budget);
+	struct hashfib_opts opts = budget_opts(_i * NODE_VARIANT, &budget);
 	struct hashfib *fib;
 	uint32_t routes = 0;
-	long first;
 
 	ck_assert_int_eq(hashfib_new(&fib, HASHFIB_IPV6, &opts), 0);
-	budget.cap = 1500000;
-	do
-		budget.calls = 0;
-	while (insert_lone(fib, ++routes) == HASHFIB_ADDED);
-	first = budget.calls;
+	while (routes < 20000)
+		ck_assert_int_eq(insert_lone(fib, ++routes, 1), HASHFIB_ADDED);
+	ck_assert_int_eq(hashfib_resetup(fib), 0);
+	/* Room for more routes in the store, but not for a second region. */
+	budget.cap = budget.bytes + (ptrdiff_t)figure(fib, "", "lookupBytes") * 3 / 4;
+	hashfib_stats_clear(fib);
+	while (insert_lone(fib, ++routes, 1) == HASHFIB_ADDED)
+		continue;
+	ck_assert_int_lt(budget.bytes + 1000, budget.cap);
+	ck_assert_uint_eq(hashfib_resetup_count(fib), 0);
 	budget.calls = 0;
-	ck_assert_int_eq(insert_lone(fib, routes), -ENOMEM);
-	/* The route's cell comes and goes, and the cap is asked once. */
-	ck_assert_int_le(budget.calls, 3);
-	ck_assert_int_gt(first, 3);
+	for (int i = 0; i < TRIES; i++)
+		ck_assert_int_eq(insert_lone(fib, routes, i % 2 ? 1 : 1 << 20), -ENOMEM);
+	/* The route's cell comes and goes, and the cap is asked twice. */
+	ck_assert_int_le(budget.calls, 5L * TRIES);
 	budget.cap = 0;
-	ck_assert_int_eq(insert_lone(fib, routes), HASHFIB_ADDED);
+	ck_assert_int_eq(insert_lone(fib, routes, 1), HASHFIB_ADDED);
 	hashfib_free(fib);
 }
 END_TEST
@@ -227,6 +238,6 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, a_failed_start_leaves_nothing, 0, count);
 	tcase_add_loop_test(tcase, ten_routes_take_under_64_kb, 0, count);
 	tcase_add_loop_test(tcase, an_emptied_table_shrinks, 0, count);
-	tcase_add_test(tcase, at_the_cap_refusals_are_cheap);
+	tcase_add_loop_test(tcase, at_the_cap_refusals_are_cheap, 0, 2);
 	return suite;
 }

@@ -62,8 +62,8 @@ static struct round {
 	uint64_t cycle; /* the rounds until one repeats */
 } this_round;
 
-/* Both processes draw the same. */
-static void draw_round(uint64_t number)
+/* Both processes draw the same; the writer has a publication for each family. */
+static void draw_round(uint64_t number, struct publication **publications)
 {
 	int variants[variant_count()];
 	int count = shareable_variants(variants);
@@ -73,12 +73,16 @@ static void draw_round(uint64_t number)
 	variant = variants[number % count];
 	seed_random(number);
 	this_round =
-		(struct round){ variant_opts(variant), variant_family(variant),
+		(struct round){ tight_opts(variant), variant_family(variant),
 				number / count % 2, count };
-	this_round.opts.geometry = tight_geometry(this_round.opts.engine);
 	model_init(&model, this_round.family, &this_round.opts,
 		   HISTORY_PREFIXES);
-	if (this_round.in_steps)
+	if (publications)
+		ck_assert_int_eq(publication_attach(publications[variant % 2], model.fib), 0);
+	/* A table with direct keys is large enough to take steps by itself. */
+	if (this_round.in_steps && variant == 0)
+		model_add_fillers(&model, 100);
+	else if (this_round.in_steps)
 		take_small_steps(model.fib);
 	history_draw(&model);
 }
@@ -92,7 +96,7 @@ static void watch_rounds(void)
 	for (uint64_t number = 0;; number++) {
 		struct watcher watcher = { &common->race, .random = number };
 
-		draw_round(number);
+		draw_round(number, NULL);
 		while (shared_load(&common->begun) == number)
 			usleep(1);
 		if (common->over)
@@ -142,9 +146,8 @@ static void write_round(void (*apply)(uint32_t number))
 	struct publication *publication;
 	uint64_t calls_seen = 0;
 
-	draw_round(common->begun);
+	draw_round(common->begun, rounds.publications);
 	publication = rounds.publications[this_round.family == HASHFIB_IPV6];
-	ck_assert_int_eq(publication_attach(publication, model.fib), 0);
 	publication_set_state(publication, HASHFIB_LIVE_CURRENT, NULL);
 	*race = (struct race){ 0 };
 	shared_store(&common->begun, common->begun + 1);
@@ -178,7 +181,7 @@ START_TEST(every_answer_was_right_during_its_call)
 			check_every_step(model.fib, this_round.opts.engine);
 		ck_assert_uint_eq(figure(model.fib, "layout", "leafBits"), 32);
 		model_free(&model);
-	} while (common->begun < this_round.cycle + 2 ||
+	} while (common->begun < this_round.cycle + NODE_VARIANT + 2 ||
 		 common->checked < lookups);
 	end_rounds();
 	printf("%" PRIu64 " lookups checked, %" PRIu64

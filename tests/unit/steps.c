@@ -16,27 +16,29 @@ struct seen {
 	size_t keyless;
 };
 
-static const struct layout *layout_of(const struct model *model)
+/* Whether a key without a place has its routes in the node layout's stash. */
+static bool has_keyless(const struct model *model)
 {
-	return ((const struct hashed *)model->fib->state)->layout;
+	return model->fib->env.engine->ops->steps->stash &&
+	       ((const struct hashed *)model->fib->state)->layout->keyless;
 }
 
 static void update(struct model *model, size_t index, uint32_t value,
 		   struct seen *seen)
 {
 	uint64_t resetups = hashfib_resetup_count(model->fib);
-	const struct layout *layout;
+	bool stashed;
 
 	expect(!model_set(model, index, value), "an update failed");
-	layout = layout_of(model);
+	stashed = figure(model->fib, "layout", "stashed");
 	seen->under_way += model->fib->aside.why != NULL;
-	seen->keyless += layout->keyless;
-	seen->wide += layout->stashed && !layout->keyless;
+	seen->keyless += has_keyless(model);
+	seen->wide += stashed && !has_keyless(model);
 	/* A change that a new state has missed may be anywhere. */
 	if (hashfib_resetup_count(model->fib) != resetups)
 		model_check(model, 0, model->count);
 	else
-		model_check(model, index, layout->stashed ? 20 : 2);
+		model_check(model, index, stashed ? 20 : 2);
 }
 
 /* Values rise through every width, and the table swells and ebbs. */
@@ -80,20 +82,20 @@ START_TEST(updates_go_on_between_steps)
 	struct seen seen;
 
 	seed_random(_i);
-	opts = variant_opts(_i);
-	opts.geometry = tight_geometry(opts.engine);
+	opts = tight_opts(_i);
 	model_init(&model, variant_family(_i), &opts, PREFIXES / 2);
 	take_small_steps(model.fib);
 	seen = churn(&model);
 	ck_assert_uint_gt(seen.under_way, UPDATES / 100);
-	ck_assert_uint_gt(seen.keyless, 0);
-	ck_assert_uint_gt(seen.wide, 0);
+	/* A small table of records needs no stash. */
+	ck_assert_int_eq(seen.keyless > 0, _i >= NODE_VARIANT);
+	ck_assert_int_eq(seen.wide > 0, _i >= NODE_VARIANT);
 	finish(&model);
 	model_free(&model);
 }
 END_TEST
 
-/* In IPv4 the keys repeat a direct table that is changing. */
+/* In IPv4 the direct keys repeat the routes above them, which are changing. */
 START_TEST(in_a_large_table)
 {
 	struct hashfib_opts opts;
@@ -116,7 +118,8 @@ START_TEST(in_a_large_table)
 				       : HASHFIB_NO_ROUTE,
 		       &seen);
 	}
-	ck_assert_uint_gt(seen.wide, 0);
+	/* Each hashed record has leaves as wide as it needs. */
+	ck_assert_int_eq(seen.wide > 0, _i != 1);
 	ck_assert_uint_gt(figure(model.fib, "resetups", "manual"), 5);
 	finish(&model);
 	model_check_fillers(&model, 100);
@@ -124,10 +127,10 @@ START_TEST(in_a_large_table)
 }
 END_TEST
 
-/* Each of its changes rewrites all the fillers' keys, in either state. */
+/* Each of its changes repaints 512 direct keys, in either state. */
 START_TEST(a_flapping_short_prefix_is_caught_up_with_by_degrees)
 {
-	const uint8_t half[ADDRESS_BYTES] = { 0 };
+	const uint8_t above[ADDRESS_BYTES] = { 0x21 };
 	struct hashfib_opts opts = variant_opts(0);
 	struct model model;
 	struct aside *aside;
@@ -143,7 +146,7 @@ START_TEST(a_flapping_short_prefix_is_caught_up_with_by_degrees)
 		size_t listed = aside->change_count + 1;
 
 		expect(i < UPDATES, "the re-setup does not end");
-		expect(hashfib_insert(model.fib, half, 1, i % 2, NULL) >= 0,
+		expect(hashfib_insert(model.fib, above, 9, i % 2, NULL) >= 0,
 		       "an update failed");
 		expect(listed - aside->change_count <= 2,
 		       "one update caught up with %zu",
@@ -299,12 +302,11 @@ Suite *make_suite(void)
 		tcase_add_loop_test(
 			tcase, a_failure_is_told_and_changes_nothing, i, i + 1);
 	}
-	tcase_add_loop_test(tcase, in_a_large_table, 0, 2);
+	tcase_add_loop_test(tcase, in_a_large_table, 0, NODE_VARIANT + 2);
 	tcase_add_test(tcase,
 		       a_flapping_short_prefix_is_caught_up_with_by_degrees);
-	tcase_add_loop_test(tcase, a_full_stash_makes_the_update_wait, 0, 2);
-	tcase_add_loop_test(tcase, a_table_whose_resetup_failed_still_shrinks,
-			    0, 2);
+	tcase_add_loop_test(tcase, a_full_stash_makes_the_update_wait, NODE_VARIANT, NODE_VARIANT + 2);
+	tcase_add_loop_test(tcase, a_table_whose_resetup_failed_still_shrinks, NODE_VARIANT, NODE_VARIANT + 2);
 	tcase_add_test(tcase, a_step_merges_one_huge_page);
 	return suite;
 }

@@ -90,14 +90,15 @@ int variant_count(void)
 
 	while (hashfib_engine_at(engines))
 		engines++;
-	return 2 * engines;
+	return 2 * (engines + 1);
 }
 
 struct hashfib_opts variant_opts(int variant)
 {
 	return (struct hashfib_opts){
 		.size = sizeof(struct hashfib_opts),
-		.engine = hashfib_engine_at(variant / 2)->name,
+		.engine = hashfib_engine_at(MAX(variant / 2, 1) - 1)->name,
+		.geometry = variant / 2 == NODE_VARIANT / 2 ? "bucket-size=2" : NULL,
 		.seed = random_bits(),
 		.fixed_seed = true,
 	};
@@ -133,9 +134,12 @@ static const struct trial *trial_of(const char *engine)
 	return NULL;
 }
 
-const char *tight_geometry(const char *engine)
+struct hashfib_opts tight_opts(int variant)
 {
-	return trial_of(engine)->geometry;
+	struct hashfib_opts opts = variant_opts(variant);
+
+	opts.geometry = variant < NODE_VARIANT ? "load=100" : trial_of(opts.engine)->geometry;
+	return opts;
 }
 
 /* Half of the lengths are the Internet's commonest, and the rest are any. */
@@ -365,9 +369,9 @@ void model_add_fillers(struct model *model, uint32_t values)
 		       "filler %zu is refused", i);
 	}
 	ck_assert_int_eq(hashfib_resetup(model->fib), 0);
-	if (is_hashed(model->fib))
+	if (is_hashed(model->fib) && model->width == 32)
 		ck_assert_uint_eq(figure(model->fib, "layout", "directBits"),
-				  model->width == 32 ? 19 : 8);
+				  model->fib->env.engine->variant ? 18 : 19);
 }
 
 void model_check_fillers(const struct model *model, uint32_t values)

@@ -53,12 +53,16 @@ struct model {
 	bool may_refuse;
 };
 
-/* For loops over every engine and both families. */
+/*
+ * For loops over every engine and both families.  The default engine comes
+ * twice: in the record layout, and from NODE_VARIANT on in the node layout.
+ */
+#define NODE_VARIANT 2
 int variant_count(void);
 struct hashfib_opts variant_opts(int variant);
 enum hashfib_family variant_family(int variant);
-/* A geometry so tight that updates take every step. */
-const char *tight_geometry(const char *engine);
+/* With a geometry so tight that updates take every step. */
+struct hashfib_opts tight_opts(int variant);
 
 void model_init(struct model *model, enum hashfib_family family,
 		const struct hashfib_opts *opts, size_t count);

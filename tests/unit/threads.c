@@ -75,8 +75,7 @@ START_TEST(through_every_update_step)
 	struct hashfib_opts opts;
 
 	seed_random(_i);
-	opts = variant_opts(_i);
-	opts.geometry = tight_geometry(opts.engine);
+	opts = tight_opts(_i);
 	model_init(&model, variant_family(_i), &opts, HISTORY_PREFIXES);
 	run_race();
 	check_every_step(model.fib, opts.engine);
@@ -92,30 +91,26 @@ START_TEST(through_resetups_in_steps)
 	struct hashfib_opts opts;
 
 	seed_random(_i);
-	opts = variant_opts(_i);
-	opts.geometry = tight_geometry(opts.engine);
+	opts = tight_opts(_i);
 	model_init(&model, variant_family(_i), &opts, HISTORY_PREFIXES);
 	take_small_steps(model.fib);
 	run_race();
-	ck_assert(history_has_stashed());
+	ck_assert_int_eq(history_has_stashed(), _i >= NODE_VARIANT);
 	model_free(&model);
 }
 END_TEST
 
-/* Here a short route's update reaches into the keys beneath it. */
+/* Here an update changes many direct keys, and wide values take escapes. */
 START_TEST(in_a_large_ipv4_table)
 {
 	struct hashfib_opts opts;
 
 	seed_random(0);
-	opts = variant_opts(0);
+	opts = tight_opts(0);
 	model_init(&model, HASHFIB_IPV4, &opts, HISTORY_PREFIXES);
 	model_add_fillers(&model, 100);
-	/* Flapping a /1 rewrites half the table, which leaves few races. */
-	for (size_t i = model.count; i--;)
-		if (model.prefixes[i].length && model.prefixes[i].length < 12)
-			model.prefixes[i] = model.prefixes[--model.count];
 	run_race();
+	ck_assert(history_has_stashed());
 	model_free(&model);
 }
 END_TEST
@@ -129,6 +124,6 @@ Suite *make_suite(void)
 			    variant_count());
 	tcase_add_test(tcase, in_a_large_ipv4_table);
 	tcase = add_case(suite, "steps");
-	tcase_add_loop_test(tcase, through_resetups_in_steps, 0, 2);
+	tcase_add_loop_test(tcase, through_resetups_in_steps, 0, NODE_VARIANT + 2);
 	return suite;
 }
