@@ -6,6 +6,13 @@
 #include "alloc.h"
 
 #define HUGE_PAGE ((size_t)2 << 20)
+/*
+ * A block of this size is mapped by itself.  malloc() might clear or copy it in
+ * one go, which would hold an update up for milliseconds.
+ */
+#define MAPPED_FROM ((size_t)1 << 20)
+/* What the kernel takes back in about a millisecond. */
+#define RELEASE_STEP ((size_t)4 << 20)
 /* From Linux 6.1; an older one refuses it. */
 #ifndef MADV_COLLAPSE
 #define MADV_COLLAPSE 25
@@ -36,6 +43,78 @@ bool memory_allows(struct memory *memory, size_t size)
 	return true;
 }
 
+/* The start of a freed mapping, which goes back to the kernel from its end. */
+struct freed_block {
+	struct freed_block *next;
+	size_t size;
+};
+
+static void unmap(struct memory *memory, void *block, size_t size)
+{
+	struct freed_block *freed = block;
+
+	if (!memory->gradual || size <= RELEASE_STEP) {
+		munmap(block, size);
+		return;
+	}
+	*freed = (struct freed_block){ memory->freed, size };
+	memory->freed = freed;
+}
+
+bool memory_release_some(struct memory *memory)
+{
+	struct freed_block *freed = memory->freed;
+	size_t size;
+	size_t kept;
+
+	if (!freed)
+		return false;
+	size = freed->size;
+	kept = (size - 1) / RELEASE_STEP * RELEASE_STEP;
+	if (kept)
+		freed->size = kept;
+	else
+		memory->freed = freed->next;
+	munmap((char *)freed + kept, size - kept);
+	return true;
+}
+
+static void *get_block(size_t size)
+{
+	void *block;
+
+	if (size < MAPPED_FROM)
+		return calloc(1, size);
+	block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	return block == MAP_FAILED ? NULL : block;
+}
+
+static void put_block(struct memory *memory, void *block, size_t size)
+{
+	if (size < MAPPED_FROM)
+		free(block);
+	else
+		unmap(memory, block, size);
+}
+
+static void *resize_block(struct memory *memory, void *block, size_t old_size, size_t new_size)
+{
+	void *moved;
+
+	if (MAX(old_size, new_size) < MAPPED_FROM)
+		return realloc(block, new_size);
+	if (MIN(old_size, new_size) >= MAPPED_FROM) {
+		moved = mremap(block, old_size, new_size, MREMAP_MAYMOVE);
+		return moved == MAP_FAILED ? NULL : moved;
+	}
+	moved = get_block(new_size);
+	if (moved && block) {
+		memcpy(moved, block, MIN(old_size, new_size));
+		put_block(memory, block, old_size);
+	}
+	return moved;
+}
+
 void *memory_get(struct memory *memory, size_t size)
 {
 	void *block;
@@ -43,7 +122,7 @@ void *memory_get(struct memory *memory, size_t size)
 	size = MAX(size, 1);
 	if (!memory_charge(memory, size))
 		return NULL;
-	block = calloc(1, size);
+	block = get_block(size);
 	if (!block)
 		memory_refund(memory, size);
 	return block;
@@ -56,7 +135,7 @@ void *memory_resize(struct memory *memory, void *block, size_t old_size,
 
 	if (grows && !memory_charge(memory, new_size - old_size))
 		return NULL;
-	block = realloc(block, new_size);
+	block = resize_block(memory, block, old_size, new_size);
 	if (grows && !block)
 		memory_refund(memory, new_size - old_size);
 	if (new_size < old_size && block)
@@ -68,7 +147,7 @@ void memory_put(struct memory *memory, void *block, size_t size)
 {
 	if (!block)
 		return;
-	free(block);
+	put_block(memory, block, size);
 	memory_refund(memory, MAX(size, 1));
 }
 
@@ -137,7 +216,7 @@ void memory_put_aligned(struct memory *memory, void *block, size_t size)
 		return;
 	size = aligned_size(size);
 	if (size >= HUGE_PAGE)
-		munmap(block, size);
+		unmap(memory, block, size);
 	else
 		free(block);
 	memory_refund(memory, size);

@@ -11,6 +11,9 @@ struct memory {
 	size_t refused;
 	/* While set, large blocks get small pages. */
 	bool small_pages;
+	/* If set, large freed blocks wait for memory_release_some(). */
+	bool gradual;
+	struct freed_block *freed;
 	bool (*account)(void *arg, ptrdiff_t bytes);
 	void *arg;
 	/* Where regions go, unless NULL (region.h). */
@@ -32,7 +35,10 @@ void *memory_resize(struct memory *memory, void *block, size_t old_size,
 /* `block` may be NULL. */
 void memory_put(struct memory *memory, void *block, size_t size);
 
-/* The same, aligned to a cache line, and on huge pages where that helps. */
+/* Gives the kernel a part of what has been freed; false if there was none. */
+bool memory_release_some(struct memory *memory);
+
+/* As memory_get(), but aligned to a cache line, and on huge pages where that helps. */
 void *memory_get_aligned(struct memory *memory, size_t size);
 /* Lets the kernel move such a block to huge pages; returns how many it has. */
 size_t memory_allow_huge_pages(void *block, size_t size);

@@ -109,6 +109,8 @@ static int set_up_now(struct hashfib *fib, const struct resetup *why)
 	error = fib->env.engine->ops->setup(&fib->env, fib->state, why, &state);
 	if (!error)
 		take_over(fib, state, why, monotonic_ns() - started);
+	while (memory_release_some(&fib->env.memory))
+		continue;
 	return error;
 }
 
@@ -351,6 +353,8 @@ int hashfib_resetup_step(struct hashfib *fib)
 	struct region *region = fib->published;
 	int error;
 
+	if (memory_release_some(&fib->env.memory))
+		return 1;
 	if (aside->why) {
 		take_step(fib, LONG_STEP);
 	} else {
@@ -364,5 +368,5 @@ int hashfib_resetup_step(struct hashfib *fib)
 	aside->error = 0;
 	if (aside->why)
 		return 1;
-	return error ? error : fib->published->unmerged > 0;
+	return error ? error : fib->published->unmerged || fib->env.memory.freed;
 }

@@ -52,6 +52,7 @@ int hashfib_new(struct hashfib **fib, enum hashfib_family family,
 	if ((family != HASHFIB_IPV4 && family != HASHFIB_IPV6) ||
 	    options_read(opts, &copy, &env, NULL, 0))
 		return -EINVAL;
+	env.memory.gradual = true;
 	env.memory.account = copy.account;
 	env.memory.arg = copy.account_arg;
 	table = memory_get_aligned(&env.memory, sizeof(*table));
@@ -83,6 +84,8 @@ void hashfib_free(struct hashfib *fib)
 		fib->env.engine->ops->destroy(fib->state);
 	readers_destroy(fib);
 	store_destroy(&fib->env.store);
+	while (memory_release_some(&fib->env.memory))
+		continue;
 	memory = fib->env.memory;
 	memory_put_aligned(&memory, fib, sizeof(*fib));
 }
@@ -170,6 +173,7 @@ static int update(struct hashfib *fib, const void *prefix, unsigned int length,
 		return -EINVAL;
 	if (fib->retired && ++fib->updates % RECLAIM_INTERVAL == 0)
 		readers_reclaim(fib);
+	memory_release_some(&fib->env.memory);
 	fib->refusal.patience -= fib->refusal.patience > 0;
 	error = apply(fib, &route, &old);
 	if (old_out)
