@@ -1,0 +1,424 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The one-address lookup of the record layout, in the kernel.  Each test loads
+ * a program of lookup.bpf.c, builds a table with the library, copies its region
+ * into the program's map, and compares the program's answers with the
+ * reference.  No program is ever attached to an interface.
+ */
+#include <bpf/bpf.h>
+#include <bpf/libbpf.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "handle.h"
+#include "query.h"
+#include "records/records.h"
+#include "tests/unit/support.h"
+
+/* The exit status on a machine that cannot run the suite, as in Automake. */
+#define EXIT_SKIPPED 77
+/* The verifier's log levels: every instruction, and only the totals. */
+#define LOG_INSTRUCTIONS 1
+#define LOG_TOTALS 4
+#define LOG_BYTES (64 * 1024)
+
+#define PREFIXES 1500
+#define RANDOM_PROBES 500
+/* So many values fit into the narrowest leaves. */
+#define FEW_VALUES 100
+/* The /24s that make a table large.  They lie in 32.0.0.0/8. */
+#define PADDING_ROUTES (2 * DIRECT_FROM_ROUTES)
+#define PADDING_BYTE 32
+#define WIDE_ROUTES 8
+
+static struct model model;
+static struct bpf_object *object;
+static int program_fd;
+static void *mapped;
+static char verifier_log[LOG_BYTES];
+/* What the addresses looked up so far have met on their way. */
+static struct {
+	size_t misses;
+	size_t marks;
+	size_t escapes;
+	size_t by_length[LENGTHS];
+} seen;
+
+static const struct record_table *table(void)
+{
+	return (const struct record_table *)model.fib->published->header;
+}
+
+/* Loads one program of the object, and leaves the verifier's log. */
+static int load_program(const char *name, unsigned int log_level)
+{
+	struct bpf_program *program;
+	struct bpf_program *other;
+	int error;
+
+	object = bpf_object__open_file(BPF_OBJECT, NULL);
+	expect(object, "%s: %s", BPF_OBJECT, strerror(errno));
+	program = bpf_object__find_program_by_name(object, name);
+	expect(program, "the object has no program %s", name);
+	for (other = bpf_object__next_program(object, NULL); other;
+	     other = bpf_object__next_program(object, other))
+		bpf_program__set_autoload(other, other == program);
+	bpf_program__set_log_buf(program, verifier_log, sizeof(verifier_log));
+	bpf_program__set_log_level(program, log_level);
+	error = bpf_object__load(object);
+	program_fd = bpf_program__fd(program);
+	return error;
+}
+
+/* Loads the family's program, maps its array, and makes an empty table. */
+static void start(enum hashfib_family family, size_t prefixes)
+{
+	const char *name =
+		family == HASHFIB_IPV4 ? "lookup_ipv4" : "lookup_ipv6";
+	struct hashfib_opts opts = variant_opts(0);
+	int error = load_program(name, LOG_TOTALS);
+
+	if (error) {
+		bpf_object__close(object);
+		load_program(name, LOG_INSTRUCTIONS);
+		fputs(verifier_log, stderr);
+		ck_abort_msg("the kernel rejects %s: %s", name,
+			     strerror(-error));
+	}
+	fprintf(stderr, "%s: %s", name, verifier_log);
+	mapped =
+		mmap(NULL, MAX_REGION_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED,
+		     bpf_object__find_map_fd_by_name(object, "region"), 0);
+	expect(mapped != MAP_FAILED, "mmap: %s", strerror(errno));
+	model_init(&model, family, &opts, prefixes);
+	memset(&seen, 0, sizeof(seen));
+}
+
+static void finish(void)
+{
+	model_free(&model);
+	munmap(mapped, MAX_REGION_BYTES);
+	bpf_object__close(object);
+}
+
+static void copy_region(void)
+{
+	const struct region *region = model.fib->published;
+
+	ck_assert_uint_le(region->size, MAX_REGION_BYTES);
+	memcpy(mapped, region->header, region->size);
+}
+
+static struct query ask_program(const uint8_t *address)
+{
+	struct query query = { 0 };
+	struct bpf_test_run_opts run = {
+		.sz = sizeof(run),
+		.data_in = &query,
+		.data_size_in = sizeof(query),
+		.data_out = &query,
+		.data_size_out = sizeof(query),
+	};
+
+	memcpy(query.address, address, model.width / 8);
+	expect(!bpf_prog_test_run_opts(program_fd, &run),
+	       "the program does not run: %s", strerror(errno));
+	expect(run.retval == VERDICT_ANSWERED, "the verdict is %u", run.retval);
+	expect(query.counter == table()->header.counter,
+	       "the program has read another counter");
+	return query;
+}
+
+/* Notes whether the address has a direct leaf with a mark, or an escape. */
+static void note_direct_leaf(const uint8_t *address)
+{
+	unsigned int leaf_log = table()->geometry.leaf_log;
+	uint32_t fetches = 0;
+	uint64_t leaf;
+
+	if (!leaf_log)
+		return;
+	leaf = any_direct_leaf(table(), leaf_log, ipv4_load(address), &fetches);
+	if (leaf == escape_leaf(leaf_log))
+		seen.escapes++;
+	else if (leaf & top_bit(leaf_log))
+		seen.marks++;
+}
+
+/* The value must be `right`, and take as many fetches as in native code. */
+static void check_answer(const uint8_t *address, uint32_t right)
+{
+	struct query query = ask_program(address);
+	uint32_t fetches = 0;
+
+	expect(query.value == right, "%s gives %u, not %u",
+	       address_text(address, model.width), query.value, right);
+	record_lookup(table(),
+		      model.width == IPV4_BITS ? &family_ipv4 : &family_ipv6,
+		      address_load(address, model.width), &fetches);
+	expect(query.fetches == fetches, "%s takes %u fetches, not %u",
+	       address_text(address, model.width), query.fetches, fetches);
+	note_direct_leaf(address);
+}
+
+static void check_address(const uint8_t *address)
+{
+	long best;
+
+	/* The reference knows nothing of the padding. */
+	if (table()->geometry.leaf_log && address[0] == PADDING_BYTE)
+		return;
+	best = model_match(&model, address);
+	check_answer(address, best < 0 ? HASHFIB_NO_ROUTE : model.values[best]);
+	if (best < 0)
+		seen.misses++;
+	else
+		seen.by_length[model.prefixes[best].length]++;
+}
+
+/* Checks both ends of a prefix, and of the prefix beside it. */
+static void check_prefix(struct prefix prefix)
+{
+	unsigned int last = prefix.length ? prefix.length - 1 : 0;
+
+	for (int side = 0; side < 2; side++) {
+		fill_from(prefix.bytes, prefix.length, model.width, false);
+		check_address(prefix.bytes);
+		fill_from(prefix.bytes, prefix.length, model.width, true);
+		check_address(prefix.bytes);
+		prefix.bytes[last / 8] ^= 0x80 >> last % 8;
+	}
+}
+
+static void random_address(uint8_t *address)
+{
+	for (size_t i = 0; i < ADDRESS_BYTES; i++)
+		address[i] = random_bits();
+}
+
+/* Copies the table as it is now, and checks every prefix, present or not. */
+static void check_table(void)
+{
+	uint8_t address[ADDRESS_BYTES];
+
+	copy_region();
+	for (size_t i = 0; i < model.count; i++)
+		check_prefix(model.prefixes[i]);
+	for (size_t i = 0; i < RANDOM_PROBES; i++) {
+		random_address(address);
+		check_address(address);
+	}
+}
+
+static void set_route(size_t index, uint32_t value)
+{
+	expect(!model_set(&model, index, value), "an update is refused");
+}
+
+/* Gives every prefix a value below `values`. */
+static void set_routes(uint32_t values)
+{
+	for (size_t i = 0; i < model.count; i++)
+		set_route(i, random_below(values));
+}
+
+/* Withdraws a third of the routes, and all that the short table holds. */
+static void withdraw_some(void)
+{
+	for (size_t i = 0; i < model.count; i++)
+		if (model.prefixes[i].length <= SHORT_BITS || !random_below(3))
+			set_route(i, HASHFIB_NO_ROUTE);
+}
+
+/* These limits give hashed leaves of 8, 16 and 32 bits. */
+static const uint32_t hashed_values[] = { FEW_VALUES, 60000, HASHFIB_NO_ROUTE };
+
+START_TEST(test_small_ipv4)
+{
+	seed_random(_i);
+	start(HASHFIB_IPV4, PREFIXES);
+	set_routes(hashed_values[_i]);
+	ck_assert_uint_eq(table()->geometry.leaf_log, 0);
+	check_table();
+	withdraw_some();
+	check_table();
+	ck_assert_uint_gt(seen.misses, 0);
+	finish();
+}
+END_TEST
+
+static struct prefix padding_prefix(uint32_t number)
+{
+	return (struct prefix){ { PADDING_BYTE, number >> 8, number },
+				DIRECT_LEAF_LENGTH };
+}
+
+/* Runs of three routes have the same value, which counts down from the top. */
+static uint32_t padding_value(uint32_t number, uint32_t values)
+{
+	return values - 1 - number / 3 % FEW_VALUES;
+}
+
+/* Makes an empty table large, and drops the model's prefixes in the way. */
+static void add_padding(uint32_t values)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < model.count; i++)
+		if (model.prefixes[i].bytes[0] != PADDING_BYTE)
+			model.prefixes[kept++] = model.prefixes[i];
+	model.count = kept;
+	for (uint32_t i = 0; i < PADDING_ROUTES; i++) {
+		struct prefix prefix = padding_prefix(i);
+
+		expect(hashfib_insert(model.fib, prefix.bytes, prefix.length,
+				      padding_value(i, values),
+				      NULL) == HASHFIB_ADDED,
+		       "padding route %u is refused", i);
+	}
+}
+
+static void check_padding(uint32_t values)
+{
+	for (size_t i = 0; i < RANDOM_PROBES; i++) {
+		uint32_t number = random_below(PADDING_ROUTES);
+
+		check_answer(padding_prefix(number).bytes,
+			     padding_value(number, values));
+	}
+}
+
+/* Gives a few direct routes the least values that their leaves cannot hold. */
+static void set_wide_values(uint32_t first_wide)
+{
+	uint32_t count = 0;
+
+	for (size_t i = 0; i < model.count && count < WIDE_ROUTES; i++)
+		if (model.prefixes[i].length > SHORT_BITS &&
+		    model.prefixes[i].length <= DIRECT_LEAF_LENGTH)
+			set_route(i, first_wide + count++);
+}
+
+/* The loop's index is the logarithm of the direct leaves' width. */
+START_TEST(test_large_ipv4)
+{
+	unsigned int leaf_log = _i;
+	uint32_t values = MIN(first_wide_value(leaf_log), HASHFIB_NO_ROUTE);
+
+	seed_random(leaf_log);
+	start(HASHFIB_IPV4, PREFIXES);
+	add_padding(values);
+	set_routes(values);
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	ck_assert_uint_eq(table()->geometry.leaf_log, leaf_log);
+	check_table();
+	check_padding(values);
+	ck_assert_uint_gt(seen.marks, 0);
+	ck_assert_uint_gt(seen.by_length[IPV4_BITS], 0);
+
+	withdraw_some();
+	/* No value is too wide for leaves of 64 bits. */
+	if (leaf_log < SLOT_LOG)
+		set_wide_values(values);
+	ck_assert_uint_eq(table()->geometry.leaf_log, leaf_log);
+	check_table();
+	ck_assert_int_eq(seen.escapes > 0, leaf_log < SLOT_LOG);
+	ck_assert_uint_gt(seen.misses, 0);
+	finish();
+}
+END_TEST
+
+/* Makes the model a chain: one prefix of each length, all of one address. */
+static void make_chain(void)
+{
+	struct prefix prefix;
+
+	random_address(prefix.bytes);
+	for (unsigned int length = LENGTHS; length--;) {
+		prefix.length = length;
+		fill_from(prefix.bytes, length, IPV6_BITS, false);
+		model.prefixes[length] = prefix;
+	}
+}
+
+START_TEST(test_ipv6_every_length)
+{
+	seed_random(0);
+	start(HASHFIB_IPV6, LENGTHS);
+	make_chain();
+	for (unsigned int length = 0; length < LENGTHS; length++)
+		set_route(length, HASHFIB_NO_ROUTE - 1 - length);
+	check_table();
+	for (unsigned int length = 0; length < LENGTHS; length++)
+		expect(seen.by_length[length], "no /%u has matched", length);
+	finish();
+}
+END_TEST
+
+START_TEST(test_ipv6)
+{
+	seed_random(_i);
+	start(HASHFIB_IPV6, PREFIXES);
+	set_routes(hashed_values[_i]);
+	check_table();
+	withdraw_some();
+	check_table();
+	ck_assert_uint_gt(seen.misses, 0);
+	finish();
+}
+END_TEST
+
+static void skip_if_refused(int fd, const char *what)
+{
+	if (fd < 0) {
+		printf("SKIPPED the kernel refuses %s: %s\n", what,
+		       strerror(errno));
+		exit(EXIT_SKIPPED);
+	}
+	close(fd);
+}
+
+/*
+ * Ends the run where even the simplest program or map is refused.  After this,
+ * a refusal is the lookup's fault, and fails its test.
+ */
+static void need_bpf(void)
+{
+	const struct bpf_insn pass[] = {
+		{ .code = BPF_ALU64 | BPF_MOV | BPF_K, .imm = XDP_PASS },
+		{ .code = BPF_JMP | BPF_EXIT },
+	};
+	const struct bpf_map_create_opts mappable = {
+		.sz = sizeof(mappable),
+		.map_flags = BPF_F_MMAPABLE,
+	};
+
+	skip_if_refused(bpf_prog_load(BPF_PROG_TYPE_XDP, NULL, "GPL", pass,
+				      ARRAY_SIZE(pass), NULL),
+			"even an empty XDP program");
+	skip_if_refused(bpf_map_create(BPF_MAP_TYPE_ARRAY, NULL,
+				       sizeof(uint32_t), SLOT_BYTES, 1,
+				       &mappable),
+			"a mappable BPF array");
+}
+
+Suite *make_suite(void)
+{
+	Suite *suite;
+	TCase *tcase;
+
+	need_bpf();
+	suite = suite_create("bpf");
+	tcase = add_case(suite, "ipv4");
+	tcase_add_loop_test(tcase, test_small_ipv4, 0,
+			    ARRAY_SIZE(hashed_values));
+	tcase_add_loop_test(tcase, test_large_ipv4, BYTE_LOG, SLOT_LOG + 1);
+	tcase = add_case(suite, "ipv6");
+	tcase_add_test(tcase, test_ipv6_every_length);
+	tcase_add_loop_test(tcase, test_ipv6, 0, ARRAY_SIZE(hashed_values));
+	return suite;
+}
