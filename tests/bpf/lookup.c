@@ -297,6 +297,8 @@ static void set_wide_values(uint32_t first_wide)
 {
 	uint32_t count = 0;
 
+	/* The re-setup that widens the leaves must not end meanwhile. */
+	take_small_steps(model.fib);
 	for (size_t i = 0; i < model.count && count < WIDE_ROUTES; i++)
 		if (model.prefixes[i].length > SHORT_BITS &&
 		    model.prefixes[i].length <= DIRECT_LEAF_LENGTH)
