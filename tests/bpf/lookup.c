@@ -24,7 +24,8 @@
 /* The verifier's log levels: every instruction, and only the totals. */
 #define LOG_INSTRUCTIONS 1
 #define LOG_TOTALS 4
-#define LOG_BYTES (64 * 1024)
+/* Before Linux 6.4, a log that is too long loses its end, with the reason. */
+#define LOG_BYTES (4U << 20)
 
 #define PREFIXES 1500
 #define RANDOM_PROBES 500
