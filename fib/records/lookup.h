@@ -251,6 +251,20 @@ hot_inline uint32_t short_levels(const struct record_table *table,
 	return family_short_levels(family, shared_load(&table->levels));
 }
 
+/* The number of the lowest bit that is set; `word` is not 0. */
+hot_inline int lowest_set_bit(uint32_t word)
+{
+#ifdef __bpf__
+	/* Clang 14 cannot count zeros for BPF; the asm hides the idiom. */
+	uint32_t below = ~word & (word - 1);
+
+	__asm__("" : "+r"(below));
+	return __builtin_popcount(below);
+#else
+	return __builtin_ctz(word);
+#endif
+}
+
 /* Paths rise as they shorten.  From this one on, no level has any keys. */
 hot_inline int64_t end_of_paths(const struct record_table *table,
 				const struct family *family)
@@ -258,7 +272,7 @@ hot_inline int64_t end_of_paths(const struct record_table *table,
 	uint32_t levels = short_levels(table, family) |
 			  family_level_bit(family, family->gate);
 
-	return -(INT64_C(1) << (__builtin_ctz(levels) + 1) * family->stride);
+	return -(INT64_C(1) << (lowest_set_bit(levels) + 1) * family->stride);
 }
 
 /* Where an answer was found; the leaf is 0 if the short table has it. */
