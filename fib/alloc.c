@@ -85,7 +85,8 @@ static void *get_block(size_t size)
 
 	if (size < MAPPED_FROM)
 		return calloc(1, size);
-	block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	block = mmap(NULL, size, PROT_READ | PROT_WRITE,
+		     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	return block == MAP_FAILED ? NULL : block;
 }
 
@@ -97,7 +98,8 @@ static void put_block(struct memory *memory, void *block, size_t size)
 		unmap(memory, block, size);
 }
 
-static void *resize_block(struct memory *memory, void *block, size_t old_size, size_t new_size)
+static void *resize_block(struct memory *memory, void *block, size_t old_size,
+			  size_t new_size)
 {
 	void *moved;
 

@@ -38,7 +38,8 @@ void memory_put(struct memory *memory, void *block, size_t size);
 /* Gives the kernel a part of what has been freed; false if there was none. */
 bool memory_release_some(struct memory *memory);
 
-/* As memory_get(), but aligned to a cache line, and on huge pages where that helps. */
+/* As memory_get(), but aligned to a cache line, and on huge pages where that
+ * helps. */
 void *memory_get_aligned(struct memory *memory, size_t size);
 /* Lets the kernel move such a block to huge pages; returns how many it has. */
 size_t memory_allow_huge_pages(void *block, size_t size);

@@ -9,7 +9,8 @@
  * address with its old value or its new one.  A reader that finds the counter
  * unchanged after a batch therefore overlapped at most one update, and has
  * right answers; otherwise it repeats the batch.  What it read meanwhile may
- * be nonsense, but must never lead it out of the region.
+ * be nonsense, but must never lead it out of the region.  The counter also
+ * advances once the region has been replaced.
  */
 #ifndef HASHFIB_REGION_H
 #define HASHFIB_REGION_H

@@ -368,5 +368,6 @@ int hashfib_resetup_step(struct hashfib *fib)
 	aside->error = 0;
 	if (aside->why)
 		return 1;
-	return error ? error : fib->published->unmerged || fib->env.memory.freed;
+	return error ? error
+		     : fib->published->unmerged || fib->env.memory.freed;
 }

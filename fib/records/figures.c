@@ -107,8 +107,9 @@ void records_stats(const struct engine_state *state,
 }
 
 /* The hashed HIT's entries and buckets are numbered after the direct ones. */
-static void explain_hashed(const struct records *records, struct address address,
-			   int64_t tag, struct hashfib_report *report)
+static void explain_hashed(const struct records *records,
+			   struct address address, int64_t tag,
+			   struct hashfib_report *report)
 {
 	const struct bucket_plan *direct = &records->buckets[DIRECT].plan;
 	const struct record_geometry *geometry = &records->table->geometry;
@@ -121,7 +122,8 @@ static void explain_hashed(const struct records *records, struct address address
 		level -= family->stride;
 		key = hashed_key_of(geometry, family, address, level);
 	} while (key.tag != tag);
-	function = hashed_entry(records->table, geometry, key) >> BUCKET_SLOTS_LOG;
+	function =
+		hashed_entry(records->table, geometry, key) >> BUCKET_SLOTS_LOG;
 	report_number(report, FIGURE_WAY_LEVEL, level);
 	report_number(report, FIGURE_WAY_HIT_ENTRY, direct->groups + key.group);
 	report_number(report, FIGURE_WAY_FUNCTION, function);

@@ -193,7 +193,9 @@ own_registers void settle_marked(struct burst *burst, size_t number,
 	bool unused = false;
 
 	if (leaf == escape_leaf(leaf_log))
-		leaf = probe_short_keys(table, &family_ipv4, address, &unused, &burst->fetches).leaf;
+		leaf = probe_short_keys(table, &family_ipv4, address, &unused,
+					&burst->fetches)
+			       .leaf;
 	else
 		leaf &= ~top_bit(leaf_log);
 	burst->values[number] =

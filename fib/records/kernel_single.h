@@ -44,13 +44,17 @@ hot_inline uint32_t single_hashed(struct hashfib_reader *reader,
 	const struct record_table *table = (const void *)reader->header;
 	uint32_t fetches = 0;
 	bool marked = false;
-	uint32_t leaf = probe_short_keys(table, family, address_load(bytes, family->width),
-					 &marked, &fetches).leaf;
+	uint32_t leaf = probe_short_keys(table, family,
+					 address_load(bytes, family->width),
+					 &marked, &fetches)
+				.leaf;
 
 	if (unlikely(marked))
 		return reader_lookup(reader, bytes);
 	return reader_confirm(reader, &table->header, bytes,
-			      likely(leaf) ? leaf - 1 : short_value(table, bytes[0]), fetches);
+			      likely(leaf) ? leaf - 1
+					   : short_value(table, bytes[0]),
+			      fetches);
 }
 
 static uint32_t single_ipv4(struct hashfib_reader *reader, const void *address)

@@ -283,29 +283,32 @@ struct record_match {
 };
 
 /* Probes the short levels, longest first, until one has a route. */
-hot_inline struct record_match probe_short_keys(const struct record_table *table,
-						const struct family *family,
-						struct address address,
-						bool *marked, uint32_t *fetches)
+hot_inline struct record_match
+probe_short_keys(const struct record_table *table, const struct family *family,
+		 struct address address, bool *marked, uint32_t *fetches)
 {
 	const struct record_geometry *geometry = &table->geometry;
 	int64_t path = first_path(table, geometry, family, address);
 
 	for (unsigned int i = 0; i < family->gate / family->stride; i++) {
-		struct hashed_key key = key_of_tag(geometry, path >> family->stride);
-		size_t record = hashed_record(geometry, key, hashed_entry(table, geometry, key));
+		struct hashed_key key =
+			key_of_tag(geometry, path >> family->stride);
+		size_t record = hashed_record(
+			geometry, key, hashed_entry(table, geometry, key));
 		uint64_t head = table_load(table, record, SLOT_LOG);
 
 		(*fetches)++;
 		if (likely(head_tag(head) == key.tag)) {
 			struct hashed_leaf found = hashed_record_leaf(
-				table, rows_offset(table, record, head, family->gate), head,
-				path_leaf(family, path));
+				table,
+				rows_offset(table, record, head, family->gate),
+				head, path_leaf(family, path));
 
 			if (row_has_mark(found.row, path_leaf(family, path)))
 				*marked = true;
 			if (likely(found.leaf))
-				return (struct record_match){ found.leaf, key.tag };
+				return (struct record_match){ found.leaf,
+							      key.tag };
 		}
 		path = key.tag;
 		if (path >= end_of_paths(table, family))
@@ -326,7 +329,8 @@ hot_inline uint32_t long_leaf(const struct record_table *table,
 	if (is_ipv4(family) == (key_slots(level) != 0))
 		__builtin_unreachable();
 	head = hashed_head(table, record, tag, address, level);
-	return hashed_record_leaf(table, rows_offset(table, record, head, level), head,
+	return hashed_record_leaf(table,
+				  rows_offset(table, record, head, level), head,
 				  address_bits(address, level, family->stride))
 		       .leaf &
 	       head_mask(head);
@@ -335,7 +339,8 @@ hot_inline uint32_t long_leaf(const struct record_table *table,
 /* Probes the long levels of a marked address in the same way. */
 hot_inline struct record_match probe_long_keys(const struct record_table *table,
 					       const struct family *family,
-					       struct address address, uint32_t *fetches)
+					       struct address address,
+					       uint32_t *fetches)
 {
 	const struct record_geometry *geometry = &table->geometry;
 	uint32_t levels = marked_levels(table, family, address);
@@ -349,7 +354,8 @@ hot_inline struct record_match probe_long_keys(const struct record_table *table,
 		if (!(levels & family_level_bit(family, level)))
 			continue;
 		key = hashed_key_of(geometry, family, address, level);
-		record = hashed_record(geometry, key, hashed_entry(table, geometry, key));
+		record = hashed_record(geometry, key,
+				       hashed_entry(table, geometry, key));
 		leaf = long_leaf(table, family, record, address, level);
 		(*fetches)++;
 		if (leaf)
@@ -392,7 +398,8 @@ hot_inline struct record_match record_match(const struct record_table *table,
 		use_levels = leaf == escape_leaf(leaf_log);
 	}
 	if (use_levels)
-		match = probe_short_keys(table, family, address, &marked, fetches);
+		match = probe_short_keys(table, family, address, &marked,
+					 fetches);
 	if (likely(!marked))
 		return match;
 	longer = probe_long_keys(table, family, address, fetches);

@@ -277,6 +277,7 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, lookups_are_counted_by_every_kernel, 0,
 			    variant_count());
 	tcase_add_loop_test(tcase, updates_and_resetups_are_counted, 0, 2);
-	tcase_add_loop_test(tcase, histograms_follow_updates, 0, NODE_VARIANT + 2);
+	tcase_add_loop_test(tcase, histograms_follow_updates, 0,
+			    NODE_VARIANT + 2);
 	return suite;
 }

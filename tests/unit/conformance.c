@@ -56,7 +56,11 @@ END_TEST
 
 START_TEST(values_at_the_edges_of_each_width)
 {
-	static const uint32_t edges[] = { 0, 125, 126, 127, 254, 255, 256, 32765, 32766, 32767, 65534, 65535, 65536, INT32_MAX - 2, INT32_MAX - 1, INT32_MAX, MAX_VALUE };
+	static const uint32_t edges[] = {
+		0,     125,	      126,	     127,	254,	  255,
+		256,   32765,	      32766,	     32767,	65534,	  65535,
+		65536, INT32_MAX - 2, INT32_MAX - 1, INT32_MAX, MAX_VALUE
+	};
 	struct model model;
 
 	seed_random(_i);

@@ -79,8 +79,10 @@ static const struct damage {
 	{ "region-*", FLIP, offsetof(struct envelope, layout_version), -EPROTO,
 	  "layout version" },
 	{ "region-*", FLIP, IN_REGION(geometry), -EBADMSG, "descriptor" },
-	{ "region-*", FLIP, IN_REGION(geometry.buckets_at), -EBADMSG, "descriptor" },
-	{ "region-*", CUT, IN_REGION(geometry.buckets_at), -EBADMSG, "cut off" },
+	{ "region-*", FLIP, IN_REGION(geometry.buckets_at), -EBADMSG,
+	  "descriptor" },
+	{ "region-*", CUT, IN_REGION(geometry.buckets_at), -EBADMSG,
+	  "cut off" },
 	{ "sets-*", CUT, ROUTES *SET_UNIT, -EBADMSG, "cut off" },
 };
 
@@ -205,8 +207,9 @@ START_TEST(a_damaged_body_cannot_crash_a_reader)
 	int variant = _i % (NODE_VARIANT + 2);
 	struct hashfib_opts opts = variant_opts(variant);
 	/* What a setup fixes is checked when the file is opened, and spared. */
-	size_t fixed_from = variant < NODE_VARIANT ? offsetof(struct record_table, geometry)
-						   : offsetof(struct layout, shape);
+	size_t fixed_from = variant < NODE_VARIANT
+				    ? offsetof(struct record_table, geometry)
+				    : offsetof(struct layout, shape);
 	size_t fixed_to = variant < NODE_VARIANT ? sizeof(struct record_table)
 						 : sizeof(struct layout);
 	struct model model;
@@ -232,8 +235,10 @@ START_TEST(a_damaged_body_cannot_crash_a_reader)
 	for (uint32_t i = SCRIBBLES; i; i--) {
 		const char *region = site_file("region-*");
 
-		scribble(region, IN_REGION(header), sizeof(struct envelope) + fixed_from, i);
-		scribble(region, sizeof(struct envelope) + fixed_to, SIZE_MAX, i);
+		scribble(region, IN_REGION(header),
+			 sizeof(struct envelope) + fixed_from, i);
+		scribble(region, sizeof(struct envelope) + fixed_to, SIZE_MAX,
+			 i);
 		scribble(site_file("sets-*"), sizeof(struct sets_header),
 			 SIZE_MAX, i);
 		ck_assert_uint_gt(look_everywhere(reader, addresses, right), 0);
@@ -481,7 +486,8 @@ Suite *make_suite(void)
 	tcase_add_test(tcase, a_damaged_notice_is_refused);
 	tcase_add_test(tcase, a_reader_keeps_its_table_if_the_next_is_damaged);
 	tcase_add_test(tcase, a_successor_of_another_version_is_explained);
-	tcase_add_loop_test(tcase, a_damaged_body_cannot_crash_a_reader, 0, NODE_VARIANT + 3);
+	tcase_add_loop_test(tcase, a_damaged_body_cannot_crash_a_reader, 0,
+			    NODE_VARIANT + 3);
 	tcase = add_site_case(suite, "room");
 	tcase_add_loop_test(
 		tcase, a_limit_on_file_size_only_withdraws_the_table, 0, 2);

@@ -138,7 +138,8 @@ START_TEST(at_the_cap_refusals_are_cheap)
 		ck_assert_int_eq(insert_lone(fib, ++routes, 1), HASHFIB_ADDED);
 	ck_assert_int_eq(hashfib_resetup(fib), 0);
 	/* Room for more routes in the store, but not for a second region. */
-	budget.cap = budget.bytes + (ptrdiff_t)figure(fib, "", "lookupBytes") * 3 / 4;
+	budget.cap = budget.bytes +
+		     (ptrdiff_t)figure(fib, "", "lookupBytes") * 3 / 4;
 	hashfib_stats_clear(fib);
 	while (insert_lone(fib, ++routes, 1) == HASHFIB_ADDED)
 		continue;
@@ -146,7 +147,8 @@ START_TEST(at_the_cap_refusals_are_cheap)
 	ck_assert_uint_eq(hashfib_resetup_count(fib), 0);
 	budget.calls = 0;
 	for (int i = 0; i < TRIES; i++)
-		ck_assert_int_eq(insert_lone(fib, routes, i % 2 ? 1 : 1 << 20), -ENOMEM);
+		ck_assert_int_eq(insert_lone(fib, routes, i % 2 ? 1 : 1 << 20),
+				 -ENOMEM);
 	/* The route's cell comes and goes, and the cap is asked twice. */
 	ck_assert_int_le(budget.calls, 5L * TRIES);
 	budget.cap = 0;

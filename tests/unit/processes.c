@@ -62,7 +62,8 @@ static struct round {
 	uint64_t cycle; /* the rounds until one repeats */
 } this_round;
 
-/* Both processes draw the same; the writer has a publication for each family. */
+/* Both processes draw the same; the writer has a publication for each family.
+ */
 static void draw_round(uint64_t number, struct publication **publications)
 {
 	int variants[variant_count()];
@@ -78,7 +79,9 @@ static void draw_round(uint64_t number, struct publication **publications)
 	model_init(&model, this_round.family, &this_round.opts,
 		   HISTORY_PREFIXES);
 	if (publications)
-		ck_assert_int_eq(publication_attach(publications[variant % 2], model.fib), 0);
+		ck_assert_int_eq(publication_attach(publications[variant % 2],
+						    model.fib),
+				 0);
 	/* A table with direct keys is large enough to take steps by itself. */
 	if (this_round.in_steps && variant == 0)
 		model_add_fillers(&model, 100);

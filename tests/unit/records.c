@@ -19,7 +19,8 @@ static const char *text_of(struct hashfib_report *report, const char *group,
 {
 	static char text[64];
 
-	strncpy(text, hashfib_report_find(report, group, name)->text, sizeof(text) - 1);
+	strncpy(text, hashfib_report_find(report, group, name)->text,
+		sizeof(text) - 1);
 	hashfib_report_free(report);
 	return text;
 }
@@ -33,9 +34,12 @@ START_TEST(a_parameter_of_the_paper_selects_its_geometry)
 	} cases[] = {
 		{ NULL, "load=80", 8 },
 		{ "load=50", "load=50", 8 },
-		{ "bucket-size=2", "bucket-size=2,load=80,hit-size=100,hit-bits=8", 2 },
-		{ "load=70,hit-size=50", "bucket-size=2,load=70,hit-size=50,hit-bits=8", 2 },
-		{ "hit-bits=4,load=70", "bucket-size=2,load=70,hit-size=100,hit-bits=4", 2 },
+		{ "bucket-size=2",
+		  "bucket-size=2,load=80,hit-size=100,hit-bits=8", 2 },
+		{ "load=70,hit-size=50",
+		  "bucket-size=2,load=70,hit-size=50,hit-bits=8", 2 },
+		{ "hit-bits=4,load=70",
+		  "bucket-size=2,load=70,hit-size=100,hit-bits=4", 2 },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
@@ -44,8 +48,10 @@ START_TEST(a_parameter_of_the_paper_selects_its_geometry)
 
 		lone_start(&model, HASHFIB_IPV4, NULL, cases[i].given);
 		ck_assert_int_eq(hashfib_stats(model.fib, &report), 0);
-		ck_assert_str_eq(text_of(report, "layout", "geometry"), cases[i].in_force);
-		ck_assert_uint_eq(figure(model.fib, "balance", "bucketSize"), cases[i].bucket_size);
+		ck_assert_str_eq(text_of(report, "layout", "geometry"),
+				 cases[i].in_force);
+		ck_assert_uint_eq(figure(model.fib, "balance", "bucketSize"),
+				  cases[i].bucket_size);
 		model_free(&model);
 	}
 }
@@ -65,13 +71,15 @@ static struct prefix crowded_prefix(const struct model *model)
 	if (!random_below(4))
 		prefix.length -= random_below(5);
 	if (!random_below(50))
-		prefix.length = shortest + random_below(model->width + 1 - shortest);
+		prefix.length =
+			shortest + random_below(model->width + 1 - shortest);
 	fill_from(prefix.bytes, prefix.length, model->width, false);
 	return prefix;
 }
 
 /* Compares every kernel with the route store, under `near` and elsewhere. */
-static void check_against_store(const struct model *model, const struct prefix *near)
+static void check_against_store(const struct model *model,
+				const struct prefix *near)
 {
 	uint8_t addresses[BATCH * ADDRESS_BYTES];
 	size_t size = model->width / 8;
@@ -89,24 +97,30 @@ static void check_against_store(const struct model *model, const struct prefix *
 		hashfib_lookup_bulk(model->reader, addresses, BATCH, values);
 		for (size_t i = 0; i < BATCH; i++) {
 			const uint8_t *address = addresses + i * size;
-			uint32_t right = hashfib_match(model->fib, address, NULL);
+			uint32_t right =
+				hashfib_match(model->fib, address, NULL);
 
-			expect(values[i] == right && hashfib_lookup(model->reader, address) == right,
-			       "%s gives %u, not %u", address_text(address, model->width),
-			       values[i], right);
+			expect(values[i] == right &&
+				       hashfib_lookup(model->reader, address) ==
+					       right,
+			       "%s gives %u, not %u",
+			       address_text(address, model->width), values[i],
+			       right);
 		}
 	}
 }
 
 /* Makes an update and returns its prefix; a quarter of them are withdrawals. */
-static struct prefix update_crowd(const struct model *model, uint32_t values, int *result)
+static struct prefix update_crowd(const struct model *model, uint32_t values,
+				  int *result)
 {
 	struct prefix prefix = crowded_prefix(model);
 
-	*result = random_below(4)
-			  ? hashfib_insert(model->fib, prefix.bytes, prefix.length,
-					   random_below(values), NULL)
-			  : hashfib_delete(model->fib, prefix.bytes, prefix.length, NULL);
+	*result = random_below(4) ? hashfib_insert(model->fib, prefix.bytes,
+						   prefix.length,
+						   random_below(values), NULL)
+				  : hashfib_delete(model->fib, prefix.bytes,
+						   prefix.length, NULL);
 	return prefix;
 }
 
@@ -115,14 +129,18 @@ static void check_slots(const struct buckets *buckets)
 {
 	uint32_t taken = 0;
 
-	for (uint32_t slot = 0; slot < plan_buckets(&buckets->plan) * BUCKET_SLOTS; slot++) {
-		const struct bucket *state = &buckets->states[slot / BUCKET_SLOTS];
+	for (uint32_t slot = 0;
+	     slot < plan_buckets(&buckets->plan) * BUCKET_SLOTS; slot++) {
+		const struct bucket *state =
+			&buckets->states[slot / BUCKET_SLOTS];
 		unsigned int bit = slot % BUCKET_SLOTS;
 
 		taken += state->taken >> bit & 1;
-		expect(!(state->pinned & state->taken), "a record stays pinned");
+		expect(!(state->pinned & state->taken),
+		       "a record stays pinned");
 		expect(buckets->plan.direct ||
-			       buckets->slots[slot] >> (SLOT_BITS - 1) == (state->heads >> bit & 1U),
+			       buckets->slots[slot] >> (SLOT_BITS - 1) ==
+				       (state->heads >> bit & 1U),
 		       "slot %u has the wrong top bit", slot);
 	}
 	ck_assert_uint_eq(taken, buckets->used);
@@ -142,14 +160,16 @@ START_TEST(long_records_push_others_aside)
 	for (uint32_t i = 0; i < 80000; i++) {
 		int result;
 		/* The widest values come late, so that some take escapes. */
-		struct prefix prefix = update_crowd(&model, limits[i < 60000 ? 0 : _i / 2], &result);
+		struct prefix prefix = update_crowd(
+			&model, limits[i < 60000 ? 0 : _i / 2], &result);
 
 		expect(result >= 0, "an update failed");
 		if (i % 64 == 0 || records_of(&model)->waiting)
 			check_against_store(&model, &prefix);
 	}
 	ck_assert_uint_eq(figure(model.fib, "layout", "leafBits"), 8 << _i / 2);
-	ck_assert_uint_eq(figure(model.fib, "layout", "directBits"), _i % 2 ? 8 : 18);
+	ck_assert_uint_eq(figure(model.fib, "layout", "directBits"),
+			  _i % 2 ? 8 : 18);
 	ck_assert_uint_gt(figure(model.fib, "steps", "otherGroupMoved"), 0);
 	for (enum key_kind kind = DIRECT; kind < KEY_KINDS; kind++)
 		check_slots(&records_of(&model)->buckets[kind]);
@@ -185,10 +205,12 @@ START_TEST(a_refused_update_changes_no_key)
 			ck_assert_int_eq(hashfib_resetup(model.fib), 0);
 		refusing = i >= 40000;
 		prefix = update_crowd(&model, refusing ? 140 : 4, &result);
-		expect(result >= 0 || (refusing && result == -ENOMEM), "an update gave %d", result);
+		expect(result >= 0 || (refusing && result == -ENOMEM),
+		       "an update gave %d", result);
 		refused += result < 0;
 		wide += result < 0 && prefix.length < model.width / 2;
-		if (refusing && (i % 64 == 0 || prefix.length < model.width / 2))
+		if (refusing &&
+		    (i % 64 == 0 || prefix.length < model.width / 2))
 			check_against_store(&model, &prefix);
 	}
 	ck_assert_uint_gt(refused, 1000);
@@ -205,7 +227,9 @@ static const char *source_of(const struct model *model, const uint8_t *address,
 	struct hashfib_report *way;
 
 	ck_assert_int_eq(hashfib_explain(model->fib, address, &way), 0);
-	ck_assert_uint_eq(hashfib_report_find(way, "way", "bucketFetches")->value, fetches);
+	ck_assert_uint_eq(
+		hashfib_report_find(way, "way", "bucketFetches")->value,
+		fetches);
 	return text_of(way, "way", "source");
 }
 
@@ -231,9 +255,11 @@ START_TEST(a_lookup_is_explained_as_it_goes)
 	for (size_t i = 0; i < ARRAY_SIZE(routes); i++) {
 		const struct prefix *prefix = &routes[i].prefix;
 
-		ck_assert_int_eq(hashfib_insert(model.fib, prefix->bytes, prefix->length, i, NULL),
+		ck_assert_int_eq(hashfib_insert(model.fib, prefix->bytes,
+						prefix->length, i, NULL),
 				 HASHFIB_ADDED);
-		ck_assert_str_eq(source_of(&model, address, routes[i].fetches), routes[i].source);
+		ck_assert_str_eq(source_of(&model, address, routes[i].fetches),
+				 routes[i].source);
 	}
 	model_free(&model);
 }
@@ -247,7 +273,8 @@ START_TEST(a_short_prefix_touches_no_key)
 	lone_start(&model, variant_family(_i), NULL, NULL);
 	model_add_fillers(&model, 100);
 	hashfib_stats_clear(model.fib);
-	ck_assert_int_eq(hashfib_insert(model.fib, half, 1, 1 << 30, NULL), HASHFIB_ADDED);
+	ck_assert_int_eq(hashfib_insert(model.fib, half, 1, 1 << 30, NULL),
+			 HASHFIB_ADDED);
 	ck_assert_uint_eq(figure(model.fib, "work", "bytesWritten"),
 			  SHORT_ENTRIES / 2 * sizeof(uint32_t));
 	ck_assert_uint_eq(hashfib_lookup(model.reader, half), 1 << 30);
@@ -266,7 +293,8 @@ static uint64_t resetups_for_hosts(bool consecutive)
 
 		if (!consecutive)
 			host[0] = random_bits();
-		expect(hashfib_insert(model.fib, host, 128, random_below(1000), NULL) == HASHFIB_ADDED,
+		expect(hashfib_insert(model.fib, host, 128, random_below(1000),
+				      NULL) == HASHFIB_ADDED,
 		       "host %u is refused", i);
 	}
 	resetups = hashfib_resetup_count(model.fib);
@@ -277,7 +305,8 @@ static uint64_t resetups_for_hosts(bool consecutive)
 START_TEST(consecutive_hosts_take_few_resetups)
 {
 	seed_random(0);
-	ck_assert_uint_le(resetups_for_hosts(true), 2 * resetups_for_hosts(false));
+	ck_assert_uint_le(resetups_for_hosts(true),
+			  2 * resetups_for_hosts(false));
 }
 END_TEST
 

@@ -305,8 +305,10 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, in_a_large_table, 0, NODE_VARIANT + 2);
 	tcase_add_test(tcase,
 		       a_flapping_short_prefix_is_caught_up_with_by_degrees);
-	tcase_add_loop_test(tcase, a_full_stash_makes_the_update_wait, NODE_VARIANT, NODE_VARIANT + 2);
-	tcase_add_loop_test(tcase, a_table_whose_resetup_failed_still_shrinks, NODE_VARIANT, NODE_VARIANT + 2);
+	tcase_add_loop_test(tcase, a_full_stash_makes_the_update_wait,
+			    NODE_VARIANT, NODE_VARIANT + 2);
+	tcase_add_loop_test(tcase, a_table_whose_resetup_failed_still_shrinks,
+			    NODE_VARIANT, NODE_VARIANT + 2);
 	tcase_add_test(tcase, a_step_merges_one_huge_page);
 	return suite;
 }

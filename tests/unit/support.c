@@ -98,7 +98,8 @@ struct hashfib_opts variant_opts(int variant)
 	return (struct hashfib_opts){
 		.size = sizeof(struct hashfib_opts),
 		.engine = hashfib_engine_at(MAX(variant / 2, 1) - 1)->name,
-		.geometry = variant / 2 == NODE_VARIANT / 2 ? "bucket-size=2" : NULL,
+		.geometry = variant / 2 == NODE_VARIANT / 2 ? "bucket-size=2"
+							    : NULL,
 		.seed = random_bits(),
 		.fixed_seed = true,
 	};
@@ -138,7 +139,9 @@ struct hashfib_opts tight_opts(int variant)
 {
 	struct hashfib_opts opts = variant_opts(variant);
 
-	opts.geometry = variant < NODE_VARIANT ? "load=100" : trial_of(opts.engine)->geometry;
+	opts.geometry = variant < NODE_VARIANT
+				? "load=100"
+				: trial_of(opts.engine)->geometry;
 	return opts;
 }
 

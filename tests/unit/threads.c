@@ -124,6 +124,7 @@ Suite *make_suite(void)
 			    variant_count());
 	tcase_add_test(tcase, in_a_large_ipv4_table);
 	tcase = add_case(suite, "steps");
-	tcase_add_loop_test(tcase, through_resetups_in_steps, 0, NODE_VARIANT + 2);
+	tcase_add_loop_test(tcase, through_resetups_in_steps, 0,
+			    NODE_VARIANT + 2);
 	return suite;
 }

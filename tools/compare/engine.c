@@ -232,6 +232,16 @@ static void take_figures(const struct hashfib *fib, bool updated,
 	hashfib_report_free(report);
 }
 
+static char *geometry_in_force(const struct hashfib *fib)
+{
+	struct hashfib_report *report = figures_take(fib);
+	char *geometry = xformat(
+		"%s", hashfib_report_find(report, "layout", "geometry")->text);
+
+	hashfib_report_free(report);
+	return geometry;
+}
+
 void engine_run(const struct entrant *entrant, const struct workload *load,
 		const struct traffic *traffic, uint64_t seed,
 		struct result *result)
@@ -240,17 +250,20 @@ void engine_run(const struct entrant *entrant, const struct workload *load,
 				     .engine = entrant->engine,
 				     .seed = seed,
 				     .fixed_seed = true };
+	/* Naming a preset too could select another layout than the default. */
+	char *geometry = entrant_geometry(entrant, false);
 	struct hashfib *fib;
 	int error;
 
-	result->geometry = entrant_geometry(entrant);
-	opts.geometry = result->geometry;
+	opts.geometry = geometry;
 	error = hashfib_new(
 		&fib, load->family == FAMILY_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6,
 		&opts);
 	if (error)
 		die("cannot make a table for %s: %s", entrant->label,
 		    hashfib_strerror(error));
+	free(geometry);
+	result->geometry = geometry_in_force(fib);
 	if (set_up(fib, load, result) && play(fib, load, result)) {
 		if (traffic->count)
 			look_up(fib, load->family, traffic, result);

@@ -56,17 +56,20 @@ uint32_t entrant_value(const struct entrant *entrant, const char *name)
 	return param ? param->preset : 0;
 }
 
-char *entrant_geometry(const struct entrant *entrant)
+char *entrant_geometry(const struct entrant *entrant, bool presets)
 {
 	const struct hashfib_param_info *param;
 	char *text = xalloc(1);
 
 	for (size_t i = 0; (param = entrant->param_at(entrant->engine, i));
 	     i++) {
-		char *longer = xformat("%s%s%s=%" PRIu32, text, i ? "," : "",
-				       param->name,
-				       entrant_value(entrant, param->name));
+		char *longer;
 
+		if (!presets && !find_setting(entrant, param->name))
+			continue;
+		longer = xformat("%s%s%s=%" PRIu32, text, *text ? "," : "",
+				 param->name,
+				 entrant_value(entrant, param->name));
 		free(text);
 		text = longer;
 	}

@@ -39,7 +39,10 @@ bool entrant_offer(struct entrant *entrant, struct span name,
 /* The value that was set, else the preset, else 0. */
 uint32_t entrant_value(const struct entrant *entrant, const char *name);
 
-/* Every parameter, as hashfib_opts.geometry takes them; to be freed. */
-char *entrant_geometry(const struct entrant *entrant);
+/*
+ * The parameters that were set, and with `presets` the others too, as
+ * hashfib_opts.geometry takes them; to be freed.
+ */
+char *entrant_geometry(const struct entrant *entrant, bool presets);
 
 #endif

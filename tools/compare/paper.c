@@ -194,7 +194,7 @@ void paper_run(const struct entrant *entrant, const struct paper_keys *keys,
 
 	opts.capacity = keys->peak;
 	opts.seed = seed;
-	result->geometry = entrant_geometry(&settled);
+	result->geometry = entrant_geometry(&settled, true);
 	error = set_up(&lab, &opts, keys, result);
 	if (!error && keys->count > keys->initial && !opts.bucket_size)
 		error = fix_size(&lab, &opts, keys, result);
