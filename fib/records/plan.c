@@ -13,6 +13,8 @@
 #define FILTER_BITS_PER_KEY 8
 #define MIN_FILTER_LOG 9
 
+/* Hashed keys grow by at most 1/this, since their HIT grows with them. */
+#define HASHED_SPARE 5
 #define MIN_SPARE_SLOTS 32
 /*
  * Each kind of key may grow by 1/this of what both take.  Otherwise a few long
@@ -82,12 +84,13 @@ static int plan_kind(const struct census *census, const struct engine_env *env,
 		     enum key_kind kind, const struct need *needs,
 		     struct bucket_plan *plan)
 {
+	unsigned int spare = kind == HASHED ? MAX(census->spare, HASHED_SPARE) : census->spare;
 	uint64_t least =
 		MIN_SPARE_SLOTS +
 		(needs[DIRECT].slots + needs[HASHED].slots) / SPARE_OF_TOTAL;
 	uint64_t limit = needs[kind].slots +
-			 MAX(needs[kind].slots / census->spare, least);
-	uint64_t keys = needs[kind].keys + MAX(needs[kind].keys / census->spare,
+			 MAX(needs[kind].slots / spare, least);
+	uint64_t keys = needs[kind].keys + MAX(needs[kind].keys / spare,
 					       least / MIN_RECORD_SLOTS);
 	uint64_t steps =
 		census->has_reserve * env->store.cells / CELLS_PER_STEP +

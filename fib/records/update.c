@@ -200,7 +200,8 @@ enum figure records_update(struct engine_state *state,
 	return step;
 }
 
-static void expect_record(const struct buckets *buckets, uint32_t slot)
+/* Inlined, since GCC drops the call of a function that only prefetches. */
+hot_inline void expect_record(const struct buckets *buckets, uint32_t slot)
 {
 	__builtin_prefetch(&buckets->slots[slot]);
 	__builtin_prefetch(&buckets->states[slot / BUCKET_SLOTS]);
