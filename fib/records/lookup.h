@@ -297,6 +297,8 @@ probe_short_keys(const struct record_table *table, const struct family *family,
 			geometry, key, hashed_entry(table, geometry, key));
 		uint64_t head = table_load(table, record, SLOT_LOG);
 
+		/* Much of the traffic goes to the few longer records. */
+		__builtin_prefetch((const char *)table + record + CACHE_LINE);
 		(*fetches)++;
 		if (likely(head_tag(head) == key.tag)) {
 			struct hashed_leaf found = hashed_record_leaf(
