@@ -154,7 +154,7 @@ void memory_put(struct memory *memory, void *block, size_t size)
 }
 
 /* A block that fills half a huge page is worth a whole one. */
-static size_t aligned_size(size_t size)
+size_t memory_aligned_size(size_t size)
 {
 	size = ROUND_UP(size, CACHE_LINE);
 	return size < HUGE_PAGE / 2 ? size : ROUND_UP(size, HUGE_PAGE);
@@ -182,7 +182,7 @@ void *memory_get_aligned(struct memory *memory, size_t size)
 {
 	void *block;
 
-	size = aligned_size(size);
+	size = memory_aligned_size(size);
 	if (!memory_charge(memory, size))
 		return NULL;
 	if (size >= HUGE_PAGE) {
@@ -200,7 +200,7 @@ void *memory_get_aligned(struct memory *memory, size_t size)
 
 size_t memory_allow_huge_pages(void *block, size_t size)
 {
-	size_t pages = aligned_size(size) / HUGE_PAGE;
+	size_t pages = memory_aligned_size(size) / HUGE_PAGE;
 
 	if (pages)
 		madvise(block, pages * HUGE_PAGE, MADV_HUGEPAGE);
@@ -216,7 +216,7 @@ void memory_put_aligned(struct memory *memory, void *block, size_t size)
 {
 	if (!block)
 		return;
-	size = aligned_size(size);
+	size = memory_aligned_size(size);
 	if (size >= HUGE_PAGE)
 		unmap(memory, block, size);
 	else

@@ -41,6 +41,8 @@ bool memory_release_some(struct memory *memory);
 /* As memory_get(), but aligned to a cache line, and on huge pages where that
  * helps. */
 void *memory_get_aligned(struct memory *memory, size_t size);
+/* What such a block is counted as. */
+size_t memory_aligned_size(size_t size);
 /* Lets the kernel move such a block to huge pages; returns how many it has. */
 size_t memory_allow_huge_pages(void *block, size_t size);
 /* Moves one of them now. */

@@ -71,8 +71,8 @@ struct engine_state {
 	struct region *region;
 	/*
 	 * For engines with `steps`.  `has_reserve`: it can take updates for as
-	 * long as a re-setup in steps takes.  `due`: the reserve is being used,
-	 * so that one should begin.  `pressed`: it should hurry.
+	 * long as a re-setup in steps takes.  `due`: the reason why one
+	 * should begin.  `pressed`: it should hurry.
 	 */
 	bool has_reserve;
 	bool pressed;

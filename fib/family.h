@@ -27,9 +27,8 @@ struct family {
 };
 
 /*
- * IPv4's /20s join the gate, so that one direct table of 19 bits and one
- * hashed level hold a whole Internet table.
- * A mark stands for one leaf in IPv4, and for two in IPv6.
+ * IPv4's /20s join the gate, so that every shorter prefix has at most 19 bits.
+ * The store has a mark for each leaf in IPv4, and for every two in IPv6.
  */
 static const struct family family_ipv4 = { IPV4_BITS, 4, 20, 20, 4 };
 static const struct family family_ipv6 = { IPV6_BITS, 8, 40, 41, 7 };

@@ -66,7 +66,12 @@ struct hashfib_param_info {
 	const char *summary;
 	uint32_t min;
 	uint32_t max;
-	uint32_t preset; /* the value in force unless one is given */
+	/*
+	 * The value in force unless one is given.  But ap-hash-e uses
+	 * bucket-size, hit-size and hit-bits only if one of the three is given,
+	 * which selects the paper's geometry in place of its own.
+	 */
+	uint32_t preset;
 };
 
 /* The engines in turn, the default one first; NULL past the last. */

@@ -8,6 +8,16 @@ static void place_at_home(struct memory *memory, struct region *region)
 		memory_refund(memory, region->size);
 }
 
+static bool has_home(const struct memory *memory)
+{
+	return memory->home && memory->home->place;
+}
+
+size_t region_charge(const struct memory *memory, size_t size)
+{
+	return has_home(memory) ? size : memory_aligned_size(size);
+}
+
 struct region *region_new(struct memory *memory, size_t size)
 {
 	struct region *region = memory_get(memory, sizeof(*region));
@@ -15,7 +25,7 @@ struct region *region_new(struct memory *memory, size_t size)
 	if (!region)
 		return NULL;
 	region->size = size;
-	if (memory->home && memory->home->place)
+	if (has_home(memory))
 		place_at_home(memory, region);
 	else
 		region->header = memory_get_aligned(memory, size);

@@ -42,6 +42,8 @@ struct region_home {
 	void (*publish)(struct region_home *home, struct region *region);
 };
 
+/* The memory that a region of this size is counted as. */
+size_t region_charge(const struct memory *memory, size_t size);
 /* Zeroed, or NULL. */
 struct region *region_new(struct memory *memory, size_t size);
 /*

@@ -53,31 +53,28 @@ void resetup_abandon(struct hashfib *fib)
 	fib->env.store.steady = false;
 }
 
-static void note_refusal(struct hashfib *fib, int error)
+static void give_up(struct hashfib *fib, const struct resetup *why, int error)
 {
 	struct memory *memory = &fib->env.memory;
 
+	resetup_abandon(fib);
+	fib->aside.error = error;
 	fib->refusal = (struct refusal){
+		.reason = why->reason,
 		.error = error,
 		.bytes = MAX(memory->refused, memory->bytes) - memory->bytes,
-		.patience = fib->env.store.routes / PATIENCE,
+		.patience = fib->env.store.routes / PATIENCE + 1,
 	};
 }
 
-static void give_up(struct hashfib *fib, int error)
-{
-	resetup_abandon(fib);
-	fib->aside.error = error;
-	note_refusal(fib, error);
-}
-
 /* Whether what made the last re-setup fail is still so. */
-static bool is_hopeless(struct hashfib *fib)
+static bool is_hopeless(struct hashfib *fib, const struct resetup *why)
 {
 	const struct refusal *last = &fib->refusal;
 
+	/* Memory is lacking whatever the reason; room only for some keys. */
 	if (last->error != -ENOMEM)
-		return last->error && last->patience;
+		return last->patience && last->reason == why->reason;
 	return last->bytes && !memory_allows(&fib->env.memory, last->bytes);
 }
 
@@ -133,7 +130,7 @@ static int begin_steps(struct hashfib *fib, const struct resetup *why)
 	fib->env.store.steady = true;
 	error = begin_build(fib);
 	if (error)
-		give_up(fib, error);
+		give_up(fib, why, error);
 	return error;
 }
 
@@ -146,7 +143,7 @@ static bool ensure_steps(struct hashfib *fib, const struct resetup *why)
 	const struct refusal *last = &fib->refusal;
 
 	if (!fib->aside.why && fib->state->has_reserve &&
-	    (!last->patience || (last->bytes && !is_hopeless(fib))))
+	    (!last->patience || (last->bytes && !is_hopeless(fib, why))))
 		begin_steps(fib, why);
 	return fib->aside.why;
 }
@@ -243,7 +240,7 @@ static void take_step(struct hashfib *fib, int64_t paces)
 	if (may_begin_again(aside, error))
 		error = begin_build(fib);
 	if (error && error != -EAGAIN)
-		give_up(fib, error);
+		give_up(fib, aside->why, error);
 }
 
 static void note_change(struct hashfib *fib, const struct route *route)
@@ -258,7 +255,7 @@ static void note_change(struct hashfib *fib, const struct route *route)
 				      room * sizeof(*changes));
 
 		if (!changes) {
-			give_up(fib, -ENOMEM);
+			give_up(fib, aside->why, -ENOMEM);
 			return;
 		}
 		aside->changes = changes;
@@ -288,19 +285,20 @@ int resetup_for(struct hashfib *fib, const struct route *route,
 	int error = fib->refusal.error;
 
 	/* Else each refused update would cost a pass over all the routes. */
-	if ((in_steps || fib->refusal.patience) && is_hopeless(fib)) {
+	if ((in_steps || fib->refusal.patience) && is_hopeless(fib, why)) {
 		if (!fib->state->due)
 			fib->state->due = why;
 		return error;
 	}
-	if (ensure_steps(fib, why) && stash(fib->state, route, why))
+	if (in_steps && fib->env.engine->ops->steps->stash &&
+	    ensure_steps(fib, why) && stash(fib->state, route, why))
 		return 0;
 	if (why->enlarge && route->value != HASHFIB_NO_ROUTE &&
 	    !set_up_now(fib, why))
 		return 0;
 	error = set_up_now(fib, &tight);
 	if (error)
-		give_up(fib, error);
+		give_up(fib, why, error);
 	return error;
 }
 

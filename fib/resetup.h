@@ -17,6 +17,7 @@
 
 /* The last re-setup that failed, unless one has succeeded since. */
 struct refusal {
+	const char *reason;
 	int error;
 	/* For -ENOMEM, what it would have needed at least; 0 if not known. */
 	size_t bytes;

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The region of the node layout, and how a lookup reads it.  A bucket has a
- *slot for each key, as in the papers, and the slot leads to a node with the
- *leaves.
+ * slot for each key, as in the papers, and the slot leads to a node with the
+ * key's leaves.
  *
  *	header | stash | long levels | index | buckets | nodes | direct table
  *

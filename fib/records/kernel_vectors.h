@@ -12,7 +12,7 @@
 #include "records/kernel_scalar.h"
 
 /* With fewer records than 1/this of the addresses, they are read one by one. */
-#define FEW_RECORDS 3
+#define FEW_RECORDS 2
 
 /* A word for each address of a burst. */
 union lanes {
@@ -56,6 +56,22 @@ hot_inline vec read_fields(const void *base, const union lanes *offsets,
 			   size_t v, unsigned int log)
 {
 	return read_lanes(base, &offsets->lanes[v * LANES], log);
+}
+
+/*
+ * Asks for the addresses that follow a burst in memory, which are as a rule the
+ * next burst.  A slow stage does that a vector at a time, since asking for all
+ * at once would hold up the lookup's own loads.
+ */
+hot_inline void ask_for_next(const struct burst *burst,
+			     const struct family *family, size_t count,
+			     size_t v)
+{
+	size_t width = family->width / 8;
+
+	for (size_t at = 0; at < LANES * width; at += CACHE_LINE)
+		__builtin_prefetch(burst->addresses +
+				   (count + v * LANES) * width + at);
 }
 
 /* Gives the addresses whose direct leaf is 0 their value of the short table. */
@@ -107,6 +123,7 @@ hot_inline uint64_t read_direct_hit(const struct burst *burst,
 		vec entry = read_fields(table + 1, entries, v, log);
 		mask has_record = has_any(entry, splat(top_bit(log)));
 
+		ask_for_next(burst, &family_ipv4, count, v);
 		entries->vectors[v] = entry;
 		records->vectors[v] =
 			choose(has_record,
@@ -123,6 +140,10 @@ hot_inline uint32_t record_leaf_at(const struct record_table *table,
 				   unsigned int leaf_log,
 				   const union lanes *records, size_t i)
 {
+	/* Wide leaves often go on into the next line. */
+	if (leaf_log > BYTE_LOG)
+		__builtin_prefetch((const char *)table + records->lanes[i] +
+				   CACHE_LINE);
 	return direct_record_leaf(table, leaf_log, records->lanes[i],
 				  addresses[i * sizeof(uint32_t) + 2]);
 }
@@ -283,6 +304,7 @@ hot_inline void choose_keys(const struct burst *burst,
 			   bits[1].vectors[v] % 8;
 		vec hash;
 
+		ask_for_next(burst, family, count, v);
 		key = shorten(family, key, has_none(longest, splat(1)));
 		key = shorten(family, key, has_none(longest | next, splat(1)));
 		hash = multiply_high(key.low, seed_low) + key.low * seed_high +

@@ -6,8 +6,8 @@
  * The HIT entry of the key's group names the hash function that picks the
  * bucket, and the slot at which the record begins there.
  *
- *	header | direct HIT | buckets | filter | long levels | hashed HIT |
- *buckets
+ *	header | direct HIT | its buckets |
+ *	filter | long levels | hashed HIT | its buckets
  *
  * A leaf is a value plus one, or 0 for "no route here".  Prefixes of up to
  * eight bits are in the header's short table, which has the last word.

@@ -119,6 +119,9 @@ static bool join_group(struct buckets *buckets, struct move *move)
 				  last->note.size) &
 	      1U << slot % BUCKET_SLOTS))
 		return false;
+	/* The others stay, whatever an earlier search has aimed them at. */
+	for (struct mover *other = move->movers; other < last; other++)
+		other->to = other->from;
 	last->to = slot;
 	buckets_pin(buckets, slot, last->note.size, true);
 	return true;
@@ -279,9 +282,6 @@ enum figure move_plan(struct buckets *buckets, struct move *move)
 		buckets_pin_reserve(buckets, false);
 		step = take_steps(buckets, move);
 	}
-	/* If no re-setup can follow, the next refusal must not take as long. */
-	if (step == FIGURE_BY_RESETUP)
-		buckets->ceiling = MIN(buckets->ceiling, buckets->used);
 	return step;
 }
 

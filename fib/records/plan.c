@@ -4,8 +4,7 @@
 #include "records/plan.h"
 
 /*
- * Small groups find a hash function in few tries, and an absent key whose group
- * is empty costs no bucket fetch.
+ * The HIT is sparse, since a small group finds a hash function in few tries.
  */
 #define GROUPS_PER_KEY 2
 
@@ -84,14 +83,15 @@ static int plan_kind(const struct census *census, const struct engine_env *env,
 		     enum key_kind kind, const struct need *needs,
 		     struct bucket_plan *plan)
 {
-	unsigned int spare = kind == HASHED ? MAX(census->spare, HASHED_SPARE) : census->spare;
+	unsigned int spare = kind == HASHED ? MAX(census->spare, HASHED_SPARE)
+					    : census->spare;
 	uint64_t least =
 		MIN_SPARE_SLOTS +
 		(needs[DIRECT].slots + needs[HASHED].slots) / SPARE_OF_TOTAL;
-	uint64_t limit = needs[kind].slots +
-			 MAX(needs[kind].slots / spare, least);
-	uint64_t keys = needs[kind].keys + MAX(needs[kind].keys / spare,
-					       least / MIN_RECORD_SLOTS);
+	uint64_t limit =
+		needs[kind].slots + MAX(needs[kind].slots / spare, least);
+	uint64_t keys = needs[kind].keys +
+			MAX(needs[kind].keys / spare, least / MIN_RECORD_SLOTS);
 	uint64_t steps =
 		census->has_reserve * env->store.cells / CELLS_PER_STEP +
 		census->direct * DIRECT_STEPS;

@@ -11,9 +11,9 @@
 #include "records/plan.h"
 #include "setup_steps.h"
 
-/* A table is set up in steps if it has so many routes for each required cell.
- */
+/* So many routes in a few cells take a setup as long as one more cell does. */
 #define ROUTES_PER_CELL 16
+#define STRETCH_DECAY 8
 /* Growth stops at this share of the slots, since the searches then get long. */
 #define CEILING_PERCENT 92
 
@@ -129,6 +129,22 @@ static int allocate(struct records *records, const struct record_plan *plan)
 	return 0;
 }
 
+/* The large blocks of a state.  Asking for all at once tells what is lacking.
+ */
+static size_t bytes_needed(const struct memory *memory,
+			   const struct record_plan *plan)
+{
+	const struct record_geometry *geometry = &plan->geometry;
+	size_t bytes = region_charge(memory, geometry->size) +
+		       filter_bits(geometry) +
+		       buckets_bytes(&plan->buckets[HASHED]);
+
+	if (geometry->leaf_log)
+		bytes += buckets_bytes(&plan->buckets[DIRECT]) +
+			 direct_changes_bytes(geometry->leaf_log);
+	return bytes;
+}
+
 static int begin_attempt(struct build *build)
 {
 	struct engine_env *env = build->env;
@@ -137,6 +153,8 @@ static int begin_attempt(struct build *build)
 
 	if (record_plan(&build->census, env, &plan))
 		return -ENOSPC;
+	if (!memory_allows(&env->memory, bytes_needed(&env->memory, &plan)))
+		return -ENOMEM;
 	records = memory_get(&env->memory, sizeof(*records));
 	if (!records)
 		return -ENOMEM;
@@ -213,7 +231,10 @@ static int count_cell(void *arg, const struct cell *cell)
 	return 0;
 }
 
-/* A route that has come since the count with too wide a value is left out. */
+/*
+ * Too wide a value that has come since the count gets its hashed key later,
+ * when the new state is told of the changes.
+ */
 static int fill_hashed_key(void *arg, const struct cell *cell)
 {
 	struct build *build = arg;
@@ -340,17 +361,20 @@ static bool try_again(struct build *build)
 }
 
 /*
- * Keys that forced a re-setup get more room until the next manual one.  That
- * bounds the number of forced re-setups, whatever the routes.
+ * Keys that forced a re-setup get more room, so that such re-setups do not come
+ * one after another.  Each re-setup for growth takes some of that room back.
  */
 static uint32_t first_stretch(const struct records *old, enum key_kind kind,
 			      const struct resetup *why)
 {
+	uint32_t stretch;
+
 	if (!old || why->cause == FIGURE_MANUAL)
 		return PERCENT;
-	if (why->cause == FIGURE_FORCED && old->buckets[kind].crowded)
-		return setup_stretch(old->stretch[kind]);
-	return old->stretch[kind];
+	stretch = old->stretch[kind];
+	if (!old->buckets[kind].crowded)
+		return MAX(stretch - stretch / STRETCH_DECAY, PERCENT);
+	return why->enlarge ? setup_stretch(stretch) : stretch;
 }
 
 int records_begin(struct engine_env *env, const struct engine_state *old_state,
@@ -388,12 +412,13 @@ static void finish(struct records *records)
 	for (enum key_kind kind = DIRECT; kind < KEY_KINDS; kind++) {
 		struct buckets *buckets = &records->buckets[kind];
 		uint64_t slots = plan_buckets(&buckets->plan) * BUCKET_SLOTS;
+		uint64_t limit = buckets->plan.slot_limit;
 
 		buckets->may_use_reserve = records->state.has_reserve;
-		buckets->ceiling = buckets->plan.slot_limit;
+		buckets->ceiling = limit;
 		if (records->state.has_reserve)
 			buckets->ceiling =
-				MAX(buckets->ceiling,
+				MAX((limit + slots) / 2,
 				    slots * CEILING_PERCENT / PERCENT);
 	}
 }

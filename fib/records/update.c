@@ -179,6 +179,13 @@ static bool is_pressed(const struct buckets *buckets)
 				       4;
 }
 
+/* If no re-setup can follow, the next refusal must not search as long. */
+static void stop_growth(struct buckets *buckets)
+{
+	if (buckets->crowded)
+		buckets->ceiling = MIN(buckets->ceiling, buckets->used);
+}
+
 enum figure records_update(struct engine_state *state,
 			   const struct route *route,
 			   const struct resetup **why)
@@ -189,6 +196,10 @@ enum figure records_update(struct engine_state *state,
 
 	region_advance(&records->table->header);
 	step = sync_route(records, route);
+	if (step == FIGURE_BY_RESETUP) {
+		stop_growth(&records->buckets[DIRECT]);
+		stop_growth(&records->buckets[HASHED]);
+	}
 	due = resetup_due(records);
 	*why = due ? due : &full;
 	if (due && !state->due)

@@ -329,6 +329,93 @@ START_TEST(a_single_lookup_notices_a_new_region)
 }
 END_TEST
 
+enum {
+	FEW_BUCKETS = 32,
+	FEW_GROUPS = 24,
+	MOST_KEYS = FEW_BUCKETS * BUCKET_SLOTS / MIN_RECORD_SLOTS
+};
+
+/* Adds a record whose first slot is its hash; false if it finds no place. */
+static bool add_record(struct buckets *buckets, struct note note)
+{
+	uint64_t image[BUCKET_SLOTS] = { note.hash };
+	struct move move;
+
+	move_collect(buckets, &move, note.group, NO_RECORD);
+	move_put(&move, NO_RECORD, note);
+	if (move_plan(buckets, &move) == FIGURE_BY_RESETUP)
+		return false;
+	move_publish(buckets, &move, image);
+	move_vacate(buckets, &move);
+	return true;
+}
+
+static void check_record(const struct buckets *buckets, struct note note)
+{
+	uint32_t entry = buckets_entry(buckets, note.group);
+	uint32_t bucket = hashed_bucket(note.hash, entry >> BUCKET_SLOTS_LOG,
+					FEW_BUCKETS);
+
+	expect(buckets->slots[bucket * BUCKET_SLOTS + entry % BUCKET_SLOTS] ==
+		       note.hash,
+	       "a record is not where its group's entry leads");
+}
+
+/* The reserve opens in the middle of a search that has failed once. */
+START_TEST(groups_stay_whole_when_the_reserve_opens)
+{
+	seed_random(0);
+	for (int round = 0; round < 300; round++) {
+		uint64_t slots[FEW_BUCKETS * BUCKET_SLOTS] = { 0 };
+		uint64_t counters[FIGURE_COUNT] = { 0 };
+		struct region_header region = { 0 };
+		uint16_t hit[FEW_GROUPS] = { 0 };
+		struct note notes[MOST_KEYS];
+		struct memory memory = { 0 };
+		struct buckets buckets = {
+			.plan = { .groups = FEW_GROUPS,
+				  .parts = 1,
+				  .part_buckets = FEW_BUCKETS,
+				  .reserve = FEW_BUCKETS / 2 },
+			.region = &region,
+			.hit = hit,
+			.entry_log = HALF_LOG,
+			.slots = slots,
+			.counters = counters,
+			.may_use_reserve = true,
+		};
+
+		ck_assert_int_eq(buckets_init(&buckets, &memory), 0);
+		for (size_t count = 0; !buckets.crowded; count++) {
+			notes[count] = (struct note){
+				.group = random_below(FEW_GROUPS),
+				.hash = random_bits() | 1,
+				.size = MIN_RECORD_SLOTS + random_below(4)
+			};
+			if (!add_record(&buckets, notes[count]))
+				break;
+			for (size_t i = 0; i <= count; i++)
+				check_record(&buckets, notes[i]);
+		}
+		buckets_destroy(&buckets, &memory);
+	}
+}
+END_TEST
+
+/* However high the load limit, there is room for the updates of a re-setup. */
+START_TEST(a_full_table_asks_for_its_resetup_in_time)
+{
+	struct model model;
+
+	lone_start(&model, HASHFIB_IPV6, NULL, "load=100");
+	lone_set(&model, 0, 4000, true);
+	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
+	ck_assert_uint_gt(records_of(&model)->buckets[HASHED].ceiling,
+			  records_of(&model)->buckets[HASHED].plan.slot_limit);
+	model_free(&model);
+}
+END_TEST
+
 Suite *make_suite(void)
 {
 	Suite *suite = suite_create("records");
@@ -341,5 +428,7 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, a_short_prefix_touches_no_key, 0, 2);
 	tcase_add_test(tcase, consecutive_hosts_take_few_resetups);
 	tcase_add_loop_test(tcase, a_single_lookup_notices_a_new_region, 0, 2);
+	tcase_add_test(tcase, groups_stay_whole_when_the_reserve_opens);
+	tcase_add_test(tcase, a_full_table_asks_for_its_resetup_in_time);
 	return suite;
 }
