@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 AC_PREREQ([2.69])
-AC_INIT([hashfib], [0.2.0])
+AC_INIT([hashfib], [0.3.0])
 AC_CONFIG_SRCDIR([fib/hashfib.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])

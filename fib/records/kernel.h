@@ -19,7 +19,8 @@ hot_inline size_t vector_share(size_t count)
 #ifdef LANES
 	return count - count % LANES;
 #else
-	return 0 * count;
+	(void)count;
+	return 0;
 #endif
 }
 
@@ -70,11 +71,6 @@ hot_inline void look_up_hashed(struct burst *burst, const struct family *family,
 	probe_shorter_keys(burst, family, &pending);
 }
 
-own_registers void look_up_hashed_ipv4(struct burst *burst, size_t count)
-{
-	look_up_hashed(burst, &family_ipv4, count);
-}
-
 own_registers void look_up_marked(struct burst *burst, bool ipv4)
 {
 	if (ipv4)
@@ -98,7 +94,7 @@ hot_inline uint32_t count_misses(const uint32_t *values, size_t count)
 }
 
 hot_inline struct batch_counts bulk(const struct region_header *region,
-				    const struct family *family,
+				    const struct family *family, bool direct,
 				    const uint8_t *addresses, size_t count,
 				    uint32_t *values)
 {
@@ -112,12 +108,10 @@ hot_inline struct batch_counts bulk(const struct region_header *region,
 		burst.addresses = addresses + done * (family->width / 8);
 		burst.values = values + done;
 		burst.marked = 0;
-		if (!is_ipv4(family))
-			look_up_hashed(&burst, family, size);
-		else if (burst.table->geometry.leaf_log)
+		if (direct)
 			look_up_direct(&burst, size);
 		else
-			look_up_hashed_ipv4(&burst, size);
+			look_up_hashed(&burst, family, size);
 		if (unlikely(burst.marked))
 			look_up_marked(&burst, is_ipv4(family));
 	}
@@ -125,18 +119,35 @@ hot_inline struct batch_counts bulk(const struct region_header *region,
 				      .fetches = burst.fetches };
 }
 
+/* These two are kept apart, so that their stack frames do not add up. */
+own_registers struct batch_counts
+bulk_direct(const struct region_header *region, const void *addresses,
+	    size_t count, uint32_t *values)
+{
+	return bulk(region, &family_ipv4, true, addresses, count, values);
+}
+
+own_registers struct batch_counts
+bulk_hashed_ipv4(const struct region_header *region, const void *addresses,
+		 size_t count, uint32_t *values)
+{
+	return bulk(region, &family_ipv4, false, addresses, count, values);
+}
+
 static struct batch_counts bulk_ipv4(const struct region_header *region,
 				     const void *addresses, size_t count,
 				     uint32_t *values)
 {
-	return bulk(region, &family_ipv4, addresses, count, values);
+	if (((const struct record_table *)region)->geometry.leaf_log)
+		return bulk_direct(region, addresses, count, values);
+	return bulk_hashed_ipv4(region, addresses, count, values);
 }
 
 static struct batch_counts bulk_ipv6(const struct region_header *region,
 				     const void *addresses, size_t count,
 				     uint32_t *values)
 {
-	return bulk(region, &family_ipv6, addresses, count, values);
+	return bulk(region, &family_ipv6, false, addresses, count, values);
 }
 
 const struct record_kernels KERNELS = {

@@ -68,10 +68,10 @@ static inline size_t filter_bits(const struct record_geometry *geometry)
 
 /* setup.c */
 
-int records_begin(struct engine_env *env, const struct engine_state *old,
-		  const struct resetup *why, void **build);
-int records_advance(void *build, int64_t *work, struct engine_state **state);
-void records_end(void *build);
+int records_begin(struct engine_env *env, const struct engine_state *old_state,
+		  const struct resetup *why, void **result);
+int records_advance(void *arg, int64_t *work, struct engine_state **state);
+void records_end(void *arg);
 void records_destroy(struct engine_state *state);
 
 /* update.c */
