@@ -29,6 +29,8 @@ static ALWAYS_INLINE void keep_answers(void)
  */
 static ALWAYS_INLINE void *after_answer(uint8_t *address, uint32_t answer)
 {
+	/* An inlined lookup would let the compiler see that top bit. */
+	__asm__("" : "+r"(answer));
 	return address - (answer >> 31);
 }
 

@@ -37,18 +37,37 @@ SINGLE_DIRECT(single_direct_16, HALF_LOG)
 SINGLE_DIRECT(single_direct_32, WORD_LOG)
 SINGLE_DIRECT(single_direct_64, SLOT_LOG)
 
+/*
+ * Most lookups end in their longest short key, so its record is asked for while
+ * the filter is still being read.
+ */
+hot_inline void guess_record(const struct record_table *table,
+			     const struct family *family,
+			     struct address address)
+{
+	const struct record_geometry *geometry = &table->geometry;
+	struct hashed_key key =
+		key_of_tag(geometry, short_tag(address, family->gate));
+
+	__builtin_prefetch((const char *)table +
+			   hashed_record(geometry, key,
+					 hashed_entry(table, geometry, key)));
+}
+
 hot_inline uint32_t single_hashed(struct hashfib_reader *reader,
 				  const uint8_t *bytes,
 				  const struct family *family)
 {
 	const struct record_table *table = (const void *)reader->header;
+	struct address address = address_load(bytes, family->width);
 	uint32_t fetches = 0;
 	bool marked = false;
-	uint32_t leaf = probe_short_keys(table, family,
-					 address_load(bytes, family->width),
-					 &marked, &fetches)
-				.leaf;
+	uint32_t leaf;
 
+	/* An IPv4 table without direct keys is small enough to stay near. */
+	if (!is_ipv4(family))
+		guess_record(table, family, address);
+	leaf = probe_short_keys(table, family, address, &marked, &fetches).leaf;
 	if (unlikely(marked))
 		return reader_lookup(reader, bytes);
 	return reader_confirm(reader, &table->header, bytes,
