@@ -398,7 +398,8 @@ START_TEST(a_killed_writer_leaves_a_state_that_was_right)
 	struct hashfib_reader *reader;
 	pid_t writer;
 
-	draw_round(3 * _i, NULL);
+	/* These rounds begin with an empty table, which the writer attaches. */
+	draw_round(5 * _i, NULL);
 	writer = start_process(write_until_killed);
 	await(&common->race.updates_ended, 1, writer);
 	reader = site_reader(this_round.family);

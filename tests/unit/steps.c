@@ -278,6 +278,10 @@ START_TEST(a_step_merges_one_huge_page)
 	ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
 	while (model.fib->aside.why)
 		ck_assert_int_eq(hashfib_resetup_step(model.fib), 1);
+	/* The old structure goes back to the kernel first. */
+	ck_assert_ptr_nonnull(model.fib->env.memory.freed);
+	while (model.fib->env.memory.freed)
+		ck_assert_int_eq(hashfib_resetup_step(model.fib), 1);
 	pages = model.fib->published->unmerged;
 	ck_assert_uint_gt(pages, 1);
 	while (pages--) {
