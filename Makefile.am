@@ -20,6 +20,6 @@ include tools/subdir.am
 include plugin/subdir.am
 include tests/subdir.am
 include contrib/subdir.am
-include install/subdir.am
+include contrib/install/subdir.am
 
 .PHONY: $(phony_targets)

@@ -1,17 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* dplane_hashfib: how the module starts and stops with zebra. */
-#include "compat.h"
+#include "plugin/common/compat.h"
 
-#include "cli.h"
-#include "control.h"
-#include "debug.h"
-#include "job.h"
-#include "meter.h"
-#include "mirror.h"
-#include "model.h"
-#include "settings.h"
-#include "share.h"
-#include "share_home.h"
+#include "plugin/ui/cli.h"
+#include "plugin/ui/control.h"
+#include "plugin/common/debug.h"
+#include "plugin/ui/job.h"
+#include "plugin/common/meter.h"
+#include "plugin/mirror/mirror.h"
+#include "plugin/ui/model.h"
+#include "plugin/common/settings.h"
+#include "plugin/export/share.h"
+#include "plugin/export/share_directory.h"
 
 #define INACTIVE_FORMAT "hashfib: inactive: %s; routing is not affected"
 #define STRICT_FORMAT "hashfib: %s; stopping zebra, as strict=on asks"

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "commands.h"
-#include "hashfib.h"
-#include "util.h"
+#include "tools/cmd/commands.h"
+#include "fib/hashfib.h"
+#include "tools/common/util.h"
 
 static const struct command {
 	const char *name;

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "hashfib.h"
+#include "fib/hashfib.h"
 
 #define BEGIN_MARK "// BEGIN figures"
 #define END_MARK "// END figures"

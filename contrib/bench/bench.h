@@ -14,11 +14,11 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-#include "hashfib.h"
-#include "tools/options.h"
-#include "tools/prefix.h"
-#include "tools/random.h"
-#include "tools/util.h"
+#include "fib/hashfib.h"
+#include "tools/common/options.h"
+#include "tools/common/prefix.h"
+#include "tools/common/random.h"
+#include "tools/common/util.h"
 
 enum {
 	/* The number of next hops, when drawn at random and when by origin. */

@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 #include "live.h"
-#include "share/publisher.h"
+#include "fib/shm/writer/publisher.h"
 
 enum {
 	MAIN_TABLE = 254,

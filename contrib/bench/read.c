@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The tables' files, read as "hashfib replay --table" reads them. */
 #include "bench.h"
-#include "tools/nexthops.h"
-#include "tools/paths.h"
+#include "tools/common/nexthops.h"
+#include "tools/rib/paths.h"
 
 /* 2^32 over the golden ratio, which spreads neighbouring numbers evenly. */
 #define ORIGIN_MULTIPLIER UINT32_C(0x9E3779B1)

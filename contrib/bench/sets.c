@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "bench.h"
-#include "tools/shape.h"
+#include "tools/cmd/generate/shape.h"
 
 enum {
 	FACTOR = 10,

@@ -6,7 +6,7 @@
  */
 #include <stdio.h>
 
-#include "tools/paths.h"
+#include "tools/rib/paths.h"
 
 static void print_change(void *unused, const struct change *change)
 {

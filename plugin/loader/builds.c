@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "builds.h"
+#include "plugin/loader/builds.h"
 
 #define FOLDER "hashfib"
 

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "builds.h"
+#include "plugin/loader/builds.h"
 
 /* A pager or shell must not be made to load this.  It is last in the list. */
 __attribute__((constructor)) static void leave_preload(void)

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <syslog.h>
 
-#include "builds.h"
+#include "plugin/loader/builds.h"
 
 #define INACTIVE "inactive: "
 #define REPEATED "dplane_hashfib is named again; only the first -M counts"

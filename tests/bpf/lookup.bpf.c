@@ -10,7 +10,7 @@
 #include "query.h"
 
 #define REGION_OFFSET_MASK (MAX_REGION_BYTES - 1)
-#include "records/lookup.h"
+#include "fib/engines/records/lookup.h"
 
 #define BPF_MAP_TYPE_ARRAY 2
 #define BPF_F_MMAPABLE (1U << 10)

@@ -14,9 +14,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "handle.h"
+#include "fib/core/table.h"
 #include "query.h"
-#include "records/records.h"
+#include "fib/engines/records/records.h"
 #include "tests/unit/support.h"
 
 /* The exit status on a machine that cannot run the suite, as in Automake. */

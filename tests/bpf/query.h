@@ -3,7 +3,7 @@
 #ifndef HASHFIB_TESTS_BPF_QUERY_H
 #define HASHFIB_TESTS_BPF_QUERY_H
 
-#include "address.h"
+#include "fib/base/address.h"
 
 /* The largest region that the map holds.  It must be a power of two. */
 #define MAX_REGION_BYTES (8U << 20)

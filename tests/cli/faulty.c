@@ -13,7 +13,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "hashfib.h"
+#include "fib/hashfib.h"
 
 #define SLOW_MICROSECONDS 100000
 

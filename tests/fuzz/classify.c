@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "classify.h"
-#include "tools/classbench/parse.h"
-#include "tools/trace/lines.h"
+#include "tools/cmd/classify/classbench.h"
+#include "tools/input/stream/lines.h"
 
 static void check_refusal(const struct parse *parse)
 {

@@ -2,7 +2,7 @@
 #ifndef HASHFIB_FUZZ_CLASSIFY_H
 #define HASHFIB_FUZZ_CLASSIFY_H
 
-#include "tools/trace/stream.h"
+#include "tools/input/stream/stream.h"
 
 /* Closes the stream. */
 void fuzz_classify(struct stream *stream);

@@ -8,7 +8,7 @@
 
 #include "bgp.h"
 #include "classify.h"
-#include "tools/paths.h"
+#include "tools/rib/paths.h"
 
 /* A few bytes can decompress to gigabytes. */
 #define DECODED_LIMIT ((size_t)256 * 1024)

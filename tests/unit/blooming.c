@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What is the Blooming Tree array's own: ranks, H3, and new matrices. */
-#include "blooming/blooming.h"
+#include "fib/engines/blooming/blooming.h"
 #include "support.h"
 
 #define KEYS 10000

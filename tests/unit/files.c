@@ -11,10 +11,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "hashed/layout.h"
-#include "records/layout.h"
-#include "share/format.h"
-#include "site.h"
+#include "fib/engines/hashed/layout.h"
+#include "fib/engines/records/layout.h"
+#include "fib/shm/format.h"
+#include "fixture.h"
 
 #define ROUTES 2000
 #define SCRIBBLES 20

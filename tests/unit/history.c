@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "handle.h"
+#include "fib/core/table.h"
 #include "history.h"
 
 #define UPDATES_PER_RESETUP 5000

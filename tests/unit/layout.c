@@ -3,8 +3,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "handle.h"
-#include "hashed/hashed.h"
+#include "fib/core/table.h"
+#include "fib/engines/hashed/hashed.h"
 #include "support.h"
 
 #define BATCH 64

@@ -5,9 +5,9 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "handle.h"
-#include "share/format.h"
-#include "site.h"
+#include "fib/core/table.h"
+#include "fib/shm/format.h"
+#include "fixture.h"
 
 #define PREFIXES 300
 #define MANY 5000

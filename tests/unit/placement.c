@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine.h"
-#include "lab.h"
-#include "place/ap_hash.h"
-#include "place/balance.h"
-#include "place/dm_hash.h"
+#include "fib/core/engine.h"
+#include "fib/engines/placement/trial.h"
+#include "fib/engines/placement/ap_hash.h"
+#include "fib/engines/placement/balance.h"
+#include "fib/engines/placement/dm_hash.h"
 #include "support.h"
 
 #define MAX_BUCKETS 64

@@ -13,9 +13,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "handle.h"
+#include "fib/core/table.h"
 #include "history.h"
-#include "site.h"
+#include "fixture.h"
 
 #define LEAST_RESETUPS 100
 /* One round nearly always catches it, even on a single processor. */

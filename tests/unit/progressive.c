@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "progressive/classifier.h"
+#include "fib/engines/progressive/classifier.h"
 #include "support.h"
 
 #define MODES 3

@@ -2,8 +2,8 @@
 /* What is particular to the record layout, beyond the conformance suite. */
 #include <errno.h>
 
-#include "handle.h"
-#include "records/records.h"
+#include "fib/core/table.h"
+#include "fib/engines/records/records.h"
 #include "support.h"
 
 #define BATCH 64

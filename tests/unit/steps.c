@@ -2,8 +2,8 @@
 /* Re-setups in steps: the updates between the steps, and the stash. */
 #include <errno.h>
 
-#include "handle.h"
-#include "hashed/hashed.h"
+#include "fib/core/table.h"
+#include "fib/engines/hashed/hashed.h"
 #include "support.h"
 
 #define PREFIXES 1200

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "handle.h"
+#include "fib/core/table.h"
 #include "support.h"
 
 #define TIME_LIMIT 900

@@ -5,8 +5,8 @@
 
 #include <check.h>
 
-#include "hashfib.h"
-#include "util.h"
+#include "fib/hashfib.h"
+#include "fib/base/util.h"
 
 #define ADDRESS_BYTES 16
 

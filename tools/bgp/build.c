@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <string.h>
 
-#include "message.h"
+#include "tools/bgp/message.h"
 
 /* Stands in for an AS number that two bytes cannot hold. */
 #define AS_TRANS 23456

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "connect.h"
+#include "tools/bgp/connect.h"
 
 /* A Cease waits behind no more unsent bytes than these. */
 #define UNSENT_BYTES 65536

@@ -5,7 +5,7 @@
 
 #include <sys/socket.h>
 
-#include "tools/prefix.h"
+#include "tools/common/prefix.h"
 
 struct endpoint {
 	struct sockaddr_storage address;

@@ -4,8 +4,8 @@
 #include <ifaddrs.h>
 #include <string.h>
 
-#include "connect.h"
-#include "link.h"
+#include "tools/bgp/connect.h"
+#include "tools/bgp/link.h"
 
 #define HOST_BITS 32
 /*

@@ -3,7 +3,7 @@
 #ifndef HASHFIB_BGP_LINK_H
 #define HASHFIB_BGP_LINK_H
 
-#include "tools/prefix.h"
+#include "tools/common/prefix.h"
 
 /*
  * This host's address in `family` on the interface that has `local`, with the

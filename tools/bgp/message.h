@@ -6,7 +6,7 @@
 #ifndef HASHFIB_BGP_MESSAGE_H
 #define HASHFIB_BGP_MESSAGE_H
 
-#include "tools/prefix.h"
+#include "tools/common/prefix.h"
 
 #define BGP_VERSION 4
 #define BGP_MARKER_SIZE 16

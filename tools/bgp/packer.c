@@ -8,9 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "packer.h"
-#include "session.h"
-#include "tools/trie.h"
+#include "tools/bgp/packer.h"
+#include "tools/bgp/session.h"
+#include "tools/common/trie.h"
 
 /* Changes from a pipe that has gone quiet wait for two of these at most. */
 #define IDLE_MS 100

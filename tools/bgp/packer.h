@@ -7,7 +7,7 @@
 #ifndef HASHFIB_BGP_PACKER_H
 #define HASHFIB_BGP_PACKER_H
 
-#include "tools/prefix.h"
+#include "tools/common/prefix.h"
 
 struct packer;
 

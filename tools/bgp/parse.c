@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "message.h"
+#include "tools/bgp/message.h"
 
 /* Marks the two-byte parameter lengths of RFC 9072. */
 #define LONG_PARAMETERS 255

@@ -4,7 +4,7 @@
  * bgp_update_martian_nexthop().  bgpd judges a prefix by its first address, so
  * it refuses 224.0.0.0/3 and takes 192.0.0.0/2.
  */
-#include "refusal.h"
+#include "tools/bgp/refusal.h"
 
 static const struct prefix refused_prefixes[] = {
 	{ { 224 }, 4, FAMILY_IPV4 },	     /* multicast */

@@ -3,7 +3,7 @@
 #ifndef HASHFIB_BGP_REFUSAL_H
 #define HASHFIB_BGP_REFUSAL_H
 
-#include "tools/prefix.h"
+#include "tools/common/prefix.h"
 
 bool bgpd_refuses_prefix(const struct prefix *prefix);
 

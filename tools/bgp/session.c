@@ -21,8 +21,8 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "session.h"
-#include "tools/progress.h"
+#include "tools/bgp/session.h"
+#include "tools/common/progress.h"
 
 #define CHUNK_SIZE (8 * BGP_MAX_SIZE)
 #define NS_PER_MS 1000000

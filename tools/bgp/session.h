@@ -8,8 +8,8 @@
 #ifndef HASHFIB_BGP_SESSION_H
 #define HASHFIB_BGP_SESSION_H
 
-#include "connect.h"
-#include "message.h"
+#include "tools/bgp/connect.h"
+#include "tools/bgp/message.h"
 
 struct session_opts {
 	struct endpoint router;

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <inttypes.h>
 
-#include "link.h"
-#include "packer.h"
-#include "refusal.h"
-#include "speaker.h"
-#include "tools/random.h"
-#include "tools/trie.h"
+#include "tools/bgp/link.h"
+#include "tools/bgp/packer.h"
+#include "tools/bgp/refusal.h"
+#include "tools/bgp/speaker.h"
+#include "tools/common/random.h"
+#include "tools/common/trie.h"
 
 struct side {
 	/* Each prefix's fate, plus FATES times the number of its next hop. */

@@ -3,7 +3,7 @@
 #ifndef HASHFIB_BGP_SPEAKER_H
 #define HASHFIB_BGP_SPEAKER_H
 
-#include "session.h"
+#include "tools/bgp/session.h"
 
 /* The most for `spread`. */
 #define SPEAKER_MAX_NEXTHOPS 65000

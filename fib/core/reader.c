@@ -1,0 +1,355 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Reader handles, and the reader's half of the protocol in region.h.
+ *
+ * A reader announces the region that it is about to read, then checks that it
+ * is still the published one; the writer publishes, then frees the retired
+ * regions that nobody announces.  So an idle or stopped reader pins one region
+ * at most, and never makes the writer wait.  A live reader, in another process,
+ * gets its region in another way (share/live.h), and reads it in the same.
+ */
+#include <errno.h>
+
+#include "fib/shm/reader/live.h"
+
+/* With fewer addresses than this, most lanes of a vector would be idle. */
+#define MIN_VECTOR_BATCH 8
+
+static const char *const kernel_names[KERNEL_COUNT] = {
+	[KERNEL_AVX512] = "avx512",
+	[KERNEL_AVX2] = "avx2",
+	[KERNEL_SCALAR] = "scalar",
+};
+
+/* A processor that runs one kernel runs all those after it. */
+static enum kernel fastest_kernel(void)
+{
+#ifdef __x86_64__
+	if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi") ||
+	    !__builtin_cpu_supports("bmi2"))
+		return KERNEL_SCALAR;
+	if (__builtin_cpu_supports("avx512f") &&
+	    __builtin_cpu_supports("avx512bw"))
+		return KERNEL_AVX512;
+	return KERNEL_AVX2;
+#else
+	return KERNEL_SCALAR;
+#endif
+}
+
+const char *hashfib_kernel_at(size_t index)
+{
+	size_t first = fastest_kernel();
+
+	return index < KERNEL_COUNT - first ? kernel_names[first + index]
+					    : NULL;
+}
+
+static struct batch_counts find_nothing(const struct region_header *region,
+					const void *addresses, size_t count,
+					uint32_t *values)
+{
+	(void)region;
+	(void)addresses;
+	for (size_t i = 0; i < count; i++)
+		values[i] = HASHFIB_NO_ROUTE;
+	return (struct batch_counts){ .misses = count };
+}
+
+static lookup_fn *kernel_of(const struct hashfib_reader *reader,
+			    enum kernel kernel)
+{
+	return reader->engine
+		       ? reader->engine->ops->kernel(reader->family, kernel)
+		       : find_nothing;
+}
+
+static uint32_t lookup_live(struct hashfib_reader *reader, const void *address)
+{
+	live_begin_call(reader->live);
+	return reader->single(reader, address);
+}
+
+static void use_single(struct hashfib_reader *reader, single_fn *single)
+{
+	reader->single = single;
+	reader->lookup = reader->live ? lookup_live : single;
+}
+
+void reader_use_engine(struct hashfib_reader *reader,
+		       const struct engine *engine)
+{
+	reader->engine = engine;
+	reader->scalar = kernel_of(reader, KERNEL_SCALAR);
+	reader->bulk = kernel_of(reader, reader->kernel);
+	use_single(reader, reader_lookup);
+}
+
+void reader_init(struct hashfib_reader *reader, const struct family *family,
+		 const struct engine *engine)
+{
+	reader->family = family;
+	reader->address_size = family->width / 8;
+	reader->kernel = fastest_kernel();
+	reader_use_engine(reader, engine);
+}
+
+int hashfib_reader_set_kernel(struct hashfib_reader *reader, const char *name)
+{
+	for (enum kernel k = fastest_kernel(); name && k < KERNEL_COUNT; k++) {
+		if (!strcmp(name, kernel_names[k])) {
+			reader->kernel = k;
+			reader_use_engine(reader, reader->engine);
+			return 0;
+		}
+	}
+	return -ENOTSUP;
+}
+
+static struct hashfib_reader *reuse_handle(struct hashfib *fib)
+{
+	struct hashfib_reader *reader = shared_load(&fib->readers);
+
+	while (reader &&
+	       __atomic_exchange_n(&reader->in_use, true, __ATOMIC_ACQUIRE))
+		reader = reader->next;
+	return reader;
+}
+
+/* Handles are made beside the writer, so they keep out of its byte count. */
+static struct memory handle_memory(const struct hashfib *fib)
+{
+	return (struct memory){ .account = fib->env.memory.account,
+				.arg = fib->env.memory.arg };
+}
+
+static struct hashfib_reader *add_handle(struct hashfib *fib)
+{
+	struct memory memory = handle_memory(fib);
+	struct hashfib_reader *reader =
+		memory_get_aligned(&memory, sizeof(*reader));
+
+	if (!reader)
+		return NULL;
+	reader->fib = fib;
+	reader->in_use = true;
+	reader->next = shared_load(&fib->readers);
+	while (!__atomic_compare_exchange_n(&fib->readers, &reader->next,
+					    reader, true, __ATOMIC_SEQ_CST,
+					    __ATOMIC_ACQUIRE))
+		continue;
+	return reader;
+}
+
+int hashfib_reader_new(struct hashfib_reader **reader, struct hashfib *fib)
+{
+	struct hashfib_reader *handle = reuse_handle(fib);
+
+	if (!handle)
+		handle = add_handle(fib);
+	*reader = handle;
+	if (!handle)
+		return -ENOMEM;
+	reader_init(handle, fib->env.store.family, fib->env.engine);
+	return 0;
+}
+
+void hashfib_reader_free(struct hashfib_reader *reader)
+{
+	if (!reader)
+		return;
+	if (reader->live) {
+		live_close(reader->live);
+		return;
+	}
+	shared_store(&reader->held, NULL);
+	shared_store(&reader->in_use, false);
+}
+
+static void hold_published(struct hashfib_reader *reader)
+{
+	struct region **published = &reader->fib->published;
+	struct region *region;
+
+	do {
+		region = shared_load(published);
+		__atomic_store_n(&reader->held, region, __ATOMIC_SEQ_CST);
+	} while (region != __atomic_load_n(published, __ATOMIC_SEQ_CST));
+	reader->header = region->header;
+	use_single(reader, reader_lookup);
+}
+
+/* A region that is replaced during a call stays as it was, and so will do. */
+hot_inline void begin_call(struct hashfib_reader *reader)
+{
+	if (reader->live)
+		live_begin_call(reader->live);
+	else if (unlikely(shared_load(&reader->fib->published) != reader->held))
+		hold_published(reader);
+}
+
+/* False if an update overlapped the batch, whose answers are then void. */
+hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
+			  const void *addresses, size_t size, uint32_t *values)
+{
+	struct batch_counts counts;
+	uint64_t counter;
+
+	counter = shared_load(&reader->header->counter);
+	counts = lookup(reader->header, addresses, size, values);
+	/* The kernel's loads all acquire, so none of them comes after this. */
+	if (unlikely(shared_load(&reader->header->counter) != counter)) {
+		reader_count(&reader->counts.retries, 1);
+		return false;
+	}
+	reader_count(&reader->counts.hits, size - counts.misses);
+	reader_count(&reader->counts.misses, counts.misses);
+	reader_count(&reader->counts.fetches, counts.fetches);
+	if (unlikely(counts.own[0] || counts.own[1]))
+		for (size_t i = 0; i < OWN_COUNTS; i++)
+			reader_count(&reader->counts.own[i], counts.own[i]);
+	return true;
+}
+
+/*
+ * Lets the next single lookups take the engine's short way.  The counter is
+ * read before the region is found to be in force, so its replacement will show.
+ */
+static void prepare_single(struct hashfib_reader *reader)
+{
+	const struct engine *engine = reader->engine;
+
+	if (!engine || !engine->ops->single)
+		return;
+	reader->counter = shared_load(&reader->header->counter);
+	if (!reader->live &&
+	    shared_load(&reader->fib->published) != reader->held)
+		use_single(reader, reader_lookup);
+	else if (reader->single == reader_lookup)
+		use_single(reader,
+			   engine->ops->single(reader->header, reader->family,
+					       reader->kernel));
+}
+
+uint32_t reader_lookup(struct hashfib_reader *reader, const void *address)
+{
+	uint32_t value;
+
+	begin_call(reader);
+	while (!try_batch(reader, reader->scalar, address, 1, &value))
+		continue;
+	prepare_single(reader);
+	return value;
+}
+
+uint32_t hashfib_lookup(struct hashfib_reader *reader, const void *address)
+{
+	return reader->lookup(reader, address);
+}
+
+/* Shorter batches fit between the updates of a busy writer. */
+own_registers void look_up_in_batches(struct hashfib_reader *reader,
+				      const char *next, size_t count,
+				      uint32_t *values, size_t limit)
+{
+	while (count) {
+		size_t size = MIN(count, limit);
+		lookup_fn *lookup =
+			size < MIN_VECTOR_BATCH ? reader->scalar : reader->bulk;
+
+		if (!try_batch(reader, lookup, next, size, values)) {
+			limit = DIV_UP(size, 2);
+			continue;
+		}
+		limit = MIN(2 * limit, MAX_BATCH);
+		next += size * reader->address_size;
+		values += size;
+		count -= size;
+	}
+}
+
+void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
+			 size_t count, uint32_t *values)
+{
+	if (count == 1) {
+		*values = reader->lookup(reader, addresses);
+		return;
+	}
+	begin_call(reader);
+	if (count < MIN_VECTOR_BATCH || count > MAX_BATCH)
+		look_up_in_batches(reader, addresses, count, values, MAX_BATCH);
+	else if (!try_batch(reader, reader->bulk, addresses, count, values))
+		look_up_in_batches(reader, addresses, count, values, count / 2);
+}
+
+static bool is_held(struct hashfib *fib, const struct region *region)
+{
+	struct hashfib_reader *reader =
+		__atomic_load_n(&fib->readers, __ATOMIC_SEQ_CST);
+
+	while (reader &&
+	       __atomic_load_n(&reader->held, __ATOMIC_SEQ_CST) != region)
+		reader = reader->next;
+	return reader;
+}
+
+void readers_reclaim(struct hashfib *fib)
+{
+	struct region **link = &fib->retired;
+
+	while (*link) {
+		struct region *region = *link;
+
+		if (is_held(fib, region)) {
+			link = &region->next;
+		} else {
+			*link = region->next;
+			region_free(&fib->env.memory, region);
+		}
+	}
+}
+
+void readers_publish(struct hashfib *fib, struct region *region)
+{
+	struct region_home *home = fib->env.memory.home;
+	struct region *old = fib->published;
+
+	__atomic_store_n(&fib->published, region, __ATOMIC_SEQ_CST);
+	if (home)
+		home->publish(home, region);
+	if (old) {
+		region_advance(old->header);
+		old->next = fib->retired;
+		fib->retired = old;
+		readers_reclaim(fib);
+	}
+}
+
+void readers_destroy(struct hashfib *fib)
+{
+	struct memory memory = handle_memory(fib);
+
+	while (fib->readers) {
+		struct hashfib_reader *reader = fib->readers;
+
+		fib->readers = reader->next;
+		memory_put_aligned(&memory, reader, sizeof(*reader));
+	}
+	readers_publish(fib, NULL);
+}
+
+struct lookup_counts readers_sum(const struct hashfib *fib)
+{
+	struct lookup_counts sum = fib->live_counts;
+
+	for (const struct hashfib_reader *reader = shared_load(&fib->readers);
+	     reader; reader = reader->next) {
+		sum.hits += shared_load(&reader->counts.hits);
+		sum.misses += shared_load(&reader->counts.misses);
+		sum.fetches += shared_load(&reader->counts.fetches);
+		sum.retries += shared_load(&reader->counts.retries);
+		for (size_t i = 0; i < OWN_COUNTS; i++)
+			sum.own[i] += shared_load(&reader->counts.own[i]);
+	}
+	return sum;
+}

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "fib/core/region.h"
+
+static void place_at_home(struct memory *memory, struct region *region)
+{
+	if (memory_charge(memory, region->size) &&
+	    !memory->home->place(memory->home, region))
+		memory_refund(memory, region->size);
+}
+
+static bool has_home(const struct memory *memory)
+{
+	return memory->home && memory->home->place;
+}
+
+size_t region_charge(const struct memory *memory, size_t size)
+{
+	return has_home(memory) ? size : memory_aligned_size(size);
+}
+
+struct region *region_new(struct memory *memory, size_t size)
+{
+	struct region *region = memory_get(memory, sizeof(*region));
+
+	if (!region)
+		return NULL;
+	region->size = size;
+	if (has_home(memory))
+		place_at_home(memory, region);
+	else
+		region->header = memory_get_aligned(memory, size);
+	if (!region->header) {
+		region_free(memory, region);
+		return NULL;
+	}
+	return region;
+}
+
+int region_reserve(struct memory *memory, struct region *region, size_t bytes)
+{
+	return region->block ? memory->home->reserve(region, bytes) : 0;
+}
+
+void region_free(struct memory *memory, struct region *region)
+{
+	if (!region)
+		return;
+	if (region->block) {
+		memory->home->release(region);
+		memory_refund(memory, region->size);
+	} else {
+		memory_put_aligned(memory, region->header, region->size);
+	}
+	memory_put(memory, region, sizeof(*region));
+}

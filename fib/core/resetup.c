@@ -1,0 +1,371 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <errno.h>
+
+#include "fib/core/table.h"
+
+/* A hopeless re-setup is tried again after 1/this as many updates as routes. */
+#define PATIENCE 16
+/* Below this, shrinking saves too little to be worth a re-setup. */
+#define SHRINK_FROM_BYTES 16384
+
+/* A smaller table is set up in about a millisecond. */
+#define STEPWISE_CELLS 1024
+/* A quarter of a millisecond, so that a full table takes some 500 updates. */
+#define PACE 49152
+/* In paces: a step when the old state is pressed, or one that is asked for. */
+#define LONG_STEP 4
+#define UPDATE_WORK (16 * WORK_MISS)
+/* An update lists one change, so a step takes more, whatever they cost. */
+#define MIN_CAUGHT_UP 2
+#define MIN_CHANGE_ROOM 64
+
+static const struct resetup first_setup = { FIGURE_MANUAL, "first", false };
+static const struct resetup asked_for = { FIGURE_MANUAL, "asked for", false };
+static const struct resetup shrink = { FIGURE_GROWTH, "half the routes gone",
+				       false };
+
+static void drop_build(struct hashfib *fib)
+{
+	const struct engine_ops *ops = fib->env.engine->ops;
+	struct aside *aside = &fib->aside;
+
+	if (aside->build)
+		ops->steps->end(aside->build);
+	if (aside->state) {
+		region_free(&fib->env.memory, aside->state->region);
+		ops->destroy(aside->state);
+	}
+	aside->build = NULL;
+	aside->state = NULL;
+	aside->change_count = 0;
+}
+
+void resetup_abandon(struct hashfib *fib)
+{
+	struct aside *aside = &fib->aside;
+
+	drop_build(fib);
+	memory_put(&fib->env.memory, aside->changes,
+		   aside->change_room * sizeof(*aside->changes));
+	aside->changes = NULL;
+	aside->change_room = 0;
+	aside->why = NULL;
+	fib->env.store.steady = false;
+}
+
+static void give_up(struct hashfib *fib, const struct resetup *why, int error)
+{
+	struct memory *memory = &fib->env.memory;
+
+	resetup_abandon(fib);
+	fib->aside.error = error;
+	fib->refusal = (struct refusal){
+		.reason = why->reason,
+		.error = error,
+		.bytes = MAX(memory->refused, memory->bytes) - memory->bytes,
+		.patience = fib->env.store.routes / PATIENCE + 1,
+	};
+}
+
+/* Whether what made the last re-setup fail is still so. */
+static bool is_hopeless(struct hashfib *fib, const struct resetup *why)
+{
+	const struct refusal *last = &fib->refusal;
+
+	/* Memory is lacking whatever the reason; room only for some keys. */
+	if (last->error != -ENOMEM)
+		return last->patience && last->reason == why->reason;
+	return last->bytes && !memory_allows(&fib->env.memory, last->bytes);
+}
+
+static void take_over(struct hashfib *fib, struct engine_state *state,
+		      const struct resetup *why, uint64_t duration_ns)
+{
+	struct engine_state *old = fib->state;
+
+	fib->state = state;
+	fib->refusal = (struct refusal){ 0 };
+	fib->aside.error = 0;
+	fib->peak_routes = fib->env.store.routes;
+	readers_publish(fib, state->region);
+	if (old) {
+		fib->env.engine->ops->destroy(old);
+		stats_note_resetup(fib, why, duration_ns);
+	}
+}
+
+static int set_up_now(struct hashfib *fib, const struct resetup *why)
+{
+	uint64_t started = monotonic_ns();
+	struct engine_state *state;
+	int error;
+
+	resetup_abandon(fib);
+	readers_reclaim(fib);
+	fib->env.memory.refused = 0;
+	error = fib->env.engine->ops->setup(&fib->env, fib->state, why, &state);
+	if (!error)
+		take_over(fib, state, why, monotonic_ns() - started);
+	while (memory_release_some(&fib->env.memory))
+		continue;
+	return error;
+}
+
+static int begin_build(struct hashfib *fib)
+{
+	drop_build(fib);
+	fib->env.memory.refused = 0;
+	return fib->env.engine->ops->steps->begin(
+		&fib->env, fib->state, fib->aside.why, &fib->aside.build);
+}
+
+static int begin_steps(struct hashfib *fib, const struct resetup *why)
+{
+	int error;
+
+	readers_reclaim(fib);
+	fib->aside.why = why;
+	fib->aside.duration_ns = 0;
+	fib->aside.error = 0;
+	fib->env.store.steady = true;
+	error = begin_build(fib);
+	if (error)
+		give_up(fib, why, error);
+	return error;
+}
+
+/*
+ * Whether a re-setup is under way, after beginning one if that is possible.  A
+ * hopeless one is still tried now and then, since it may need less by now.
+ */
+static bool ensure_steps(struct hashfib *fib, const struct resetup *why)
+{
+	const struct refusal *last = &fib->refusal;
+
+	if (!fib->aside.why && fib->state->has_reserve &&
+	    (!last->patience || (last->bytes && !is_hopeless(fib, why))))
+		begin_steps(fib, why);
+	return fib->aside.why;
+}
+
+static bool stash(struct engine_state *state, const struct route *route,
+		  const struct resetup *why)
+{
+	const struct engine_steps *steps = state->env->engine->ops->steps;
+
+	if (!state->has_reserve || !steps->stash || !steps->stash(state, route))
+		return false;
+	state->due = why;
+	state->pressed = true;
+	return true;
+}
+
+/* Tells the new state of the changes, each with the value that it has now. */
+static int catch_up(struct hashfib *fib, int64_t *work)
+{
+	struct aside *aside = &fib->aside;
+
+	for (size_t done = 0; aside->change_count; done++) {
+		const struct resetup *why = NULL;
+		struct route *route = &aside->changes[aside->change_count - 1];
+
+		if (*work <= 0 && done >= MIN_CAUGHT_UP)
+			return -EAGAIN;
+		aside->state->extra_work = 0;
+		route->value = store_get(&fib->env.store, route->prefix,
+					 route->length);
+		if (fib->env.engine->ops->update(aside->state, route, &why) ==
+			    FIGURE_BY_RESETUP &&
+		    !stash(aside->state, route, why))
+			return -ESTALE;
+		*work -= UPDATE_WORK + aside->state->extra_work;
+		aside->change_count--;
+	}
+	return 0;
+}
+
+static int build_on(struct hashfib *fib, int64_t work)
+{
+	const struct engine_steps *steps = fib->env.engine->ops->steps;
+	struct aside *aside = &fib->aside;
+	int error;
+
+	if (aside->build) {
+		error = steps->advance(aside->build, &work, &aside->state);
+		if (error)
+			return error;
+		steps->end(aside->build);
+		aside->build = NULL;
+	}
+	return catch_up(fib, &work);
+}
+
+/* Whether the build can begin again with a better chance after `error`. */
+static bool may_begin_again(struct aside *aside, int error)
+{
+	if (error != -ENOMEM || !aside->why->enlarge)
+		return error == -ESTALE;
+	aside->tight = (struct resetup){ aside->why->cause, aside->why->reason,
+					 false };
+	aside->why = &aside->tight;
+	return true;
+}
+
+static void take_step(struct hashfib *fib, int64_t paces)
+{
+	struct aside *aside = &fib->aside;
+	uint64_t started = monotonic_ns();
+	uint64_t counters[FIGURE_COUNT];
+	int error;
+
+	/* The figures of updates leave re-setups out. */
+	memcpy(counters, fib->env.counters, sizeof(counters));
+	/* One huge page can take 10 ms to fault in, on a virtual machine. */
+	fib->env.memory.small_pages = true;
+	error = build_on(fib, paces * aside->pace);
+	fib->env.memory.small_pages = false;
+	memcpy(fib->env.counters, counters, sizeof(counters));
+	aside->duration_ns += monotonic_ns() - started;
+	if (!error) {
+		struct region *region = aside->state->region;
+
+		if (!region->block)
+			region->unmerged = memory_allow_huge_pages(
+				region->header, region->size);
+		take_over(fib, aside->state, aside->why, aside->duration_ns);
+		aside->state = NULL;
+		resetup_abandon(fib);
+		return;
+	}
+	if (may_begin_again(aside, error))
+		error = begin_build(fib);
+	if (error && error != -EAGAIN)
+		give_up(fib, aside->why, error);
+}
+
+static void note_change(struct hashfib *fib, const struct route *route)
+{
+	struct aside *aside = &fib->aside;
+
+	if (aside->change_count == aside->change_room) {
+		size_t room = MAX(2 * aside->change_room, MIN_CHANGE_ROOM);
+		struct route *changes =
+			memory_resize(&fib->env.memory, aside->changes,
+				      aside->change_room * sizeof(*changes),
+				      room * sizeof(*changes));
+
+		if (!changes) {
+			give_up(fib, aside->why, -ENOMEM);
+			return;
+		}
+		aside->changes = changes;
+		aside->change_room = room;
+	}
+	aside->changes[aside->change_count++] = *route;
+}
+
+int resetup_first(struct hashfib *fib)
+{
+	int error;
+
+	fib->env.stepwise_cells = STEPWISE_CELLS;
+	fib->aside.pace = PACE;
+	error = set_up_now(fib, &first_setup);
+	if (!error)
+		fib->empty_bytes = fib->published->size;
+	return error;
+}
+
+/* Without the room to grow, a tight fit may still take the update in. */
+int resetup_for(struct hashfib *fib, const struct route *route,
+		const struct resetup *why)
+{
+	struct resetup tight = { why->cause, why->reason, false };
+	bool in_steps = fib->state->has_reserve;
+	int error = fib->refusal.error;
+
+	/* Else each refused update would cost a pass over all the routes. */
+	if ((in_steps || fib->refusal.patience) && is_hopeless(fib, why)) {
+		if (!fib->state->due)
+			fib->state->due = why;
+		return error;
+	}
+	if (in_steps && fib->env.engine->ops->steps->stash &&
+	    ensure_steps(fib, why) && stash(fib->state, route, why))
+		return 0;
+	if (why->enlarge && route->value != HASHFIB_NO_ROUTE &&
+	    !set_up_now(fib, why))
+		return 0;
+	error = set_up_now(fib, &tight);
+	if (error)
+		give_up(fib, why, error);
+	return error;
+}
+
+static bool may_shrink(const struct hashfib *fib)
+{
+	return fib->published->size >=
+	       MAX(SHRINK_FROM_BYTES, 2 * fib->empty_bytes);
+}
+
+static void shrink_if_due(struct hashfib *fib)
+{
+	size_t routes = fib->env.store.routes;
+
+	if (routes > fib->peak_routes) {
+		fib->peak_routes = routes;
+	} else if (routes < fib->peak_routes / 2 && may_shrink(fib)) {
+		/* The table stays right if this fails; wait to try again. */
+		fib->peak_routes = routes;
+		if (!ensure_steps(fib, &shrink))
+			set_up_now(fib, &shrink);
+	}
+}
+
+void resetup_after(struct hashfib *fib, const struct route *route)
+{
+	if (fib->aside.why && route)
+		note_change(fib, route);
+	if (fib->state->due)
+		ensure_steps(fib, fib->state->due);
+	if (!fib->aside.why && route)
+		shrink_if_due(fib);
+	if (fib->aside.why)
+		take_step(fib, fib->state->pressed ? LONG_STEP : 1);
+}
+
+int hashfib_resetup(struct hashfib *fib)
+{
+	return set_up_now(fib, &asked_for);
+}
+
+int hashfib_resetup_start(struct hashfib *fib)
+{
+	return fib->state->has_reserve ? begin_steps(fib, &asked_for)
+				       : hashfib_resetup(fib);
+}
+
+int hashfib_resetup_step(struct hashfib *fib)
+{
+	struct aside *aside = &fib->aside;
+	struct region *region = fib->published;
+	int error;
+
+	if (memory_release_some(&fib->env.memory))
+		return 1;
+	if (aside->why) {
+		take_step(fib, LONG_STEP);
+	} else {
+		readers_reclaim(fib);
+		if (region->unmerged)
+			memory_merge_page(region->header, --region->unmerged);
+	}
+	if (fib->state->due)
+		ensure_steps(fib, fib->state->due);
+	error = aside->error;
+	aside->error = 0;
+	if (aside->why)
+		return 1;
+	return error ? error
+		     : fib->published->unmerged || fib->env.memory.freed;
+}

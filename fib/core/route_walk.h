@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Goes through a store's routes in no order, while the store stays as it is:
+ *
+ *	for (struct route_walk walk = { 0 }; route_next(store, &walk);)
+ *		use(&walk.route);
+ */
+#ifndef HASHFIB_CORE_ROUTE_WALK_H
+#define HASHFIB_CORE_ROUTE_WALK_H
+
+#include "fib/core/store.h"
+
+struct route_walk {
+	struct store_walk cells;
+	unsigned int entry;
+	struct route route;
+};
+
+static inline bool route_next(const struct store *store,
+			      struct route_walk *walk)
+{
+	const struct cell *cell = walk->cells.cell;
+
+	while (!cell || walk->entry == cell->count ||
+	       cell->entries[walk->entry].place >= FIRST_MARK) {
+		cell = store_next(store, &walk->cells);
+		if (!cell)
+			return false;
+		walk->entry = 0;
+	}
+	walk->route = cell_route(cell, &cell->entries[walk->entry++]);
+	return true;
+}
+
+#endif

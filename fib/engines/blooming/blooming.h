@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The Blooming Tree array (docs/blooming-tree.md).
+ *
+ * Short prefixes are expanded into a direct table.  Each longer length has a
+ * Blooming Tree, a minimal perfect hash whose bins are cut into sections
+ * (section.h); a lookup table links to the sections' blocks.  A tree may also
+ * rank a prefix that it does not hold, so the stored prefix confirms each
+ * match.
+ *
+ * Ranks start anew in each section, and an update therefore rebuilds just one.
+ * If its prefixes cannot be told apart, all trees get a new hash matrix.
+ */
+#ifndef HASHFIB_BLOOMING_BLOOMING_H
+#define HASHFIB_BLOOMING_BLOOMING_H
+
+#include "fib/engines/blooming/h3.h"
+#include "fib/engines/blooming/section.h"
+
+enum {
+	BLOOMING_BINS,
+	BLOOMING_HASH_BITS,
+	BLOOMING_PARAM_COUNT
+};
+
+extern const struct hashfib_param_info blooming_params[BLOOMING_PARAM_COUNT];
+extern const struct engine_ops blooming_ops;
+
+/* Offsets are in words. */
+struct blooming_layout {
+	struct region_header header;
+	/* Bit n - 1 tells whether the tree of length n has a prefix. */
+	uint32_t occupied[IPV6_BITS / WORD_BITS];
+	uint32_t direct_bits;
+	uint32_t direct_at;
+	uint32_t blocks_at;
+	struct blooming_tree {
+		uint32_t sections;
+		uint32_t links_at;
+	} trees[LENGTHS];
+	struct h3_matrix matrix;
+};
+
+struct blooming {
+	struct blocks blocks;
+	struct blooming_layout *layout;
+	/* The length of the prefix in each direct entry. */
+	uint8_t *direct_lengths;
+	size_t direct_entries;
+	/* The layers that a tree may have above its counters. */
+	unsigned int hash_bits;
+	uint32_t keys[LENGTHS];
+	uint32_t room[LENGTHS];
+	uint64_t total_keys;
+	uint64_t total_room;
+	/* Since the setup. */
+	uint64_t keys_inserted;
+	/* The sections' counters and layers. */
+	uint64_t section_words;
+};
+
+hot_inline struct spot spot_of(const struct blooming_tree *tree, uint64_t hash)
+{
+	uint64_t bin =
+		(hash >> MAX_HASH_BITS) * tree->sections * SECTION_BINS >>
+		(64 - MAX_HASH_BITS);
+
+	return (struct spot){ bin / SECTION_BINS, bin % SECTION_BINS,
+			      (uint32_t)hash };
+}
+
+static inline struct spot spot_of_prefix(const struct blooming_layout *layout,
+					 struct address prefix,
+					 unsigned int length)
+{
+	return spot_of(&layout->trees[length],
+		       h3_hash(&layout->matrix, prefix, length));
+}
+
+/* A member for each of so many records, which follow one another. */
+void blooming_members(const struct blooming_layout *layout,
+		      const uint32_t *records, unsigned int count,
+		      unsigned int length, struct section_member *members);
+
+/* Puts `with` wherever `route` reaches and no longer prefix lies. */
+size_t blooming_cover(struct blooming *b, const struct route *route,
+		      const struct route *with);
+
+int blooming_setup(struct engine_env *env, const struct engine_state *old,
+		   const struct resetup *why, struct engine_state **state);
+void blooming_destroy(struct engine_state *state);
+enum figure blooming_update(struct engine_state *state,
+			    const struct route *route,
+			    const struct resetup **why);
+
+#endif

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What tells a lookup which levels to probe.  A region has the set of the
+ * levels that have keys, and a small table of long levels for marked addresses.
+ * An entry of that table is the set of the levels of the long keys whose /24 or
+ * /48 hashes to it: as a rule one.
+ */
+#ifndef HASHFIB_COMMON_LEVELS_H
+#define HASHFIB_COMMON_LEVELS_H
+
+#include "fib/core/family.h"
+
+struct memory;
+struct hashfib_report;
+
+hot_inline size_t long_levels_entry(const struct family *family,
+				    struct address address, uint64_t seed,
+				    unsigned int bits)
+{
+	uint64_t block = address.high >> (64 - family->gate - family->stride);
+
+	return block * (seed | 1) >> (64 - bits);
+}
+
+/* The writer's side. */
+struct levels {
+	/* The caller sets these before levels_init(). */
+	const struct family *family;
+	uint32_t *present;
+	uint16_t *long_levels;
+	uint64_t seed;
+	unsigned int bits;
+
+	uint32_t keys[MAX_LEVELS];
+	/* For each entry of the table, the keys at each long level. */
+	uint8_t *counts;
+};
+
+/* The bits that index the table, for the long keys that are and may come. */
+unsigned int levels_choose_bits(size_t keys, size_t long_keys);
+
+int levels_init(struct levels *levels, struct memory *memory);
+void levels_destroy(struct levels *levels, struct memory *memory);
+
+/* Counts a key in (1) or out (-1). */
+void levels_count_key(struct levels *levels, struct address address,
+		      unsigned int level, int change);
+void levels_report(const struct levels *levels, struct hashfib_report *report);
+
+#endif

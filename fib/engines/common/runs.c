@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "fib/engines/common/runs.h"
+
+static void note_mark(const struct family *family, uint32_t place,
+		      struct runs *runs)
+{
+	unsigned int leaf = (place - FIRST_MARK)
+			    << (family->stride - family->mark_bits);
+
+	runs->marks[leaf / RUNS_ROW] |= 1U << leaf % RUNS_ROW;
+}
+
+/* Finds the runs.  One can begin only at a leaf that is set in `edges`. */
+static void merge(const struct family *family, const uint32_t *leaves,
+		  const uint16_t *edges, struct runs *runs)
+{
+	unsigned int last = 0;
+
+	for (size_t row = 0; row < runs_rows(family); row++) {
+		const uint32_t *part = &leaves[row * RUNS_ROW];
+		unsigned int ends = 0;
+
+		last += row && part[0] != part[-1];
+		runs->leaves[last] = part[0];
+		runs->first[row] = last;
+		for (uint32_t left = edges[row] >> 1; left; left &= left - 1) {
+			unsigned int index = __builtin_ctz(left) + 1;
+			unsigned int differs = part[index] != part[index - 1];
+
+			last += differs;
+			runs->leaves[last] = part[index];
+			ends |= differs << (index - 1);
+		}
+		runs->ends[row] = ends;
+	}
+	runs->count = last + 1;
+}
+
+/* A cell lists shorter routes first, so longer ones are painted over them. */
+unsigned int runs_from_cell(const struct family *family,
+			    const struct cell *cell, uint32_t least,
+			    struct runs *runs)
+{
+	uint16_t edges[MAX_ROWS + 1] = { 0 };
+	uint32_t leaves[MAX_LEAVES];
+	unsigned int routes = 0;
+
+	memset(leaves, 0, sizeof(*leaves) << family->stride);
+	memset(runs->marks, 0, sizeof(runs->marks));
+	for (unsigned int i = 0; i < cell->count; i++) {
+		const struct cell_entry *entry = &cell->entries[i];
+		unsigned int spread;
+		unsigned int first;
+		unsigned int end;
+
+		if (entry->place >= FIRST_MARK) {
+			note_mark(family, entry->place, runs);
+			continue;
+		}
+		if (entry->value < least)
+			continue;
+		spread = family->stride - place_depth(entry->place);
+		first = (entry->place << spread) - (1U << family->stride);
+		end = first + (1U << spread);
+		for (unsigned int leaf = first; leaf < end; leaf++)
+			leaves[leaf] = entry->value + 1;
+		edges[first / RUNS_ROW] |= 1U << first % RUNS_ROW;
+		edges[end / RUNS_ROW] |= 1U << end % RUNS_ROW;
+		routes++;
+	}
+	merge(family, leaves, edges, runs);
+	return routes;
+}
+
+unsigned int runs_marks(const struct runs *runs, unsigned int row,
+			unsigned int spread)
+{
+	unsigned int marks = 0;
+
+	for (uint32_t left = runs->marks[row]; left; left &= left - 1)
+		marks |= 1U << (__builtin_ctz(left) >> spread);
+	return marks;
+}

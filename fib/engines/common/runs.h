@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The leaves of a key, with each run of equal leaves stored once.  A leaf is a
+ * value plus one, or 0 where the key has no route.  They are in rows of 16.
+ */
+#ifndef HASHFIB_COMMON_RUNS_H
+#define HASHFIB_COMMON_RUNS_H
+
+#include "fib/core/store.h"
+
+#define RUNS_ROW_LOG 4
+#define RUNS_ROW (1U << RUNS_ROW_LOG)
+#define MAX_LEAVES (1U << MAX_STRIDE)
+#define MAX_ROWS (MAX_LEAVES / RUNS_ROW)
+
+struct runs {
+	/* Bit i is set if the row's leaves i and i + 1 differ. */
+	uint16_t ends[MAX_ROWS];
+	/* Bit i is set if a longer route may lie under the row's leaf i. */
+	uint16_t marks[MAX_ROWS];
+	/* The run that the row's first leaf is in. */
+	uint8_t first[MAX_ROWS];
+	unsigned int count;
+	uint32_t leaves[MAX_LEAVES];
+};
+
+static inline unsigned int runs_rows(const struct family *family)
+{
+	return 1U << (family->stride - RUNS_ROW_LOG);
+}
+
+/*
+ * Takes the routes of a cell whose value is at least `least`, and returns how
+ * many those are.
+ */
+unsigned int runs_from_cell(const struct family *family,
+			    const struct cell *cell, uint32_t least,
+			    struct runs *runs);
+
+/* A row's marks with one bit for every 2^spread leaves. */
+unsigned int runs_marks(const struct runs *runs, unsigned int row,
+			unsigned int spread);
+
+#endif

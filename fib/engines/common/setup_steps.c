@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <errno.h>
+
+#include "fib/engines/common/setup_steps.h"
+
+/* A table is growing if it has gained 1/this of its routes since its setup. */
+#define GROWTH_SIGN 64
+
+unsigned int setup_spare(const struct resetup *why, size_t routes,
+			 size_t routes_before)
+{
+	if (!why->enlarge)
+		return SETTLED_SPARE;
+	return routes > routes_before + routes / GROWTH_SIGN ? GROWING_SPARE
+							     : CHURNING_SPARE;
+}
+
+int setup_walk_cells(const struct store *store, struct store_walk *walk,
+		     int64_t *work,
+		     int (*visit)(void *arg, const struct cell *cell),
+		     void *arg)
+{
+	const struct cell *cell;
+
+	while ((cell = store_next(store, walk))) {
+		int error = visit(arg, cell);
+
+		if (error)
+			return error;
+		if (!work_take(work, WORK_MISS) && store_pause(walk))
+			return -EAGAIN;
+	}
+	*walk = (struct store_walk){ 0 };
+	return 0;
+}
+
+int setup_touch_pages(struct memory *memory, struct region *region,
+		      const struct fresh_memory *others, size_t count,
+		      size_t *touched, int64_t *work)
+{
+	struct fresh_memory block = { region->header, region->size };
+	size_t before = 0;
+
+	for (size_t next = 0;; block = others[next++]) {
+		for (; *touched < before + block.size; *touched += PAGE) {
+			char *byte = (char *)block.start + (*touched - before);
+
+			if (!work_take(work, PAGE_WORK))
+				return -EAGAIN;
+			/* The region comes first, so all of it is reserved. */
+			if (region_reserve(memory, region, *touched + PAGE))
+				return -ENOMEM;
+			/* One write, since a read first would fault twice. */
+			__atomic_fetch_or((volatile char *)byte, 0,
+					  __ATOMIC_RELAXED);
+		}
+		if (next == count)
+			return 0;
+		before += block.size;
+	}
+}
+
+int setup_in_one_go(struct engine_env *env, const struct engine_state *old,
+		    const struct resetup *why, struct engine_state **state)
+{
+	const struct engine_steps *steps = env->engine->ops->steps;
+	int64_t work = WORK_UNLIMITED;
+	uint64_t counters[FIGURE_COUNT];
+	void *build;
+	int error = steps->begin(env, old, why, &build);
+
+	/* The figures of updates leave re-setups out. */
+	memcpy(counters, env->counters, sizeof(counters));
+	if (!error)
+		error = steps->advance(build, &work, state);
+	memcpy(env->counters, counters, sizeof(counters));
+	if (build)
+		steps->end(build);
+	return error;
+}

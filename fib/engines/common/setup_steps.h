@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What the setups that go in steps have in common.  The functions that take
+ * `work` (util.h) return -EAGAIN when it runs out, and go on at the next call.
+ */
+#ifndef HASHFIB_COMMON_SETUP_STEPS_H
+#define HASHFIB_COMMON_SETUP_STEPS_H
+
+#include "fib/core/engine.h"
+
+/*
+ * Fresh memory can take 30 microseconds a page to fault in, on a virtual
+ * machine.  Scattered writes would meet thousands of such pages in one step.
+ */
+#define PAGE 4096
+#define PAGE_WORK 1024
+
+/* Spare room, as a divisor: while routes come, while they change, and else. */
+#define GROWING_SPARE 4
+#define CHURNING_SPARE 8
+#define SETTLED_SPARE 32
+
+/* Where keys do not fit, their room grows by quarters, up to this percentage.
+ */
+#define MAX_STRETCH (16 * PERCENT)
+
+static inline uint32_t setup_stretch(uint32_t stretch)
+{
+	return MIN(stretch + stretch / 4, MAX_STRETCH);
+}
+
+/* The spare room for a table that had `routes_before` at its last setup. */
+unsigned int setup_spare(const struct resetup *why, size_t routes,
+			 size_t routes_before);
+
+/* Visits each cell of a steady store, until `visit` returns an error. */
+int setup_walk_cells(const struct store *store, struct store_walk *walk,
+		     int64_t *work,
+		     int (*visit)(void *arg, const struct cell *cell),
+		     void *arg);
+
+struct fresh_memory {
+	void *start;
+	size_t size;
+};
+
+/*
+ * Faults in a new region, and then `count` other blocks, which later stages
+ * write in no order.  `touched` counts the bytes, from 0.
+ */
+int setup_touch_pages(struct memory *memory, struct region *region,
+		      const struct fresh_memory *others, size_t count,
+		      size_t *touched, int64_t *work);
+
+/* An engine_ops.setup that takes all of the engine's steps at once. */
+int setup_in_one_go(struct engine_env *env, const struct engine_state *old,
+		    const struct resetup *why, struct engine_state **state);
+
+#endif

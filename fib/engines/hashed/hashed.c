@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The front end as an engine: its kernels and its figures. */
+#include "fib/engines/hashed/stash.h"
+#include "fib/engines/common/setup_steps.h"
+
+static lookup_fn *hashed_kernel(const struct family *family, enum kernel kernel)
+{
+	static lookup_fn *const kernels[KERNEL_COUNT][2] = {
+#ifdef __x86_64__
+		[KERNEL_AVX512] = { lookup_avx512_ipv6, lookup_avx512_ipv4 },
+		[KERNEL_AVX2] = { lookup_avx2_ipv6, lookup_avx2_ipv4 },
+#endif
+		[KERNEL_SCALAR] = { lookup_scalar_ipv6, lookup_scalar_ipv4 },
+	};
+
+	return kernels[kernel][is_ipv4(family)];
+}
+
+static void hashed_stats(const struct engine_state *state,
+			 struct hashfib_report *report)
+{
+	const struct hashed *h = (const struct hashed *)state;
+	uint64_t unit = sizeof(uint32_t) << h->arena.unit_log;
+
+	report_number(report, FIGURE_DIRECT_BITS, h->layout->direct_bits);
+	levels_report(&h->levels, report);
+	report_number(report, FIGURE_LEAF_BITS, 1U << h->layout->leaf_log);
+	report_number(report, FIGURE_NODE_BYTES, h->arena.used * unit);
+	report_number(report, FIGURE_NODE_CAPACITY, h->arena.capacity * unit);
+	report_number(report, FIGURE_STASHED, h->layout->stashed);
+	placement_stats(&h->placement, state->env->engine->scheme, report);
+}
+
+static void hashed_explain(const struct engine_state *state,
+			   struct address address,
+			   struct hashfib_report *report)
+{
+	const struct hashed *h = (const struct hashed *)state;
+	const struct layout *layout = h->layout;
+	struct way way =
+		probe_levels(layout, h->family, layout->levels, address);
+	const struct scheme *scheme = state->env->engine->scheme;
+	const char *source = "none";
+
+	if (stash_answer(layout, h->family, address, way) != HASHFIB_NO_ROUTE) {
+		source = "stash";
+	} else if (way.leaf) {
+		struct found found =
+			find_key(layout, h->family, address, way.level);
+
+		source = "bucket";
+		report_number(report, FIGURE_WAY_LEVEL, way.level);
+		report_number(report, FIGURE_WAY_BUCKET,
+			      found.number / layout->shape.bucket_size);
+		if (scheme->explain)
+			scheme->explain(
+				&h->placement,
+				key_of(layout, h->family, address, way.level)
+					.digest,
+				report);
+	} else if (direct_leaf(layout, address)) {
+		source = "direct table";
+	} else if (layout->default_value != HASHFIB_NO_ROUTE) {
+		source = "default route";
+	}
+	report_text(report, FIGURE_WAY_SOURCE, source);
+	report_number(report, FIGURE_WAY_FETCHES,
+		      (uint64_t)way.fetches * layout->shape.choices);
+}
+
+static const struct engine_steps hashed_steps = {
+	.begin = hashed_begin,
+	.advance = hashed_advance,
+	.end = hashed_end,
+	.stash = hashed_stash,
+};
+
+const struct engine_ops hashed_ops = {
+	.expect = hashed_expect,
+	.steps = &hashed_steps,
+	.setup = setup_in_one_go,
+	.destroy = hashed_destroy,
+	.update = hashed_update,
+	.kernel = hashed_kernel,
+	.stats = hashed_stats,
+	.explain = hashed_explain,
+	.sharing = &hashed_sharing,
+};

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The node layout as an engine: longest-prefix match on any placement scheme.
+ *
+ * It collapses prefixes into keys and compresses their leaves, so that a whole
+ * Internet table stays in the processor's cache, and has the scheme place the
+ * keys, so that each costs one index read and one bucket fetch.  layout.h has
+ * the structure; this is the writer's side of it.
+ */
+#ifndef HASHFIB_HASHED_HASHED_H
+#define HASHFIB_HASHED_HASHED_H
+
+#include "fib/engines/common/arena.h"
+#include "fib/engines/placement/placement.h"
+
+struct hashed {
+	struct engine_state state;
+	const struct family *family;
+	struct layout *layout;
+	struct placement placement;
+	struct arena arena;
+	/* For each direct entry, the length of the prefix that fills it. */
+	uint8_t *direct_lengths;
+	unsigned int direct_bits;
+	struct levels levels;
+	/* Percent of the geometry's size; above 100 where keys would not fit.
+	 */
+	uint32_t stretch;
+	uint64_t keys_inserted;
+	size_t routes_at_setup;
+};
+
+extern const struct engine_ops hashed_ops;
+extern const struct engine_sharing hashed_sharing;
+
+int hashed_begin(struct engine_env *env, const struct engine_state *old,
+		 const struct resetup *why, void **build);
+int hashed_advance(void *build, int64_t *work, struct engine_state **state);
+void hashed_end(void *build);
+void hashed_destroy(struct engine_state *state);
+enum figure hashed_update(struct engine_state *state, const struct route *route,
+			  const struct resetup **why);
+
+void hashed_expect(const struct engine_state *state, const struct route *route);
+bool hashed_stash(struct engine_state *state, const struct route *route);
+
+/* Both return the entries that they wrote. */
+size_t direct_insert(struct hashed *h, const struct route *route);
+size_t direct_delete(struct hashed *h, const struct route *route);
+
+lookup_fn lookup_scalar_ipv4, lookup_scalar_ipv6;
+lookup_fn lookup_avx2_ipv4, lookup_avx2_ipv6;
+lookup_fn lookup_avx512_ipv4, lookup_avx512_ipv6;
+
+#endif

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The kernel for AVX-512 F and BW: 16 addresses a vector. */
+#include "fib/engines/common/avx512.h"
+
+#include "fib/engines/hashed/kernel_batch.h"
+
+struct batch_counts lookup_avx512_ipv4(const struct region_header *region,
+				       const void *addresses, size_t count,
+				       uint32_t *values)
+{
+	return lookup(&family_ipv4, region, addresses, count, values);
+}
+
+struct batch_counts lookup_avx512_ipv6(const struct region_header *region,
+				       const void *addresses, size_t count,
+				       uint32_t *values)
+{
+	return lookup(&family_ipv6, region, addresses, count, values);
+}

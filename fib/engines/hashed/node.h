@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Turning a cell of the route store into the words of its node (layout.h). */
+#ifndef HASHFIB_HASHED_NODE_H
+#define HASHFIB_HASHED_NODE_H
+
+#include "fib/engines/hashed/layout.h"
+#include "fib/engines/common/runs.h"
+
+#define MAX_KEY_WORDS (IPV6_BITS / WORD_BITS)
+#define MAX_NODE_WORDS (MAX_KEY_WORDS + IPV6_NODE_WORDS + MAX_LEAVES)
+
+/* The words that a node of so many runs takes. */
+unsigned int node_size(const struct family *family, unsigned int level,
+		       unsigned int runs, unsigned int leaf_log);
+
+/* Lays the node out in `image`, and returns its size. */
+unsigned int node_encode(const struct layout *layout,
+			 const struct family *family, const struct cell *cell,
+			 const struct runs *runs, uint32_t *image);
+
+uint64_t slot_make(const struct family *family, uint64_t tag, uint32_t node,
+		   const struct runs *runs);
+
+/* The size of the node that a slot leads to. */
+unsigned int slot_node_size(const struct layout *layout,
+			    const struct family *family, uint64_t slot,
+			    unsigned int level);
+
+/* Whether its runs begin where those of `runs` do. */
+bool slot_same_starts(const struct layout *layout, const struct family *family,
+		      uint64_t slot, unsigned int level,
+		      const struct runs *runs);
+
+#endif

@@ -1,0 +1,317 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Filling a new region from the store, in stages that can stop and go on. */
+#include <errno.h>
+
+#include "fib/engines/hashed/plan.h"
+#include "fib/engines/common/setup_steps.h"
+
+#define SEEDS_PER_STRETCH 2
+/* A forced re-setup before 1/this of the keys are new comes too soon. */
+#define TOO_SOON 16
+
+/* The work of a node grows with its leaves; that of a direct entry is small. */
+#define LEAVES_PER_WORK 8
+#define ENTRIES_PER_WORK 2
+
+enum stage {
+	COUNTING,
+	ALLOCATING,
+	TOUCHING,
+	FILLING,
+	PLACING,
+	COMMITTING,
+	BUILT,
+};
+
+struct build {
+	struct engine_env *env;
+	const struct family *family;
+	struct plan plan;
+	bool hasty;
+	unsigned int seeds_tried;
+	enum stage stage;
+	struct store_walk walk;
+	size_t touched; /* bytes */
+	int64_t work;
+	/* The present attempt, and the slots of the keys that it has staged. */
+	struct hashed *h;
+	uint64_t *slots;
+};
+
+static int allocate(struct hashed *h, const struct plan *plan)
+{
+	struct engine_env *env = h->state.env;
+	struct layout layout;
+	size_t size = plan_layout(plan, env, &layout);
+	uint32_t reserved = plan_empty_units(plan, h->family);
+	uint32_t *words;
+
+	if (!size)
+		return -ENOSPC;
+	h->state.region = region_new(&env->memory, size * sizeof(*words));
+	if (!h->state.region)
+		return -ENOMEM;
+	words = (uint32_t *)h->state.region->header;
+	h->layout = memcpy(words, &layout, sizeof(layout));
+	h->arena = (struct arena){
+		.words = words + layout.nodes_at,
+		.unit_log = plan->unit_log,
+		.capacity = (uint32_t)plan->unit_capacity,
+		.top = reserved,
+		.used = reserved,
+	};
+	h->placement = (struct placement){
+		.shape = layout.shape,
+		.capacity = (uint32_t)plan->key_capacity,
+		.memory = &env->memory,
+		.region = &h->layout->header,
+		.index = words + layout.index_at,
+		.slots = (uint64_t *)(words + layout.slots_at),
+		.counters = env->counters,
+	};
+	h->direct_lengths =
+		memory_get(&env->memory, (size_t)1 << plan->direct_bits);
+	h->levels = (struct levels){
+		.family = h->family,
+		.present = &h->layout->levels,
+		.long_levels = (uint16_t *)(words + layout.guide_at),
+		.seed = layout.long_seed,
+		.bits = layout.guide_bits,
+	};
+	if (!h->direct_lengths || levels_init(&h->levels, &env->memory))
+		return -ENOMEM;
+	return placement_init(&h->placement);
+}
+
+void hashed_destroy(struct engine_state *state)
+{
+	struct hashed *h = (struct hashed *)state;
+	struct memory *memory = &state->env->memory;
+
+	memory_put(memory, h->direct_lengths, (size_t)1 << h->direct_bits);
+	levels_destroy(&h->levels, memory);
+	placement_destroy(&h->placement);
+	memory_put(memory, h, sizeof(*h));
+}
+
+static void drop_attempt(struct build *b)
+{
+	memory_put(&b->env->memory, b->slots,
+		   b->plan.key_capacity * sizeof(*b->slots));
+	b->slots = NULL;
+	if (!b->h)
+		return;
+	region_free(&b->env->memory, b->h->state.region);
+	hashed_destroy(&b->h->state);
+	b->h = NULL;
+}
+
+static int begin_attempt(struct build *b)
+{
+	struct hashed *h = memory_get(&b->env->memory, sizeof(*h));
+	int error;
+
+	if (!h)
+		return -ENOMEM;
+	b->h = h;
+	h->state.env = b->env;
+	h->state.has_reserve = b->plan.has_stash;
+	h->family = b->family;
+	h->direct_bits = b->plan.direct_bits;
+	h->stretch = b->plan.stretch;
+	h->routes_at_setup = b->env->store.routes;
+	error = allocate(h, &b->plan);
+	if (error)
+		return error;
+	h->placement.hasty = b->hasty;
+	b->touched = 0;
+	/* Allocating is a step of its own, since it may clear memory too. */
+	b->work -= (int64_t)h->state.region->size / PAGE * PAGE_WORK;
+	b->slots = memory_get(&b->env->memory,
+			      b->plan.key_capacity * sizeof(*b->slots));
+	return b->slots ? 0 : -ENOMEM;
+}
+
+static int touch_pages(struct build *b)
+{
+	const struct placement *p = &b->h->placement;
+	const struct fresh_memory others[] = {
+		{ p->groups, shape_entries(&p->shape) * sizeof(*p->groups) },
+		{ p->owners, shape_slots(&p->shape) * sizeof(*p->owners) },
+	};
+
+	return setup_touch_pages(&b->env->memory, b->h->state.region, others,
+				 ARRAY_SIZE(others), &b->touched, &b->work);
+}
+
+static int64_t node_work(const struct family *family)
+{
+	return WORK_MISS + (1 << family->stride) / LEAVES_PER_WORK;
+}
+
+static int count_cell(void *build, const struct cell *cell)
+{
+	struct build *b = build;
+
+	b->work -= node_work(b->family);
+	plan_count(&b->plan, b->family, cell);
+	return 0;
+}
+
+static int fill_direct(struct build *b, const struct cell *cell)
+{
+	for (unsigned int i = 0; i < cell->count; i++) {
+		struct route route = cell_route(cell, &cell->entries[i]);
+
+		if (route.length)
+			b->work -= (int64_t)direct_insert(b->h, &route) /
+				   ENTRIES_PER_WORK;
+		else
+			b->h->layout->default_value = route.value;
+	}
+	return 0;
+}
+
+/* Writes a cell's node and stages its key. */
+static int fill_node(struct build *b, const struct cell *cell)
+{
+	struct hashed *h = b->h;
+	struct runs runs;
+	struct key key;
+	uint32_t node;
+
+	b->work -= WORK_MISS + node_work(b->family);
+	key = key_of(h->layout, h->family, cell->key, cell->level);
+	runs_from_cell(h->family, cell, 0, &runs);
+	node = arena_take(&h->arena, node_size(h->family, cell->level,
+					       runs.count, b->plan.leaf_log));
+	if (node == NO_NODE || h->placement.count == h->placement.capacity)
+		return -ESTALE;
+	node_encode(h->layout, h->family, cell, &runs,
+		    arena_node(&h->arena, node));
+	b->slots[h->placement.count] =
+		slot_make(h->family, key.tag, node, &runs);
+	placement_stage(&h->placement, key.digest);
+	levels_count_key(&h->levels, cell->key, cell->level, 1);
+	return 0;
+}
+
+static int fill_cell(void *build, const struct cell *cell)
+{
+	struct build *b = build;
+
+	return plan_is_direct(&b->plan, b->family, cell) ? fill_direct(b, cell)
+							 : fill_node(b, cell);
+}
+
+static int place_keys(struct build *b)
+{
+	struct placement *p = &b->h->placement;
+	int error;
+
+	p->work = b->work;
+	error = b->stage == PLACING ? b->env->engine->scheme->setup(p)
+				    : placement_commit(p, b->slots);
+	b->work = p->work;
+	return error;
+}
+
+static int run_stage(struct build *b)
+{
+	int error;
+
+	switch (b->stage) {
+	case COUNTING:
+		error = setup_walk_cells(&b->env->store, &b->walk, &b->work,
+					 count_cell, b);
+		return error ? error : plan_end(&b->plan, b->family);
+	case ALLOCATING:
+		return begin_attempt(b);
+	case TOUCHING:
+		return touch_pages(b);
+	case FILLING:
+		return setup_walk_cells(&b->env->store, &b->walk, &b->work,
+					fill_cell, b);
+	default:
+		return place_keys(b);
+	}
+}
+
+/*
+ * A geometry that forces one re-setup after another gets more room, which
+ * bounds their share of the work, whatever the routes.
+ */
+static uint32_t first_stretch(const struct hashed *old,
+			      const struct resetup *why)
+{
+	if (!old || why->cause == FIGURE_MANUAL)
+		return PERCENT;
+	if (why->cause == FIGURE_FORCED &&
+	    old->keys_inserted < old->placement.count / TOO_SOON)
+		return setup_stretch(old->stretch);
+	return old->stretch;
+}
+
+/* Where keys did not fit, goes back for other seeds, and then for more room. */
+static bool try_again(struct build *b)
+{
+	if (b->stage == COUNTING)
+		return false;
+	drop_attempt(b);
+	b->stage = ALLOCATING;
+	b->hasty = false;
+	if (++b->seeds_tried % SEEDS_PER_STRETCH)
+		return true;
+	if (b->plan.stretch == MAX_STRETCH)
+		return false;
+	b->plan.stretch = setup_stretch(b->plan.stretch);
+	return true;
+}
+
+int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
+		 const struct resetup *why, void **build)
+{
+	const struct hashed *old = (const struct hashed *)old_state;
+	struct build *b = memory_get(&env->memory, sizeof(*b));
+
+	*build = b;
+	if (!b)
+		return -ENOMEM;
+	b->env = env;
+	b->family = env->store.family;
+	plan_begin(&b->plan, env,
+		   setup_spare(why, env->store.routes,
+			       old ? old->routes_at_setup : 0));
+	b->plan.stretch = first_stretch(old, why);
+	b->hasty = b->plan.spare == GROWING_SPARE;
+	return 0;
+}
+
+int hashed_advance(void *build, int64_t *work, struct engine_state **state)
+{
+	struct build *b = build;
+	int error = 0;
+
+	b->work = *work;
+	while (!error && b->stage != BUILT) {
+		error = b->work > 0 ? run_stage(b) : -EAGAIN;
+		if (!error)
+			b->stage++;
+		else if (error == -ENOSPC && try_again(b))
+			error = 0;
+	}
+	*work = b->work;
+	if (error)
+		return error;
+	*state = &b->h->state;
+	b->h = NULL;
+	return 0;
+}
+
+void hashed_end(void *build)
+{
+	struct build *b = build;
+
+	drop_attempt(b);
+	memory_put(&b->env->memory, b, sizeof(*b));
+}

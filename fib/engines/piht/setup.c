@@ -1,0 +1,219 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Sizing PIHT's region, and filling it from the route store. */
+#include <errno.h>
+
+#include "fib/engines/piht/lulea.h"
+#include "fib/engines/piht/piht.h"
+
+/* A segment has 1/ln 2 bits a key, so that half of them come to be set. */
+#define SEGMENT_BITS_PERCENT 144
+/* In struct hle_books. */
+#define BOOK_BITMAPS 3
+
+/* The layout, before there is a region to hold it. */
+struct plan {
+	struct piht_layout layout;
+	uint64_t words;
+	uint64_t node_words;
+	uint64_t keys[MAX_LEVELS];
+	uint64_t total_keys;
+};
+
+static void count_keys(const struct store *store, struct plan *plan)
+{
+	struct store_walk walk = { 0 };
+	uint32_t image[MAX_NODE_ROOM];
+	const struct cell *cell;
+
+	while ((cell = store_next(store, &walk))) {
+		unsigned int size = lulea_encode(store->family, cell, image);
+
+		plan->keys[cell->level / store->family->stride] += size > 0;
+		plan->total_keys += size > 0;
+		plan->node_words += block_room(size);
+	}
+}
+
+/* An offset past 32 bits is never used: blocks_start() refuses such a size. */
+static uint32_t reserve(uint64_t *words, uint64_t bits)
+{
+	uint64_t at = *words;
+
+	*words += DIV_UP(bits, WORD_BITS);
+	return (uint32_t)at;
+}
+
+/* Returns the words of one tree. */
+static uint64_t plan_tree(struct piht_layout *layout, struct hle *hle)
+{
+	uint64_t words = valid_words(hle);
+
+	for (uint64_t span = 1; span < hle->addresses;
+	     span *= layout->branches) {
+		uint64_t filters = DIV_UP(hle->addresses, span);
+		uint64_t bits = DIV_UP(span * SEGMENT_BITS_PERCENT, PERCENT);
+
+		/* Only the root may have fewer children than the others. */
+		if (filters > layout->branches)
+			filters = ROUND_UP(filters, layout->branches);
+		hle->root_branches = filters;
+		layout->segment_bits[hle->layers] = bits;
+		hle->layer_at[hle->layers++] =
+			reserve(&words, filters * layout->segments * bits);
+	}
+	/* field_get() reads a word past a field. */
+	return words + 1;
+}
+
+static void plan_hle(struct plan *plan, struct hle *hle, unsigned int level)
+{
+	uint64_t addresses = hle->addresses;
+	uint64_t tree_words = plan_tree(&plan->layout, hle);
+
+	hle->tree_words = (uint32_t)tree_words;
+	for (unsigned int tree = 0; tree < PIHT_TREES; tree++)
+		hle->tree_at[tree] =
+			reserve(&plan->words, tree_words * WORD_BITS);
+	hle->fingerprints_at =
+		reserve(&plan->words,
+			addresses * plan->layout.fingerprint_bits + WORD_BITS);
+	hle->entries_at =
+		reserve(&plan->words,
+			addresses * (1 + stored_words(level)) * WORD_BITS);
+}
+
+static int make_plan(struct engine_env *env, const struct piht *old,
+		     const struct resetup *why, struct plan *plan)
+{
+	const struct family *family = env->store.family;
+	uint32_t branches = env->params[PIHT_BRANCHES];
+
+	plan->layout.branches = branches;
+	/*
+	 * The paper's w + log b - 1, which keeps false children as rare as at b
+	 * = 2.
+	 */
+	plan->layout.segments =
+		env->params[PIHT_PRECISION] + floor_log2(branches - 1);
+	plan->layout.fingerprint_bits = env->params[PIHT_FINGERPRINT_BITS];
+	plan->layout.seed = random_next(&env->random);
+	plan->words = sizeof(plan->layout) / sizeof(uint32_t);
+	count_keys(&env->store, plan);
+	for (unsigned int i = 0; i < hle_count(family); i++) {
+		uint64_t room = room_for_keys(
+			plan->keys[i], plan->total_keys,
+			old ? old->layout->hles[i].addresses : 0, why);
+
+		if (room > PIHT_MAX_ADDRESSES)
+			return -ENOSPC;
+		plan->layout.hles[i].addresses = (uint32_t)room;
+		plan_hle(plan, &plan->layout.hles[i], i * family->stride);
+	}
+	plan->layout.nodes_at = (uint32_t)plan->words;
+	return 0;
+}
+
+/* Every address starts in the free-address queue; returns the words after. */
+static uint32_t *start_books(struct hle_books *books, const struct hle *hle,
+			     uint32_t *words)
+{
+	size_t bitmap = valid_words(hle);
+
+	books->queue = words;
+	books->queued = books->queue + hle->addresses;
+	books->vacant = books->queued + bitmap;
+	books->spent = books->vacant + bitmap;
+	for (; books->length < hle->addresses; books->length++)
+		books->queue[books->length] = books->length;
+	memset(books->queued, UINT8_MAX, bitmap * sizeof(*words));
+	memset(books->vacant, UINT8_MAX, bitmap * sizeof(*words));
+	return books->spent + bitmap;
+}
+
+static int open_books(struct piht *piht)
+{
+	const struct hle *hles = piht->layout->hles;
+	uint32_t *words;
+
+	for (unsigned int i = 0; i < hle_count(piht->family); i++)
+		piht->book_bytes += (hles[i].addresses +
+				     BOOK_BITMAPS * valid_words(&hles[i])) *
+				    sizeof(*words);
+	words = memory_get(&piht->blocks.state.env->memory, piht->book_bytes);
+	if (!words)
+		return -ENOMEM;
+	piht->book_words = words;
+	for (unsigned int i = 0; i < hle_count(piht->family); i++)
+		words = start_books(&piht->books[i], &hles[i], words);
+	return 0;
+}
+
+/*
+ * The keys go into the old trees, so that any which leaves frees its address.
+ */
+static void fill(struct piht *piht, const struct store *store)
+{
+	struct store_walk walk = { 0 };
+	uint32_t image[MAX_NODE_ROOM];
+	const struct cell *cell;
+
+	while ((cell = store_next(store, &walk))) {
+		unsigned int size = lulea_encode(piht->family, cell, image);
+		struct piht_key key =
+			piht_key_of(piht->layout, cell->key, cell->level);
+		unsigned int young =
+			piht->books[cell->level / piht->family->stride].young;
+
+		if (size)
+			piht_add_key(piht, &key,
+				     blocks_add(&piht->blocks, image, size),
+				     !young);
+	}
+}
+
+void piht_destroy(struct engine_state *state)
+{
+	struct piht *piht = (struct piht *)state;
+	struct memory *memory = &state->env->memory;
+
+	memory_put(memory, piht->book_words, piht->book_bytes);
+	memory_put(memory, piht, sizeof(*piht));
+}
+
+static int allocate(struct piht *piht, const struct plan *plan,
+		    const struct resetup *why)
+{
+	int error =
+		blocks_start(&piht->blocks, plan->words, plan->node_words, why);
+
+	if (error)
+		return error;
+	piht->layout = (struct piht_layout *)blocks_region(&piht->blocks);
+	*piht->layout = plan->layout;
+	return open_books(piht);
+}
+
+int piht_setup(struct engine_env *env, const struct engine_state *old,
+	       const struct resetup *why, struct engine_state **state)
+{
+	struct plan plan = { 0 };
+	int error = make_plan(env, (const struct piht *)old, why, &plan);
+	struct piht *piht;
+
+	if (error)
+		return error;
+	piht = memory_get(&env->memory, sizeof(*piht));
+	if (!piht)
+		return -ENOMEM;
+	piht->blocks.state.env = env;
+	piht->family = env->store.family;
+	error = allocate(piht, &plan, why);
+	if (error) {
+		region_free(&env->memory, piht->blocks.state.region);
+		piht_destroy(&piht->blocks.state);
+		return error;
+	}
+	fill(piht, &env->store);
+	*state = &piht->blocks.state;
+	return 0;
+}

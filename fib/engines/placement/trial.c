@@ -1,0 +1,289 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "fib/core/engine.h"
+#include "fib/engines/placement/trial.h"
+#include "fib/engines/placement/placement.h"
+
+#define SEEDS 16
+#define MAX_ENTRY_BITS 24
+#define MAX_HIT_BITS 8
+#define MAX_COUNT (1U << 26)
+#define NO_SLOT UINT32_MAX
+/* A record is its key's number in `keys` plus this, since 0 is an empty slot.
+ */
+#define FIRST_RECORD 1
+
+/* One setup's outcome.  A key's number is that of its member, less one. */
+struct placed {
+	struct placement p;
+	uint64_t seed;
+	uint64_t *keys;
+};
+
+struct hashfib_lab {
+	const struct scheme *scheme;
+	struct shape shape;
+	uint32_t capacity;
+	bool updatable;
+	bool xor_alone;
+	uint64_t random;
+	struct memory memory;
+	struct region_header region;
+	uint64_t counters[FIGURE_COUNT];
+	struct placed *placed;
+};
+
+static uint64_t digest(const struct hashfib_lab *lab,
+		       const struct placed *placed, uint64_t key)
+{
+	uint64_t mixed = mix64(key ^ placed->seed);
+
+	/* The low half is all that the bucket's hash sees of a key. */
+	return lab->xor_alone ? mixed & top_bits(WORD_BITS) : mixed;
+}
+
+static void placed_free(struct placed *placed)
+{
+	if (!placed)
+		return;
+	placement_destroy(&placed->p);
+	free(placed->p.index);
+	free(placed->p.slots);
+	free(placed->keys);
+	free(placed);
+}
+
+static struct placed *placed_new(struct hashfib_lab *lab)
+{
+	const struct shape *shape = &lab->shape;
+	struct placed *placed = calloc(1, sizeof(*placed));
+
+	if (!placed)
+		return NULL;
+	placed->seed = random_next(&lab->random);
+	placed->keys = calloc(lab->capacity + 1, sizeof(*placed->keys));
+	placed->p = (struct placement){
+		.shape = *shape,
+		.capacity = lab->capacity,
+		.memory = &lab->memory,
+		.region = &lab->region,
+		.index = calloc(
+			packed_words(shape_entries(shape), shape->entry_log) +
+				1,
+			sizeof(uint32_t)),
+		.slots = calloc(shape_slots(shape) + 1, sizeof(uint64_t)),
+		.counters = lab->counters,
+	};
+	if (placement_init(&placed->p) || !placed->keys || !placed->p.index ||
+	    !placed->p.slots) {
+		placed_free(placed);
+		return NULL;
+	}
+	return placed;
+}
+
+static int fill(const struct hashfib_lab *lab, struct placed *placed,
+		const uint64_t *keys, size_t count)
+{
+	int error;
+
+	for (size_t i = 0; i < count; i++) {
+		placed->keys[i] = FIRST_RECORD + i;
+		placement_stage(&placed->p, digest(lab, placed, keys[i]));
+	}
+	error = lab->scheme->setup(&placed->p);
+	if (!error && lab->updatable)
+		error = placement_commit(&placed->p, placed->keys);
+	for (size_t i = 0; i < count; i++)
+		placed->keys[i] = keys[i];
+	return error;
+}
+
+static int setup(struct hashfib_lab *lab, const uint64_t *keys, size_t count)
+{
+	int error = -ENOSPC;
+
+	for (int i = 0; i < SEEDS && error == -ENOSPC; i++) {
+		struct placed *placed = placed_new(lab);
+
+		error = placed ? fill(lab, placed, keys, count) : -ENOMEM;
+		placed_free(error ? placed : lab->placed);
+		if (!error)
+			lab->placed = placed;
+	}
+	return error;
+}
+
+/* Starts from the engine's own shape, which shows what kind of scheme it is. */
+static bool make_shape(const struct engine *engine,
+		       const struct hashfib_lab_opts *opts, size_t count,
+		       struct shape *shape)
+{
+	uint32_t params[MAX_PARAMS];
+	uint32_t most_bits = MAX_HIT_BITS;
+
+	for (size_t i = 0; i < engine->param_count; i++)
+		params[i] = engine->params[i].preset;
+	*shape = scheme_shape(engine->scheme, params, 1);
+	if (shape->choices > 1)
+		shape->choices = opts->ways;
+	if (shape->ways > 1) {
+		shape->ways = opts->ways;
+		most_bits = MAX_ENTRY_BITS;
+		if (opts->ways < 2 || opts->ways > MAX_WAYS)
+			return false;
+	}
+	if (shape->ways) {
+		if (!opts->entries || opts->entries > MAX_COUNT ||
+		    !opts->entry_bits || opts->entry_bits > most_bits)
+			return false;
+		shape->part_entries = DIV_UP(opts->entries, shape->ways);
+		shape->value_bits = opts->entry_bits;
+		shape->candidates = opts->candidates;
+	}
+	if (!shape->choices || shape->choices > MAX_CHOICES)
+		return false;
+	/* To spread the keys is to aim at the least size that could hold them.
+	 */
+	shape->bucket_size = opts->bucket_size ? opts->bucket_size
+					       : MIN(count / opts->buckets + 1,
+						     MAX_BUCKET_SIZE);
+	shape_finish(shape, opts->buckets);
+	return true;
+}
+
+int hashfib_lab_new(struct hashfib_lab **lab,
+		    const struct hashfib_lab_opts *opts, const uint64_t *keys,
+		    size_t count)
+{
+	const struct engine *engine = engine_find(opts->scheme);
+	struct hashfib_lab *made;
+	struct shape shape;
+	int error;
+
+	*lab = NULL;
+	if (!engine || !engine->scheme || !opts->buckets ||
+	    opts->buckets > MAX_COUNT || opts->bucket_size > MAX_BUCKET_SIZE ||
+	    MAX(count, opts->capacity) > MAX_COUNT ||
+	    !make_shape(engine, opts, count, &shape))
+		return -EINVAL;
+	made = calloc(1, sizeof(*made));
+	if (!made)
+		return -ENOMEM;
+	made->scheme = engine->scheme;
+	made->shape = shape;
+	made->capacity = MAX(count, opts->capacity);
+	made->updatable = opts->bucket_size;
+	made->xor_alone = opts->xor_alone && shape.ways > 1;
+	made->random = opts->seed;
+	error = setup(made, keys, count);
+	if (error)
+		free(made);
+	else
+		*lab = made;
+	return error;
+}
+
+void hashfib_lab_free(struct hashfib_lab *lab)
+{
+	if (lab)
+		placed_free(lab->placed);
+	free(lab);
+}
+
+static int resetup_with(struct hashfib_lab *lab, uint64_t key)
+{
+	const struct placed *placed = lab->placed;
+	uint64_t *keys = calloc(placed->p.count + 1, sizeof(*keys));
+	size_t count = 0;
+	int error;
+
+	if (!keys)
+		return -ENOMEM;
+	for (size_t slot = 0; slot < shape_slots(&lab->shape); slot++)
+		if (placed->p.slots[slot])
+			keys[count++] = placed->keys[placed->p.slots[slot] -
+						     FIRST_RECORD];
+	keys[count++] = key;
+	error = setup(lab, keys, count);
+	free(keys);
+	lab->counters[FIGURE_FORCED] += !error;
+	return error;
+}
+
+int hashfib_lab_insert(struct hashfib_lab *lab, uint64_t key)
+{
+	struct placed *placed = lab->placed;
+	uint32_t number = placement_next_member(&placed->p) - 1;
+	enum figure step;
+	int error = 0;
+
+	if (!lab->updatable)
+		return -EINVAL;
+	if (placed->p.count == lab->capacity)
+		return -ENOSPC;
+	placed->keys[number] = key;
+	step = lab->scheme->insert(&placed->p, digest(lab, placed, key),
+				   FIRST_RECORD + number);
+	if (step == FIGURE_BY_RESETUP)
+		error = resetup_with(lab, key);
+	lab->counters[error ? FIGURE_FAILED : FIGURE_ADDED]++;
+	lab->counters[step] += !error;
+	return error;
+}
+
+static uint32_t find(const struct hashfib_lab *lab, uint64_t key)
+{
+	const struct placed *placed = lab->placed;
+	uint64_t hashed = digest(lab, placed, key);
+
+	for (unsigned int choice = 0; choice < lab->shape.choices; choice++) {
+		uint32_t first = shape_first_slot(&lab->shape, placed->p.index,
+						  hashed, choice);
+
+		for (uint32_t slot = first;
+		     slot < first + lab->shape.bucket_size; slot++) {
+			uint64_t record = placed->p.slots[slot];
+
+			if (record &&
+			    placed->keys[record - FIRST_RECORD] == key)
+				return slot;
+		}
+	}
+	return NO_SLOT;
+}
+
+bool hashfib_lab_contains(const struct hashfib_lab *lab, uint64_t key)
+{
+	return find(lab, key) != NO_SLOT;
+}
+
+bool hashfib_lab_delete(struct hashfib_lab *lab, uint64_t key)
+{
+	uint64_t written = lab->counters[FIGURE_BYTES_WRITTEN];
+	uint32_t slot = find(lab, key);
+
+	if (slot == NO_SLOT)
+		return false;
+	placement_remove(&lab->placed->p, slot);
+	lab->counters[FIGURE_BYTES_WRITTEN] = written;
+	lab->counters[FIGURE_WITHDRAWN]++;
+	return true;
+}
+
+int hashfib_lab_stats(const struct hashfib_lab *lab,
+		      struct hashfib_report **report)
+{
+	struct placement p = lab->placed->p;
+
+	*report = report_new();
+	if (!*report)
+		return -ENOMEM;
+	if (!lab->updatable)
+		p.shape.bucket_size = MAX(placement_max_load(&p), 1);
+	report_counters(*report, lab->counters);
+	placement_stats(&p, lab->scheme, *report);
+	return 0;
+}

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The placement schemes alone, on plain keys and in a fixed geometry, which is
+ * how their papers measure them.  For the hashfib command of the same release:
+ * this header is not installed, and what it declares may change.
+ */
+#ifndef HASHFIB_PLACEMENT_TRIAL_H
+#define HASHFIB_PLACEMENT_TRIAL_H
+
+#include "fib/hashfib.h"
+
+struct hashfib_lab;
+
+/* Members that a scheme has no use for are ignored. */
+struct hashfib_lab_opts {
+	const char *scheme; /* an engine's name */
+	uint32_t buckets;
+	/*
+	 * Up to 32.  With 0 the keys are only spread as evenly as the scheme
+	 * can, and the report's bucketSize is the fullest bucket, up to 255;
+	 * such a placement takes no updates.
+	 */
+	uint32_t bucket_size;
+	uint32_t capacity;   /* the most keys at any time; 0: those given */
+	uint32_t entries;    /* the HIT's l, or the index's x */
+	uint32_t entry_bits; /* AP-Hash's e, or up to 24 for DM-hash */
+	uint32_t ways;	     /* DM-hash's k, or d-left's d */
+	uint32_t candidates; /* DM-hash: the values tried; 0 tries all */
+	/* DM-hash as published: the XOR alone, without the key, picks the
+	 * bucket. */
+	bool xor_alone;
+	uint64_t seed;
+};
+
+/*
+ * Sets up from `count` keys, among which one may occur several times: each is a
+ * record, and they share a bucket unless the scheme is d-left.  -ENOSPC if they
+ * do not fit under any of a few seeds.
+ */
+int hashfib_lab_new(struct hashfib_lab **lab,
+		    const struct hashfib_lab_opts *opts, const uint64_t *keys,
+		    size_t count);
+void hashfib_lab_free(struct hashfib_lab *lab);
+
+/* Adds a record, with a forced re-setup if it must.  A failure changes nothing.
+ */
+int hashfib_lab_insert(struct hashfib_lab *lab, uint64_t key);
+/* Removes one record of the key; false if there is none. */
+bool hashfib_lab_delete(struct hashfib_lab *lab, uint64_t key);
+/* Looks the key up as a reader would. */
+bool hashfib_lab_contains(const struct hashfib_lab *lab, uint64_t key);
+
+/*
+ * `load`, the group `balance`, and the writer's counters.  Deletions count in
+ * updates/withdrawn alone, so `work` is that of the inserts.
+ */
+int hashfib_lab_stats(const struct hashfib_lab *lab,
+		      struct hashfib_report **report);
+
+#endif

@@ -1,0 +1,189 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Sizing the rows, and the paper's Algorithm 1.  It runs on the rows' counters
+ * alone, since the overflow buffer is sized by what it leaves over.
+ */
+#include <errno.h>
+
+#include "fib/engines/progressive/rows.h"
+
+/* Past this, a row's number or a count of keys would not fit 32 bits. */
+#define MAX_KEYS (1U << 28)
+#define MAX_FIXED_ROWS (1U << 17)
+#define RANKS (UINT8_MAX + 1)
+
+/*
+ * A setup leaves room for 1/this more keys, in the rows and in the overflow
+ * buffer.  So many inserts come before the next, whichever keys they are.
+ */
+#define HEADROOM 32
+#define ROOMY_HEADROOM 4
+#define MIN_HEADROOM 4
+/* Spare slots for each overflowing key, so that probing them stays short. */
+#define SPARES_A_KEY 2
+
+/* The presets are the paper's third geometry, and its load. */
+const struct hashfib_param_info rows_params[ROWS_PARAM_COUNT] = {
+	[ROWS_SIZE] = { "bucket-size", "slots in a bucket: the paper's L", 1,
+			MAX_ROW_SIZE, 45 },
+	[ROWS_LOAD] = { "load", "keys for every 100 slots at which it grows",
+			10, PERCENT, 76 },
+	[ROWS_COUNT] = { "rows", "buckets: the paper's N; 0 follows the load",
+			 0, MAX_FIXED_ROWS, 0 },
+	[ROWS_MODE] = { "mode",
+			"0 progressive, 1 grouped, 2 restricted hashing",
+			MODE_PROGRESSIVE, MODE_RESTRICTED, MODE_PROGRESSIVE },
+	[ROWS_I_MARK] = { "i-mark", "1 marks the keys that overlap no other", 0,
+			  1, 1 },
+	[ROWS_CHAP] = { "chap", "1 adds CHAP's probing pointers", 0, 1, 0 },
+};
+
+const struct resetup rows_loaded = { FIGURE_GROWTH, "load threshold", true };
+const struct resetup rows_overflowed = { FIGURE_FORCED, "overflow buffer full",
+					 true };
+
+static size_t pointer_bytes(const struct rows *rows)
+{
+	const struct array *shape = &rows->shape;
+
+	return (size_t)shape->rows * (shape->probes - shape->functions.count) *
+	       sizeof(uint32_t);
+}
+
+static void count_rows(struct rows *rows, size_t keys)
+{
+	const uint32_t *params = rows->env->params;
+	size_t wanted = keys + MIN_HEADROOM +
+			keys / (rows->roomy ? ROOMY_HEADROOM : HEADROOM);
+	size_t hundredths_a_row = (size_t)params[ROWS_SIZE] * params[ROWS_LOAD];
+
+	rows->shape.rows = params[ROWS_COUNT];
+	if (rows->shape.rows)
+		return;
+	rows->shape.rows = DIV_UP(wanted * PERCENT, hundredths_a_row);
+	rows->capacity = rows->shape.rows * hundredths_a_row / PERCENT;
+}
+
+int rows_init(struct rows *rows, struct engine_env *env,
+	      const struct rows_spec *spec)
+{
+	struct array *shape = &rows->shape;
+	bool chap = env->params[ROWS_CHAP];
+
+	*rows = (struct rows){ .env = env, .roomy = spec->enlarge };
+	if (spec->keys > MAX_KEYS)
+		return -ENOSPC;
+	shape->functions = spec->functions;
+	shape->probes = spec->functions.count * (chap ? 2 : 1);
+	shape->body_words = spec->body_words;
+	shape->row_size = env->params[ROWS_SIZE];
+	for (unsigned int i = 0; i < spec->functions.count; i++)
+		shape->seeds[i] = random_next(&env->random);
+	count_rows(rows, spec->keys);
+	rows->loads = memory_get(&env->memory, shape->rows);
+	if (!rows->loads)
+		return -ENOMEM;
+	if (!chap)
+		return 0;
+	rows->pointers = memory_get(&env->memory, pointer_bytes(rows));
+	rows->passers =
+		memory_get(&env->memory, shape->rows * sizeof(*rows->passers));
+	return rows->pointers && rows->passers ? 0 : -ENOMEM;
+}
+
+void rows_release(struct rows *rows)
+{
+	struct memory *memory = &rows->env->memory;
+
+	if (!rows->array)
+		memory_put(memory, rows->pointers, pointer_bytes(rows));
+	memory_put(memory, rows->passers,
+		   rows->shape.rows * sizeof(*rows->passers));
+	memory_put(memory, rows->loads, rows->shape.rows);
+}
+
+static void sort_by_rank(const struct row_key *keys, size_t count,
+			 uint32_t *order)
+{
+	uint32_t starts[RANKS + 1] = { 0 };
+
+	for (size_t i = 0; i < count; i++)
+		starts[keys[i].rank + 1]++;
+	for (size_t rank = 1; rank < RANKS; rank++)
+		starts[rank] += starts[rank - 1];
+	for (size_t i = 0; i < count; i++)
+		order[starts[keys[i].rank]++] = (uint32_t)i;
+}
+
+/* Tries the keys with the given probes, and keeps in `order` those left over.
+ */
+static size_t place_keys(struct rows *rows, struct row_key *keys,
+			 uint32_t *order, size_t count, unsigned int probes)
+{
+	size_t left = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		struct row_key key = keys[order[i]];
+
+		key.probes &= probes;
+		key.probe = rows_first_room(rows, &key);
+		keys[order[i]].probe = key.probe;
+		if (key.probe == OVERFLOWED)
+			order[left++] = order[i];
+		else
+			rows->loads[rows_reach(rows, &key, key.probe)]++;
+	}
+	return left;
+}
+
+static void lay_out(struct rows *rows, size_t keys, size_t overflow,
+		    size_t header_size)
+{
+	struct array *shape = &rows->shape;
+	size_t slots;
+
+	rows->overflow_capacity = overflow + keys / HEADROOM + MIN_HEADROOM +
+				  (rows->roomy ? overflow / ROOMY_HEADROOM : 0);
+	shape->spares = rows->overflow_capacity * SPARES_A_KEY;
+	slots = array_first_spare(shape) + shape->spares;
+	shape->heads_at = ROUND_UP(header_size, CACHE_LINE);
+	shape->bodies_at = shape->heads_at + slots * sizeof(uint64_t);
+	shape->pointers_at =
+		shape->bodies_at + slots * shape->body_words * sizeof(uint32_t);
+	rows->bytes = shape->pointers_at + pointer_bytes(rows);
+}
+
+int rows_plan(struct rows *rows, struct row_key *keys, size_t count,
+	      size_t header_size)
+{
+	unsigned int hashing = (1U << rows->shape.functions.count) - 1;
+	struct memory *memory = &rows->env->memory;
+	uint32_t *order = memory_get(memory, count * sizeof(*order));
+	size_t left;
+
+	if (!order)
+		return -ENOMEM;
+	sort_by_rank(keys, count, order);
+	left = place_keys(rows, keys, order, count, hashing);
+	/* Only now is it known which rows have room to be pointed to. */
+	left = place_keys(rows, keys, order, left, ~hashing);
+	memory_put(memory, order, count * sizeof(*order));
+	lay_out(rows, count, left, header_size);
+	return 0;
+}
+
+void rows_attach(struct rows *rows, void *block)
+{
+	rows->array = block;
+	rows->shape.header = rows->array->header;
+	*rows->array = rows->shape;
+	if (rows->pointers) {
+		memcpy(array_pointers(rows->array), rows->pointers,
+		       pointer_bytes(rows));
+		memory_put(&rows->env->memory, rows->pointers,
+			   pointer_bytes(rows));
+		rows->pointers = array_pointers(rows->array);
+	}
+	memset(rows->loads, 0, rows->shape.rows);
+	rows->by_load[0] = rows->shape.rows;
+}

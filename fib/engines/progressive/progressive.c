@@ -1,0 +1,124 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The lookup, which is the paper's Algorithm 2, and the engine's figures. */
+#include "fib/engines/progressive/progressive.h"
+#include "fib/engines/common/scalar.h"
+
+/* In batch_counts.own. */
+#define OVERFLOW_PROBES 0
+
+struct match {
+	size_t slot;
+	/* The least length that would beat it. */
+	unsigned int longer;
+};
+
+hot_inline struct match search_rows(const struct route_array *routes,
+				    struct address address,
+				    struct batch_counts *counts)
+{
+	const struct array *array = &routes->array;
+	struct match best = { NO_SLOT, 0 };
+
+	for (unsigned int probe = 0; probe < array->probes; probe++) {
+		struct scan scan;
+
+		counts->fetches +=
+			scan_start(&scan, array, probe, address.high);
+		while (scan_next(&scan))
+			if (head_note(scan.head) >= best.longer &&
+			    slot_covers(array, scan.slot, scan.head, address))
+				best = (struct match){
+					scan.slot, head_note(scan.head) + 1U
+				};
+		if (best.slot != NO_SLOT && routes->ordered)
+			break;
+	}
+	return best;
+}
+
+/* The slot of the longest match, or NO_SLOT. */
+hot_inline size_t search(const struct route_array *routes,
+			 const struct family *family, struct address address,
+			 struct batch_counts *counts)
+{
+	struct match best = search_rows(routes, address, counts);
+
+	for (unsigned int length = family->width + 1; length-- > best.longer;) {
+		size_t slot;
+
+		if (!packed_get(routes->lengths, length, 0))
+			continue;
+		counts->own[OVERFLOW_PROBES]++;
+		slot = overflow_find(routes, address_mask(address, length),
+				     length);
+		if (slot != NO_SLOT)
+			return slot;
+	}
+	return best.slot;
+}
+
+hot_inline uint32_t find(const struct region_header *region,
+			 const struct family *family, struct address address,
+			 struct batch_counts *counts)
+{
+	const struct route_array *routes = (const struct route_array *)region;
+	size_t slot = search(routes, family, address, counts);
+
+	if (slot == NO_SLOT)
+		return HASHFIB_NO_ROUTE;
+	return shared_load(&array_body(&routes->array, slot)[WORD_VALUE]);
+}
+
+SCALAR_KERNELS(progressive_kernel, find)
+
+static void progressive_stats(const struct engine_state *state,
+			      struct hashfib_report *report)
+{
+	static const enum figure counters[] = {
+		FIGURE_INTO_BUCKET, FIGURE_DISPLACED,	   FIGURE_INTO_OVERFLOW,
+		FIGURE_KEYS_MOVED,  FIGURE_BUCKETS_PROBED,
+	};
+
+	report_some_counters(report, state->env->counters, counters,
+			     ARRAY_SIZE(counters));
+	rows_stats(&((const struct progressive *)state)->rows, report);
+}
+
+static void progressive_explain(const struct engine_state *state,
+				struct address address,
+				struct hashfib_report *report)
+{
+	const struct progressive *p = (const struct progressive *)state;
+	const struct array *array = &p->routes->array;
+	struct batch_counts counts = { 0 };
+	size_t slot =
+		search(p->routes, state->env->store.family, address, &counts);
+	const char *source = slot == NO_SLOT ? "none" : "overflow buffer";
+
+	if (slot < array_first_spare(array)) {
+		source = "bucket";
+		report_number(report, FIGURE_WAY_PROBE,
+			      head_probe(*array_head(array, slot)));
+		report_number(report, FIGURE_WAY_BUCKET,
+			      slot / array->row_size);
+	}
+	report_text(report, FIGURE_WAY_SOURCE, source);
+	report_number(report, FIGURE_WAY_FETCHES, counts.fetches);
+}
+
+static const struct tally tallies[] = {
+	{ FIGURE_BUCKET_FETCHES, FIGURE_BUCKET_FETCHES_MEAN },
+	[1 + OVERFLOW_PROBES] = { FIGURE_OVERFLOW_PROBES,
+				  FIGURE_OVERFLOW_PROBES_MEAN },
+};
+
+const struct engine_ops progressive_ops = {
+	.setup = progressive_setup,
+	.destroy = progressive_destroy,
+	.update = progressive_update,
+	.kernel = progressive_kernel,
+	.stats = progressive_stats,
+	.explain = progressive_explain,
+	.tallies = tallies,
+	.tally_count = ARRAY_SIZE(tallies),
+};

@@ -1,0 +1,105 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Progressive Hashing for longest-prefix match: a route is a key of array.h.
+ *
+ * A lookup stops at the first probe that matches.  That is right while the rows
+ * keep the order: no prefix has an earlier probe than one that it covers.
+ * Nested prefixes with the same probe share a row, where the longer wins.
+ *
+ * The overflow buffer is outside the order, and every lookup asks it for a
+ * longer match.  Hardware would search it at once; here it is a hash table with
+ * linear probing, tried for each length that it holds.
+ */
+#ifndef HASHFIB_PROGRESSIVE_PROGRESSIVE_H
+#define HASHFIB_PROGRESSIVE_PROGRESSIVE_H
+
+#include "fib/engines/progressive/rows.h"
+
+/* A slot's note is the prefix's length, and these are its body's words. */
+enum route_word {
+	WORD_VALUE,
+	/* In IPv6, what follows the head's bits. */
+	WORD_HIGH,
+	WORD_LOW_TOP,
+	WORD_LOW_BOTTOM,
+	IPV6_WORDS,
+	IPV4_WORDS = WORD_HIGH
+};
+
+struct route_array {
+	struct array array;
+	bool ordered; /* all modes but the grouped one keep the order */
+	uint64_t overflow_seed;
+	/* A bit for each length that the overflow buffer holds. */
+	uint32_t lengths[DIV_UP(LENGTHS, WORD_BITS)];
+};
+
+struct progressive {
+	struct engine_state state;
+	struct route_array *routes;
+	struct rows rows;
+	uint32_t overflow_by_length[LENGTHS];
+};
+
+/* A route, as rows.h takes it. */
+struct route_slot {
+	struct row_key key;
+	uint32_t body[IPV6_WORDS];
+};
+
+extern const struct engine_ops progressive_ops;
+
+static inline struct route_slot route_pack(const struct rows *rows,
+					   const struct route *route)
+{
+	struct route_slot packed = {
+		rows_key(rows, route->prefix.high, top_bits(route->length)),
+		{ [WORD_VALUE] = route->value,
+		  [WORD_HIGH] = (uint32_t)route->prefix.high,
+		  [WORD_LOW_TOP] = (uint32_t)(route->prefix.low >> WORD_BITS),
+		  [WORD_LOW_BOTTOM] = (uint32_t)route->prefix.low },
+	};
+
+	packed.key.note = (uint8_t)route->length;
+	return packed;
+}
+
+/* The prefix in a slot whose head has been loaded. */
+hot_inline struct address slot_prefix(const struct array *array, size_t slot,
+				      uint64_t head)
+{
+	const uint32_t *body = array_body(array, slot);
+	struct address prefix = { head & HEAD_KEY, 0 };
+
+	if (head_note(head) > HEAD_KEY_BITS) {
+		prefix.high |= shared_load(&body[WORD_HIGH]);
+		prefix.low = shared_load(&body[WORD_LOW_TOP]);
+		prefix.low <<= WORD_BITS;
+		prefix.low |= shared_load(&body[WORD_LOW_BOTTOM]);
+	}
+	return prefix;
+}
+
+hot_inline bool slot_covers(const struct array *array, size_t slot,
+			    uint64_t head, struct address address)
+{
+	return address_equal(slot_prefix(array, slot, head),
+			     address_mask(address, head_note(head)));
+}
+
+int progressive_setup(struct engine_env *env, const struct engine_state *old,
+		      const struct resetup *why, struct engine_state **state);
+void progressive_destroy(struct engine_state *state);
+enum figure progressive_update(struct engine_state *state,
+			       const struct route *route,
+			       const struct resetup **why);
+
+/* The slot of exactly this prefix, or NO_SLOT.  Readers call it too. */
+size_t overflow_find(const struct route_array *routes, struct address prefix,
+		     unsigned int length);
+/* The buffer has room, and does not hold the prefix. */
+void overflow_add(struct progressive *p, const struct route *route);
+void overflow_remove(struct progressive *p, const struct route *route,
+		     size_t slot);
+
+#endif

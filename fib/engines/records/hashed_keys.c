@@ -1,0 +1,243 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Turning a cell of the route store into a hashed key's record (layout.h). */
+#include "fib/engines/records/records.h"
+
+/* A mark in a row's description stands for 2^this leaves. */
+#define MARK_SPREAD 1
+
+/* The narrowest leaves that hold the runs and keep their top bit clear. */
+static unsigned int choose_leaf_log(const struct runs *runs)
+{
+	unsigned int log = BYTE_LOG;
+	uint32_t bits = 0;
+
+	for (unsigned int run = 0; run < runs->count; run++)
+		bits |= runs->leaves[run];
+	while (bits >= top_bit(log))
+		log++;
+	return log;
+}
+
+static unsigned int last_run(const struct runs *runs, unsigned int row)
+{
+	return runs->first[row] + count_bits(runs->ends[row]);
+}
+
+/* The set of the rows that need a description. */
+static uint32_t described_rows(const struct family *family,
+			       const struct runs *runs, unsigned int leaf_log)
+{
+	uint32_t rows = 0;
+
+	for (unsigned int row = 0; row < runs_rows(family); row++)
+		if (runs->ends[row] || runs->marks[row] ||
+		    (row && runs->first[row] != last_run(runs, row - 1)))
+			rows |= 1U << row;
+	/* Leaves that fill a slot must begin at one, so a spare row is added.
+	 */
+	if (leaf_log == SLOT_LOG && count_bits(rows) % 2)
+		rows |= rows + 1;
+	return rows;
+}
+
+/* The bit of a record at which its leaves begin. */
+static unsigned int leaves_bit(unsigned int level, uint32_t rows)
+{
+	return (1 + key_slots(level)) * SLOT_BITS +
+	       count_bits(rows) * WORD_BITS;
+}
+
+static unsigned int record_slots(unsigned int level, uint32_t rows,
+				 const struct runs *runs, unsigned int leaf_log)
+{
+	return DIV_UP(leaves_bit(level, rows) + (runs->count << leaf_log),
+		      SLOT_BITS);
+}
+
+unsigned int hashed_cell_slots(const struct family *family,
+			       const struct cell *cell)
+{
+	struct runs runs;
+	unsigned int leaf_log;
+
+	runs_from_cell(family, cell, 0, &runs);
+	leaf_log = choose_leaf_log(&runs);
+	return record_slots(cell->level,
+			    described_rows(family, &runs, leaf_log), &runs,
+			    leaf_log);
+}
+
+static void put_field(uint64_t *image, unsigned int bit, uint64_t field)
+{
+	image[bit / SLOT_BITS] |= field << bit % SLOT_BITS;
+}
+
+static uint32_t describe_row(const struct family *family,
+			     const struct runs *runs, unsigned int row)
+{
+	if (row >= runs_rows(family))
+		return runs->count - 1;
+	return (uint32_t)runs->ends[row] << ROW_ENDS_SHIFT |
+	       runs_marks(runs, row, MARK_SPREAD) << ROW_MARKS_SHIFT |
+	       last_run(runs, row);
+}
+
+/* Writes the change's image, and returns its slots. */
+static unsigned int encode(const struct family *family, const struct runs *runs,
+			   int64_t tag, struct hashed_change *change)
+{
+	unsigned int leaf_log = choose_leaf_log(runs);
+	uint32_t rows = described_rows(family, runs, leaf_log);
+	unsigned int size = record_slots(change->level, rows, runs, leaf_log);
+	unsigned int bit = leaves_bit(change->level, 0);
+	uint64_t *image = change->image;
+
+	memset(image, 0, size * sizeof(*image));
+	image[0] = (uint64_t)tag << TAG_SHIFT |
+		   (leaf_log - BYTE_LOG) << WIDTH_SHIFT | rows;
+	for (unsigned int i = 0; i < key_slots(change->level); i++)
+		image[1 + i] = long_key_slot(change->address, change->level, i);
+	for (; rows; rows &= rows - 1, bit += WORD_BITS)
+		put_field(image, bit,
+			  describe_row(family, runs, __builtin_ctz(rows)));
+	for (unsigned int run = 0; run < runs->count; run++)
+		put_field(image, bit + (run << leaf_log), runs->leaves[run]);
+	return size;
+}
+
+static uint32_t find_slot(const struct record_table *table,
+			  struct hashed_key key, struct address address,
+			  unsigned int level)
+{
+	const struct record_geometry *geometry = &table->geometry;
+	uint32_t record = hashed_record(geometry, key,
+					hashed_entry(table, geometry, key));
+
+	if (!hashed_head(table, record, key.tag, address, level))
+		return NO_RECORD;
+	return (record - geometry->buckets_at) / SLOT_BYTES;
+}
+
+/* Beside direct keys, a short key has only the routes that are too wide. */
+static void fill_change(const struct records *records, const struct cell *cell,
+			int64_t tag, struct hashed_change *change)
+{
+	const struct family *family = records->family;
+	uint32_t least = 0;
+	struct runs runs;
+	unsigned int routes;
+
+	if (records->leaf_log && change->level <= family->gate)
+		least = MIN(first_wide_value(records->leaf_log), UINT32_MAX);
+	routes = runs_from_cell(family, cell, least, &runs);
+	if (least && !routes)
+		return;
+	change->note.waiting = least ? routes : 0;
+	change->note.size = encode(family, &runs, tag, change);
+}
+
+enum figure hashed_plan(struct records *records, struct hashed_change *change,
+			struct address address, unsigned int level,
+			const struct cell *cell)
+{
+	struct buckets *buckets = &records->buckets[HASHED];
+	struct hashed_key key = hashed_key_of(&records->table->geometry,
+					      records->family, address, level);
+
+	change->address = address;
+	change->level = level;
+	change->note = (struct note){ .group = key.group, .hash = key.hash };
+	change->slot = find_slot(records->table, key, address, level);
+	if (cell)
+		fill_change(records, cell, key.tag, change);
+	change->moves =
+		change->note.size &&
+		(change->slot == NO_RECORD ||
+		 !buckets_can_resize(buckets, change->slot, change->note.size));
+	if (!change->moves)
+		return FIGURE_IN_PLACE;
+	move_collect(buckets, &change->move, key.group, NO_RECORD);
+	move_put(&change->move, change->slot, change->note);
+	return move_plan(buckets, &change->move);
+}
+
+static void count_record(struct records *records, uint64_t head,
+			 const struct note *note, int change)
+{
+	records->width_counts[head_leaf_log(head) - BYTE_LOG] += change;
+	records->waiting += change * note->waiting;
+}
+
+/* A count that reaches its largest value stays there, and so does its bit. */
+static void count_in_filter(struct records *records, int64_t tag, int change)
+{
+	const struct record_geometry *geometry = &records->table->geometry;
+	uint32_t bit = filter_bit(geometry, tag);
+	uint32_t *word =
+		(uint32_t *)((char *)records->table + geometry->filter_at) +
+		bit / WORD_BITS;
+	uint32_t mask = 1U << bit % WORD_BITS;
+	uint8_t *count = &records->filter_counts[bit];
+
+	if (*count == UINT8_MAX)
+		return;
+	*count += change;
+	shared_store(word, *count ? *word | mask : *word & ~mask);
+}
+
+static void count_key(struct records *records, struct address address,
+		      unsigned int level, int change)
+{
+	levels_count_key(&records->levels, address, level, change);
+	if (is_filtered(records->family, level))
+		count_in_filter(records, short_tag(address, level), change);
+}
+
+/* Changes a record where it lies, while lookups read the copy aside. */
+static void rewrite(struct buckets *buckets, const struct hashed_change *change)
+{
+	uint64_t *aside =
+		buckets->slots + plan_buckets(&buckets->plan) * BUCKET_SLOTS;
+	uint64_t *record = &buckets->slots[change->slot];
+	const uint64_t *image = change->image;
+	unsigned int first = 1 + key_slots(change->level);
+	unsigned int size = change->note.size;
+
+	buckets_resize(buckets, change->slot, size);
+	note_at(buckets, change->slot)->waiting = change->note.waiting;
+	if (!memcmp(record, image, size * SLOT_BYTES))
+		return;
+	/* A lookup may still be reading what was last set aside. */
+	region_advance(buckets->region);
+	for (unsigned int i = first; i < size; i++)
+		shared_store(&aside[i - first], image[i]);
+	shared_store(record, image[0] | HEAD_ASIDE);
+	region_advance(buckets->region);
+	buckets_rewrite(buckets, change->slot, image);
+	buckets->counters[FIGURE_BYTES_WRITTEN] += size * SLOT_BYTES;
+}
+
+void hashed_commit(struct records *records, struct hashed_change *change)
+{
+	struct buckets *buckets = &records->buckets[HASHED];
+	bool existed = change->slot != NO_RECORD;
+	bool exists = change->note.size;
+
+	if (existed)
+		count_record(records, buckets->slots[change->slot],
+			     note_at(buckets, change->slot), -1);
+	if (exists)
+		count_record(records, change->image[0], &change->note, 1);
+	if (change->moves) {
+		move_publish(buckets, &change->move, change->image);
+		region_advance(buckets->region);
+		move_vacate(buckets, &change->move);
+	} else if (exists) {
+		rewrite(buckets, change);
+	} else if (existed) {
+		move_remove(buckets, change->slot);
+	}
+	if (exists != existed)
+		count_key(records, change->address, change->level,
+			  exists ? 1 : -1);
+}

@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "fib/engines/records/paint.h"
+
+/* The part of a canvas that is being painted. */
+struct window {
+	uint64_t *canvas;
+	/* The length of the prefix that one element stands for. */
+	unsigned int resolution;
+	uint32_t first;
+	uint32_t count;
+};
+
+static uint64_t value_leaf(const struct painter *painter, uint32_t value)
+{
+	if (value >= first_wide_value(painter->leaf_log))
+		return escape_leaf(painter->leaf_log);
+	return (uint64_t)value + 1;
+}
+
+uint64_t paint_leaf(const struct painter *painter, const struct route *route)
+{
+	if (route->value == HASHFIB_NO_ROUTE || route->length <= SHORT_BITS)
+		return 0;
+	return value_leaf(painter, route->value);
+}
+
+static void fill(uint64_t *first, uint32_t count, uint64_t leaf)
+{
+	for (uint32_t i = 0; i < count; i++)
+		first[i] = leaf;
+}
+
+static uint32_t element_of(uint32_t address, unsigned int resolution)
+{
+	return (address >> (IPV4_BITS - resolution)) % CANVAS;
+}
+
+static struct window begin(struct area area, unsigned int resolution,
+			   uint64_t *canvas)
+{
+	struct window window = { canvas, resolution,
+				 element_of(area.prefix, resolution),
+				 1U << (resolution - area.length) };
+
+	fill(canvas + window.first, window.count, area.cover);
+	return window;
+}
+
+/* Paints those of a cell's routes and marks that lie within the window. */
+static void paint_cell(const struct painter *painter, struct window window,
+		       uint32_t key, unsigned int level)
+{
+	const struct cell *cell =
+		store_cell(painter->store, address_of_ipv4(key), level);
+	unsigned int bits = window.resolution - level;
+	uint32_t origin = element_of(key & (top_bits(level) >> WORD_BITS),
+				     window.resolution);
+
+	/* One element has no route within it, and a cell lists its marks last.
+	 */
+	if (!cell || (window.count == 1 &&
+		      cell->entries[cell->count - 1].place < FIRST_MARK))
+		return;
+	for (unsigned int i = 0; i < cell->count; i++) {
+		const struct cell_entry *entry = &cell->entries[i];
+		unsigned int spread;
+		uint32_t first;
+
+		if (entry->place >= FIRST_MARK) {
+			first = origin + entry->place - FIRST_MARK;
+			if (first - window.first < window.count)
+				window.canvas[first] |=
+					top_bit(painter->leaf_log);
+			continue;
+		}
+		spread = bits - place_depth(entry->place);
+		first = origin + (entry->place << spread) - (1U << bits);
+		if (1U << spread < window.count &&
+		    first - window.first < window.count)
+			fill(window.canvas + first, 1U << spread,
+			     value_leaf(painter, entry->value));
+	}
+}
+
+/* Paints the two levels of cells that a canvas spans, the first at `level`. */
+static void paint_area(const struct painter *painter, struct area area,
+		       unsigned int level, uint16_t cells, uint64_t *canvas)
+{
+	unsigned int lower = level + family_ipv4.stride;
+	struct window window = begin(area, lower + family_ipv4.stride, canvas);
+	uint32_t origin = area.prefix & (top_bits(level) >> WORD_BITS);
+	uint32_t keys[RUNS_ROW];
+	unsigned int count = 0;
+
+	for (uint32_t row = window.first / RUNS_ROW;
+	     row * RUNS_ROW < window.first + window.count; row++)
+		if (cells >> row & 1)
+			keys[count++] = origin | row << (IPV4_BITS - lower);
+	/* The cells' cache misses then overlap. */
+	for (unsigned int i = 0; count > 1 && i < count; i++)
+		store_expect_chain(painter->store, address_of_ipv4(keys[i]),
+				   lower);
+	for (unsigned int i = 0; count > 1 && i < count; i++)
+		store_expect_cell(painter->store, address_of_ipv4(keys[i]),
+				  lower);
+	if (area.length < family_level_last(&family_ipv4, level))
+		paint_cell(painter, window, origin, level);
+	for (unsigned int i = 0; i < count; i++)
+		paint_cell(painter, window, keys[i], lower);
+}
+
+void paint_blocks(const struct painter *painter, struct area area,
+		  uint64_t covers[CANVAS])
+{
+	paint_area(painter, area, SHORT_BITS, UINT16_MAX, covers);
+}
+
+void paint_leaves(const struct painter *painter, struct area area,
+		  uint16_t cells, uint64_t leaves[CANVAS])
+{
+	paint_area(painter, area, BLOCK_BITS, cells, leaves);
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The leaves of direct keys, from the route store.  They are painted in two
+ * rounds, shorter routes first: a /8 as 256 blocks, each of which is a /16, and
+ * then a block as 256 leaves.  Both write only the part under the given prefix.
+ */
+#ifndef HASHFIB_RECORDS_PAINT_H
+#define HASHFIB_RECORDS_PAINT_H
+
+#include "fib/engines/records/records.h"
+
+#define BLOCK_BITS 16
+#define BLOCKS (1U << BLOCK_BITS)
+/* The blocks of a /8, and the leaves of a block. */
+#define CANVAS 256
+#define BLOCK_KEYS (CANVAS / DIRECT_LEAVES)
+
+struct painter {
+	const struct store *store;
+	unsigned int leaf_log;
+};
+
+/* A prefix, and the leaf of the longest route that is no longer than it. */
+struct area {
+	uint32_t prefix;
+	unsigned int length;
+	uint64_t cover;
+};
+
+/* The leaf for a route: 0 for none or one of the short table, or the escape. */
+uint64_t paint_leaf(const struct painter *painter, const struct route *route);
+
+/* Gives each block under a prefix of /8 to /16 the leaf that covers it. */
+void paint_blocks(const struct painter *painter, struct area area,
+		  uint64_t covers[CANVAS]);
+
+/*
+ * Paints the leaves under a prefix of /16 to /24.  `cells` has a bit for each
+ * /20 of the block that may have a cell.
+ */
+void paint_leaves(const struct painter *painter, struct area area,
+		  uint16_t cells, uint64_t leaves[CANVAS]);
+
+#endif

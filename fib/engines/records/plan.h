@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Sizing a region of the record layout for the routes in the store. */
+#ifndef HASHFIB_RECORDS_PLAN_H
+#define HASHFIB_RECORDS_PLAN_H
+
+#include "fib/engines/records/records.h"
+
+/* What a setup has counted, and how much room it wants beyond that. */
+struct census {
+	bool direct;
+	/* Whether the table will take its re-setups in steps. */
+	bool has_reserve;
+	unsigned int spare; /* as a divisor */
+	uint32_t stretch[KEY_KINDS];
+
+	uint32_t largest_value; /* of the routes in direct keys */
+	/* The direct keys that need a record, by their runs. */
+	uint32_t direct_keys[DIRECT_LEAVES + 1];
+	size_t hashed_keys;
+	size_t hashed_slots;
+	size_t filtered_keys;
+	size_t long_keys;
+};
+
+struct record_plan {
+	struct record_geometry geometry;
+	struct bucket_plan buckets[KEY_KINDS];
+};
+
+/* Draws new seeds.  Returns 0, or -ENOSPC for more than a region can hold. */
+int record_plan(const struct census *census, struct engine_env *env,
+		struct record_plan *plan);
+
+#endif

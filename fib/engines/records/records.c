@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The record layout as an engine: its kernels, and what sharing it needs. */
+#include "fib/engines/records/records.h"
+#include "fib/engines/common/setup_steps.h"
+
+/*
+ * A release that changes what a lookup reads, or how, needs a new one.  It must
+ * differ from the node layout's, since both go by one engine's name.
+ */
+#define LAYOUT_VERSION 3
+
+static const struct record_kernels *kernels_for(enum kernel kernel)
+{
+#ifdef __x86_64__
+	if (kernel == KERNEL_AVX512)
+		return &records_avx512;
+	if (kernel == KERNEL_AVX2)
+		return &records_avx2;
+	if (__builtin_cpu_supports("popcnt"))
+		return &records_popcnt;
+#endif
+	(void)kernel;
+	return &records_baseline;
+}
+
+static lookup_fn *records_kernel(const struct family *family,
+				 enum kernel kernel)
+{
+	const struct record_kernels *kernels = kernels_for(kernel);
+
+	return is_ipv4(family) ? kernels->bulk_ipv4 : kernels->bulk_ipv6;
+}
+
+static single_fn *records_single(const struct region_header *region,
+				 const struct family *family,
+				 enum kernel kernel)
+{
+	const struct record_kernels *kernels = kernels_for(kernel);
+	unsigned int leaf_log =
+		((const struct record_table *)region)->geometry.leaf_log;
+
+	if (!is_ipv4(family))
+		return kernels->single_ipv6;
+	return leaf_log ? kernels->single_direct[leaf_log - BYTE_LOG]
+			: kernels->single_ipv4;
+}
+
+/* Where the geometry lies is part of it, should the version be forgotten. */
+static uint64_t geometry_checksum(const struct region_header *region)
+{
+	const struct record_table *table = (const struct record_table *)region;
+
+	return checksum(&table->geometry, sizeof(table->geometry)) +
+	       offsetof(struct record_table, geometry);
+}
+
+/* The geometry bounds every read but that of a record which a direct entry
+ * names. */
+static size_t reach(const struct region_header *region,
+		    const struct family *family)
+{
+	(void)family;
+	return ((const struct record_table *)region)->geometry.size +
+	       (size_t)(DIRECT_PLACE_MASK + MAX_DIRECT_SLOTS) * SLOT_BYTES;
+}
+
+static const struct engine_sharing records_sharing = {
+	.version = LAYOUT_VERSION,
+	.descriptor_size = sizeof(struct record_table),
+	.checksum = geometry_checksum,
+	.reach = reach,
+};
+
+static const struct engine_steps records_steps = {
+	.begin = records_begin,
+	.advance = records_advance,
+	.end = records_end,
+};
+
+const struct engine_ops records_ops = {
+	.expect = records_expect,
+	.steps = &records_steps,
+	.setup = setup_in_one_go,
+	.destroy = records_destroy,
+	.update = records_update,
+	.kernel = records_kernel,
+	.single = records_single,
+	.stats = records_stats,
+	.explain = records_explain,
+	.sharing = &records_sharing,
+};

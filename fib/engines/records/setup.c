@@ -1,0 +1,456 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Filling a new region of the record layout from the store, in stages that can
+ * stop and go on.  Each key is placed by the steps of an update, where the
+ * paper has a setup of its own: a large record that comes late moves small ones
+ * away.
+ */
+#include <errno.h>
+
+#include "fib/engines/records/paint.h"
+#include "fib/engines/records/plan.h"
+#include "fib/engines/common/setup_steps.h"
+
+/* So many routes in a few cells take a setup as long as one more cell does. */
+#define ROUTES_PER_CELL 16
+#define STRETCH_DECAY 8
+/* Growth stops at this share of the slots, since the searches then get long. */
+#define CEILING_PERCENT 92
+
+#define CELL_WORK (4 * WORK_MISS)
+#define KEY_WORK (8 * WORK_MISS)
+#define EMPTY_BLOCK_WORK WORK_MISS
+
+enum stage {
+	COUNTING_CELLS,
+	COUNTING_DIRECT_KEYS,
+	ALLOCATING,
+	TOUCHING,
+	FILLING_HASHED_KEYS,
+	FILLING_DIRECT_KEYS,
+	BUILT,
+};
+
+/* Which cells of the store a block has: a bit for each /20, and its own. */
+struct block_cells {
+	uint16_t lower[BLOCKS];
+	bool own[BLOCKS];
+};
+
+struct build {
+	struct engine_env *env;
+	struct census census;
+	struct block_cells *cells;
+	enum stage stage;
+	struct store_walk walk;
+	uint32_t block;
+	size_t touched; /* bytes */
+	int64_t work;
+	/* The present attempt. */
+	struct records *records;
+};
+
+void records_destroy(struct engine_state *state)
+{
+	struct records *records = (struct records *)state;
+	struct memory *memory = &state->env->memory;
+
+	for (enum key_kind kind = DIRECT; kind < KEY_KINDS; kind++)
+		buckets_destroy(&records->buckets[kind], memory);
+	levels_destroy(&records->levels, memory);
+	memory_put(memory, records->filter_counts, records->filter_bits);
+	if (records->changes)
+		memory_put(memory, records->changes,
+			   direct_changes_bytes(records->leaf_log));
+	memory_put(memory, records, sizeof(*records));
+}
+
+static void drop_attempt(struct build *build)
+{
+	if (!build->records)
+		return;
+	region_free(&build->env->memory, build->records->state.region);
+	records_destroy(&build->records->state);
+	build->records = NULL;
+}
+
+static int init_buckets(struct records *records, const struct record_plan *plan,
+			enum key_kind kind)
+{
+	const struct record_geometry *geometry = &plan->geometry;
+	char *region = (char *)records->table;
+	bool direct = kind == DIRECT;
+
+	records->buckets[kind] = (struct buckets){
+		.plan = plan->buckets[kind],
+		.region = &records->table->header,
+		.hit = region + (direct ? sizeof(struct record_table)
+					: geometry->hit_at),
+		.entry_log = direct ? direct_entry_log(geometry->leaf_log)
+				    : HALF_LOG,
+		.slots = (uint64_t *)(region +
+				      (direct ? geometry->direct_buckets_at
+					      : geometry->buckets_at)),
+		.counters = records->state.env->counters,
+	};
+	return buckets_init(&records->buckets[kind],
+			    &records->state.env->memory);
+}
+
+static int allocate(struct records *records, const struct record_plan *plan)
+{
+	const struct record_geometry *geometry = &plan->geometry;
+	struct memory *memory = &records->state.env->memory;
+	struct record_table *table;
+
+	records->state.region = region_new(memory, geometry->size);
+	if (!records->state.region)
+		return -ENOMEM;
+	table = (struct record_table *)records->state.region->header;
+	table->geometry = *geometry;
+	records->table = table;
+	records->leaf_log = geometry->leaf_log;
+	records->levels = (struct levels){
+		.family = records->family,
+		.present = &table->levels,
+		.long_levels =
+			(uint16_t *)((char *)table + geometry->long_levels_at),
+		.seed = geometry->seed,
+		.bits = geometry->long_levels_bits,
+	};
+	records->filter_bits = filter_bits(geometry);
+	records->filter_counts = memory_get(memory, records->filter_bits);
+	if (!records->filter_counts || levels_init(&records->levels, memory) ||
+	    init_buckets(records, plan, HASHED))
+		return -ENOMEM;
+	if (geometry->leaf_log && (init_buckets(records, plan, DIRECT) ||
+				   direct_changes_init(records)))
+		return -ENOMEM;
+	return 0;
+}
+
+/* The large blocks of a state.  Asking for all at once tells what is lacking.
+ */
+static size_t bytes_needed(const struct memory *memory,
+			   const struct record_plan *plan)
+{
+	const struct record_geometry *geometry = &plan->geometry;
+	size_t bytes = region_charge(memory, geometry->size) +
+		       filter_bits(geometry) +
+		       buckets_bytes(&plan->buckets[HASHED]);
+
+	if (geometry->leaf_log)
+		bytes += buckets_bytes(&plan->buckets[DIRECT]) +
+			 direct_changes_bytes(geometry->leaf_log);
+	return bytes;
+}
+
+static int begin_attempt(struct build *build)
+{
+	struct engine_env *env = build->env;
+	struct record_plan plan;
+	struct records *records;
+
+	if (record_plan(&build->census, env, &plan))
+		return -ENOSPC;
+	if (!memory_allows(&env->memory, bytes_needed(&env->memory, &plan)))
+		return -ENOMEM;
+	records = memory_get(&env->memory, sizeof(*records));
+	if (!records)
+		return -ENOMEM;
+	build->records = records;
+	records->state.env = env;
+	records->state.has_reserve = build->census.has_reserve;
+	records->family = env->store.family;
+	records->routes_at_setup = env->store.routes;
+	memcpy(records->stretch, build->census.stretch,
+	       sizeof(records->stretch));
+	build->touched = 0;
+	/* Allocating is a step of its own, since it may clear memory too. */
+	build->work -= (int64_t)plan.geometry.size / PAGE * PAGE_WORK;
+	return allocate(records, &plan);
+}
+
+static int touch_pages(struct build *build)
+{
+	const struct records *records = build->records;
+	const struct buckets *direct = &records->buckets[DIRECT];
+	const struct buckets *hashed = &records->buckets[HASHED];
+	const struct fresh_memory others[] = {
+		{ records->filter_counts, records->filter_bits },
+		{ hashed->notes, buckets_bytes(&hashed->plan) },
+		{ direct->notes,
+		  direct->notes ? buckets_bytes(&direct->plan) : 0 },
+	};
+
+	return setup_touch_pages(&build->env->memory, records->state.region,
+				 others, ARRAY_SIZE(others), &build->touched,
+				 &build->work);
+}
+
+/* Hidden routes count too: a withdrawal may uncover them. */
+static void count_direct_cell(struct build *build, const struct cell *cell)
+{
+	uint32_t block = address_bits(cell->key, 0, BLOCK_BITS);
+	struct census *census = &build->census;
+
+	for (unsigned int i = 0;
+	     i < cell->count && cell->entries[i].place < FIRST_MARK; i++)
+		census->largest_value =
+			MAX(census->largest_value, cell->entries[i].value);
+	if (cell->level == BLOCK_BITS)
+		build->cells->own[block] = true;
+	if (cell->level > BLOCK_BITS)
+		build->cells->lower[block] |=
+			1U << address_bits(cell->key, BLOCK_BITS, RUNS_ROW_LOG);
+}
+
+static bool is_in_direct_keys(const struct build *build,
+			      const struct cell *cell)
+{
+	return build->census.direct && cell->level <= family_ipv4.gate;
+}
+
+static int count_cell(void *arg, const struct cell *cell)
+{
+	struct build *build = arg;
+	const struct family *family = build->env->store.family;
+	struct census *census = &build->census;
+
+	if (cell->level < SHORT_BITS)
+		return 0;
+	if (is_in_direct_keys(build, cell)) {
+		count_direct_cell(build, cell);
+		return 0;
+	}
+	build->work -= CELL_WORK + cell->count;
+	census->hashed_keys++;
+	census->filtered_keys += is_filtered(family, cell->level);
+	census->long_keys += cell->level > family->gate;
+	census->hashed_slots += hashed_cell_slots(family, cell);
+	return 0;
+}
+
+/*
+ * Too wide a value that has come since the count gets its hashed key later,
+ * when the new state is told of the changes.
+ */
+static int fill_hashed_key(void *arg, const struct cell *cell)
+{
+	struct build *build = arg;
+	struct hashed_change change;
+
+	if (cell->level < SHORT_BITS || is_in_direct_keys(build, cell))
+		return 0;
+	build->work -= CELL_WORK + KEY_WORK + cell->count;
+	if (hashed_plan(build->records, &change, cell->key, cell->level,
+			cell) == FIGURE_BY_RESETUP)
+		return -ENOSPC;
+	hashed_commit(build->records, &change);
+	return 0;
+}
+
+static void count_block(struct build *build, const uint64_t *leaves)
+{
+	for (size_t key = 0; key < BLOCK_KEYS; key++, leaves += DIRECT_LEAVES) {
+		uint64_t ends = direct_run_ends(leaves, ALL_PLACES);
+
+		if (ends || leaves[0] & top_bit(SLOT_LOG))
+			build->census
+				.direct_keys[__builtin_popcountll(ends) + 1]++;
+	}
+}
+
+/* Counts the keys of the next block or, once there is a region, fills them. */
+static int visit_block(struct build *build, const struct painter *painter,
+		       uint64_t cover)
+{
+	uint32_t block = build->block;
+	struct area area = { block << (IPV4_BITS - BLOCK_BITS), BLOCK_BITS,
+			     cover };
+	uint16_t lower = build->cells->lower[block];
+	struct records *records = build->records;
+	uint64_t leaves[CANVAS];
+
+	if (!lower && !build->cells->own[block] &&
+	    !(cover & top_bit(painter->leaf_log))) {
+		for (uint32_t key = 0; records && key < BLOCK_KEYS; key++)
+			buckets_set_entry(&records->buckets[DIRECT],
+					  block * BLOCK_KEYS + key, cover);
+		return 0;
+	}
+	build->work -=
+		count_bits(lower) * CELL_WORK + BLOCK_KEYS * KEY_WORK / 2;
+	paint_leaves(painter, area, lower, leaves);
+	if (!records) {
+		count_block(build, leaves);
+		return 0;
+	}
+	build->work -= BLOCK_KEYS * KEY_WORK;
+	if (direct_plan_block(records, block, leaves) == FIGURE_BY_RESETUP)
+		return -ENOSPC;
+	direct_commit(records);
+	return 0;
+}
+
+static int walk_blocks(struct build *build)
+{
+	const struct painter painter = {
+		&build->env->store,
+		build->records ? build->records->leaf_log : SLOT_LOG,
+	};
+	uint64_t covers[CANVAS];
+
+	for (bool resumed = true; build->cells && build->block < BLOCKS;
+	     build->block++, resumed = false) {
+		uint32_t first = build->block / CANVAS
+				 << (IPV4_BITS - SHORT_BITS);
+		int error;
+
+		if (!work_take(&build->work, EMPTY_BLOCK_WORK))
+			return -EAGAIN;
+		if (resumed || build->block % CANVAS == 0)
+			paint_blocks(&painter,
+				     (struct area){ first, SHORT_BITS, 0 },
+				     covers);
+		error = visit_block(build, &painter,
+				    covers[build->block % CANVAS]);
+		if (error)
+			return error;
+	}
+	build->block = 0;
+	return 0;
+}
+
+static int run_stage(struct build *build)
+{
+	const struct store *store = &build->env->store;
+
+	switch (build->stage) {
+	case COUNTING_CELLS:
+		return setup_walk_cells(store, &build->walk, &build->work,
+					count_cell, build);
+	case ALLOCATING:
+		return begin_attempt(build);
+	case TOUCHING:
+		return touch_pages(build);
+	case FILLING_HASHED_KEYS:
+		return setup_walk_cells(store, &build->walk, &build->work,
+					fill_hashed_key, build);
+	default:
+		return walk_blocks(build);
+	}
+}
+
+/* Where a record found no place, goes back for more room and other seeds. */
+static bool try_again(struct build *build)
+{
+	uint32_t *stretch =
+		&build->census
+			 .stretch[build->stage == FILLING_DIRECT_KEYS ? DIRECT
+								      : HASHED];
+
+	if (build->stage == ALLOCATING || *stretch == MAX_STRETCH)
+		return false;
+	*stretch = setup_stretch(*stretch);
+	drop_attempt(build);
+	build->stage = ALLOCATING;
+	build->walk = (struct store_walk){ 0 };
+	build->block = 0;
+	return true;
+}
+
+/*
+ * Keys that forced a re-setup get more room, so that such re-setups do not come
+ * one after another.  Each re-setup for growth takes some of that room back.
+ */
+static uint32_t first_stretch(const struct records *old, enum key_kind kind,
+			      const struct resetup *why)
+{
+	uint32_t stretch;
+
+	if (!old || why->cause == FIGURE_MANUAL)
+		return PERCENT;
+	stretch = old->stretch[kind];
+	if (!old->buckets[kind].crowded)
+		return MAX(stretch - stretch / STRETCH_DECAY, PERCENT);
+	return why->enlarge ? setup_stretch(stretch) : stretch;
+}
+
+int records_begin(struct engine_env *env, const struct engine_state *old_state,
+		  const struct resetup *why, void **result)
+{
+	const struct records *old = (const struct records *)old_state;
+	const struct store *store = &env->store;
+	struct build *build = memory_get(&env->memory, sizeof(*build));
+	struct census *census;
+
+	*result = build;
+	if (!build)
+		return -ENOMEM;
+	build->env = env;
+	census = &build->census;
+	census->direct =
+		is_ipv4(store->family) && store->routes >= DIRECT_FROM_ROUTES;
+	census->has_reserve =
+		MAX(store->cells, store->routes / ROUTES_PER_CELL) >=
+		env->stepwise_cells;
+	census->spare =
+		setup_spare(why, store->routes, old ? old->routes_at_setup : 0);
+	for (enum key_kind kind = DIRECT; kind < KEY_KINDS; kind++)
+		census->stretch[kind] = first_stretch(old, kind, why);
+	if (!census->direct)
+		return 0;
+	build->cells = memory_get(&env->memory, sizeof(*build->cells));
+	return build->cells ? 0 : -ENOMEM;
+}
+
+/* Readies a filled region for updates. */
+static void finish(struct records *records)
+{
+	short_table_sync(records, (struct address){ 0 }, 0);
+	for (enum key_kind kind = DIRECT; kind < KEY_KINDS; kind++) {
+		struct buckets *buckets = &records->buckets[kind];
+		uint64_t slots = plan_buckets(&buckets->plan) * BUCKET_SLOTS;
+		uint64_t limit = buckets->plan.slot_limit;
+
+		buckets->may_use_reserve = records->state.has_reserve;
+		buckets->ceiling = limit;
+		if (records->state.has_reserve)
+			buckets->ceiling =
+				MAX((limit + slots) / 2,
+				    slots * CEILING_PERCENT / PERCENT);
+	}
+}
+
+int records_advance(void *arg, int64_t *work, struct engine_state **state)
+{
+	struct build *build = arg;
+	int error = 0;
+
+	build->work = *work;
+	while (!error && build->stage != BUILT) {
+		error = build->work > 0 ? run_stage(build) : -EAGAIN;
+		if (!error)
+			build->stage++;
+		else if (error == -ENOSPC && try_again(build))
+			error = 0;
+	}
+	*work = build->work;
+	if (error)
+		return error;
+	finish(build->records);
+	*state = &build->records->state;
+	build->records = NULL;
+	return 0;
+}
+
+void records_end(void *arg)
+{
+	struct build *build = arg;
+	struct memory *memory = &build->env->memory;
+
+	drop_attempt(build);
+	memory_put(memory, build->cells, sizeof(*build->cells));
+	memory_put(memory, build, sizeof(*build));
+}

@@ -1,0 +1,261 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Changing a live region of the record layout, one route at a time. */
+#include "fib/engines/records/paint.h"
+
+static const struct resetup full = { FIGURE_GROWTH, "load limit reached",
+				     true };
+static const struct resetup too_narrow = { FIGURE_GROWTH, "wider leaves needed",
+					   true };
+static const struct resetup large = { FIGURE_GROWTH,
+				      "enough routes for a direct HIT", true };
+static const struct resetup no_place = { FIGURE_FORCED, "a key found no place",
+					 true };
+
+void short_table_sync(struct records *records, struct address prefix,
+		      unsigned int length)
+{
+	struct engine_env *env = records->state.env;
+	uint64_t first = address_bits(prefix, 0, SHORT_BITS);
+	uint64_t end = first + (1U << (SHORT_BITS - length));
+
+	for (uint64_t entry = first; entry < end; entry++) {
+		struct address address = { entry << (64 - SHORT_BITS), 0 };
+		uint32_t value =
+			store_match(&env->store, address, SHORT_BITS).value;
+
+		if (records->table->short_table[entry] == value)
+			continue;
+		shared_store(&records->table->short_table[entry], value);
+		env->counters[FIGURE_BYTES_WRITTEN] += sizeof(value);
+	}
+	records->state.extra_work += (int64_t)(end - first) * 2 * WORK_MISS;
+}
+
+static enum figure plan_hashed_key(struct records *records,
+				   struct hashed_change *change,
+				   struct address address, unsigned int level)
+{
+	return hashed_plan(
+		records, change, address, level,
+		store_cell(&records->state.env->store, address, level));
+}
+
+static enum figure sync_hashed_key(struct records *records,
+				   struct address address, unsigned int level)
+{
+	struct hashed_change change;
+	enum figure step = plan_hashed_key(records, &change, address, level);
+
+	if (step != FIGURE_BY_RESETUP)
+		hashed_commit(records, &change);
+	return step;
+}
+
+static bool is_wide(const struct records *records, uint32_t value)
+{
+	return value != HASHFIB_NO_ROUTE &&
+	       value >= first_wide_value(records->leaf_log);
+}
+
+/*
+ * For a route of /9 to /24 among direct keys.  A reader that meets an escape
+ * must find the route in a hashed key.  So a wide route gets there before its
+ * escapes do, and any other leaves only after they have gone.
+ */
+static enum figure sync_direct_keys(struct records *records,
+				    const struct route *route)
+{
+	enum figure step = direct_plan(records, route);
+	bool wide = is_wide(records, route->value);
+	struct hashed_change change;
+	enum figure hashed_step;
+
+	if (step == FIGURE_BY_RESETUP)
+		return step;
+	if (!wide && !records->waiting) {
+		direct_commit(records);
+		return step;
+	}
+	hashed_step =
+		plan_hashed_key(records, &change, route->prefix,
+				family_level(records->family, route->length));
+	if (hashed_step == FIGURE_BY_RESETUP) {
+		direct_cancel(records);
+		return hashed_step;
+	}
+	if (wide)
+		hashed_commit(records, &change);
+	direct_commit(records);
+	if (!wide)
+		hashed_commit(records, &change);
+	return MAX(step, hashed_step);
+}
+
+/* Sets or clears the mark above a long prefix, as the store has it. */
+static enum figure sync_mark(struct records *records, struct address prefix)
+{
+	struct route above = { address_mask(prefix, DIRECT_LEAF_LENGTH),
+			       DIRECT_LEAF_LENGTH, HASHFIB_NO_ROUTE };
+	enum figure step;
+
+	if (!records->leaf_log)
+		return sync_hashed_key(records, prefix, records->family->gate);
+	step = direct_plan(records, &above);
+	if (step != FIGURE_BY_RESETUP)
+		direct_commit(records);
+	return step;
+}
+
+/*
+ * A mark with nothing beneath it changes no answer.  So it comes before its
+ * route and goes after it, and stays behind if either step finds no room.
+ */
+static enum figure sync_long_route(struct records *records,
+				   const struct route *route,
+				   unsigned int level)
+{
+	bool stays = route->value != HASHFIB_NO_ROUTE;
+	enum figure mark_step =
+		stays ? sync_mark(records, route->prefix) : FIGURE_IN_PLACE;
+	enum figure step;
+
+	if (mark_step == FIGURE_BY_RESETUP)
+		return mark_step;
+	step = sync_hashed_key(records, route->prefix, level);
+	if (!stays && step != FIGURE_BY_RESETUP)
+		sync_mark(records, route->prefix);
+	return MAX(step, mark_step);
+}
+
+static enum figure sync_route(struct records *records,
+			      const struct route *route)
+{
+	unsigned int level = family_level(records->family, route->length);
+
+	if (route->length <= SHORT_BITS) {
+		short_table_sync(records, route->prefix, route->length);
+		return FIGURE_IN_PLACE;
+	}
+	if (level > records->family->gate)
+		return sync_long_route(records, route, level);
+	if (records->leaf_log)
+		return sync_direct_keys(records, route);
+	return sync_hashed_key(records, route->prefix, level);
+}
+
+static bool is_past_limit(const struct buckets *buckets)
+{
+	return buckets->used > buckets->plan.slot_limit ||
+	       buckets->keys > buckets->plan.key_limit;
+}
+
+/* Why the table should be set up again, or NULL. */
+static const struct resetup *resetup_due(const struct records *records)
+{
+	const struct buckets *direct = &records->buckets[DIRECT];
+	const struct buckets *hashed = &records->buckets[HASHED];
+
+	if (is_past_limit(direct) || is_past_limit(hashed))
+		return &full;
+	if (direct->crowded || hashed->crowded)
+		return &no_place;
+	if (records->waiting)
+		return &too_narrow;
+	if (is_ipv4(records->family) && !records->leaf_log &&
+	    records->state.env->store.routes >= DIRECT_FROM_ROUTES)
+		return &large;
+	return NULL;
+}
+
+/* Whether a quarter of the room beyond the load limit has gone too. */
+static bool is_pressed(const struct buckets *buckets)
+{
+	uint32_t limit = buckets->plan.slot_limit;
+
+	return buckets->crowded ||
+	       buckets->used >
+		       limit + (plan_buckets(&buckets->plan) * BUCKET_SLOTS -
+				limit) /
+				       4;
+}
+
+/* If no re-setup can follow, the next refusal must not search as long. */
+static void stop_growth(struct buckets *buckets)
+{
+	if (buckets->crowded)
+		buckets->ceiling = MIN(buckets->ceiling, buckets->used);
+}
+
+enum figure records_update(struct engine_state *state,
+			   const struct route *route,
+			   const struct resetup **why)
+{
+	struct records *records = (struct records *)state;
+	const struct resetup *due;
+	enum figure step;
+
+	region_advance(&records->table->header);
+	step = sync_route(records, route);
+	if (step == FIGURE_BY_RESETUP) {
+		stop_growth(&records->buckets[DIRECT]);
+		stop_growth(&records->buckets[HASHED]);
+	}
+	due = resetup_due(records);
+	*why = due ? due : &full;
+	if (due && !state->due)
+		state->due = due;
+	if (due)
+		state->pressed |= records->waiting ||
+				  is_pressed(&records->buckets[DIRECT]) ||
+				  is_pressed(&records->buckets[HASHED]);
+	return step;
+}
+
+/* Inlined, since GCC drops the call of a function that only prefetches. */
+hot_inline void expect_record(const struct buckets *buckets, uint32_t slot)
+{
+	__builtin_prefetch(&buckets->slots[slot]);
+	__builtin_prefetch(&buckets->states[slot / BUCKET_SLOTS]);
+	__builtin_prefetch(note_at(buckets, slot));
+}
+
+/* A withdrawal also reads the cells above its own, for the route it uncovers.
+ */
+static void expect_direct(const struct records *records,
+			  const struct route *route)
+{
+	const struct store *store = &records->state.env->store;
+	unsigned int upper = BLOCK_BITS - family_ipv4.stride;
+	bool withdrawn = route->value == HASHFIB_NO_ROUTE;
+
+	if (withdrawn) {
+		store_expect_chain(store, route->prefix, BLOCK_BITS);
+		store_expect_chain(store, route->prefix, upper);
+	}
+	expect_record(&records->buckets[DIRECT],
+		      direct_slot_of(records, address_bits(route->prefix, 0,
+							   DIRECT_BITS)));
+	if (withdrawn) {
+		store_expect_cell(store, route->prefix, BLOCK_BITS);
+		store_expect_cell(store, route->prefix, upper);
+	}
+}
+
+void records_expect(const struct engine_state *state, const struct route *route)
+{
+	const struct records *records = (const struct records *)state;
+	const struct record_geometry *geometry = &records->table->geometry;
+	struct hashed_key key;
+	uint32_t record;
+
+	if (records->leaf_log) {
+		expect_direct(records, route);
+		return;
+	}
+	key = hashed_key_of(geometry, records->family, route->prefix,
+			    family_level(records->family, route->length));
+	record = hashed_record(geometry, key,
+			       hashed_entry(records->table, geometry, key));
+	expect_record(&records->buckets[HASHED],
+		      (record - geometry->buckets_at) / SLOT_BYTES);
+}

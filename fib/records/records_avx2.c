@@ -1,6 +1,0 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The kernel for AVX2 and BMI2. */
-#include "vectors/avx2.h"
-
-#define KERNELS records_avx2
-#include "records/kernel.h"

@@ -1,6 +1,0 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The kernel for AVX-512 F and BW. */
-#include "vectors/avx512.h"
-
-#define KERNELS records_avx512
-#include "records/kernel.h"

@@ -1,0 +1,179 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A report as aligned text. */
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "fib/render/histogram.h"
+#include "tools/common/util.h"
+
+#define LINE_SIZE 512
+#define LABEL_WIDTH 26
+#define VALUE_WIDTH 13
+#define GROUP_INDENT 2
+
+void render_line(const struct render_out *out, const char *format, ...)
+{
+	char line[LINE_SIZE];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(line, sizeof(line), format, args);
+	va_end(args);
+	out->print(out->arg, "%*s%s\n", *line ? out->indent : 0, "", line);
+}
+
+void render_row(const struct render_out *out, const char *label,
+		const char *value, const char *unit)
+{
+	render_line(out, "%-*s %*s%s%s", LABEL_WIDTH, label, VALUE_WIDTH, value,
+		    *unit ? " " : "", unit);
+}
+
+static void print_number(const struct render_out *out,
+			 const struct hashfib_figure *figure)
+{
+	const char *unit = figure->unit;
+	struct render_word word = render_count(figure->value);
+
+	if (strcmp(unit, "bytes") == 0)
+		word = render_bytes(figure->value);
+	/* A label says what is counted, but not what a width is measured in. */
+	render_row(out, figure->label, word.text,
+		   strcmp(unit, "bits") == 0 ? unit : "");
+}
+
+static void print_figure(const struct render_out *out,
+			 const struct hashfib_figure *figure)
+{
+	bool percent = strcmp(figure->unit, "percent") == 0;
+	struct render_word word;
+
+	switch (figure->type) {
+	case HASHFIB_COUNTER:
+	case HASHFIB_GAUGE:
+		print_number(out, figure);
+		break;
+	case HASHFIB_REAL:
+		snprintf(word.text, sizeof(word.text),
+			 percent ? "%.1f%%" : "%.2f", figure->real);
+		render_row(out, figure->label, word.text,
+			   percent ? "" : figure->unit);
+		break;
+	case HASHFIB_TEXT:
+		render_row(out, figure->label,
+			   figure->text && *figure->text ? figure->text : "-",
+			   "");
+		break;
+	case HASHFIB_HISTOGRAM:
+		render_histogram(out, figure);
+		break;
+	}
+}
+
+static uint64_t value_of(const struct hashfib_report *report, const char *group,
+			 const char *name)
+{
+	const struct hashfib_figure *figure =
+		hashfib_report_find(report, group, name);
+
+	return figure ? figure->value : 0;
+}
+
+/* A table is healthy while every update finds a place without a re-setup. */
+static void print_health(const struct render_out *out,
+			 const struct hashfib_report *report)
+{
+	uint64_t failed = value_of(report, "updates", "failed");
+	uint64_t forced = value_of(report, "resetups", "forced");
+	uint64_t keys = value_of(report, "balance", "keys");
+	uint64_t capacity = value_of(report, "balance", "keyCapacity");
+	uint64_t room = capacity > keys ? capacity - keys : 0;
+
+	if (failed)
+		render_line(out, "Failing: no memory or room for %s update%s.",
+			    render_count(failed).text, failed == 1 ? "" : "s");
+	else if (forced)
+		render_line(
+			out,
+			"Strained: keys without a place forced %s re-setup%s.",
+			render_count(forced).text, forced == 1 ? "" : "s");
+	else if (!out->faulty)
+		render_line(out,
+			    "Healthy: no failed update, no forced re-setup.");
+	if (capacity)
+		render_line(
+			out,
+			"Room for %s more key%s before the table grows (%.1f%% free).",
+			render_count(room).text, room == 1 ? "" : "s",
+			PERCENT * (double)room / (double)capacity);
+}
+
+static void print_resetups(const struct render_out *out,
+			   const struct hashfib_report *report)
+{
+#define RESETUP_ROW "%6s  %-20s  %-6s  %8s  %10s  %s"
+	const struct hashfib_resetup_info *info;
+
+	for (size_t i = 0; (info = hashfib_report_resetup(report, i)); i++) {
+		if (!i) {
+			render_line(out, "%s", "");
+			render_line(out, RESETUP_ROW, "Latest", "Time", "Cause",
+				    "Duration", "Prefixes", "Reason");
+		}
+		render_line(out, RESETUP_ROW, render_count(info->number).text,
+			    render_time(info->time_ns).text, info->cause,
+			    render_duration(info->duration_ns).text,
+			    render_count(info->prefixes).text,
+			    info->reason ? info->reason : "");
+	}
+}
+
+/* A group is headed by its name, unless that says too little. */
+static void print_heading(const struct render_out *out, const char *group)
+{
+	static const struct {
+		const char *group;
+		const char *heading;
+	} headings[] = {
+		{ "steps", "Updates by the step that settled them" },
+		{ "work", "Work done by updates" },
+		{ "resetups", "Re-setups" },
+		{ "way", "The way there" },
+	};
+
+	render_line(out, "%s", "");
+	for (size_t i = 0; i < sizeof(headings) / sizeof(*headings); i++) {
+		if (strcmp(group, headings[i].group) == 0) {
+			render_line(out, "%s", headings[i].heading);
+			return;
+		}
+	}
+	render_line(out, "%c%s", toupper((unsigned char)*group), group + 1);
+}
+
+void render_text(const struct render_out *out,
+		 const struct hashfib_report *report, const char *const *groups)
+{
+	const struct hashfib_figure *figure, *next;
+	struct render_out inner = *out;
+	bool first = true;
+
+	for (size_t i = 0; (figure = hashfib_report_figure(report, i)); i++) {
+		const char *group = figure->group;
+
+		if (!render_chosen(groups, group))
+			continue;
+		inner.indent = out->indent + (*group ? GROUP_INDENT : 0);
+		if (first && *group)
+			print_heading(out, group);
+		if (first && strcmp(group, "balance") == 0)
+			print_health(&inner, report);
+		print_figure(&inner, figure);
+		next = hashfib_report_figure(report, i + 1);
+		first = !next || strcmp(next->group, group) != 0;
+		if (first && strcmp(group, "resetups") == 0)
+			print_resetups(&inner, report);
+	}
+}

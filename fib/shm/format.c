@@ -1,0 +1,181 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "fib/shm/format.h"
+
+#define NOTICE_WORDS (sizeof(struct notice) / sizeof(uint64_t))
+
+struct file_name name_of_serial(enum file_kind kind, uint64_t serial)
+{
+	static const char *const prefixes[] = {
+		[FILE_BEACON] = BEACON_NAME "-",
+		[FILE_HEAD] = SHARE_PREFIX "head-",
+		[FILE_REGION] = SHARE_PREFIX "region-",
+		[FILE_SETS] = SHARE_PREFIX "sets-",
+	};
+	struct file_name name;
+
+	snprintf(name.text, sizeof(name.text), "%s%016" PRIx64, prefixes[kind],
+		 serial);
+	return name;
+}
+
+struct file_name name_of_table(uint32_t table, unsigned int family)
+{
+	struct file_name name;
+
+	snprintf(name.text, sizeof(name.text), TABLE_PREFIX "%u.ipv%u", table,
+		 family);
+	return name;
+}
+
+struct file_name name_of_vrf(const char *vrf, unsigned int family)
+{
+	struct file_name name;
+
+	snprintf(name.text, sizeof(name.text), VRF_PREFIX "%.*s.ipv%u",
+		 SHARE_NAME_SIZE, vrf, family);
+	return name;
+}
+
+bool name_is_usable(const char *name)
+{
+	return strlen(name) < SHARE_NAME_SIZE && !strchr(name, '/') &&
+	       strcmp(name, "..") != 0;
+}
+
+uint64_t stamp_checksum(const struct stamp *stamp)
+{
+	return checksum(stamp, offsetof(struct stamp, checksum));
+}
+
+static uint64_t notice_checksum(const struct notice *notice)
+{
+	return checksum(notice, offsetof(struct notice, checksum));
+}
+
+void head_post(struct head *head, const struct notice *notice)
+{
+	uint64_t edition = head->edition + 1;
+	uint64_t *to = (uint64_t *)&head->notices[edition % 2];
+	uint64_t words[NOTICE_WORDS];
+
+	memcpy(words, notice, sizeof(words));
+	words[NOTICE_WORDS - 1] = notice_checksum(notice);
+	for (size_t i = 0; i < NOTICE_WORDS; i++)
+		shared_store(&to[i], words[i]);
+	shared_store(&head->edition, edition);
+}
+
+bool head_read(const struct head *head, struct notice *notice)
+{
+	uint64_t words[NOTICE_WORDS];
+	uint64_t edition;
+
+	do {
+		const uint64_t *from;
+
+		edition = shared_load(&head->edition);
+		from = (const uint64_t *)&head->notices[edition % 2];
+		for (size_t i = 0; i < NOTICE_WORDS; i++)
+			words[i] = shared_load(&from[i]);
+	} while (shared_load(&head->edition) != edition);
+	memcpy(notice, words, sizeof(words));
+	return notice->checksum == notice_checksum(notice) &&
+	       notice->state <= HASHFIB_LIVE_GONE &&
+	       !notice->vrf[SHARE_NAME_SIZE - 1] &&
+	       !notice->engine[SHARE_NAME_SIZE - 1] &&
+	       !notice->reason[SHARE_REASON_SIZE - 1];
+}
+
+int why_say(struct why why, int error, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	if (why.text)
+		vsnprintf(why.text, why.size, format, args);
+	va_end(args);
+	return error;
+}
+
+int why_errno(struct why why, const char *directory, const char *name)
+{
+	int error = errno > 0 ? -errno : -EIO;
+
+	why_say(why, error, "%s%s%s: %s", directory, *name ? "/" : "", name,
+		strerror(-error));
+	return error;
+}
+
+int share_path(char *path, const char *directory, const char *pathspace,
+	       struct why why)
+{
+	/* So that any of its files' names can follow. */
+	const int room = PATH_MAX - SHARE_FILE_NAME_SIZE - 1;
+	char start[PATH_MAX] = "";
+
+	directory = directory && *directory ? directory : SHARE_DIRECTORY;
+	pathspace = pathspace ? pathspace : "";
+	if (!name_is_usable(pathspace))
+		return why_say(why, -EINVAL, "\"%s\" cannot be a pathspace",
+			       pathspace);
+	/* The process may move before it next needs the path. */
+	if (*directory != '/' && !getcwd(start, sizeof(start)))
+		return why_errno(why, directory, "");
+	if (snprintf(path, room, "%s%s%s%s%s", start, *start ? "/" : "",
+		     directory, *pathspace ? "/" : "", pathspace) >= room)
+		return why_say(why, -ENAMETOOLONG,
+			       "the directory's name is too long");
+	return 0;
+}
+
+static void close_quietly(int fd)
+{
+	int error = errno;
+
+	close(fd);
+	errno = error;
+}
+
+static int socket_at(const struct sockaddr_un *address, bool bound)
+{
+	const struct sockaddr *any = (const struct sockaddr *)address;
+	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+
+	if (fd < 0 || !(bound ? bind(fd, any, sizeof(*address))
+			      : connect(fd, any, sizeof(*address))))
+		return fd;
+	close_quietly(fd);
+	return -1;
+}
+
+int share_socket(const char *directory, bool bound)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	const int room = sizeof(address.sun_path);
+	int parent;
+	int fd;
+
+	if (snprintf(address.sun_path, room, "%s/" SOCKET_NAME, directory) <
+	    room)
+		return socket_at(&address, bound);
+	/* An address holds only a short path. */
+	parent = open(directory, O_PATH | O_DIRECTORY | O_CLOEXEC);
+	if (parent < 0)
+		return -1;
+	snprintf(address.sun_path, room, "/proc/self/fd/%d/" SOCKET_NAME,
+		 parent);
+	fd = socket_at(&address, bound);
+	close_quietly(parent);
+	return fd;
+}

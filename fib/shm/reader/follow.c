@@ -1,0 +1,325 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* How a live reader gets from a beacon to a head, and from there to a table. */
+#include <errno.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "fib/shm/reader/live.h"
+
+#define NOT_FILLED_WORDS                                                       \
+	"; zebra is filling its tables, or the module is disabled"
+
+static struct why why_of(struct live *live)
+{
+	return why_at(live->reason, sizeof(live->reason));
+}
+
+static const struct beacon *beacon_of(const struct live *live)
+{
+	return (const void *)live->beacon.stamp;
+}
+
+static void set_state(struct live *live, enum hashfib_live_state state,
+		      const char *reason)
+{
+	live->info.state = state;
+	why_say(why_of(live), 0, "%s", reason);
+}
+
+static int open_file(struct live *live, struct view *view, enum file_kind kind,
+		     struct file_name name)
+{
+	struct view_request request = { live->directory, name, kind,
+					live->family, why_of(live) };
+
+	return view_open(view, &request);
+}
+
+void live_send_counts(struct live *live)
+{
+	const struct lookup_counts *counts = &live->reader.counts;
+	struct datagram *datagram = &live->datagram;
+	int fd = datagram->head ? share_socket(live->directory, false) : -1;
+
+	if (fd < 0)
+		return;
+	datagram->hits = counts->hits - live->sent.hits;
+	datagram->misses = counts->misses - live->sent.misses;
+	datagram->fetches = counts->fetches - live->sent.fetches;
+	datagram->retries = counts->retries - live->sent.retries;
+	if (send(fd, datagram, sizeof(*datagram), MSG_NOSIGNAL) > 0)
+		live->sent = *counts;
+	close(fd);
+}
+
+/* Lookups in one table never count for another. */
+static void count_for(struct live *live, uint64_t head)
+{
+	if (live->datagram.head == head)
+		return;
+	live_send_counts(live);
+	live->sent = live->reader.counts;
+	live->datagram.head = head;
+}
+
+static int find_publisher(struct live *live)
+{
+	struct view beacon;
+	int error;
+
+	live->lit = live->beacon.stamp && view_is_lit(&live->beacon);
+	if (live->lit)
+		return 0;
+	error = open_file(live, &beacon, FILE_BEACON,
+			  (struct file_name){ BEACON_NAME });
+	if (error)
+		return error;
+	if (view_serial(&beacon) != view_serial(&live->beacon))
+		view_close(&live->head);
+	view_close(&live->beacon);
+	live->beacon = beacon;
+	live->changes = &beacon_of(live)->changes;
+	live->lit = view_is_lit(&live->beacon);
+	return 0;
+}
+
+static bool is_wanted(const struct live *live, const struct notice *notice)
+{
+	if (notice->state == HASHFIB_LIVE_REMOVED)
+		return false;
+	if (*live->vrf)
+		return !strcmp(live->vrf, notice->vrf);
+	return notice->table == live->table && !notice->foreign_namespace;
+}
+
+/* Keeps the head only if it is this publisher's, and the table asked for. */
+static int read_notice(struct live *live)
+{
+	struct notice notice;
+	int error = view_notice(&live->head, live->directory, &notice,
+				why_of(live));
+
+	if (!error &&
+	    (live->head.stamp->publisher != live->beacon.stamp->publisher ||
+	     !is_wanted(live, &notice)))
+		error = -ENOENT;
+	if (error)
+		view_close(&live->head);
+	else
+		live->notice = notice;
+	return error;
+}
+
+static int find_head(struct live *live)
+{
+	int error;
+
+	if (live->head.stamp && !read_notice(live))
+		return 0;
+	error = open_file(live, &live->head, FILE_HEAD,
+			  *live->vrf
+				  ? name_of_vrf(live->vrf, live->family)
+				  : name_of_table(live->table, live->family));
+	return error ? error : read_notice(live);
+}
+
+/* The values of the table that is left mean nothing in the next. */
+static void use_sets(struct live *live, const struct view *sets)
+{
+	view_close(&live->sets);
+	live->sets = *sets;
+	live->first_generation = live->generation + 1;
+	live->resolved.born = 0;
+	live->filled = false;
+}
+
+static void use_region(struct live *live, const struct view *region)
+{
+	static const struct envelope nothing[2];
+	const struct envelope *envelope =
+		region->stamp ? (const void *)region->stamp : nothing;
+
+	view_close(&live->region);
+	live->region = *region;
+	live->region_generation = &envelope->generation;
+	live->reader.header = (const void *)(envelope + 1);
+	reader_use_engine(&live->reader, region->engine);
+}
+
+static void use_empty_table(struct live *live)
+{
+	static const struct view none;
+
+	use_region(live, &none);
+	use_sets(live, &none);
+}
+
+/* Changes nothing unless both files can be had. */
+static int use_noticed_table(struct live *live)
+{
+	const struct notice *notice = &live->notice;
+	struct view sets = { 0 };
+	struct view region;
+	int error;
+
+	if (!notice->region) {
+		use_empty_table(live);
+		return 0;
+	}
+	if (notice->region == view_serial(&live->region) &&
+	    notice->sets == view_serial(&live->sets))
+		return 0;
+	error = open_file(live, &region, FILE_REGION,
+			  name_of_serial(FILE_REGION, notice->region));
+	if (!error && notice->sets != view_serial(&live->sets))
+		error = open_file(live, &sets, FILE_SETS,
+				  name_of_serial(FILE_SETS, notice->sets));
+	if (error) {
+		view_close(&region);
+		return error;
+	}
+	use_region(live, &region);
+	if (sets.stamp)
+		use_sets(live, &sets);
+	return 0;
+}
+
+static void wait_for_filling(struct live *live)
+{
+	if (live->publisher == live->beacon.stamp->publisher)
+		set_state(
+			live, HASHFIB_LIVE_OUT_OF_SYNC,
+			"zebra is rebuilding the table, or the module is disabled");
+	else
+		set_state(live, HASHFIB_LIVE_GONE,
+			  "zebra's successor is filling its tables");
+}
+
+/* Whether the table that is read is better than the one that is offered. */
+static bool is_better_kept(const struct live *live)
+{
+	const struct notice *notice = &live->notice;
+
+	if (!live->filled || notice->sets == view_serial(&live->sets))
+		return false;
+	/* One that is out of sync may have failed before it was filled. */
+	return notice->state == HASHFIB_LIVE_FILLING ||
+	       notice->state == HASHFIB_LIVE_OUT_OF_SYNC;
+}
+
+static int follow_notice(struct live *live)
+{
+	const struct notice *notice = &live->notice;
+	int error;
+
+	if (notice->state == HASHFIB_LIVE_UNAVAILABLE)
+		return why_say(why_of(live), -EAGAIN,
+			       "%s: the table is not published: %s",
+			       live->directory, notice->reason);
+	if (is_better_kept(live)) {
+		if (notice->state == HASHFIB_LIVE_FILLING)
+			wait_for_filling(live);
+		else
+			set_state(live, notice->state, notice->reason);
+		return 0;
+	}
+	error = use_noticed_table(live);
+	if (error)
+		return error;
+	count_for(live, view_serial(&live->head));
+	live->publisher = live->beacon.stamp->publisher;
+	live->filled |= notice->region && notice->state != HASHFIB_LIVE_FILLING;
+	set_state(live, notice->state, notice->reason);
+	return 0;
+}
+
+static int say_absent(struct live *live, int error, const char *words)
+{
+	if (*live->vrf)
+		return why_say(why_of(live), error,
+			       "%s: no IPv%u table of VRF %s is published%s",
+			       live->directory, live->family, live->vrf, words);
+	return why_say(why_of(live), error,
+		       "%s: no IPv%u table %u is published%s", live->directory,
+		       live->family, live->table, words);
+}
+
+/* `before` is the beacon as it was before the head was looked for. */
+static int follow_absence(struct live *live, const struct beacon *before)
+{
+	bool opening = !live->reader.header;
+
+	/* A successor may have swept the directory. */
+	live->lit = view_is_lit(&live->beacon);
+	if (!live->lit)
+		return say_absent(live, -ENOENT, ", and zebra has gone");
+	if (before->unlinked)
+		return say_absent(live, opening ? -ENOENT : -EAGAIN,
+				  "; zebra could not publish all that it has");
+	if (opening)
+		return say_absent(live, -ENOENT,
+				  before->filled ? "" : NOT_FILLED_WORDS);
+	if (before->filled && shared_load(&beacon_of(live)->filled)) {
+		use_empty_table(live);
+		set_state(live, HASHFIB_LIVE_REMOVED, "");
+	} else if (live->region.stamp) {
+		wait_for_filling(live);
+	} else {
+		set_state(live, HASHFIB_LIVE_FILLING, "");
+	}
+	return 0;
+}
+
+static int follow(struct live *live)
+{
+	const struct beacon *beacon = beacon_of(live);
+	struct beacon before;
+	int error;
+
+	live->changes_seen = shared_load(live->changes);
+	before.filled = shared_load(&beacon->filled);
+	before.unlinked = shared_load(&beacon->unlinked);
+	error = find_head(live);
+	if (error)
+		return error == -ENOENT ? follow_absence(live, &before) : error;
+	return follow_notice(live);
+}
+
+int live_catch_up(struct live *live, bool thorough)
+{
+	int error = 0;
+
+	if (thorough || shared_load(&beacon_of(live)->stopped))
+		error = find_publisher(live);
+	if (!live->beacon.stamp)
+		return error;
+	/* A successor that cannot be read, as after an upgrade. */
+	if (error && error != -ENOENT) {
+		live->changes_seen = shared_load(live->changes);
+		live->info.state = HASHFIB_LIVE_GONE;
+		return error;
+	}
+	/* A file that is missing has been replaced, if anything has changed. */
+	do
+		error = follow(live);
+	while (error == -ENOENT &&
+	       shared_load(live->changes) != live->changes_seen);
+	if (error)
+		live->info.state = HASHFIB_LIVE_UNAVAILABLE;
+	if (!live->lit && (!error || live->reader.header))
+		set_state(live, HASHFIB_LIVE_GONE, "zebra has gone");
+	return error;
+}
+
+void live_wake(struct live *live)
+{
+	int callers_errno = errno;
+	time_t second = time(NULL);
+	bool thorough = second != live->second;
+
+	live->second = second;
+	live_catch_up(live, thorough);
+	if (thorough)
+		live_send_counts(live);
+	errno = callers_errno;
+}

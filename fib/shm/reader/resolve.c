@@ -1,0 +1,187 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * From a value to its next hops.  A record that was born no later than a lookup
+ * began, and is still there, is what its value meant during that lookup.
+ */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "fib/shm/reader/live.h"
+
+#define MAX_SET_WORDS (SHARE_MAX_HOPS * (HOP_WORDS + SHARE_MAX_HOP_WORDS))
+
+uint64_t hashfib_live_generation(const struct hashfib_reader *reader)
+{
+	return reader->live ? reader->live->generation : 0;
+}
+
+void resolved_free(struct resolved *resolved)
+{
+	free(resolved->words);
+	free(resolved->members);
+	free(resolved->pointers);
+	*resolved = (struct resolved){ 0 };
+}
+
+static int make_room(struct resolved *resolved, uint32_t words)
+{
+	size_t members = words / HOP_WORDS;
+
+	if (words <= resolved->word_room)
+		return 0;
+	resolved_free(resolved);
+	resolved->words = calloc(words, sizeof(*resolved->words));
+	resolved->members = calloc(members, sizeof(*resolved->members));
+	resolved->pointers = calloc(members, sizeof(*resolved->pointers));
+	if (!resolved->words || !resolved->members || !resolved->pointers)
+		return -ENOMEM;
+	for (size_t i = 0; i < members; i++)
+		resolved->pointers[i] = &resolved->members[i];
+	resolved->word_room = words;
+	return 0;
+}
+
+/* Makes sure that the first `size` bytes are mapped, which may move them. */
+static int reach(struct view *sets, uint64_t size)
+{
+	return likely(size <= sets->size) ? 0 : view_extend(sets, size);
+}
+
+static const void *byte_at(const struct view *sets, uint64_t offset)
+{
+	return (const char *)sets->stamp + offset;
+}
+
+static int find_record(struct view *sets, uint32_t value, uint64_t *offset)
+{
+	const struct sets_header *header = byte_at(sets, 0);
+	uint64_t directory = shared_load(&header->directory);
+	uint64_t entry = (directory >> DIRECTORY_AT_SHIFT) * SET_UNIT +
+			 (uint64_t)value * sizeof(uint32_t);
+	int error;
+
+	if (value >= (uint32_t)directory)
+		return -ESTALE;
+	error = reach(sets, entry + sizeof(uint32_t));
+	if (error)
+		return error;
+	*offset = shared_load((const uint32_t *)byte_at(sets, entry));
+	*offset *= SET_UNIT;
+	return *offset ? reach(sets, *offset + SET_UNIT) : -ESTALE;
+}
+
+static int unpack(struct resolved *resolved, uint32_t word_count)
+{
+	size_t count = 0;
+
+	for (uint32_t at = 0; at < word_count;) {
+		struct hashfib_next_hop *hop = &resolved->members[count++];
+
+		if (word_count - at < HOP_WORDS)
+			return -EBADMSG;
+		memcpy(hop, resolved->words + at, HOP_WORDS * sizeof(uint32_t));
+		at += HOP_WORDS;
+		if (hop->word_count > word_count - at)
+			return -EBADMSG;
+		hop->words = resolved->words + at;
+		at += hop->word_count;
+	}
+	resolved->hops =
+		(struct hashfib_next_hops){ count, resolved->pointers };
+	return 0;
+}
+
+/* What it reads may be nonsense, until the caller finds the record unchanged.
+ */
+static int copy_record(struct live *live, uint64_t offset)
+{
+	const struct set_record *record = byte_at(&live->sets, offset);
+	uint32_t count = shared_load(&record->word_count);
+	struct resolved *resolved = &live->resolved;
+	int error;
+
+	resolved->born = 0;
+	if (count < HOP_WORDS || count > MAX_SET_WORDS)
+		return -EBADMSG;
+	error = reach(&live->sets,
+		      offset + sizeof(*record) + count * sizeof(uint32_t));
+	if (!error)
+		error = make_room(resolved, count);
+	if (error)
+		return error;
+	record = byte_at(&live->sets, offset);
+	for (uint32_t i = 0; i < count; i++)
+		resolved->words[i] = shared_load(&record->words[i]);
+	return unpack(resolved, count);
+}
+
+static int resolve(struct live *live, uint64_t generation, uint32_t value)
+{
+	const struct set_record *record;
+	uint64_t offset;
+	uint64_t born;
+	int error = find_record(&live->sets, value, &offset);
+
+	if (error)
+		return error;
+	record = byte_at(&live->sets, offset);
+	born = shared_load(&record->born);
+	if (!born || born > generation || shared_load(&record->value) != value)
+		return -ESTALE;
+	/* No two records share a birth, so the last copy may serve again. */
+	if (born != live->resolved.born)
+		error = copy_record(live, offset);
+	record = byte_at(&live->sets, offset);
+	if (shared_load(&record->born) != born)
+		return -ESTALE;
+	if (!error)
+		live->resolved.born = born;
+	return error;
+}
+
+int hashfib_live_resolve(struct hashfib_reader *reader, uint64_t generation,
+			 uint32_t value, const struct hashfib_next_hops **hops)
+{
+	struct live *live = reader->live;
+	int error;
+
+	*hops = NULL;
+	if (!live)
+		return -EINVAL;
+	if (value == HASHFIB_NO_ROUTE)
+		return -ENOENT;
+	if (!live->sets.stamp || generation < live->first_generation)
+		return -ESTALE;
+	error = resolve(live, generation - live->first_generation, value);
+	if (!error)
+		*hops = &live->resolved.hops;
+	return error;
+}
+
+static uint32_t weight_of(const struct hashfib_next_hop *hop)
+{
+	return MAX(hop->weight, 1);
+}
+
+/*
+ * Hash-threshold (RFC 2992): members have ranges of hashes, so that few flows
+ * move when one comes or goes.  The hash is mixed first, so a short one will
+ * do.
+ */
+const struct hashfib_next_hop *
+hashfib_next_hops_pick(const struct hashfib_next_hops *hops, uint32_t flow_hash)
+{
+	uint64_t fraction = (uint32_t)mix64(flow_hash);
+	const struct hashfib_next_hop *const *hop = hops->hop;
+	uint64_t total = 0;
+	uint64_t point;
+
+	for (size_t i = 0; i < hops->count; i++)
+		total += weight_of(hop[i]);
+	/* total * fraction / 2^32, which would overflow as it stands. */
+	point = (total >> WORD_BITS) * fraction +
+		((uint32_t)total * fraction >> WORD_BITS);
+	for (; point >= weight_of(*hop); hop++)
+		point -= weight_of(*hop);
+	return *hop;
+}

@@ -1,0 +1,231 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "fib/shm/reader/view.h"
+
+/* Returns `error`, and says `words` of the file. */
+#define refuse(request, error, words, ...)                                     \
+	why_say((request)->why, error, "%s/%s: " words, (request)->directory,  \
+		(request)->name.text, ##__VA_ARGS__)
+
+static const size_t least_size[] = {
+	[FILE_BEACON] = sizeof(struct beacon),
+	[FILE_HEAD] = sizeof(struct head),
+	[FILE_REGION] = sizeof(struct envelope),
+	[FILE_SETS] = sizeof(struct sets_header),
+};
+
+static int system_failure(const struct view_request *request)
+{
+	return why_errno(request->why, request->directory, request->name.text);
+}
+
+/* `got` is how much of the stamp the file has. */
+static int check_stamp(const struct stamp *stamp, size_t got,
+		       const struct view_request *request)
+{
+	if (memcmp(stamp->magic, SHARE_MAGIC, MIN(got, sizeof(SHARE_MAGIC))) !=
+	    0)
+		return refuse(request, -EPROTO, "not a file of hashfib");
+	if (got < sizeof(*stamp))
+		return refuse(request, -EBADMSG, "cut off after %zu bytes",
+			      got);
+	if (stamp->version != SHARE_VERSION)
+		return refuse(
+			request, -EPROTO,
+			"has format version %u, and this library reads %u",
+			stamp->version, SHARE_VERSION);
+	if (stamp->checksum != stamp_checksum(stamp) ||
+	    stamp->size < least_size[request->kind])
+		return refuse(request, -EBADMSG, "its header is damaged");
+	if (stamp->kind != request->kind ||
+	    (request->kind >= FILE_REGION &&
+	     strcmp(request->name.text,
+		    name_of_serial(request->kind, stamp->serial).text) != 0))
+		return refuse(request, -EPROTO,
+			      "is another file than its name says");
+	return 0;
+}
+
+/* Reading a mapping beyond the end of its file would be a SIGBUS. */
+static int check_size(int fd, uint64_t size, const struct view_request *request)
+{
+	struct stat status;
+
+	if (fstat(fd, &status))
+		return system_failure(request);
+	if ((uint64_t)status.st_size < size)
+		return refuse(request, -EBADMSG,
+			      "cut off after %" PRIu64 " of %" PRIu64 " bytes",
+			      (uint64_t)status.st_size, size);
+	return 0;
+}
+
+static int map_file(struct view *view, const struct view_request *request)
+{
+	struct stamp stamp;
+	ssize_t got = pread(view->fd, &stamp, sizeof(stamp), 0);
+	void *start;
+	int error;
+
+	if (got < 0)
+		return system_failure(request);
+	error = check_stamp(&stamp, got, request);
+	if (!error)
+		error = check_size(view->fd, stamp.size, request);
+	if (error)
+		return error;
+	start = mmap(NULL, stamp.size, PROT_READ, MAP_SHARED, view->fd, 0);
+	if (start == MAP_FAILED)
+		return system_failure(request);
+	view->stamp = start;
+	view->size = stamp.size;
+	return 0;
+}
+
+static int check_region(struct view *view, const struct view_request *request)
+{
+	const struct envelope *envelope = (const void *)view->stamp;
+	const struct engine_sharing *sharing;
+
+	if (envelope->engine[SHARE_NAME_SIZE - 1] ||
+	    envelope->family != request->family)
+		return refuse(request, -EBADMSG, "its header is damaged");
+	view->engine = engine_find(envelope->engine);
+	if (view->engine && view->engine->variant &&
+	    view->engine->variant->ops->sharing->version ==
+		    envelope->layout_version)
+		view->engine = view->engine->variant;
+	sharing = view->engine ? view->engine->ops->sharing : NULL;
+	if (!sharing)
+		return refuse(request, -EPROTO,
+			      "its engine is not one that this library reads");
+	if (envelope->layout_version != sharing->version)
+		return refuse(
+			request, -EPROTO,
+			"has layout version %u, and this library reads %u",
+			envelope->layout_version, sharing->version);
+	if (view->size - sizeof(*envelope) < sharing->descriptor_size ||
+	    envelope->descriptor !=
+		    sharing->checksum((const void *)(envelope + 1)))
+		return refuse(request, -EBADMSG, "its descriptor is damaged");
+	return 0;
+}
+
+/*
+ * The body changes all the time and cannot be checked.  So it is mapped again,
+ * with zeroes behind it as far as any damage could lead a lookup.
+ */
+static int guard_region(struct view *view, const struct view_request *request)
+{
+	const struct envelope *envelope = (const void *)view->stamp;
+	size_t reach = sizeof(*envelope) + view->engine->ops->sharing->reach(
+						   (const void *)(envelope + 1),
+						   family_of(request->family));
+	size_t size = MAX(reach, view->size);
+	void *start = mmap(NULL, size, PROT_READ,
+			   MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+
+	if (start == MAP_FAILED)
+		return system_failure(request);
+	if (mmap(start, view->size, PROT_READ,
+		 MAP_SHARED | MAP_FIXED | MAP_POPULATE, view->fd,
+		 0) == MAP_FAILED) {
+		munmap(start, size);
+		return refuse(request, -ENOMEM, "cannot be mapped");
+	}
+	munmap((void *)view->stamp, view->size);
+	view->stamp = start;
+	view->size = size;
+	return 0;
+}
+
+static int check_contents(struct view *view, const struct view_request *request)
+{
+	const struct sets_header *sets = (const void *)view->stamp;
+	int error;
+
+	if (request->kind == FILE_SETS)
+		return check_size(view->fd, shared_load(&sets->size), request);
+	if (request->kind != FILE_REGION)
+		return 0;
+	error = check_region(view, request);
+	return error ? error : guard_region(view, request);
+}
+
+int view_open(struct view *view, const struct view_request *request)
+{
+	char path[PATH_MAX];
+	int error;
+
+	snprintf(path, sizeof(path), "%s/%s", request->directory,
+		 request->name.text);
+	*view = (struct view){ 0 };
+	view->fd = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+	if (view->fd < 0)
+		return system_failure(request);
+	view->has_fd = true;
+	error = map_file(view, request);
+	if (!error)
+		error = check_contents(view, request);
+	if (error) {
+		view_close(view);
+	} else if (request->kind == FILE_HEAD || request->kind == FILE_REGION) {
+		close(view->fd);
+		view->has_fd = false;
+	}
+	return error;
+}
+
+void view_close(struct view *view)
+{
+	if (view->stamp)
+		munmap((void *)view->stamp, view->size);
+	if (view->has_fd)
+		close(view->fd);
+	*view = (struct view){ 0 };
+}
+
+int view_extend(struct view *view, size_t size)
+{
+	struct stat status;
+	void *start;
+
+	if (fstat(view->fd, &status) || (size_t)status.st_size < size)
+		return -EBADMSG;
+	start = mremap((void *)view->stamp, view->size, status.st_size,
+		       MREMAP_MAYMOVE);
+	if (start == MAP_FAILED)
+		return -ENOMEM;
+	view->stamp = start;
+	view->size = status.st_size;
+	return 0;
+}
+
+bool view_is_lit(const struct view *beacon)
+{
+	const struct beacon *fields = (const void *)beacon->stamp;
+	/* Only a write lock conflicts with this, and no reader can take one. */
+	struct flock test = { .l_type = F_RDLCK };
+
+	return !shared_load(&fields->stopped) &&
+	       (fcntl(beacon->fd, F_OFD_GETLK, &test) ||
+		test.l_type != F_UNLCK);
+}
+
+int view_notice(const struct view *head, const char *directory,
+		struct notice *notice, struct why why)
+{
+	if (head_read((const void *)head->stamp, notice))
+		return 0;
+	return why_say(why, -EBADMSG, "%s/%s: its contents are damaged",
+		       directory,
+		       name_of_serial(FILE_HEAD, view_serial(head)).text);
+}

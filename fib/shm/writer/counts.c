@@ -1,0 +1,164 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Taking in the readers' counts, which are all that a reader can send. */
+#include <errno.h>
+#include <sys/socket.h>
+
+#include "fib/shm/writer/publication.h"
+
+#define DATAGRAMS_PER_CALL 64
+
+/* Linux 6.16 has it, and most architectures give it this number. */
+#if !defined(SO_PASSRIGHTS) && SO_PASSCRED == 16
+#define SO_PASSRIGHTS 83
+#endif
+
+/* We never accept one, but even dropping a file descriptor can take time. */
+static void refuse_descriptors(int fd)
+{
+#ifdef SO_PASSRIGHTS
+	const int off = 0;
+
+	setsockopt(fd, SOL_SOCKET, SO_PASSRIGHTS, &off, sizeof(off));
+#else
+	(void)fd;
+#endif
+}
+
+int counts_listen(struct publisher *publisher, struct why why)
+{
+	const struct folder *folder = &publisher->folder;
+	int fd = share_socket(folder->path, true);
+	const int on = 1;
+
+	publisher->socket = fd;
+	if (fd < 0 || setsockopt(fd, SOL_SOCKET, SO_PASSCRED, &on, sizeof(on)))
+		return why_errno(why, folder->path, SOCKET_NAME);
+	refuse_descriptors(fd);
+	if (folder_grant(folder, SOCKET_NAME, OWNER_ONLY | S_IWGRP))
+		return why_say(
+			why, -EPERM,
+			"%s: cannot give files to group %u: %s; the directory needs that group and mode 2750",
+			folder->path, folder->group, strerror(errno));
+	return 0;
+}
+
+int publisher_socket(const struct publisher *publisher)
+{
+	return publisher->socket;
+}
+
+static void clean_name(char *name)
+{
+	name[SHARE_NAME_SIZE - 1] = '\0';
+	for (; *name; name++)
+		if (*name < ' ' || *name > '~')
+			*name = '?';
+}
+
+/* A new one takes a free place, or that of the one silent for longest. */
+static struct share_reader *find_reader(struct publisher *publisher,
+					const struct publication *publication,
+					uint32_t pid, const char *name)
+{
+	struct known_reader *oldest = publisher->readers;
+
+	for (size_t i = 0; i < SHARE_MAX_READERS; i++) {
+		struct known_reader *known = &publisher->readers[i];
+
+		if (known->publication == publication &&
+		    known->reader.pid == pid &&
+		    !strcmp(known->reader.name, name))
+			return &known->reader;
+		if (known->reader.heard_ns < oldest->reader.heard_ns)
+			oldest = known;
+	}
+	*oldest = (struct known_reader){ publication, { .pid = pid } };
+	memcpy(oldest->reader.name, name, SHARE_NAME_SIZE);
+	return &oldest->reader;
+}
+
+static void take(struct publisher *publisher, struct datagram *datagram,
+		 const struct ucred *sender)
+{
+	struct publication *publication = publisher->publications;
+	struct share_reader *reader;
+
+	while (publication && publication->head.serial != datagram->head)
+		publication = publication->next;
+	if (!publication || datagram->version != SHARE_VERSION)
+		return;
+	clean_name(datagram->name);
+	reader = find_reader(publisher, publication, sender->pid,
+			     datagram->name);
+	reader->uid = sender->uid;
+	reader->heard_ns = monotonic_ns();
+	reader->hits += datagram->hits;
+	reader->misses += datagram->misses;
+	reader->retries += datagram->retries;
+	if (publication->fib) {
+		struct lookup_counts *sum = &publication->fib->live_counts;
+
+		sum->hits += datagram->hits;
+		sum->misses += datagram->misses;
+		sum->fetches += datagram->fetches;
+		sum->retries += datagram->retries;
+	}
+}
+
+static bool receive_one(struct publisher *publisher)
+{
+	/* The credentials fill it, which leaves no room for descriptors. */
+	char control[CMSG_SPACE(sizeof(struct ucred))]
+		__attribute__((aligned(__alignof__(struct cmsghdr))));
+	struct datagram datagram;
+	struct iovec part = { &datagram, sizeof(datagram) };
+	struct msghdr message = { .msg_iov = &part,
+				  .msg_iovlen = 1,
+				  .msg_control = control,
+				  .msg_controllen = sizeof(control) };
+	ssize_t size = recvmsg(publisher->socket, &message, MSG_TRUNC);
+	const struct cmsghdr *header = CMSG_FIRSTHDR(&message);
+	struct ucred sender;
+
+	if (size < 0)
+		return false;
+	if (size == sizeof(datagram) && header &&
+	    header->cmsg_type == SCM_CREDENTIALS) {
+		memcpy(&sender, CMSG_DATA(header), sizeof(sender));
+		take(publisher, &datagram, &sender);
+	}
+	return true;
+}
+
+bool publisher_receive(struct publisher *publisher)
+{
+	for (int i = 0; i < DATAGRAMS_PER_CALL; i++)
+		if (!receive_one(publisher))
+			return false;
+	return true;
+}
+
+const struct share_reader *
+publication_next_reader(const struct publication *publication, size_t *cursor)
+{
+	const struct known_reader *readers = publication->publisher->readers;
+
+	while (*cursor < SHARE_MAX_READERS)
+		if (readers[(*cursor)++].publication == publication)
+			return &readers[*cursor - 1].reader;
+	return NULL;
+}
+
+void counts_forget(const struct publication *publication)
+{
+	struct known_reader *readers = publication->publisher->readers;
+
+	for (size_t i = 0; i < SHARE_MAX_READERS; i++)
+		if (readers[i].publication == publication)
+			readers[i] = (struct known_reader){ 0 };
+}
+
+void publisher_forget_readers(struct publisher *publisher)
+{
+	memset(publisher->readers, 0, sizeof(publisher->readers));
+}

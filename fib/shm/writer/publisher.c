@@ -1,0 +1,174 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A publisher's life, and the beacon by which readers know of it. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "fib/shm/writer/publication.h"
+
+#define DRAFT_NAME SHARE_PREFIX "draft"
+
+/* It is locked while only we can open it, so no reader can get in first. */
+static int lock_beacon(struct publisher *publisher, const char *name)
+{
+	struct flock whole = { .l_type = F_WRLCK };
+
+	publisher->beacon_fd = openat(publisher->folder.fd, name,
+				      O_RDWR | O_CLOEXEC | O_NOFOLLOW);
+	if (publisher->beacon_fd < 0 ||
+	    fcntl(publisher->beacon_fd, F_OFD_SETLK, &whole))
+		return -errno;
+	return 0;
+}
+
+static int light_beacon(struct publisher *publisher, struct why why)
+{
+	struct folder *folder = &publisher->folder;
+	int error = block_new(&publisher->beacon, folder, FILE_BEACON,
+			      sizeof(struct beacon), true);
+	struct file_name name = block_name(&publisher->beacon);
+
+	if (!error)
+		error = lock_beacon(publisher, name.text);
+	if (!error)
+		error = folder_grant(folder, name.text, GROUP_READS);
+	if (!error) {
+		beacon_of(publisher)->pid = getpid();
+		if (renameat(folder->fd, name.text, folder->fd, BEACON_NAME))
+			error = -errno;
+	}
+	if (!error)
+		return 0;
+	block_free(&publisher->beacon);
+	return why_say(why, error, "%s/" BEACON_NAME ": %s", folder->path,
+		       strerror(-error));
+}
+
+int publisher_open(struct publisher **publisher,
+		   const struct publisher_opts *opts, char *why,
+		   size_t why_size)
+{
+	struct publisher *made = calloc(1, sizeof(*made));
+	struct why words = why_at(why, why_size);
+	int error;
+
+	*publisher = NULL;
+	if (!made)
+		return why_say(words, -ENOMEM, "out of memory");
+	made->beacon_fd = -1;
+	made->socket = -1;
+	error = folder_open(&made->folder, opts, words);
+	if (!error)
+		error = counts_listen(made, words);
+	if (!error)
+		error = light_beacon(made, words);
+	if (error)
+		publisher_free(made);
+	else
+		*publisher = made;
+	return error;
+}
+
+void publisher_stop(struct publisher *publisher)
+{
+	if (is_stopped(publisher))
+		return;
+	/* From here on no file is removed: idle readers may still need them. */
+	folder_close(&publisher->folder);
+	if (publisher->beacon.start) {
+		shared_store(&beacon_of(publisher)->stopped, true);
+		wake_readers(publisher);
+	}
+	for (struct publication *publication = publisher->publications;
+	     publication; publication = publication->next)
+		publication_unshare(publication);
+}
+
+void publisher_free(struct publisher *publisher)
+{
+	if (!publisher)
+		return;
+	publisher_stop(publisher);
+	block_free(&publisher->beacon);
+	if (publisher->beacon_fd >= 0)
+		close(publisher->beacon_fd);
+	if (publisher->socket >= 0)
+		close(publisher->socket);
+	free(publisher);
+}
+
+const char *publisher_directory(const struct publisher *publisher)
+{
+	return publisher->folder.path;
+}
+
+bool publisher_is_in_place(const struct publisher *publisher)
+{
+	char path[sizeof(publisher->folder.path) + sizeof(BEACON_NAME)];
+	struct stat found;
+	struct stat ours;
+
+	snprintf(path, sizeof(path), "%s/" BEACON_NAME, publisher->folder.path);
+	if (stat(path, &found))
+		return errno != ENOENT && errno != ENOTDIR && errno != EACCES;
+	return fstat(publisher->beacon_fd, &ours) ||
+	       (found.st_dev == ours.st_dev && found.st_ino == ours.st_ino);
+}
+
+void publisher_set_filled(struct publisher *publisher, bool filled)
+{
+	if (is_stopped(publisher) || beacon_of(publisher)->filled == filled)
+		return;
+	shared_store(&beacon_of(publisher)->filled, filled);
+	wake_readers(publisher);
+}
+
+void publisher_tick(struct publisher *publisher)
+{
+	/* A daemon forks after it has started. */
+	shared_store(&beacon_of(publisher)->pid, getpid());
+	for (struct publication *publication = publisher->publications;
+	     publication; publication = publication->next) {
+		publication_share(publication);
+		publication_link(publication);
+	}
+}
+
+static int write_all(int fd, const char *bytes, size_t size)
+{
+	while (size) {
+		ssize_t written = write(fd, bytes, size);
+
+		if (written < 0)
+			return -errno;
+		bytes += written;
+		size -= written;
+	}
+	return 0;
+}
+
+int publisher_put_file(struct publisher *publisher, const char *name,
+		       const void *bytes, size_t size)
+{
+	const struct folder *folder = &publisher->folder;
+	struct file_name whole;
+	int error;
+	int fd;
+
+	if (!name_is_usable(name))
+		return -EINVAL;
+	snprintf(whole.text, sizeof(whole.text), SHARE_PREFIX "%s", name);
+	fd = folder_create(folder, DRAFT_NAME, size, GROUP_READS);
+	if (fd < 0)
+		return fd;
+	error = write_all(fd, bytes, size);
+	close(fd);
+	if (!error && renameat(folder->fd, DRAFT_NAME, folder->fd, whole.text))
+		error = -errno;
+	if (error)
+		folder_remove(folder, DRAFT_NAME);
+	return error;
+}

@@ -1,0 +1,261 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * FRR's headers, and every difference between its releases.  Each file of the
+ * module includes this first; no other file names a header of FRR or tests its
+ * version, but for the loaders, which are the same for every release.
+ */
+#ifndef HASHFIB_PLUGIN_COMMON_COMPAT_H
+#define HASHFIB_PLUGIN_COMMON_COMPAT_H
+
+/* FRR's config.h defines these for FRR. */
+#undef PACKAGE
+#undef PACKAGE_BUGREPORT
+#undef PACKAGE_NAME
+#undef PACKAGE_STRING
+#undef PACKAGE_TARNAME
+#undef PACKAGE_URL
+#undef PACKAGE_VERSION
+#undef VERSION
+
+/* configure gives the release, 100 * major + minor, as COMPAT_RELEASE. */
+#define COMPAT_SINCE(major, minor) (COMPAT_RELEASE >= 100 * (major) + (minor))
+
+#ifdef COMPAT_NO_CONFIG_H
+/* Installed headers lack config.h; on Linux, these shape their structures. */
+#define HAVE_MALLOC_USABLE_SIZE 1
+#define HAVE_NETLINK 1
+#define HAVE_NETNS 1
+#else
+#include <config.h>
+#endif
+
+/* lib/zebra.h of later releases leaves these out. */
+#include <errno.h>
+#include <limits.h>
+#include <string.h>
+#include <syslog.h>
+
+#include <lib/zebra.h>
+
+#include <linux/rtnetlink.h>
+
+#include <lib/buffer.h>
+#include <lib/command.h>
+#include <lib/jhash.h>
+#include <lib/json.h>
+#include <lib/libfrr.h>
+#include <lib/network.h>
+#include <lib/northbound.h>
+#include <lib/privs.h>
+#include <lib/version.h>
+#include <lib/vrf.h>
+#include <zebra/debug.h>
+#include <zebra/interface.h>
+#include <zebra/rib.h>
+#include <zebra/rt.h>
+#include <zebra/zebra_dplane.h>
+#include <zebra/zebra_ns.h>
+#include <zebra/zebra_router.h>
+#include <zebra/zebra_vrf.h>
+#include <zebra/zebra_vxlan.h>
+#include <zebra/zebra_vxlan_private.h>
+#include <zebra/zserv.h>
+
+/* The argument of the frr_late_init hook. */
+#if COMPAT_SINCE(9, 0)
+typedef struct event_loop compat_event_loop;
+#else
+typedef struct thread_master compat_event_loop;
+#endif
+
+/* vtysh's name for zebra among the daemons that a command goes to. */
+#define COMPAT_VTYSH_ZEBRA 0x1
+
+/* The first module is always libfrr. */
+static inline const char *compat_running_version(void)
+{
+	return frrmod_list->info->version;
+}
+
+/* Structure layouts are only known for the release that we were built for. */
+static inline bool compat_version_matches(void)
+{
+	return strcmp(compat_running_version(), FRR_VERSION) == 0;
+}
+
+/* zebra's -N, or NULL.  libfrr shows it only in the path of its sockets. */
+static inline const char *compat_pathspace(void)
+{
+#if COMPAT_SINCE(10, 0)
+	/* Without one, that path always ends so. */
+	static const char base[] = "/frr/";
+	const char *name = strrchr(frr_runstatedir, '/');
+	size_t length = name ? (size_t)(++name - frr_runstatedir) : 0;
+
+	if (length < strlen(base) ||
+	    strncmp(name - strlen(base), base, strlen(base)) != 0)
+		return NULL;
+	return name;
+#else
+	int base = snprintf(NULL, 0, DAEMON_VTY_DIR, "", "");
+
+	return strlen(frr_vtydir) > (size_t)base ? frr_vtydir + base + 1 : NULL;
+#endif
+}
+
+static inline ns_id_t compat_ctx_namespace(const struct zebra_dplane_ctx *ctx)
+{
+	return dplane_ctx_get_ns(ctx)->ns_id;
+}
+
+/* A next hop's SRv6 segments, in the order of travel; returns their number. */
+static inline size_t compat_nexthop_segments(const struct nexthop *nexthop,
+					     const struct in6_addr **segments)
+{
+#if COMPAT_SINCE(9, 1)
+	const struct seg6_seg_stack *stack =
+		nexthop->nh_srv6 ? nexthop->nh_srv6->seg6_segs : NULL;
+
+	if (!stack || !stack->num_segs || sid_zero(stack))
+		return 0;
+	*segments = stack->seg;
+	return stack->num_segs;
+#else
+	if (!nexthop->nh_srv6 || sid_zero(&nexthop->nh_srv6->seg6_segs))
+		return 0;
+	*segments = &nexthop->nh_srv6->seg6_segs;
+	return 1;
+#endif
+}
+
+/* Loads an embedded model; NULL where FRR's own function would exit. */
+static inline const struct lys_module *compat_yang_load(const char *name)
+{
+	struct yang_module *module;
+
+	if (!ly_ctx_load_module(ly_native_ctx, name, NULL, NULL))
+		return NULL;
+#if COMPAT_SINCE(10, 0)
+	module = yang_module_load(name, NULL);
+#else
+	module = yang_module_load(name);
+#endif
+#if COMPAT_SINCE(10, 4)
+	/* The walk of operational data reads this without a check. */
+	static struct frr_yang_module_info info = { .nodes = { { NULL } } };
+
+	info.name = name;
+	module->frr_info = &info;
+#endif
+	return module->info;
+}
+
+static inline int compat_find_nb_node_type(void *found, struct memgroup *group,
+					   struct memtype *type)
+{
+	if (type && strcmp(type->name, "Northbound Node") == 0)
+		*(struct memtype **)found = type;
+	return 0;
+}
+
+/*
+ * The memory type of struct nb_node, which libfrr keeps to itself; or NULL.
+ * libfrr frees every node as this type, and aborts if the count is off.  It
+ * does so in the parent of `zebra -d` too, where no hook of ours runs first.
+ */
+static inline struct memtype *compat_nb_node_type(void)
+{
+	struct memtype *type = NULL;
+
+	qmem_walk(compat_find_nb_node_type, &type);
+	return type;
+}
+
+/* Fills in what nb_init() does for the nodes of a daemon's own models. */
+static inline void compat_nb_node_init(struct nb_node *node,
+				       const struct lysc_node *schema)
+{
+	const struct lysc_node *parent = yang_snode_real_parent(schema);
+	const struct lysc_node *list = yang_snode_parent_list(schema);
+
+	yang_snode_get_path(schema, YANG_PATH_DATA, node->xpath,
+			    sizeof(node->xpath));
+	node->snode = schema;
+	node->priority = NB_DFLT_PRIORITY;
+	node->parent = parent ? parent->priv : NULL;
+	node->parent_list = list ? list->priv : NULL;
+}
+
+#if !COMPAT_SINCE(9, 0)
+typedef struct thread compat_event;
+#define compat_event_arg THREAD_ARG
+#define compat_event_add thread_add_event
+#define compat_timer_set thread_add_timer_msec
+#define compat_await_input thread_add_read
+#define compat_timer_cancel thread_cancel
+#else
+typedef struct event compat_event;
+#define compat_event_arg EVENT_ARG
+#define compat_event_add event_add_event
+#define compat_timer_set event_add_timer_msec
+#define compat_await_input event_add_read
+#define compat_timer_cancel event_cancel
+#endif
+
+/*
+ * From 10.3 a kernel or connected route can leave the FIB with neither an
+ * operation nor a call of the rib_update hook.  zebra tells of it only if
+ * asked.
+ */
+static inline void compat_ask_for_system_routes(void)
+{
+	if (COMPAT_SINCE(10, 0))
+		dplane_enable_sys_route_notifs();
+}
+
+/*
+ * Whether a context must end with us.  10.7's zebra takes such a notice that
+ * comes back for an order to add or delete the route, and then tells of that,
+ * without end.
+ */
+static inline bool compat_ctx_is_ours(const struct zebra_dplane_ctx *ctx)
+{
+	return COMPAT_SINCE(10, 4) &&
+	       (dplane_ctx_get_op(ctx) == DPLANE_OP_SYS_ROUTE_ADD ||
+		dplane_ctx_get_op(ctx) == DPLANE_OP_SYS_ROUTE_DELETE);
+}
+
+/* Changes whenever zebra takes a link up or down, even one that already was. */
+static inline uint32_t compat_link_state(const struct interface *link)
+{
+	const struct zebra_if *info = link->info;
+
+	return info ? info->up_count + info->down_count : 0;
+}
+
+/* The VNI that zebra writes into a context's copy of a next hop, or 0. */
+static inline uint32_t compat_nexthop_l3vni(const struct nexthop *nexthop)
+{
+	struct zebra_l3vni *l3vni =
+		CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_EVPN)
+			? zl3vni_from_vrf(nexthop->vrf_id)
+			: NULL;
+
+	return l3vni && is_l3vni_oper_up(l3vni) ? l3vni->vni : 0;
+}
+
+/* Makes `show memory` give `bytes` for a type that allocates nothing itself. */
+static inline void compat_memtype_set(struct memtype *type, size_t bytes)
+{
+	atomic_store_explicit(&type->n_alloc, bytes != 0, memory_order_relaxed);
+	atomic_store_explicit(&type->n_max, 1, memory_order_relaxed);
+	atomic_store_explicit(&type->size, SIZE_VAR, memory_order_relaxed);
+#ifdef HAVE_MALLOC_USABLE_SIZE
+	atomic_store_explicit(&type->total, bytes, memory_order_relaxed);
+	if (bytes > atomic_load_explicit(&type->max_size, memory_order_relaxed))
+		atomic_store_explicit(&type->max_size, bytes,
+				      memory_order_relaxed);
+#endif
+}
+
+#endif

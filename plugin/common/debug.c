@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/common/debug.h"
+
+static atomic_uint enabled;
+
+void debug_set(unsigned int kinds, bool on)
+{
+	if (on)
+		atomic_fetch_or_explicit(&enabled, kinds, memory_order_relaxed);
+	else
+		atomic_fetch_and_explicit(&enabled, ~kinds,
+					  memory_order_relaxed);
+}
+
+bool debug_is_on(enum debug_kind kind)
+{
+	return atomic_load_explicit(&enabled, memory_order_relaxed) & kind;
+}
+
+static int show_debugging(struct vty *vty)
+{
+	if (debug_is_on(DEBUG_EVENTS))
+		vty_out(vty, "  hashfib event debugging is on\n");
+	if (debug_is_on(DEBUG_ROUTES))
+		vty_out(vty, "  hashfib route debugging is on\n");
+	return 0;
+}
+
+void debug_install(void)
+{
+	hook_register(zebra_debug_show_debugging, show_debugging);
+}

@@ -1,0 +1,224 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Nothing tells zebra that its daemons have converged: it starts with the
+ * kernel's routes, and BGP's may come minutes later.  So the predecessor's
+ * table is the measure.  A table is filled once it is about as large and has
+ * stopped growing; one that stays smaller, once there has been time enough.
+ */
+#include "plugin/export/fill.h"
+#include "plugin/zebra/reconcile.h"
+#include "plugin/export/share_directory.h"
+#include "plugin/zebra/zebra_fib.h"
+
+#define NOTES_FILE "awaited"
+/* Empty; there once a zebra has had a routing daemon. */
+#define DAEMON_FILE "routed"
+#define MS_PER_SECOND 1000
+/* A full table's size changes by far less than 1/this over a restart. */
+#define SHORTFALL_DIVISOR 100
+/* It has stopped growing if it gains under a thousandth in this time. */
+#define STEADY_MS 2000
+#define GROWTH_DIVISOR 1000
+/* Enough for staticd: if it has outlived zebra, it tries again after 10 s. */
+#define STATIC_WAIT_SECONDS 15
+
+/* Also the record of NOTES_FILE. */
+struct awaited {
+	char vrf[SHARE_NAME_SIZE];
+	uint64_t prefixes;
+	uint32_t table;
+	uint16_t family;
+	uint16_t seen;
+};
+
+static struct awaited *awaited;
+static size_t awaited_count;
+static int64_t began_ms;
+static struct ticket kernel_routes;
+static bool has_ticket, has_read_kernel;
+static bool had_daemon, daemon_is_noted;
+
+/* As of this round. */
+static int64_t now_ms;
+static bool is_idle, wait_is_over, all_filled;
+
+static int64_t clock_ms(void)
+{
+	struct timeval now;
+
+	monotime(&now);
+	return (int64_t)now.tv_sec * MS_PER_SECOND +
+	       now.tv_usec / MS_PER_SECOND;
+}
+
+static struct awaited *find(const char *vrf, uint32_t table, uint16_t family)
+{
+	for (size_t i = 0; i < awaited_count; i++)
+		if (awaited[i].family == family && awaited[i].table == table &&
+		    strcmp(awaited[i].vrf, vrf) == 0)
+			return &awaited[i];
+	return NULL;
+}
+
+/* Without memory, a table is merely not waited for. */
+static void note(const struct awaited *table)
+{
+	struct awaited *known = find(table->vrf, table->table, table->family);
+	struct awaited *grown;
+
+	if (known) {
+		known->prefixes = MAX(known->prefixes, table->prefixes);
+		return;
+	}
+	grown = table->prefixes ? reallocarray(awaited, awaited_count + 1,
+					       sizeof(*awaited))
+				: NULL;
+	if (!grown)
+		return;
+	awaited = grown;
+	awaited[awaited_count++] = *table;
+}
+
+static void note_published(void *unused, const struct hashfib_live_info *info)
+{
+	struct awaited table = { .prefixes = info->prefixes,
+				 .table = info->table,
+				 .family = info->family };
+
+	strlcpy(table.vrf, info->vrf, sizeof(table.vrf));
+	note(&table);
+}
+
+static FILE *open_left(const char *name)
+{
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/" SHARE_PREFIX "%s", share_home_path(),
+		 name);
+	return fopen(path, "re");
+}
+
+static void read_notes(void)
+{
+	FILE *file = open_left(DAEMON_FILE);
+	struct awaited table;
+
+	had_daemon = file != NULL;
+	if (file)
+		fclose(file);
+	file = open_left(NOTES_FILE);
+	if (!file)
+		return;
+	while (fread(&table, sizeof(table), 1, file) == 1) {
+		table.vrf[sizeof(table.vrf) - 1] = '\0';
+		note(&table);
+	}
+	fclose(file);
+}
+
+void fill_begin(const struct publisher_opts *opts)
+{
+	struct hashfib_live_opts where = { .size = sizeof(where),
+					   .directory = opts->directory,
+					   .pathspace = opts->pathspace };
+
+	fill_end();
+	hashfib_live_list(&where, note_published, NULL, NULL, 0);
+	read_notes();
+	began_ms = clock_ms();
+	has_ticket = false;
+	has_read_kernel = false;
+	daemon_is_noted = false;
+}
+
+void fill_note_daemons(void)
+{
+	for (int type = ZEBRA_ROUTE_STATIC + 1; type < ZEBRA_ROUTE_MAX; type++)
+		had_daemon |= zserv_find_client(type, 0) != NULL;
+	if (had_daemon && !daemon_is_noted)
+		daemon_is_noted =
+			publisher_put_file(publisher, DAEMON_FILE, "", 0) == 0;
+}
+
+void fill_hand_on(void)
+{
+	fill_note_daemons();
+	publisher_put_file(publisher, NOTES_FILE,
+			   awaited ? (void *)awaited : "",
+			   awaited_count * sizeof(*awaited));
+}
+
+void fill_end(void)
+{
+	free(awaited);
+	awaited = NULL;
+	awaited_count = 0;
+}
+
+/*
+ * zebra notes its start once it has read the kernel's routes, which FRR 10 does
+ * only when its loop runs.  They then pass its queues, and then ours.
+ */
+static void follow_start(void)
+{
+	if (!has_ticket && zrouter.startup_time && is_idle) {
+		kernel_routes = reconcile_ticket();
+		has_ticket = true;
+	}
+	has_read_kernel |= has_ticket && reconcile_has_done(kernel_routes);
+}
+
+void fill_begin_round(void)
+{
+	int64_t seconds =
+		had_daemon ? settings.fill_wait
+			   : MIN(settings.fill_wait, STATIC_WAIT_SECONDS);
+
+	now_ms = clock_ms();
+	is_idle = !zebra_fib_is_busy();
+	follow_start();
+	wait_is_over = now_ms - began_ms >= seconds * MS_PER_SECOND;
+	all_filled = has_read_kernel || wait_is_over;
+	for (size_t i = 0; i < awaited_count; i++)
+		awaited[i].seen = false;
+}
+
+static bool is_steady(struct published *shared, uint64_t prefixes)
+{
+	bool grew = prefixes > shared->mark + prefixes / GROWTH_DIVISOR;
+
+	/* zebra takes over the routes that a killed one left, and drops them.
+	 */
+	if (grew || prefixes < shared->mark / 2) {
+		shared->mark = prefixes;
+		shared->grew_ms = now_ms;
+	}
+	return now_ms - shared->grew_ms >= STEADY_MS;
+}
+
+bool fill_judge(struct published *shared, const struct publication_id *id,
+		uint64_t prefixes)
+{
+	struct awaited *old =
+		find(id->vrf ? id->vrf : "", id->table, id->family);
+	bool filled = has_read_kernel || wait_is_over;
+
+	if (old) {
+		uint64_t shortfall = old->prefixes / SHORTFALL_DIVISOR;
+		bool enough = prefixes + shortfall >= old->prefixes;
+
+		old->seen = true;
+		filled = is_steady(shared, prefixes) &&
+			 (wait_is_over || (filled && enough && is_idle));
+	}
+	filled |= shared->filled;
+	all_filled &= filled;
+	return filled;
+}
+
+bool fill_end_round(void)
+{
+	for (size_t i = 0; i < awaited_count; i++)
+		all_filled &= awaited[i].seen || wait_is_over;
+	return all_filled;
+}

@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * zebra runs as frr, may not change a file's group, and need not be among the
+ * readers.  So the directory is its own, and hands the readers' group to every
+ * new file through its set-group-ID bit.
+ */
+#include "plugin/export/share_directory.h"
+
+#include <fcntl.h>
+#include <grp.h>
+#include <pwd.h>
+#include <sys/stat.h>
+
+#define HOME_MODE (S_ISGID | S_IRWXU | S_IRGRP | S_IXGRP)
+
+/*
+ * /run is empty after a boot, and only systemd makes what a package asks for
+ * there.  As this runs as root, it touches no other path, and none that exists.
+ * Whatever fails here, publisher_open() reports.
+ */
+void share_home_prepare(void)
+{
+	const struct group *group;
+	struct zprivs_ids_t ids;
+	int fd;
+
+	if (!settings.share || !settings_active() ||
+	    strcmp(settings.directory, SHARE_DIRECTORY) != 0)
+		return;
+	group = getgrnam(settings.group);
+	if (!group || mkdir(SHARE_DIRECTORY, S_IRWXU) < 0)
+		return;
+	zprivs_get_ids(&ids);
+	fd = open(SHARE_DIRECTORY,
+		  O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+	if (fd < 0 || fchown(fd, ids.uid_normal, group->gr_gid) < 0 ||
+	    fchmod(fd, HOME_MODE) < 0)
+		rmdir(SHARE_DIRECTORY);
+	if (fd >= 0)
+		close(fd);
+}
+
+const char *share_home_path(void)
+{
+	static char path[2 * SETTINGS_TEXT_SIZE];
+	const char *pathspace = compat_pathspace();
+
+	snprintf(path, sizeof(path), "%s%s%s", settings.directory,
+		 pathspace ? "/" : "", pathspace ? pathspace : "");
+	return path;
+}
+
+bool share_home_choose(struct publisher_opts *opts, char *why, size_t size)
+{
+	const struct group *group = getgrnam(settings.group);
+
+	if (!group) {
+		snprintf(
+			why, size,
+			"there is no group %s (`groupadd --system %s` makes it)",
+			settings.group, settings.group);
+		return false;
+	}
+	*opts = (struct publisher_opts){
+		.directory = settings.directory,
+		.pathspace = compat_pathspace(),
+		.group = group->gr_gid,
+	};
+	return true;
+}
+
+void share_home_advise(int error, char *why, size_t size)
+{
+	const struct passwd *user = getpwuid(geteuid());
+	size_t used = strlen(why);
+
+	if (user && (error == -ENOENT || error == -EACCES || error == -EPERM))
+		snprintf(
+			why + used, size - used,
+			" (zebra needs a directory of its own, as from `install -d -o %s -g %s -m %o %s`)",
+			user->pw_name, settings.group, HOME_MODE,
+			settings.directory);
+}

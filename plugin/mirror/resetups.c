@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Polled, so that an update pays nothing for having begun a re-setup. */
+#include "plugin/mirror/resetups.h"
+#include "plugin/mirror/table.h"
+
+#define POLL_MS 250
+/* Between steps, the dataplane thread gets the lock. */
+#define REST_MS 1
+#define TURN_US 1000
+
+static compat_event_loop *main_loop;
+static compat_event *turn_timer;
+static bool pending;
+static size_t refused;
+
+struct turn {
+	struct timeval began;
+	/* Once set, the remaining tables wait for the next turn. */
+	bool more;
+	bool pending;
+};
+
+/* As hashfib_resetup_step().  One that is under way ends before ours begins. */
+static int step(struct table *table)
+{
+	int result = hashfib_resetup_step(table->fib);
+
+	if (result > 0)
+		return result;
+	if (table->manual == MANUAL_DUE) {
+		table->manual = MANUAL_BEGUN;
+		result = hashfib_resetup_start(table->fib);
+		if (result >= 0)
+			result = hashfib_resetup_step(table->fib);
+	}
+	if (result <= 0 && table->manual == MANUAL_BEGUN) {
+		table->manual = MANUAL_NONE;
+		refused += result < 0;
+	}
+	return result;
+}
+
+static void tend_table(void *arg, const struct mirror_place *place)
+{
+	struct table *table = place->table;
+	struct turn *turn = arg;
+	bool was_manual = table->manual != MANUAL_NONE;
+
+	if (!table->fib)
+		return;
+	if (!turn->more)
+		turn->more = step(table) > 0 ||
+			     (was_manual &&
+			      monotime_since(&turn->began, NULL) > TURN_US);
+	turn->pending |= table->manual != MANUAL_NONE;
+}
+
+static void end_rebuild(void)
+{
+	if (refused)
+		zlog_warn(
+			"hashfib: %zu tables have every route, but no room for a re-setup",
+			refused);
+	zlog_notice("hashfib: the rebuild has ended");
+	refused = 0;
+	pending = false;
+}
+
+static void take_turn(compat_event *timer)
+{
+	struct turn turn = { .more = false };
+
+	/* The updates that hold the lock take steps of their own. */
+	if (mirror_is_busy()) {
+		turn.more = pending;
+	} else {
+		monotime(&turn.began);
+		mirror_each_table(tend_table, &turn);
+		if (pending && !turn.pending)
+			end_rebuild();
+	}
+	compat_timer_set(main_loop, take_turn, NULL,
+			 turn.more ? REST_MS : POLL_MS, &turn_timer);
+}
+
+void resetups_install(compat_event_loop *loop)
+{
+	main_loop = loop;
+	compat_timer_set(loop, take_turn, NULL, POLL_MS, &turn_timer);
+}
+
+static void make_due(void *unused, const struct mirror_place *place)
+{
+	if (place->table->fib && !place->table->error)
+		place->table->manual = MANUAL_DUE;
+}
+
+void resetups_start_all(void)
+{
+	mirror_each_table(make_due, NULL);
+	pending = true;
+	compat_timer_cancel(&turn_timer);
+	compat_timer_set(main_loop, take_turn, NULL, 0, &turn_timer);
+}
+
+bool resetups_are_pending(void)
+{
+	return pending;
+}

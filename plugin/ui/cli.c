@@ -1,0 +1,274 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/ui/show.h"
+#include "plugin/ui/cli.h"
+#include "plugin/ui/control.h"
+#include "plugin/common/debug.h"
+#include "plugin/ui/job.h"
+#include "plugin/zebra/reconcile.h"
+#include "plugin/mirror/resetups.h"
+#include "plugin/export/share.h"
+
+#define DECIMAL 10
+#define REBUILD_POLL_MS 20
+
+struct request {
+	struct view view;
+	struct prefix address;
+	bool json;
+	bool verify;
+};
+
+static const char *const *groups_of(const char *report)
+{
+	static const char *const balance[] = { "", "layout", "balance", NULL };
+	static const char *const statistics[] = { "lookups", "updates", "steps",
+						  "work", NULL };
+	static const char *const resetups[] = { "resetups", NULL };
+
+	if (strcmp(report, "balance") == 0)
+		return balance;
+	if (strcmp(report, "statistics") == 0)
+		return statistics;
+	return strcmp(report, "resetups") == 0 ? resetups : NULL;
+}
+
+static bool is_keyword(const struct cmd_token *token, const char *word)
+{
+	return token->type == WORD_TKN && strcmp(token->text, word) == 0;
+}
+
+static bool choose_vrf(struct vty *vty, struct view *view,
+		       const struct cmd_token *token)
+{
+	/* vtysh completes "a" to the keyword, but it may be a VRF's name. */
+	view->vrf = strcmp(token->arg, "all") != 0
+			    ? vrf_lookup_by_name(token->arg)
+			    : NULL;
+	if (view->vrf ? vrf_is_enabled((struct vrf *)view->vrf)
+		      : is_keyword(token, "all"))
+		return true;
+	vty_out(vty, "%% VRF %s %s\n", token->arg,
+		view->vrf ? "is not active" : "not found");
+	return false;
+}
+
+/* Takes a token that follows `previous`; false, with a message, if bad. */
+static bool parse_token(struct vty *vty, struct request *request,
+			const struct cmd_token *previous,
+			const struct cmd_token *token)
+{
+	struct view *view = &request->view;
+
+	if (is_keyword(previous, "vrf"))
+		return choose_vrf(vty, view, token);
+	if (is_keyword(previous, "table")) {
+		view->all_tables = is_keyword(token, "all");
+		view->table = strtoul(token->arg, NULL, DECIMAL);
+	} else if (is_keyword(previous, "lookup")) {
+		view->address = &request->address;
+		if (!str2prefix(token->arg, &request->address)) {
+			vty_out(vty, "%% Malformed address %s\n", token->arg);
+			return false;
+		}
+	} else if (is_keyword(previous, "hashfib")) {
+		view->groups = groups_of(token->text);
+		view->health = is_keyword(token, "balance");
+		request->verify = is_keyword(token, "verify");
+	}
+	view->skip_family[MIRROR_IPV4] |= is_keyword(token, "ipv6");
+	view->skip_family[MIRROR_IPV6] |= is_keyword(token, "ipv4");
+	request->json |= is_keyword(token, "json");
+	return true;
+}
+
+static int report_inactive(struct vty *vty)
+{
+	vty_out(vty, "%% hashfib is inactive: %s\n",
+		settings_inactive_reason());
+	return REFUSED;
+}
+
+static int report_error(struct vty *vty, int error)
+{
+	if (error)
+		vty_out(vty, "%% hashfib: %s\n", hashfib_strerror(error));
+	return error ? REFUSED : CMD_SUCCESS;
+}
+
+static int print_json(struct vty *vty, struct json_object *json)
+{
+	if (!json)
+		return report_error(vty, -ENOMEM);
+	vty_json(vty, json);
+	return CMD_SUCCESS;
+}
+
+/* Another session may disable the module at any step. */
+static long step_verify(void *verify)
+{
+	return settings_active() ? verify_step(verify) : JOB_DONE;
+}
+
+static int answer_verify_text(void *verify, struct vty *vty)
+{
+	if (!settings_active())
+		return report_inactive(vty);
+	show_text_verified(vty, verify_result(verify));
+	return verify_result(verify)->mismatches ? REFUSED : CMD_SUCCESS;
+}
+
+static int answer_verify_json(void *verify, struct vty *vty)
+{
+	return print_json(vty,
+			  settings_active()
+				  ? show_json_verified(verify_result(verify))
+				  : show_json_settings());
+}
+
+static void release_verify(void *verify)
+{
+	verify_free(verify);
+}
+
+static int start_verify(struct vty *vty, const struct request *request)
+{
+	static const struct job_type text = { step_verify, answer_verify_text,
+					      release_verify };
+	static const struct job_type json = { step_verify, answer_verify_json,
+					      release_verify };
+	struct verify *verify;
+
+	if (!job_is_possible(vty)) {
+		vty_out(vty, "%% This command needs hashfib-vtysh\n");
+		return REFUSED;
+	}
+	verify = verify_new(&request->view);
+	if (!verify)
+		return report_error(vty, -ENOMEM);
+	return job_start(vty, request->json ? &json : &text, verify);
+}
+
+static int show_hashfib(const struct cmd_element *self, struct vty *vty,
+			int argc, struct cmd_token *argv[])
+{
+	struct request request = { .view.vrf = vrf_lookup_by_id(VRF_DEFAULT) };
+
+	for (int i = 1; i < argc; i++)
+		if (!parse_token(vty, &request, argv[i - 1], argv[i]))
+			return REFUSED;
+	if (request.verify && settings_active())
+		return start_verify(vty, &request);
+	if (request.json)
+		return print_json(vty, show_json(&request.view));
+	if (!settings_active())
+		return report_inactive(vty);
+	return report_error(vty, show_text(vty, &request.view));
+}
+
+static long step_rebuild(void *unused)
+{
+	if (reconcile_is_rebuilding() || resetups_are_pending())
+		return REBUILD_POLL_MS;
+	return JOB_DONE;
+}
+
+static int answer_rebuild(void *unused, struct vty *vty)
+{
+	size_t failed = mirror_count_failed();
+
+	if (!settings_active())
+		return report_inactive(vty);
+	share_catch_up();
+	if (share_fault())
+		vty_out(vty, "%% hashfib: no table is published: %s\n",
+			share_fault());
+	if (failed)
+		vty_out(vty,
+			"%% hashfib: tables out of sync: %zu; `show hashfib vrf all` says why\n",
+			failed);
+	return failed || share_fault() ? REFUSED : CMD_SUCCESS;
+}
+
+/* The rebuild goes on whether or not anybody waits. */
+static int await_rebuild(struct vty *vty)
+{
+	static const struct job_type type = { step_rebuild, answer_rebuild };
+
+	return job_is_possible(vty) ? job_start(vty, &type, NULL) : CMD_SUCCESS;
+}
+
+static int hashfib_resetup_command(const struct cmd_element *self,
+				   struct vty *vty, int argc,
+				   struct cmd_token *argv[])
+{
+	struct settings wanted = settings;
+
+	if (!settings_active())
+		return report_inactive(vty);
+	/* After "hashfib resetup" come pairs of an option and its value. */
+	for (int i = 2; i + 1 < argc; i += 2) {
+		const char *key = argv[i]->text;
+		const char *value = argv[i + 1]->arg;
+		const char *expected = settings_change(&wanted, key, value);
+
+		if (expected) {
+			vty_out(vty, "%% %s %s: expected %s\n", key, value,
+				expected);
+			return REFUSED;
+		}
+	}
+	control_resetup(&wanted);
+	return await_rebuild(vty);
+}
+
+static int hashfib_switch(const struct cmd_element *self, struct vty *vty,
+			  int argc, struct cmd_token *argv[])
+{
+	int error;
+
+	if (settings.fault[0])
+		return report_inactive(vty);
+	if (is_keyword(argv[1], "disable")) {
+		control_disable();
+		return CMD_SUCCESS;
+	}
+	error = control_enable();
+	return error ? report_error(vty, error) : await_rebuild(vty);
+}
+
+static int debug_hashfib(const struct cmd_element *self, struct vty *vty,
+			 int argc, struct cmd_token *argv[])
+{
+	unsigned int kinds = DEBUG_EVENTS | DEBUG_ROUTES;
+
+	if (is_keyword(argv[argc - 1], "events"))
+		kinds = DEBUG_EVENTS;
+	else if (is_keyword(argv[argc - 1], "routes"))
+		kinds = DEBUG_ROUTES;
+	debug_set(kinds, !is_keyword(argv[0], "no"));
+	return CMD_SUCCESS;
+}
+
+static int clear_hashfib_statistics(const struct cmd_element *self,
+				    struct vty *vty, int argc,
+				    struct cmd_token *argv[])
+{
+	if (!settings_active())
+		return report_inactive(vty);
+	mirror_clear_statistics();
+	share_forget_readers();
+	return CMD_SUCCESS;
+}
+
+#define COMMAND(name, function, node, syntax, help)                            \
+	DEFUN_CMD_ELEMENT(function, name##_cmd, syntax, help, 0, 0)
+#include "plugin/ui/commands.def"
+#undef COMMAND
+
+void cli_install(void)
+{
+#define COMMAND(name, function, node, syntax, help)                            \
+	install_element(node, &name##_cmd);
+#include "plugin/ui/commands.def"
+#undef COMMAND
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A command that takes many turns of zebra's main loop.  vtysh waits for the
+ * answer while zebra goes on with its work.
+ */
+#ifndef HASHFIB_PLUGIN_UI_JOB_H
+#define HASHFIB_PLUGIN_UI_JOB_H
+
+#include "plugin/common/compat.h"
+
+/* Unlike CMD_WARNING, this makes `vtysh -c` exit with status 1. */
+#define REFUSED CMD_WARNING_CONFIG_FAILED
+
+#define JOB_DONE (-1)
+
+struct job_type {
+	/* Returns the milliseconds until the next step, or JOB_DONE. */
+	long (*step)(void *state);
+	/* Prints the answer, and returns the command's status. */
+	int (*answer)(void *state, struct vty *vty);
+	/* May be NULL.  The only call to come if the client leaves early. */
+	void (*release)(void *state);
+};
+
+void job_install(compat_event_loop *loop);
+
+/* Only vtysh can wait: a telnet session gets its prompt back at once. */
+bool job_is_possible(const struct vty *vty);
+
+/* Owns `state` from here on.  A command returns what this returns. */
+int job_start(struct vty *vty, const struct job_type *type, void *state);
+
+void job_release_all(void);
+
+#endif

@@ -1,0 +1,286 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/ui/show.h"
+#include "plugin/common/meter.h"
+#include "plugin/common/settings.h"
+#include "plugin/export/share.h"
+#include "fib/render/render.h"
+
+#define INDENT 2
+
+/* The figures of the plain `show hashfib`, beside those without a group. */
+static const struct {
+	const char *label;
+	const char *group;
+	/* NULL for the sum of the group. */
+	const char *name;
+} headlines[] = {
+	{ "Lookups", "lookups", "total" },
+	{ "Re-setups", "resetups", NULL },
+};
+
+__attribute__((format(printf, 2, 3))) static void
+print_to_vty(void *vty, const char *format, ...)
+{
+	char line[BUFSIZ];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(line, sizeof(line), format, args);
+	va_end(args);
+	vty_out(vty, "%s", line);
+}
+
+static struct render_out indented(struct vty *vty)
+{
+	return (struct render_out){
+		.print = print_to_vty,
+		.arg = vty,
+		.indent = INDENT,
+	};
+}
+
+static const char *remedy(void)
+{
+	return settings.max_memory ? "; see `hashfib resetup max-memory SIZE`"
+				   : "; see `hashfib resetup`";
+}
+
+static void print_title(struct vty *vty, const struct mirror_id *id,
+			const char *subject, const struct mirror_status *status)
+{
+	vty_out(vty, "VRF %s, table %u, %s\n", view_vrf_name(id->vrf).text,
+		id->table, subject);
+	if (status->fault)
+		vty_out(vty, "  OUT OF SYNC with zebra: %s%s\n", status->fault,
+			status->rebuilding ? "" : remedy());
+}
+
+static void print_encap(struct vty *vty, const struct hop *hop)
+{
+	switch (hop->encap) {
+	case HOP_LABELS:
+		for (size_t i = 0; i < hop->word_count; i++)
+			vty_out(vty, "%s%u", i ? "/" : ", label ",
+				hop->words[i]);
+		break;
+	case HOP_SEGMENTS:
+		for (size_t i = 0; i < hop->word_count; i += HOP_SEGMENT_WORDS)
+			vty_out(vty, "%s%s", i ? "," : ", seg6 ",
+				view_address(AF_INET6, &hop->words[i]).text);
+		break;
+	case HOP_VNI:
+		vty_out(vty, ", vni %u", hop->words[0]);
+		break;
+	case HOP_SEG6LOCAL:
+		vty_out(vty, ", seg6local %s",
+			seg6local_action2str(hop->words[0]));
+		break;
+	default:
+		break;
+	}
+}
+
+static void print_hop(struct vty *vty, const struct hop *hop, vrf_id_t vrf)
+{
+	if (hop->action != HOP_FORWARD) {
+		vty_out(vty, "    %s\n", hop_action_name(hop));
+		return;
+	}
+	if (hop->family)
+		vty_out(vty, "    via %s",
+			view_address(hop->family, hop->gateway).text);
+	else
+		vty_out(vty, "    directly connected");
+	if (hop->ifindex)
+		vty_out(vty, ", %s", view_interface_name(hop).text);
+	if (hop->vrf_id != vrf)
+		vty_out(vty, " (vrf %s)", view_vrf_name(hop->vrf_id).text);
+	if (hop->onlink)
+		vty_out(vty, " onlink");
+	print_encap(vty, hop);
+	vty_out(vty, ", weight %u\n", hop->weight);
+}
+
+static int print_answer(struct vty *vty, const struct prefix *address,
+			const struct mirror_id *id)
+{
+	struct mirror_answer *answer = malloc(sizeof(*answer));
+	struct render_out out = indented(vty);
+	int error = answer ? mirror_lookup(id, address, answer) : -ENOMEM;
+
+	if (!error) {
+		print_title(vty, id,
+			    view_address(address->family, &address->u).text,
+			    &answer->status);
+		vty_out(vty, "  %s\n",
+			answer->found ? view_prefix(&answer->prefix).text
+				      : "No route");
+		for (size_t i = 0; i < answer->hops.count; i++)
+			print_hop(vty, &answer->hops.hop[i], id->vrf);
+		render_text(&out, answer->way, NULL);
+		hashfib_report_free(answer->way);
+	}
+	free(answer);
+	return error;
+}
+
+static uint64_t sum(const struct hashfib_report *report, const char *group,
+		    const char *name)
+{
+	const struct hashfib_figure *figure;
+	uint64_t total = 0;
+
+	for (size_t i = 0; (figure = hashfib_report_figure(report, i)); i++)
+		if (strcmp(figure->group, group) == 0 &&
+		    (!name || strcmp(figure->name, name) == 0))
+			total += figure->value;
+	return total;
+}
+
+static void print_summary(const struct render_out *out,
+			  const struct mirror_snapshot *snapshot)
+{
+	static const char *const ungrouped[] = { "", NULL };
+	const struct mirror_status *status = &snapshot->status;
+	const struct hashfib_figure *geometry =
+		hashfib_report_find(snapshot->report, "layout", "geometry");
+
+	render_text(out, snapshot->report, ungrouped);
+	render_row(out, "Next-hop sets", render_count(status->hop_sets).text,
+		   "");
+	for (size_t i = 0; i < array_size(headlines); i++) {
+		uint64_t total = sum(snapshot->report, headlines[i].group,
+				     headlines[i].name);
+
+		render_row(out, headlines[i].label, render_count(total).text,
+			   "");
+	}
+	if (status->corrections)
+		render_row(out, "Corrections from the RIB",
+			   render_count(status->corrections).text, "");
+	if (status->source_specific)
+		render_row(out, "Source-specific updates",
+			   render_count(status->source_specific).text,
+			   "left out");
+	if (geometry && geometry->text && *geometry->text)
+		render_row(out, geometry->label, geometry->text, "");
+}
+
+static void print_figures(const struct render_out *out, const struct view *view,
+			  const struct mirror_snapshot *snapshot,
+			  const struct share_snapshot *share)
+{
+	struct render_out figures = *out;
+
+	show_share_fault(out, share);
+	if (view->health)
+		show_health(out, snapshot);
+	if (!view->groups) {
+		print_summary(out, snapshot);
+		show_share_summary(out, share);
+		return;
+	}
+	figures.faulty = snapshot->status.fault != NULL;
+	render_text(&figures, snapshot->report, view->groups);
+	if (render_chosen(view->groups, "lookups"))
+		show_share_readers(out, share);
+}
+
+struct printer {
+	struct vty *vty;
+	/* Whether a blank line must part the next table from what is above. */
+	bool started;
+};
+
+static void part(struct printer *printer)
+{
+	if (printer->started)
+		vty_out(printer->vty, "\n");
+	printer->started = true;
+}
+
+static int print_table(void *arg, const struct view *view,
+		       const struct mirror_id *id)
+{
+	struct printer *printer = arg;
+	struct render_out out = indented(printer->vty);
+
+	if (view->address) {
+		part(printer);
+		return print_answer(printer->vty, view->address, id);
+	}
+	for (int family = 0; family < MIRROR_FAMILIES; family++) {
+		struct mirror_snapshot snapshot;
+		int error;
+
+		if (view->skip_family[family])
+			continue;
+		error = mirror_snapshot(id, family, &snapshot);
+		if (error)
+			return error;
+		part(printer);
+		print_title(printer->vty, id,
+			    family == MIRROR_IPV4 ? "IPv4" : "IPv6",
+			    &snapshot.status);
+		print_figures(&out, view, &snapshot,
+			      share_snapshot(id, family));
+		hashfib_report_free(snapshot.report);
+	}
+	return 0;
+}
+
+static void print_settings(struct printer *printer)
+{
+	part(printer);
+	vty_out(printer->vty, "hashfib %s, engine %s, memory %s",
+		hashfib_version(), settings.engine,
+		render_bytes(meter_used()).text);
+	if (settings.max_memory)
+		vty_out(printer->vty, " of at most %s",
+			render_bytes(settings.max_memory).text);
+	vty_out(printer->vty, "\n");
+	show_share_settings(printer->vty);
+}
+
+int show_text(struct vty *vty, const struct view *view)
+{
+	struct printer printer = { .vty = vty };
+
+	if (!view->groups && !view->address)
+		print_settings(&printer);
+	return view_each(view, print_table, &printer);
+}
+
+static void print_side(struct vty *vty, const char *name,
+		       const struct hops *hops, vrf_id_t vrf)
+{
+	vty_out(vty, "  %s:%s\n", name, hops->count ? "" : " no route");
+	for (size_t i = 0; i < hops->count; i++)
+		print_hop(vty, &hops->hop[i], vrf);
+}
+
+void show_text_verified(struct vty *vty, const struct verify_result *result)
+{
+	for (size_t i = 0; i < result->listed; i++) {
+		const struct route_key *key = &result->differences[i].key;
+		struct sides sides = verify_sides(&result->differences[i]);
+
+		print_title(vty, &key->id, view_prefix(&key->prefix).text,
+			    &(struct mirror_status){ .fault = NULL });
+		print_side(vty, "zebra", sides.zebra, key->id.vrf);
+		print_side(vty, "hashfib", sides.mirror, key->id.vrf);
+	}
+	if (result->mismatches > result->listed)
+		vty_out(vty, "... and %s more\n",
+			render_count(result->mismatches - result->listed).text);
+	vty_out(vty,
+		"Checked %s prefix%s against zebra's FIB: %s difference%s\n",
+		render_count(result->checked).text,
+		result->checked == 1 ? "" : "es",
+		result->mismatches ? render_count(result->mismatches).text
+				   : "no",
+		result->mismatches > 1 ? "s" : "");
+	if (result->in_flight)
+		vty_out(vty, "%s of them kept changing, and were not judged\n",
+			render_count(result->in_flight).text);
+}

@@ -1,0 +1,198 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A walk collects the prefixes that differ.  Most are only on their way, so
+ * they are suspects, and are looked at again in rounds.  A round waits until
+ * the reconciler has done all that it had to do at the round's start.  A
+ * suspect is a mismatch once it still differs after two rounds in a row in
+ * which nothing happened to it: a mark comes a moment after the change that it
+ * stands for.
+ */
+#include "plugin/ui/verify.h"
+#include "plugin/ui/job.h"
+#include "plugin/zebra/pending.h"
+#include "plugin/zebra/reconcile.h"
+#include "plugin/zebra/walk.h"
+#include "plugin/zebra/zebra_fib.h"
+
+#define MAX_SUSPECTS 65536
+#define STILL_ROUNDS 2
+#define ROUND_MS 50
+#define STEP_MS 1
+/* The time for all rounds together. */
+#define PATIENCE_SECONDS 10
+
+struct suspect {
+	struct route_key key;
+	uint32_t stamp;
+	unsigned int still_rounds;
+};
+
+struct verify {
+	struct verify_result result;
+	struct walk walk;
+	struct ticket ticket;
+	time_t deadline;
+	/* A round has come as far as `next`, and kept those before `kept`. */
+	size_t next;
+	size_t kept;
+	size_t count;
+	/* Pages that no suspect reaches are never touched. */
+	struct suspect suspects[MAX_SUSPECTS];
+};
+
+struct finding {
+	enum mirror_verdict verdict;
+	bool present;
+	bool queued;
+	bool out_of_sync;
+};
+
+static struct finding judge(const struct route_key *key,
+			    const struct zebra_route *route)
+{
+	struct finding finding;
+
+	finding.verdict =
+		mirror_compare(key, &route->hops, &finding.out_of_sync);
+	finding.present = route->hops.count || finding.verdict != MIRROR_SAME;
+	finding.queued = route->queued || route->undecided;
+	return finding;
+}
+
+static struct finding examine(const struct route_key *key)
+{
+	static struct zebra_route route;
+
+	zebra_fib_read(key, &route);
+	return judge(key, &route);
+}
+
+static void record(struct verify_result *result, const struct route_key *key,
+		   enum mirror_verdict verdict)
+{
+	result->mismatches++;
+	if (result->listed < VERIFY_LISTED)
+		result->differences[result->listed++] =
+			(struct difference){ *key, verdict };
+}
+
+static void first_look(void *arg, const struct route_key *key,
+		       const struct zebra_route *route)
+{
+	struct verify *verify = arg;
+	struct finding finding = judge(key, route);
+
+	verify->result.checked += finding.present;
+	if (finding.verdict == MIRROR_SAME)
+		return;
+	/* Such a table takes no updates, so there is nothing to wait for. */
+	if (finding.out_of_sync && !finding.queued)
+		record(&verify->result, key, finding.verdict);
+	else if (verify->count == MAX_SUSPECTS)
+		verify->result.in_flight++;
+	else
+		verify->suspects[verify->count++] =
+			(struct suspect){ *key, marks_stamp(key), 0 };
+}
+
+/* True if it is still a suspect. */
+static bool look_again(struct verify *verify, struct suspect *suspect)
+{
+	struct finding finding = examine(&suspect->key);
+	uint32_t stamp = marks_stamp(&suspect->key);
+
+	if (finding.verdict == MIRROR_SAME)
+		return false;
+	/* A group's change is marked only when the dataplane gets to it. */
+	if (finding.queued || stamp != suspect->stamp)
+		suspect->still_rounds = 0;
+	else if (!zebra_fib_is_busy())
+		suspect->still_rounds++;
+	suspect->stamp = stamp;
+	if (suspect->still_rounds < STILL_ROUNDS)
+		return true;
+	record(&verify->result, &suspect->key, finding.verdict);
+	return false;
+}
+
+static long begin_round(struct verify *verify)
+{
+	verify->ticket = reconcile_ticket();
+	verify->next = 0;
+	verify->kept = 0;
+	return verify->count ? ROUND_MS : JOB_DONE;
+}
+
+static long continue_round(struct verify *verify)
+{
+	int64_t end = slice_clock_us() + SLICE_US;
+
+	while (verify->next < verify->count) {
+		struct suspect *suspect = &verify->suspects[verify->next++];
+
+		if (look_again(verify, suspect))
+			verify->suspects[verify->kept++] = *suspect;
+		if (slice_clock_us() >= end)
+			return STEP_MS;
+	}
+	verify->count = verify->kept;
+	return begin_round(verify);
+}
+
+long verify_step(struct verify *verify)
+{
+	bool late = monotime(NULL) > verify->deadline;
+
+	if (mirror_is_busy())
+		return STEP_MS;
+	if (verify->walk.ids) {
+		if (walk_on(&verify->walk, first_look, verify))
+			return STEP_MS;
+		walk_end(&verify->walk);
+		verify->deadline = monotime(NULL) + PATIENCE_SECONDS;
+		return begin_round(verify);
+	}
+	if (late && !verify->next) {
+		verify->result.in_flight += verify->count;
+		return JOB_DONE;
+	}
+	if (!reconcile_has_done(verify->ticket))
+		return ROUND_MS;
+	if (!verify->next)
+		reconcile_poll();
+	return continue_round(verify);
+}
+
+struct verify *verify_new(const struct view *view)
+{
+	struct verify *verify = malloc(sizeof(*verify));
+
+	if (!verify)
+		return NULL;
+	memset(verify, 0, offsetof(struct verify, suspects));
+	if (walk_start(&verify->walk, view) == 0)
+		return verify;
+	free(verify);
+	return NULL;
+}
+
+void verify_free(struct verify *verify)
+{
+	walk_end(&verify->walk);
+	free(verify);
+}
+
+const struct verify_result *verify_result(const struct verify *verify)
+{
+	return &verify->result;
+}
+
+struct sides verify_sides(const struct difference *difference)
+{
+	static struct zebra_route route;
+	static struct hops hops;
+
+	zebra_fib_read(&difference->key, &route);
+	mirror_read(&difference->key, &hops);
+	return (struct sides){ &route.hops, &hops };
+}

@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/zebra/walk.h"
+
+static int compare_ids(const void *left, const void *right)
+{
+	return mirror_id_compare(left, right);
+}
+
+/* The mirrors and the RIB's tables, in order, with repeats. */
+static struct mirror_id *list_both(size_t *count)
+{
+	struct mirror_id *mirrors = mirror_list(count);
+	size_t total = *count + zebra_fib_tables(NULL);
+	struct mirror_id *ids =
+		mirrors ? reallocarray(mirrors, total + 1, sizeof(*ids)) : NULL;
+
+	if (!ids) {
+		free(mirrors);
+		return NULL;
+	}
+	zebra_fib_tables(ids + *count);
+	qsort(ids, total, sizeof(*ids), compare_ids);
+	*count = total;
+	return ids;
+}
+
+int walk_start(struct walk *walk, const struct view *view)
+{
+	size_t count;
+	struct mirror_id *ids = list_both(&count);
+
+	*walk = (struct walk){ .ids = ids };
+	if (!ids)
+		return -ENOMEM;
+	memcpy(walk->skip_family, view->skip_family, sizeof(walk->skip_family));
+	for (size_t i = 0; i < count; i++)
+		if (view_chooses(view, &ids[i]) &&
+		    (!walk->count ||
+		     mirror_id_compare(&ids[walk->count - 1], &ids[i])))
+			ids[walk->count++] = ids[i];
+	return 0;
+}
+
+static void next_table(struct walk *walk)
+{
+	walk->position++;
+	walk->past_rib = false;
+	walk->last = (struct prefix){ .family = AF_UNSPEC };
+}
+
+/* Visits some of the prefixes that only the mirror has. */
+static void scan_mirror(struct walk *walk, struct route_key *key,
+			enum mirror_family family, zebra_fib_visit_fn *visit,
+			void *arg)
+{
+	/* Too large for the stack, and only the main thread comes here. */
+	static struct prefix_batch batch;
+	static struct zebra_route absent;
+
+	absent.vrf = key->id.vrf;
+	walk->cursor = mirror_scan(&key->id, family, walk->cursor, &batch);
+	for (size_t i = 0; i < batch.count; i++) {
+		key->prefix = batch.prefixes[i];
+		if (!zebra_fib_knows(key))
+			visit(arg, key, &absent);
+	}
+}
+
+static void step(struct walk *walk, zebra_fib_visit_fn *visit, void *arg)
+{
+	enum mirror_family family = walk->position % MIRROR_FAMILIES;
+	struct route_key key = { walk->ids[walk->position / MIRROR_FAMILIES],
+				 walk->last };
+
+	if (walk->skip_family[family]) {
+		next_table(walk);
+	} else if (!walk->past_rib) {
+		walk->past_rib = !zebra_fib_next(&key, family, visit, arg);
+		walk->last = key.prefix;
+	} else {
+		scan_mirror(walk, &key, family, visit, arg);
+		if (!walk->cursor)
+			next_table(walk);
+	}
+}
+
+bool walk_on(struct walk *walk, zebra_fib_visit_fn *visit, void *arg)
+{
+	int64_t end = slice_clock_us() + SLICE_US;
+
+	while (walk->position < walk->count * MIRROR_FAMILIES) {
+		if (slice_clock_us() >= end)
+			return true;
+		step(walk, visit, arg);
+	}
+	return false;
+}
+
+void walk_end(struct walk *walk)
+{
+	free(walk->ids);
+	*walk = (struct walk){ 0 };
+}

@@ -1,0 +1,211 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/zebra/zebra_fib.h"
+
+/* zebra's own RIB_ROUTE_ANY_QUEUED leaves out some of its queues. */
+#define IN_ANY_QUEUE (RIB_ROUTE_QUEUED(MQ_SIZE) - 1)
+
+static struct route_table *find_table(const struct mirror_id *id,
+				      enum mirror_family family)
+{
+	struct zebra_router_table wanted = {
+		.tableid = id->table,
+		.ns_id = id->namespace,
+		.afi = family == MIRROR_IPV4 ? AFI_IP : AFI_IP6,
+		.safi = SAFI_UNICAST,
+	};
+	const struct zebra_router_table *found =
+		RB_FIND(zebra_router_table_head, &zrouter.tables, &wanted);
+
+	/* FRR 10.7 keeps the table of a namespace that has gone. */
+	if (id->namespace != NS_DEFAULT && !ns_lookup(id->namespace))
+		return NULL;
+	return found ? found->table : NULL;
+}
+
+static rib_dest_t *find_dest(const struct route_key *key)
+{
+	struct route_table *table =
+		find_table(&key->id, mirror_family_of(&key->prefix));
+	struct route_node *node =
+		table ? route_node_lookup(table, &key->prefix) : NULL;
+	rib_dest_t *dest = node ? rib_dest_from_rnode(node) : NULL;
+
+	/* The dest has a lock of its own on the node. */
+	if (node)
+		route_unlock_node(node);
+	return dest;
+}
+
+/*
+ * The selected entry, unless the kernel refused it: then the one that it was to
+ * displace is still there.  Kernel and connected routes need no installing.
+ */
+static const struct route_entry *installed_entry(rib_dest_t *dest)
+{
+	struct route_entry *entry = dest->selected_fib;
+
+	if (RIB_SYSTEM_ROUTE(entry) ||
+	    CHECK_FLAG(entry->status, ROUTE_ENTRY_INSTALLED))
+		return entry;
+	RE_DEST_FOREACH_ROUTE(dest, entry) {
+		if (CHECK_FLAG(entry->status, ROUTE_ENTRY_INSTALLED))
+			break;
+	}
+	return entry;
+}
+
+/* A VRF that has gone leaves its other tables behind while it is configured. */
+static bool in_live_vrf(const struct route_entry *entry)
+{
+	struct vrf *vrf = vrf_lookup_by_id(entry->vrf_id);
+
+	return vrf && vrf_is_enabled(vrf);
+}
+
+static void read_dest(rib_dest_t *dest, vrf_id_t vrf, struct zebra_route *route)
+{
+	const struct route_entry *entry;
+
+	route->queued = false;
+	route->undecided = false;
+	route->vrf = vrf;
+	route->hops.count = 0;
+	if (!dest || !dest->selected_fib || !in_live_vrf(dest->selected_fib))
+		return;
+	route->queued =
+		CHECK_FLAG(dest->selected_fib->status, ROUTE_ENTRY_QUEUED) != 0;
+	route->undecided = RIB_SYSTEM_ROUTE(dest->selected_fib) &&
+			   (dest->flags & IN_ANY_QUEUE);
+	route->vrf = dest->selected_fib->vrf_id;
+	entry = installed_entry(dest);
+	if (entry && entry->nhe)
+		hops_from_rib(&route->hops, &entry->nhe->nhg);
+}
+
+void zebra_fib_read(const struct route_key *key, struct zebra_route *route)
+{
+	read_dest(find_dest(key), key->id.vrf, route);
+}
+
+bool zebra_fib_key(struct route_node *node, struct route_key *key)
+{
+	const struct rib_table_info *info = srcdest_rnode_table_info(node);
+
+	if (rnode_is_srcnode(node) || info->safi != SAFI_UNICAST)
+		return false;
+	key->id = (struct mirror_id){
+		.namespace = info->zvrf->zns->ns_id,
+		.table = info->table_id,
+		.vrf = zvrf_id(info->zvrf),
+	};
+	prefix_copy(&key->prefix, &node->p);
+	return true;
+}
+
+bool zebra_fib_has_table(const struct mirror_id *id, enum mirror_family family)
+{
+	return find_table(id, family) != NULL;
+}
+
+bool zebra_fib_knows(const struct route_key *key)
+{
+	return find_dest(key) != NULL;
+}
+
+/* By comparison, since a table may outlive the VRF that it points to. */
+static vrf_id_t owner_of(struct route_table *table)
+{
+	struct vrf *vrf;
+
+	RB_FOREACH(vrf, vrf_id_head, &vrfs_by_id) {
+		if (vrf->info == rib_table_info(table)->zvrf)
+			return vrf->vrf_id;
+	}
+	return VRF_UNKNOWN;
+}
+
+size_t zebra_fib_tables(struct mirror_id *ids)
+{
+	struct zebra_router_table *table;
+	size_t count = 0;
+
+	RB_FOREACH(table, zebra_router_table_head, &zrouter.tables) {
+		if (table->safi != SAFI_UNICAST)
+			continue;
+		if (ids)
+			ids[count] = (struct mirror_id){
+				.namespace = table->ns_id,
+				.table = table->tableid,
+				.vrf = owner_of(table->table),
+			};
+		count++;
+	}
+	return count;
+}
+
+bool zebra_fib_next(struct route_key *key, enum mirror_family family,
+		    zebra_fib_visit_fn *visit, void *arg)
+{
+	/* Too large for the stack. */
+	static struct zebra_route route;
+	struct route_table *table = find_table(&key->id, family);
+	struct route_node *node;
+
+	if (!table)
+		return false;
+	node = key->prefix.family ? route_table_get_next(table, &key->prefix)
+				  : route_top(table);
+	for (int count = 0; node && count < BATCH_GOAL;
+	     node = route_next(node)) {
+		if (!node->info)
+			continue;
+		count++;
+		key->prefix = node->p;
+		read_dest(rib_dest_from_rnode(node), key->id.vrf, &route);
+		visit(arg, key, &route);
+	}
+	if (node)
+		route_unlock_node(node);
+	return node != NULL;
+}
+
+/* Any route through a daemon's group makes all its members active again. */
+static void add_daemon_group(struct hash_bucket *bucket, void *arg)
+{
+	const struct nhg_hash_entry *group = bucket->data;
+	struct nexthop *nexthop;
+	uint32_t hash = group->id;
+	uint32_t *sum = arg;
+
+	if (group->id < ZEBRA_NHG_PROTO_LOWER)
+		return;
+	for (ALL_NEXTHOPS(group->nhg, nexthop))
+		hash = jhash_1word(nexthop->flags & NEXTHOP_FLAG_ACTIVE, hash);
+	*sum += hash;
+}
+
+uint32_t zebra_fib_fingerprint(void)
+{
+	struct interface *link;
+	struct vrf *vrf;
+	uint32_t sum = 0;
+
+	RB_FOREACH(vrf, vrf_id_head, &vrfs_by_id) {
+		RB_FOREACH(link, if_index_head, &vrf->ifaces_by_index) {
+			sum += jhash_3words(vrf->vrf_id, link->ifindex,
+					    compat_link_state(link), 0);
+		}
+	}
+	hash_iterate(zrouter.nhgs_id, add_daemon_group, &sum);
+	return sum;
+}
+
+size_t zebra_fib_backlog(void)
+{
+	return zrouter.mq ? zrouter.mq->size : 0;
+}
+
+bool zebra_fib_is_busy(void)
+{
+	return zebra_fib_backlog() || dplane_get_in_queue_len();
+}

@@ -1,0 +1,322 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* hashfib compare */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/cmd/commands.h"
+#include "tools/cmd/compare/engine.h"
+#include "tools/cmd/compare/paper.h"
+#include "tools/input/input.h"
+#include "tools/common/progress.h"
+
+#define MAX_RUNS 10000
+#define MAX_NEXT_HOPS 1000000
+
+struct plan {
+	struct words tables, updates, engines, settings, sweeps;
+	const char *keys;
+	uint64_t seed, runs, next_hops;
+	bool json, csv;
+
+	bool paper;
+	uint64_t expand;
+	struct entrant *entrants;
+	size_t count;
+	size_t capacity;
+	const char *sweep;  /* the parameter's name, or NULL */
+	struct span values; /* with commas between them */
+};
+
+/* One family's input, in the form that the plan needs. */
+struct course {
+	const struct workload *load;
+	struct traffic traffic;
+	struct paper_keys keys;
+};
+
+static void read_keys(struct plan *plan)
+{
+	struct span rest = span_of(plan->keys);
+
+	plan->paper = strcmp(plan->keys, "routes") != 0;
+	if (!plan->paper || strcmp(plan->keys, "prefixes") == 0)
+		return;
+	if (!span_is(span_cut(&rest, '-'), "expand") ||
+	    !span_number(rest, EXPAND_LAST, &plan->expand) ||
+	    plan->expand < EXPAND_FIRST)
+		usage_error(
+			"--keys takes routes, prefixes, or expand-%d to expand-%d, not '%s'",
+			EXPAND_FIRST, EXPAND_LAST, plan->keys);
+}
+
+static void enter(struct plan *plan, const char *label)
+{
+	struct entrant entrant = { .label = label,
+				   .param_at = plan->paper ? paper_param_at
+							   : hashfib_param_at };
+
+	entrant_parse(&entrant);
+	if (plan->paper && !paper_runs(entrant.engine))
+		usage_error("%s runs only with --keys routes", entrant.engine);
+	plan->entrants = xgrow(plan->entrants, &plan->capacity, plan->count,
+			       sizeof(entrant));
+	plan->entrants[plan->count++] = entrant;
+}
+
+static void enter_all(struct plan *plan)
+{
+	const struct hashfib_engine_info *engine;
+
+	for (size_t i = 0; (engine = hashfib_engine_at(i)); i++) {
+		if (plan->paper && !paper_runs(engine->name))
+			continue;
+		enter(plan, engine->name);
+		/* The papers' other baseline. */
+		if (strcmp(engine->name, "d-left") == 0)
+			enter(plan, "d-left:choices=4");
+	}
+}
+
+/* A setting that reaches no engine is a mistake, and would go unnoticed. */
+static _Noreturn void unused(const char *flag, struct span name)
+{
+	usage_error(
+		"--%s: with these --keys, no engine has a parameter '%s' that is not set already",
+		flag, span_excerpt(name).text);
+}
+
+static void read_setting(struct plan *plan, const char *text)
+{
+	struct span value = span_of(text);
+	struct span name = span_cut(&value, '=');
+	bool taken = false;
+
+	for (size_t i = 0; i < plan->count; i++)
+		taken |= entrant_offer(&plan->entrants[i], name, value);
+	if (!taken)
+		unused("set", name);
+}
+
+/* Tries every value now, so that none fails after long work. */
+static void read_sweep(struct plan *plan, const char *text)
+{
+	struct span rest = span_of(text);
+	struct span name = span_cut(&rest, '=');
+
+	plan->values = rest;
+	if (!rest.size)
+		usage_error("--sweep takes NAME=VALUE,VALUE,...");
+	while (rest.size) {
+		struct span value = span_cut(&rest, ',');
+
+		for (size_t i = 0; i < plan->count; i++) {
+			struct entrant trial = plan->entrants[i];
+
+			if (entrant_offer(&trial, name, value))
+				plan->sweep = entrant_param(&trial, name)->name;
+		}
+	}
+	if (!plan->sweep)
+		unused("sweep", name);
+}
+
+static void make_plan(struct plan *plan)
+{
+	if (plan->json && plan->csv)
+		usage_error("choose --json or --csv");
+	if (!plan->runs)
+		usage_error("--runs cannot be 0");
+	if (plan->sweeps.count > 1)
+		usage_error("only one parameter can be swept");
+	read_keys(plan);
+	for (size_t i = 0; i < plan->engines.count; i++)
+		enter(plan, plan->engines.at[i]);
+	if (!plan->count)
+		enter_all(plan);
+	for (size_t i = 0; i < plan->settings.count; i++)
+		read_setting(plan, plan->settings.at[i]);
+	if (plan->sweeps.count)
+		read_sweep(plan, plan->sweeps.at[0]);
+	input_plan(&plan->tables, &plan->updates);
+	if (!plan->tables.count && !plan->updates.count)
+		usage_error("nothing to compare on: name a --table");
+	if (plan->paper && !plan->tables.count)
+		usage_error("--keys %s needs a --table", plan->keys);
+}
+
+/* The mean of the runs, or the first error and no figure. */
+static struct result measure(const struct plan *plan,
+			     const struct course *course,
+			     const struct entrant *entrant)
+{
+	double sums[MEASURES] = { 0 };
+	struct result result = { 0 };
+
+	for (uint64_t run = 0; run < plan->runs && !result.error; run++) {
+		progress_show(entrant->label, run, "runs",
+			      (double)run / (double)plan->runs);
+		result_release(&result);
+		result_clear(&result);
+		if (plan->paper)
+			paper_run(entrant, &course->keys, plan->seed + run,
+				  &result);
+		else
+			engine_run(entrant, course->load, &course->traffic,
+				   plan->seed + run, &result);
+		for (enum measure i = 0; i < MEASURES; i++)
+			sums[i] += result.measures[i];
+	}
+	progress_clear();
+	for (enum measure i = 0; i < MEASURES; i++)
+		result.measures[i] =
+			result.error ? NAN : sums[i] / (double)plan->runs;
+	return result;
+}
+
+static struct result copy_of(struct result result)
+{
+	result.geometry = xformat("%s", result.geometry);
+	if (result.error)
+		result.error = xformat("%s", result.error);
+	return result;
+}
+
+/* An entrant that the sweep does not reach runs once, for a level line. */
+static void add_rows(const struct plan *plan, const struct course *course,
+		     const struct entrant *entrant, struct comparison *all)
+{
+	struct span rest = plan->values;
+	size_t first = all->count;
+
+	do {
+		struct span value = span_cut(&rest, ',');
+		struct entrant swept = *entrant;
+		struct row row = { .family = course->load->family,
+				   .engine = entrant->label };
+		bool reached =
+			plan->sweep &&
+			entrant_offer(&swept, span_of(plan->sweep), value);
+
+		if (plan->sweep)
+			span_number(value, UINT32_MAX, &row.value);
+		row.result = reached || all->count == first
+				     ? measure(plan, course, &swept)
+				     : copy_of(all->rows[first].result);
+		all->rows = xgrow(all->rows, &all->capacity, all->count,
+				  sizeof(row));
+		all->rows[all->count++] = row;
+	} while (rest.size);
+}
+
+static void run_family(const struct plan *plan, const struct workload *load,
+		       struct comparison *all)
+{
+	struct course course = { .load = load };
+	bool empty = !load->count;
+
+	if (plan->paper) {
+		paper_keys_make(&course.keys, load, plan->expand);
+		if (!empty && !course.keys.initial)
+			warning("%s is left out: its table gives no keys for --keys %s",
+				family_name(load->family), plan->keys);
+		empty = !course.keys.initial;
+	} else {
+		traffic_make(&course.traffic, load);
+	}
+	for (size_t i = 0; !empty && i < plan->count; i++)
+		add_rows(plan, &course, &plan->entrants[i], all);
+	paper_keys_release(&course.keys);
+	traffic_release(&course.traffic);
+}
+
+static int compare(const struct plan *plan)
+{
+	struct comparison all = { .keys = plan->keys,
+				  .sweep = plan->sweep,
+				  .runs = plan->runs };
+	struct workload loads[FAMILIES];
+	bool wrong = false;
+
+	workloads_read(loads, &plan->tables, &plan->updates, plan->next_hops);
+	for (enum family family = 0; family < FAMILIES; family++) {
+		run_family(plan, &loads[family], &all);
+		workload_release(&loads[family]);
+	}
+	if (!all.count)
+		die("no routes to compare on");
+	if (plan->json)
+		comparison_print_json(&all);
+	else if (plan->csv)
+		comparison_print_csv(&all);
+	else
+		comparison_print_text(&all);
+	for (size_t i = 0; i < all.count; i++) {
+		wrong |= all.rows[i].result.wrong;
+		result_release(&all.rows[i].result);
+	}
+	free(all.rows);
+	return wrong ? EXIT_CHECK_FAILED : EXIT_DONE;
+}
+
+int compare_main(int argc, char **argv)
+{
+	struct plan plan = {
+		.keys = "routes", .seed = 1, .runs = 1, .values = span_of("")
+	};
+	const struct flag flags[] = {
+		{ "table", "FILE",
+		  "routes for the first setup; may be repeated",
+		  .list = &plan.tables },
+		{ "engine", "ENGINE",
+		  "a name, or NAME:PARAMETER=N,...; may be repeated (default: all)",
+		  .list = &plan.engines },
+		{ "set", "PARAMETER=N",
+		  "for every engine that has the parameter; may be repeated",
+		  .list = &plan.settings },
+		{ "sweep", "PARAMETER=N,...", "a row for each value",
+		  .list = &plan.sweeps },
+		{ "keys", "KEYS",
+		  "routes (default): whole engines; prefixes: the AP-Hash paper's keys; expand-19 to expand-24: the DM-hash paper's",
+		  .text = &plan.keys },
+		{ "runs", "N", "report the means over N hash seeds (default 1)",
+		  .number = &plan.runs, .max = MAX_RUNS },
+		{ "seed", "N", "the first hash seed (default 1)",
+		  .number = &plan.seed, .max = UINT64_MAX },
+		{ "next-hops", "N",
+		  "draw each next hop among N, for files that have none",
+		  .number = &plan.next_hops, .max = MAX_NEXT_HOPS },
+		{ "json", NULL, "report as JSON", .on = &plan.json },
+		{ "csv", NULL, "report as CSV; contrib/plot draws a sweep",
+		  .on = &plan.csv },
+		{ 0 },
+	};
+	const struct usage usage = {
+		.operands = "[OPTION]... [--table FILE]... [UPDATES]...",
+		.about =
+			"Runs engines side by side on the files that 'hashfib replay' takes.\n"
+			"'hashfib engines --geometry' lists their parameters.  With a paper's keys they\n"
+			"are instead buckets and bucket-size; hit-entries and hit-bits (AP-Hash);\n"
+			"index-entries, index-ways, candidates and xor-alone (DM-hash); and choices.\n",
+		.examples =
+			"  hashfib compare --table table.txt.gz updates.txt.gz\n"
+			"  hashfib compare --table table.txt --engine dm-hash --sweep load=50,70,90\n"
+			"  hashfib compare --table table.txt --keys prefixes --set buckets=350000\n",
+		.flags = flags,
+		.geometry_flag = "set",
+		.rest = &plan.updates,
+		.input = true,
+	};
+	int status;
+
+	options_parse(&usage, argc, argv);
+	make_plan(&plan);
+	status = compare(&plan);
+	words_free(&plan.tables);
+	words_free(&plan.updates);
+	words_free(&plan.engines);
+	words_free(&plan.settings);
+	words_free(&plan.sweeps);
+	free(plan.entrants);
+	return status;
+}

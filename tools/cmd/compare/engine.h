@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Runs a whole engine on routes, as a program that links the library would. */
+#ifndef HASHFIB_CMD_COMPARE_ENGINE_H
+#define HASHFIB_CMD_COMPARE_ENGINE_H
+
+#include "tools/cmd/compare/candidate.h"
+#include "tools/cmd/compare/result.h"
+#include "tools/cmd/compare/workload.h"
+
+/* Addresses spread evenly over the final routes, and the right answers. */
+struct traffic {
+	uint8_t *addresses;
+	size_t count;
+	uint32_t *expected; /* for the first `checked` of them */
+	size_t checked;
+};
+
+void traffic_make(struct traffic *traffic, const struct workload *load);
+void traffic_release(struct traffic *traffic);
+
+void engine_run(const struct entrant *entrant, const struct workload *load,
+		const struct traffic *traffic, uint64_t seed,
+		struct result *result);
+
+#endif

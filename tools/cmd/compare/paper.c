@@ -1,0 +1,211 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "fib/engines/placement/trial.h"
+#include "tools/cmd/compare/paper.h"
+
+#define MAX_COUNT (1U << 24)
+#define MAX_BUCKET_SIZE 32
+/* The DM-hash paper's records, and the width of its SRAM. */
+#define EXPANDED_BITS 40
+#define EXPANDED_READ_BITS 72
+/*
+ * As in that paper's Table V.  The XOR is hashed onto the buckets, so entries
+ * with only as many values as there are buckets would miss a third of them.
+ */
+#define INDEX_ENTRY_BITS 24
+
+static const struct paper_param {
+	/* A parameter of the engines whose scheme takes this; NULL: all. */
+	const char *sign;
+	struct hashfib_param_info info;
+} params[] = {
+	{ NULL, { "buckets", "m; 0 is one for each key", 0, MAX_COUNT, 0 } },
+	{ NULL,
+	  { "bucket-size", "slots in a bucket; 0 is what the table needs", 0,
+	    MAX_BUCKET_SIZE, 0 } },
+	{ "hit-bits",
+	  { "hit-entries", "AP-Hash's l; 0 is m/2", 0, MAX_COUNT, 0 } },
+	{ "hit-bits", { "hit-bits", "AP-Hash's e", 1, 8, 2 } },
+	{ "index-ways",
+	  { "index-entries", "DM-hash's x", 4, MAX_COUNT, 16384 } },
+	{ "index-ways", { "index-ways", "DM-hash's k", 2, 4, 2 } },
+	{ "index-ways",
+	  { "candidates", "values that DM-hash tries for an entry; 0 tries m",
+	    0, MAX_COUNT, 128 } },
+	{ "index-ways",
+	  { "xor-alone",
+	    "1: the XOR alone picks the bucket, as published; 0: with the key",
+	    0, 1, 1 } },
+	{ "choices", { "choices", "d-left's d", 2, 4, 2 } },
+};
+
+const struct hashfib_param_info *paper_param_at(const char *engine,
+						size_t index)
+{
+	struct entrant whole = { .engine = engine,
+				 .param_at = hashfib_param_at };
+
+	for (size_t i = 0; i < ARRAY_SIZE(params); i++)
+		if ((!params[i].sign ||
+		     entrant_param(&whole, span_of(params[i].sign))) &&
+		    !index--)
+			return &params[i].info;
+	return NULL;
+}
+
+/* Gives the parameters left at 0 their values. */
+static void derive(struct entrant *entrant, const char *name, size_t value)
+{
+	if (entrant_value(entrant, name))
+		return;
+	for (size_t i = 0; i < entrant->count; i++) {
+		if (span_is(span_of(name), entrant->settings[i].name)) {
+			entrant->settings[i].value = value;
+			return;
+		}
+	}
+	entrant->settings[entrant->count++] = (struct setting){ name, value };
+}
+
+/* A scheme has one of each pair of parameters at most; the other reads as 0. */
+static struct hashfib_lab_opts lab_opts(struct entrant *entrant, size_t keys)
+{
+	struct hashfib_lab_opts opts = { .scheme = entrant->engine };
+
+	derive(entrant, "buckets", keys);
+	opts.buckets = entrant_value(entrant, "buckets");
+	opts.bucket_size = entrant_value(entrant, "bucket-size");
+	opts.entry_bits = entrant_value(entrant, "hit-bits");
+	if (opts.entry_bits)
+		derive(entrant, "hit-entries", (opts.buckets + 1) / 2);
+	opts.entries = entrant_value(entrant, "hit-entries") +
+		       entrant_value(entrant, "index-entries");
+	opts.ways = entrant_value(entrant, "index-ways") +
+		    entrant_value(entrant, "choices");
+	opts.candidates = entrant_value(entrant, "candidates");
+	opts.xor_alone = entrant_value(entrant, "xor-alone");
+	if (!opts.entry_bits)
+		opts.entry_bits = INDEX_ENTRY_BITS;
+	if (!opts.candidates)
+		opts.candidates = opts.buckets;
+	return opts;
+}
+
+bool paper_runs(const char *engine)
+{
+	struct entrant entrant = { .engine = engine,
+				   .param_at = paper_param_at };
+	struct hashfib_lab_opts opts = lab_opts(&entrant, 1);
+	struct hashfib_lab *lab;
+	int error = hashfib_lab_new(&lab, &opts, NULL, 0);
+
+	hashfib_lab_free(lab);
+	return error != -EINVAL;
+}
+
+static struct hashfib_report *lab_report(const struct hashfib_lab *lab)
+{
+	struct hashfib_report *report;
+	int error = hashfib_lab_stats(lab, &report);
+
+	if (error)
+		die("cannot report: %s", hashfib_strerror(error));
+	return report;
+}
+
+static int set_up(struct hashfib_lab **lab, const struct hashfib_lab_opts *opts,
+		  const struct paper_keys *keys, struct result *result)
+{
+	uint64_t start = clock_ns();
+	int error = hashfib_lab_new(lab, opts, keys->keys, keys->initial);
+
+	result->measures[MEASURE_SETUP] = (double)(clock_ns() - start);
+	return error;
+}
+
+/* Updates need buckets of a fixed size: the one that the table came to. */
+static int fix_size(struct hashfib_lab **lab, struct hashfib_lab_opts *opts,
+		    const struct paper_keys *keys, struct result *result)
+{
+	struct hashfib_report *report = lab_report(*lab);
+
+	opts->bucket_size =
+		(uint32_t)report_value(report, "balance", "bucketSize");
+	hashfib_report_free(report);
+	if (opts->bucket_size > MAX_BUCKET_SIZE)
+		return -ENOSPC;
+	hashfib_lab_free(*lab);
+	return set_up(lab, opts, keys, result);
+}
+
+static int play(struct hashfib_lab *lab, const struct paper_keys *keys)
+{
+	int error = 0;
+
+	for (size_t i = keys->initial; i < keys->count && !error; i++) {
+		if (!keys->deletes[i])
+			error = hashfib_lab_insert(lab, keys->keys[i]);
+		else if (!hashfib_lab_delete(lab, keys->keys[i]))
+			error = -ENOENT;
+	}
+	return error;
+}
+
+static void take_figures(const struct hashfib_lab *lab,
+			 const struct paper_keys *keys, struct result *result)
+{
+	struct hashfib_report *report = lab_report(lab);
+	double *measures = result->measures;
+	unsigned int bucket_bits;
+
+	result_take(result, report, keys->live);
+	bucket_bits = (unsigned int)measures[MEASURE_BUCKET_SIZE] *
+		      (keys->expand ? EXPANDED_BITS : SLOT_BITS);
+	measures[MEASURE_FETCHES] = report_choices(report);
+	measures[MEASURE_TOTAL_BITS] =
+		measures[MEASURE_INDEX_BITS] +
+		measures[MEASURE_BUCKETS] * bucket_bits / (double)keys->live;
+	if (keys->expand) {
+		unsigned int reads = (bucket_bits + EXPANDED_READ_BITS - 1) /
+				     EXPANDED_READ_BITS;
+
+		measures[MEASURE_MODEL] =
+			SRAM_READS / measures[MEASURE_FETCHES] / reads;
+	}
+	if (keys->count > keys->initial) {
+		measures[MEASURE_FORCED] =
+			report_value(report, "resetups", "forced");
+		result_take_work(
+			result, report_work(report),
+			(size_t)report_value(report, "updates", "added"));
+	}
+	hashfib_report_free(report);
+}
+
+void paper_run(const struct entrant *entrant, const struct paper_keys *keys,
+	       uint64_t seed, struct result *result)
+{
+	struct entrant settled = *entrant;
+	struct hashfib_lab_opts opts = lab_opts(&settled, keys->peak);
+	struct hashfib_lab *lab;
+	int error;
+
+	opts.capacity = keys->peak;
+	opts.seed = seed;
+	result->geometry = entrant_geometry(&settled, true);
+	error = set_up(&lab, &opts, keys, result);
+	if (!error && keys->count > keys->initial && !opts.bucket_size)
+		error = fix_size(&lab, &opts, keys, result);
+	if (!error)
+		error = play(lab, keys);
+	result->wrong = error == -ENOENT;
+	if (error)
+		result->error =
+			xformat("%s", result->wrong ? "a key was lost"
+						    : hashfib_strerror(error));
+	else
+		take_figures(lab, keys, result);
+	hashfib_lab_free(lab);
+}

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a run measured, and the rows that are printed. */
+#ifndef HASHFIB_CMD_COMPARE_RESULT_H
+#define HASHFIB_CMD_COMPARE_RESULT_H
+
+#include "fib/hashfib.h"
+#include "tools/common/prefix.h"
+
+/* The papers' SRAM makes 500 million reads a second; a slot has 64 bits. */
+#define SRAM_READS 500e6
+#define SLOT_BITS 64
+#define NS_A_SECOND 1e9
+
+enum measure {
+	MEASURE_PREFIXES,
+	MEASURE_BUCKETS,
+	MEASURE_BUCKET_SIZE,
+	MEASURE_FETCHES,
+	MEASURE_INDEX_BITS,
+	MEASURE_TOTAL_BITS,
+	MEASURE_SETUP,
+	MEASURE_FORCED,
+	MEASURE_GROWTH,
+	MEASURE_FETCHED,
+	MEASURE_WRITTEN,
+	MEASURE_LOOKUPS,
+	MEASURE_MODEL,
+	MEASURE_OVERFLOW,
+	MEASURE_UPDATES,
+	MEASURE_NODES_PROBED,
+	MEASURE_FALSE_PATHS,
+	MEASURE_TREES_QUERIED,
+	MEASURE_FALSE_POSITIVES,
+	MEASURES,
+};
+
+struct result {
+	double measures[MEASURES]; /* NaN: not measured */
+	char *geometry;
+	char *error; /* why a run could not end, or NULL */
+	bool wrong;  /* the error is a wrong answer */
+};
+
+/* What inserts have cost, in bits. */
+struct work {
+	double fetched;
+	double written;
+};
+
+void result_clear(struct result *result);
+void result_release(struct result *result);
+
+/* A figure of a report, or NaN. */
+double report_value(const struct hashfib_report *report, const char *group,
+		    const char *name);
+/* The figure `name`, or for an engine without it the figure `other`. */
+double report_either(const struct hashfib_report *report, const char *group,
+		     const char *name, const char *other);
+struct work report_work(const struct hashfib_report *report);
+
+/* The buckets that a key may be in. */
+double report_choices(const struct hashfib_report *report);
+
+/* Takes what engines and bare schemes report alike. */
+void result_take(struct result *result, const struct hashfib_report *report,
+		 size_t prefixes);
+void result_take_work(struct result *result, struct work work, size_t inserts);
+
+struct row {
+	enum family family;
+	const char *engine;
+	uint64_t value; /* of the swept parameter */
+	struct result result;
+};
+
+struct comparison {
+	const char *keys;
+	const char *sweep; /* the parameter's name, or NULL */
+	uint64_t runs;
+	struct row *rows;
+	size_t count;
+	size_t capacity;
+};
+
+void comparison_print_text(const struct comparison *comparison);
+void comparison_print_json(const struct comparison *comparison);
+void comparison_print_csv(const struct comparison *comparison);
+
+#endif

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The input files, read once, so that every engine gets the same changes. */
+#ifndef HASHFIB_CMD_COMPARE_WORKLOAD_H
+#define HASHFIB_CMD_COMPARE_WORKLOAD_H
+
+#include "tools/common/nexthops.h"
+#include "tools/common/options.h"
+#include "tools/common/trie.h"
+
+struct route_change {
+	struct prefix prefix;
+	bool was_present;
+	uint32_t value; /* TRIE_NONE withdraws */
+};
+
+/* Of one family. */
+struct workload {
+	enum family family;
+	/* The table's routes, then the updates. */
+	struct route_change *changes;
+	size_t routes;
+	size_t count;
+	size_t capacity;
+	size_t additions;   /* the updates that add a prefix */
+	struct trie *final; /* the routes after the last update */
+};
+
+/* With `next_hops`, each announcement gets one of so many at random. */
+void workloads_read(struct workload loads[FAMILIES], const struct words *tables,
+		    const struct words *updates, uint64_t next_hops);
+void workload_release(struct workload *load);
+
+static inline bool change_adds(const struct route_change *change)
+{
+	return !change->was_present && change->value != TRIE_NONE;
+}
+
+static inline bool change_removes(const struct route_change *change)
+{
+	return change->was_present && change->value == TRIE_NONE;
+}
+
+#endif

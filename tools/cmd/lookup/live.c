@@ -1,0 +1,230 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/cmd/lookup/live.h"
+#include "tools/cmd/lookup/words.h"
+
+#define WHY_SIZE 512
+/* While the table is current, each try takes another change of the route. */
+#define MAX_TRIES 1000
+/* Routers have far fewer sets of next hops in use than routes. */
+#define CACHED_WORDS 4096
+
+struct cached_word {
+	char *text;
+	uint64_t generation;
+	uint32_t value;
+};
+
+struct side {
+	/* NULL while the router publishes no such table in this family. */
+	struct hashfib_reader *reader;
+	enum hashfib_live_state state;
+	uint32_t values[BATCH];
+	uint64_t generation;
+	struct cached_word cache[CACHED_WORDS];
+};
+
+struct live {
+	struct hashfib_live_opts opts;
+	struct links links;
+	struct side sides[FAMILIES];
+	char why[WHY_SIZE];
+	bool told_of_stale;
+};
+
+static int open_side(struct live *live, enum family family)
+{
+	return hashfib_live_open(&live->sides[family].reader,
+				 family == FAMILY_IPV4 ? HASHFIB_IPV4
+						       : HASHFIB_IPV6,
+				 &live->opts, live->why, sizeof(live->why));
+}
+
+static void forget_words(struct live *live)
+{
+	for (enum family family = 0; family < FAMILIES; family++) {
+		for (size_t i = 0; i < CACHED_WORDS; i++) {
+			free(live->sides[family].cache[i].text);
+			live->sides[family].cache[i].text = NULL;
+		}
+	}
+}
+
+/*
+ * Equal generations prove nothing: the value may have got other next hops
+ * during the later lookup.
+ */
+static bool still_holds(const struct cached_word *cached, struct side *side,
+			uint64_t generation, uint32_t value)
+{
+	const struct hashfib_next_hops *hops;
+
+	return cached->text && cached->value == value &&
+	       cached->generation <= generation &&
+	       !hashfib_live_resolve(side->reader, cached->generation, value,
+				     &hops);
+}
+
+/* NULL if the value has gone stale. */
+static const char *word_of(struct live *live, struct side *side,
+			   uint64_t generation, uint32_t value)
+{
+	struct cached_word *cached = &side->cache[value % CACHED_WORDS];
+	const struct hashfib_next_hops *hops;
+	int error;
+
+	if (value == HASHFIB_NO_ROUTE)
+		return "-";
+	if (still_holds(cached, side, generation, value))
+		return cached->text;
+	error = hashfib_live_resolve(side->reader, generation, value, &hops);
+	if (error == -ESTALE)
+		return NULL;
+	if (error)
+		die("cannot read the router's next hops: %s",
+		    hashfib_strerror(error));
+	free(cached->text);
+	*cached = (struct cached_word){ hops_word(&live->links, hops),
+					generation, value };
+	return cached->text;
+}
+
+/* A last state can have values that zebra has since given away. */
+static const char *word_for_stale(struct live *live, const char *address)
+{
+	if (!live->told_of_stale)
+		warning("%s: its next hops are no longer published; such answers are '?'",
+			address);
+	live->told_of_stale = true;
+	return "?";
+}
+
+static void print_answer(struct live *live, const struct question *question,
+			 size_t index)
+{
+	struct side *side = &live->sides[question->address.family];
+	const char *word =
+		word_of(live, side, side->generation,
+			side->reader ? side->values[index] : HASHFIB_NO_ROUTE);
+
+	for (int tries = 0; !word && tries < MAX_TRIES; tries++) {
+		uint32_t value =
+			hashfib_lookup(side->reader, question->address.address);
+
+		word = word_of(live, side,
+			       hashfib_live_generation(side->reader), value);
+	}
+	if (!word)
+		word = word_for_stale(live, question->text);
+	fputs_unlocked(question->text, stdout);
+	fputs_unlocked(" - ", stdout);
+	fputs_unlocked(word, stdout);
+	putchar_unlocked('\n');
+}
+
+static void look_up(struct live *live, const struct questions *questions,
+		    enum family family)
+{
+	struct side *side = &live->sides[family];
+	int error = side->reader ? 0 : open_side(live, family);
+
+	/* A policy table is published in a family only if it has such routes.
+	 */
+	if (error == -ENOENT && live->opts.table) {
+		if (side->state != HASHFIB_LIVE_REMOVED)
+			warning("%s", live->why);
+		side->state = HASHFIB_LIVE_REMOVED;
+		return;
+	}
+	if (error)
+		die("%s", live->why);
+	hashfib_lookup_bulk(side->reader, questions->packed[family],
+			    questions->asked[family], side->values);
+	side->generation = hashfib_live_generation(side->reader);
+}
+
+static void answer(void *arg, const struct questions *questions)
+{
+	size_t answered[FAMILIES] = { 0 };
+	struct live *live = arg;
+
+	if (links_refresh(&live->links))
+		forget_words(live);
+	for (enum family family = 0; family < FAMILIES; family++)
+		if (questions->asked[family])
+			look_up(live, questions, family);
+	for (size_t i = 0; i < questions->count; i++)
+		print_answer(live, &questions->at[i],
+			     answered[questions->at[i].address.family]++);
+}
+
+static const char *consequence(enum hashfib_live_state state)
+{
+	switch (state) {
+	case HASHFIB_LIVE_CURRENT:
+		return " again";
+	case HASHFIB_LIVE_FILLING:
+		return "; routes may be missing";
+	case HASHFIB_LIVE_REMOVED:
+		return "; no address has a route";
+	default:
+		return "; the answers are from its last state";
+	}
+}
+
+/* Sends zebra the counts, and warns when answers stop being current. */
+static void poll_sides(void *arg)
+{
+	struct live *live = arg;
+
+	for (enum family family = 0; family < FAMILIES; family++) {
+		struct side *side = &live->sides[family];
+		const struct hashfib_live_info *info =
+			side->reader ? hashfib_live_poll(side->reader) : NULL;
+
+		if (!info || info->state == side->state)
+			continue;
+		side->state = info->state;
+		warning("the router's %s table is %s%s%s%s%s",
+			family_name(family), info->state_name,
+			*info->reason ? " (" : "", info->reason,
+			*info->reason ? ")" : "", consequence(info->state));
+	}
+}
+
+struct oracle live_oracle_open(const struct site *site, const char *vrf,
+			       uint32_t table)
+{
+	struct live *live = xalloc(sizeof(*live));
+	int ipv4, ipv6;
+
+	live->opts = (struct hashfib_live_opts){
+		.size = sizeof(live->opts),
+		.directory = site->directory,
+		.pathspace = site->pathspace,
+		.vrf = vrf,
+		.table = table,
+		.name = "hashfib-lookup",
+	};
+	ipv6 = open_side(live, FAMILY_IPV6);
+	ipv4 = open_side(live, FAMILY_IPV4);
+	if (ipv4 && ipv6)
+		die("%s", live->why);
+	links_open(&live->links, site);
+	return (struct oracle){ answer, poll_sides, live };
+}
+
+void live_oracle_close(struct oracle *oracle)
+{
+	struct live *live = oracle->arg;
+
+	for (enum family family = 0; family < FAMILIES; family++)
+		hashfib_reader_free(live->sides[family].reader);
+	forget_words(live);
+	links_close(&live->links);
+	free(live);
+}

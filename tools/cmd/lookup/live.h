@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* `hashfib lookup --live`: answers from the running router's table. */
+#ifndef HASHFIB_CMD_LOOKUP_LIVE_H
+#define HASHFIB_CMD_LOOKUP_LIVE_H
+
+#include "tools/cmd/lookup/question.h"
+#include "tools/common/instance.h"
+
+/* With neither `vrf` nor `table`, the main table.  Dies if there is none. */
+struct oracle live_oracle_open(const struct site *site, const char *vrf,
+			       uint32_t table);
+void live_oracle_close(struct oracle *oracle);
+
+#endif

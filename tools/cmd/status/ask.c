@@ -1,0 +1,192 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * zebra's vtysh socket answers whatever the module's state, but only to those
+ * who may use vtysh.  The readers' group has a socket of its own beside the
+ * published tables, which sends the same document unasked.
+ */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "tools/cmd/status/ask.h"
+#include "fib/shm/writer/publisher.h"
+
+#define FRR_DIRECTORY "/var/run/frr"
+#define PATIENCE_SECONDS 10
+#define READ_SIZE 65536
+/* A vtysh answer ends in three NULs and the command's status. */
+#define VTY_END_SIZE 4
+
+struct answer {
+	char *text;
+	size_t size;
+	size_t capacity;
+};
+
+/* A socket, or a negative errno value. */
+static int connect_to(const char *path)
+{
+	const struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	int fd, error;
+
+	if (strlen(path) >= sizeof(address.sun_path))
+		return -ENAMETOOLONG;
+	memcpy(address.sun_path, path, strlen(path));
+	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	if (fd < 0)
+		return -errno;
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
+	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
+	if (connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0)
+		return fd;
+	error = errno == EAGAIN ? -ETIMEDOUT : -errno;
+	close(fd);
+	return error;
+}
+
+/* Reads a text and the `end_size` bytes that begin with its NUL. */
+static int receive(int fd, size_t end_size, struct answer *answer)
+{
+	answer->size = 0;
+	do {
+		ssize_t got;
+
+		answer->text = xgrow(answer->text, &answer->capacity,
+				     answer->size + READ_SIZE, 1);
+		got = read(fd, answer->text + answer->size, READ_SIZE);
+		if (got == 0)
+			return -ECONNRESET;
+		if (got < 0 && errno != EINTR)
+			return errno == EAGAIN ? -ETIMEDOUT : -errno;
+		answer->size += got > 0 ? (size_t)got : 0;
+	} while (answer->size < end_size ||
+		 answer->text[answer->size - end_size]);
+	return 0;
+}
+
+static int run_command(int fd, const char *command, struct answer *answer)
+{
+	if (send(fd, command, strlen(command) + 1, MSG_NOSIGNAL) < 0)
+		return -ECONNRESET;
+	return receive(fd, VTY_END_SIZE, answer);
+}
+
+/* Frees `reason`. */
+static struct json_object *inactive(char *reason)
+{
+	struct json_object *state = json_object_new_object();
+
+	if (!state)
+		die("out of memory");
+	json_object_object_add(state, "active", json_object_new_boolean(false));
+	json_object_object_add(state, "inactiveReason",
+			       json_object_new_string(reason));
+	free(reason);
+	return state;
+}
+
+/* `absence` is what it means that nobody listens at `path`. */
+static struct json_object *unanswered(const char *path, int error,
+				      const char *absence)
+{
+	bool absent = error == -ENOENT || error == -ECONNREFUSED;
+
+	return inactive(xformat("zebra %s (%s: %s)",
+				absent ? absence : "does not answer", path,
+				strerror(-error)));
+}
+
+/* NULL if the text is not the module's document. */
+static struct json_object *parse(const char *text)
+{
+	struct json_object *state = json_tokener_parse(text);
+
+	if (json_object_object_get_ex(state, "active", NULL))
+		return state;
+	json_object_put(state);
+	return NULL;
+}
+
+/* Without a build for this FRR, the loader leaves its reason in this list. */
+static char *reason_in_modules(const char *list)
+{
+	static const char mark[] = "inactive: ";
+	const char *module = strstr(list, "dplane_hashfib");
+	const char *reason = module ? strstr(module, mark) : NULL;
+
+	if (!module)
+		return xformat("zebra runs without -M dplane_hashfib");
+	if (!reason)
+		return xformat("the module does not answer; see zebra's log");
+	reason += strlen(mark);
+	return xformat("%.*s", (int)strcspn(reason, "\r\n"), reason);
+}
+
+/* These two return 0 with `state` set, or a negative errno value. */
+static int ask_vty(const char *path, struct json_object **state)
+{
+	struct answer answer = { 0 };
+	int fd = connect_to(path);
+	int error;
+
+	if (fd < 0)
+		return fd;
+	error = run_command(fd, "show hashfib vrf all json", &answer);
+	if (!error)
+		*state = parse(answer.text);
+	if (!error && !*state)
+		error = run_command(fd, "show modules", &answer);
+	if (!error && !*state)
+		*state = inactive(reason_in_modules(answer.text));
+	free(answer.text);
+	close(fd);
+	return error;
+}
+
+static int ask_as_reader(const char *path, struct json_object **state)
+{
+	struct answer answer = { 0 };
+	int fd = connect_to(path);
+	int error;
+
+	if (fd < 0)
+		return fd;
+	error = receive(fd, 1, &answer);
+	if (!error)
+		*state = parse(answer.text);
+	free(answer.text);
+	close(fd);
+	return error || *state ? error : -EBADMSG;
+}
+
+struct json_object *status_ask(const struct site *site)
+{
+	char *vty = xformat(FRR_DIRECTORY "%s%s/zebra.vty",
+			    site->pathspace ? "/" : "",
+			    site->pathspace ? site->pathspace : "");
+	char *shared = site_path(site, SHARE_STATUS_SOCKET);
+	struct json_object *state = NULL;
+	int vty_error = ask_vty(vty, &state);
+	int error = vty_error == -EACCES || vty_error == -ENOENT
+			    ? ask_as_reader(shared, &state)
+			    : vty_error;
+
+	if (vty_error == -EACCES && (error == -EACCES || error == -ENOENT))
+		die("cannot ask zebra (%s: %s; %s: %s)\n"
+		    "That takes the right to use vtysh or, while zebra runs with share=on, the readers' group.",
+		    vty, strerror(-vty_error), shared, strerror(-error));
+	if (error && vty_error == -EACCES)
+		state = unanswered(
+			shared, error,
+			"is not running, or its module is not sharing");
+	else if (error)
+		state = unanswered(vty, vty_error, "is not running");
+	free(shared);
+	free(vty);
+	return state;
+}

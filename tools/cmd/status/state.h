@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reads the router's document.  What is absent reads as NULL, "", 0, false. */
+#ifndef HASHFIB_CMD_STATUS_STATE_H
+#define HASHFIB_CMD_STATUS_STATE_H
+
+#include <json.h>
+
+#include "tools/common/prefix.h"
+
+/* One family of one of zebra's routing tables. */
+struct state_table {
+	const char *vrf;
+	uint64_t id;
+	enum family family;
+	const struct json_object *figures;
+};
+
+struct json_object *state_member(const struct json_object *object,
+				 const char *key);
+const char *state_text(const struct json_object *object, const char *key);
+uint64_t state_number(const struct json_object *object, const char *key);
+bool state_flag(const struct json_object *object, const char *key);
+size_t state_length(const struct json_object *object, const char *key);
+
+/* The tables in turn; false past the last. */
+bool state_table_at(const struct json_object *state, size_t index,
+		    struct state_table *table);
+
+void state_print_text(const struct json_object *state);
+void state_print_prometheus(const struct json_object *state);
+
+#endif

@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <arpa/inet.h>
+#include <string.h>
+
+#include "tools/common/prefix.h"
+
+#define DECIMAL 10
+
+const char *family_name(enum family family)
+{
+	return family == FAMILY_IPV4 ? "IPv4" : "IPv6";
+}
+
+const char *family_key(enum family family)
+{
+	return family == FAMILY_IPV4 ? "ipv4" : "ipv6";
+}
+
+bool address_parse(struct span text, struct prefix *address)
+{
+	char copy[INET6_ADDRSTRLEN];
+	bool ipv6;
+
+	if (text.size >= sizeof(copy))
+		return false;
+	ipv6 = memchr(text.at, ':', text.size);
+	memcpy(copy, text.at, text.size);
+	copy[text.size] = '\0';
+	memset(address, 0, sizeof(*address));
+	address->family = ipv6 ? FAMILY_IPV6 : FAMILY_IPV4;
+	address->length = family_bits(address->family);
+	return inet_pton(ipv6 ? AF_INET6 : AF_INET, copy, address->address) ==
+	       1;
+}
+
+const char *prefix_parse(struct span text, struct prefix *prefix)
+{
+	struct span rest = text;
+	struct span address = span_cut(&rest, '/');
+	uint64_t length;
+
+	if (!address_parse(address, prefix))
+		return "is not an IPv4 or IPv6 prefix";
+	if (address.size == text.size)
+		return NULL;
+	if (!span_number(rest, prefix->length, &length))
+		return prefix->family == FAMILY_IPV4
+			       ? "needs a length from 0 to 32"
+			       : "needs a length from 0 to 128";
+	prefix->length = length;
+	return NULL;
+}
+
+bool prefix_mask(struct prefix *prefix)
+{
+	unsigned int host = UINT8_MAX >> prefix->length % CHAR_BIT;
+	unsigned int set = 0;
+
+	for (size_t i = prefix->length / CHAR_BIT;
+	     i < family_bytes(prefix->family); i++) {
+		set |= prefix->address[i] & host;
+		prefix->address[i] &= ~host;
+		host = UINT8_MAX;
+	}
+	return set;
+}
+
+bool prefix_equal(const struct prefix *a, const struct prefix *b)
+{
+	return memcmp(a, b, sizeof(*a)) == 0;
+}
+
+/* inet_ntop() goes through sprintf(), which would dominate a long listing. */
+static char *put_byte(char *to, unsigned int byte)
+{
+	if (byte >= DECIMAL * DECIMAL)
+		*to++ = (char)('0' + byte / (DECIMAL * DECIMAL));
+	if (byte >= DECIMAL)
+		*to++ = (char)('0' + byte / DECIMAL % DECIMAL);
+	*to++ = (char)('0' + byte % DECIMAL);
+	*to = '\0';
+	return to;
+}
+
+struct prefix_text address_format(const struct prefix *address)
+{
+	struct prefix_text out;
+	char *to = out.text;
+
+	if (address->family == FAMILY_IPV6) {
+		inet_ntop(AF_INET6, address->address, to, sizeof(out.text));
+		return out;
+	}
+	for (size_t i = 0; i < IPV4_BYTES; i++) {
+		if (i)
+			*to++ = '.';
+		to = put_byte(to, address->address[i]);
+	}
+	return out;
+}
+
+struct prefix_text prefix_format(const struct prefix *prefix)
+{
+	struct prefix_text out = address_format(prefix);
+	char *to = out.text + strlen(out.text);
+
+	*to++ = '/';
+	put_byte(to, prefix->length);
+	return out;
+}

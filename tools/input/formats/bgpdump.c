@@ -1,0 +1,143 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The output of `bgpdump -m`.  Types that end in _AP have the path id.
+ *
+ *	TYPE|TIME|A or B|PEER|AS|PREFIX|[PATH ID|]AS PATH|ORIGIN|NEXTHOP|...
+ *	TYPE|TIME|W|PEER|AS|PREFIX[|PATH ID]
+ *	TYPE|TIME|STATE|PEER|AS|OLD|NEW
+ */
+#include <string.h>
+
+#include "tools/input/formats/text.h"
+
+#define MAX_MICROSECONDS 999999
+/* What bgpdump prints for a route that has no next hop. */
+#define NO_NEXTHOP "255.255.255.255"
+
+bool bgpdump_recognise(struct span line)
+{
+	char first = *line.at;
+
+	if (first != 'B' && first != 'b' && first != 'T' && first != 't')
+		return false;
+	return (span_starts(line, "BGP4MP") ||
+		span_starts(line, "TABLE_DUMP")) &&
+	       memchr(line.at, '|', line.size);
+}
+
+/* As in RFC 4271 and 5065: a {set} counts once, a (confederation) not at all.
+ */
+static uint32_t path_length(struct span path)
+{
+	uint32_t length = 0;
+	bool inside = false;
+	char before = ' ';
+
+	for (size_t i = 0; i < path.size; before = path.at[i++]) {
+		char c = path.at[i];
+
+		if (c == '{' || c == '(' || c == '[') {
+			length += c == '{';
+			inside = true;
+		} else if (c == '}' || c == ')' || c == ']') {
+			inside = false;
+		} else if (!inside && before == ' ' && c != ' ') {
+			length++;
+		}
+	}
+	return length;
+}
+
+static bool parse_time(struct span field, struct event *event)
+{
+	uint64_t seconds, microseconds = 0;
+
+	if (!span_number(span_cut(&field, '.'), UINT32_MAX, &seconds) ||
+	    (field.size &&
+	     !span_number(field, MAX_MICROSECONDS, &microseconds)))
+		return false;
+	event->time = seconds;
+	event->microseconds = microseconds;
+	return true;
+}
+
+static enum trace_result parse_state(struct text *text, struct span rest,
+				     struct event *event)
+{
+	uint64_t from, to;
+
+	if (!span_number(span_cut(&rest, '|'), UINT16_MAX, &from) ||
+	    !span_number(span_cut(&rest, '|'), UINT16_MAX, &to))
+		return text_fail(text,
+				 "a state change needs two states, as numbers");
+	event->kind = EVENT_SESSION_DOWN;
+	return session_ends(from, to) ? TRACE_EVENT : TRACE_SKIP;
+}
+
+static enum trace_result parse_route(struct text *text, struct span type,
+				     struct span rest, struct event *event)
+{
+	struct span field = span_cut(&rest, '|');
+	uint64_t path_id;
+
+	if (!memchr(field.at, '/', field.size))
+		return text_fail(text, "'%s' is not a prefix with its length",
+				 span_excerpt(field).text);
+	if (text_prefix(text, field, event) != TRACE_EVENT)
+		return TRACE_BAD;
+	if (span_is((struct span){ type.at + type.size - strlen("_AP"),
+				   strlen("_AP") },
+		    "_AP")) {
+		field = span_cut(&rest, '|');
+		if (!span_number(field, UINT32_MAX, &path_id))
+			return text_fail(text, "'%s' is not a path id",
+					 span_excerpt(field).text);
+		event->path_id = path_id;
+	}
+	if (event->kind == EVENT_WITHDRAW)
+		return TRACE_EVENT;
+	event->path_length = path_length(span_cut(&rest, '|'));
+	span_cut(&rest, '|');
+	if (!memchr(rest.at, '|', rest.size))
+		return text_fail(text,
+				 "the line ends before its next hop does");
+	field = span_cut(&rest, '|');
+	if (field.size && !span_is(field, NO_NEXTHOP))
+		event->nexthop = field;
+	return TRACE_EVENT;
+}
+
+enum trace_result bgpdump_parse(struct text *text, struct span line,
+				struct event *event)
+{
+	struct span type = span_cut(&line, '|');
+	struct span time = span_cut(&line, '|');
+	struct span kind = span_cut(&line, '|');
+	struct span peer = span_cut(&line, '|');
+
+	if (span_starts(type, "BGP4MP_LOCAL") ||
+	    span_starts(type, "BGP4MP_ET_LOCAL")) {
+		text_notice(text, NOTICE_SENT_MESSAGE,
+			    "skipped a message that the collector sent");
+		return TRACE_SKIP;
+	}
+	if (!parse_time(time, event))
+		return text_fail(
+			text,
+			"'%s' is not a time in seconds, as bgpdump -m prints it",
+			span_excerpt(time).text);
+	if (!address_parse(peer, &event->peer))
+		return text_fail(text, "'%s' is not a peer's address",
+				 span_excerpt(peer).text);
+	event->has_peer = true;
+	span_cut(&line, '|');
+	if (span_is(kind, "STATE"))
+		return parse_state(text, line, event);
+	event->from_rib = span_is(kind, "B");
+	if (span_is(kind, "W"))
+		event->kind = EVENT_WITHDRAW;
+	else if (!event->from_rib && !span_is(kind, "A"))
+		return text_fail(text, "'%s' is not A, B, W or STATE",
+				 span_excerpt(kind).text);
+	return parse_route(text, type, line, event);
+}

@@ -1,0 +1,183 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The output of `ip route show`:
+ *
+ *	[TYPE] PREFIX|default [KEYWORD [VALUE]]...
+ *		nexthop via ADDRESS dev NAME ...
+ *
+ * A next hop is the gateway, or else the interface; several are joined by '+'.
+ * A route that discards its packets has its type for a next hop.
+ */
+#include <string.h>
+
+#include "tools/input/formats/text.h"
+
+static const char *const forwarding_types[] = { "unicast",   "local",
+						"broadcast", "multicast",
+						"anycast",   NULL };
+static const char *const discarding_types[] = { "blackhole", "unreachable",
+						"prohibit", "throw", NULL };
+static const char *const first_keywords[] = {
+	"via", "dev",	"proto", "nhid", "encap",   "metric", "scope",
+	"src", "table", "tos",	 "from", "nexthop", NULL
+};
+
+struct route {
+	struct span via;
+	struct span dev;
+	uint64_t metric;
+	bool ipv6;	/* as far as the keywords tell */
+	bool by_policy; /* chosen by more than the destination */
+};
+
+static bool is_type(struct span word)
+{
+	return span_among(word, forwarding_types) ||
+	       span_among(word, discarding_types);
+}
+
+static bool starts_with_letter(struct span word)
+{
+	return word.size && (*word.at | ('a' - 'A')) >= 'a';
+}
+
+bool iproute_recognise(struct span line)
+{
+	struct span first, second;
+
+	/* Most lines of a list are ruled out at little cost. */
+	if (!memchr(line.at, ' ', line.size))
+		return false;
+	first = line_word(&line);
+	second = line_word(&line);
+	if (first.size > 1 && starts_with_letter(first)) {
+		if (span_is(first, "default"))
+			return span_among(second, first_keywords);
+		if (is_type(first))
+			return span_is(second, "default") ||
+			       memchr(second.at, '.', second.size) ||
+			       memchr(second.at, ':', second.size);
+	}
+	return line.size && first.size > 1 && starts_with_letter(second) &&
+	       span_among(second, first_keywords) &&
+	       (memchr(first.at, '.', first.size) ||
+		memchr(first.at, ':', first.size));
+}
+
+static void add_hop(struct text *text, struct span hop)
+{
+	if (!hop.size)
+		return;
+	text->hops = xgrow(text->hops, &text->hops_capacity,
+			   text->hops_size + hop.size, 1);
+	if (text->hops_size)
+		text->hops[text->hops_size++] = '+';
+	memcpy(text->hops + text->hops_size, hop.at, hop.size);
+	text->hops_size += hop.size;
+}
+
+static void end_hop(struct text *text, struct route *route)
+{
+	add_hop(text, route->via.size ? route->via : route->dev);
+	route->via.size = 0;
+	route->dev.size = 0;
+}
+
+static void read_gateway(struct route *route, struct span *rest)
+{
+	route->via = line_word(rest);
+	/* The family is named only where it is not the route's own. */
+	if (span_is(route->via, "inet6") || span_is(route->via, "inet"))
+		route->via = line_word(rest);
+	else if (memchr(route->via.at, ':', route->via.size))
+		route->ipv6 = true;
+}
+
+static void read_keywords(struct text *text, struct route *route,
+			  struct span rest)
+{
+	bool in_encap = false; /* which has a "tos" and a "table" of its own */
+	struct span word;
+
+	while ((word = line_word(&rest)).size && !is_comment(word)) {
+		if (span_is(word, "nexthop")) {
+			end_hop(text, route);
+		} else if (span_is(word, "via")) {
+			read_gateway(route, &rest);
+		} else if (span_is(word, "dev")) {
+			route->dev = line_word(&rest);
+			in_encap = false;
+		} else if (span_is(word, "encap")) {
+			in_encap = true;
+		} else if (span_is(word, "metric")) {
+			span_number(line_word(&rest), UINT32_MAX,
+				    &route->metric);
+		} else if (span_is(word, "pref")) {
+			route->ipv6 = true;
+		} else if (!in_encap && span_is(word, "table")) {
+			route->by_policy |= !span_is(line_word(&rest), "main");
+		} else if (!in_encap &&
+			   (span_is(word, "from") || span_is(word, "tos"))) {
+			route->by_policy = true;
+		}
+	}
+	end_hop(text, route);
+}
+
+static void read_further_lines(struct text *text, struct route *route)
+{
+	struct span line;
+
+	while (text->hops_size <= LINE_LIMIT &&
+	       lines_next(&text->lines, &line)) {
+		if (span_starts(line, "nexthop ")) {
+			read_keywords(text, route, line);
+		} else if (line.size && !is_comment(line)) {
+			lines_unread(&text->lines, line);
+			return;
+		}
+	}
+}
+
+/* The kernel lists a prefix's routes together, and uses the lowest metric. */
+static bool is_best(struct text *text, const struct prefix *prefix,
+		    uint64_t metric)
+{
+	if (text->has_last && prefix_equal(prefix, &text->last_prefix) &&
+	    metric >= text->last_metric)
+		return false;
+	text->has_last = true;
+	text->last_prefix = *prefix;
+	text->last_metric = metric;
+	return true;
+}
+
+enum trace_result iproute_parse(struct text *text, struct span line,
+				struct event *event)
+{
+	struct span type = line_word(&line);
+	struct span target = is_type(type) ? line_word(&line) : type;
+	bool is_default = span_is(target, "default");
+	struct route route = { .metric = 0 };
+
+	if (!is_default && text_prefix(text, target, event) != TRACE_EVENT)
+		return TRACE_BAD;
+	text->hops_size = 0;
+	read_keywords(text, &route, line);
+	if (span_among(type, discarding_types)) {
+		text->hops_size = 0;
+		add_hop(text, type);
+	}
+	if (route.by_policy)
+		text_notice(
+			text, NOTICE_POLICY_ROUTE,
+			"skipped a route of another table, or for certain sources or TOS");
+	read_further_lines(text, &route);
+	if (is_default)
+		event->prefix.family = route.ipv6 ? FAMILY_IPV6 : FAMILY_IPV4;
+	if (route.by_policy || !is_best(text, &event->prefix, route.metric))
+		return TRACE_SKIP;
+	if (text->hops_size)
+		event->nexthop = (struct span){ text->hops, text->hops_size };
+	return TRACE_EVENT;
+}

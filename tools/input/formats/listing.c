@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The output of `hashfib dump`: TIME|A, W or D|PEER|PREFIX|NEXTHOP. */
+#include <string.h>
+
+#include "tools/input/formats/text.h"
+
+enum field {
+	TIME,
+	KIND,
+	PEER,
+	PREFIX,
+	NEXTHOP,
+	FIELDS
+};
+
+static const char *const kinds[] = { "A", "W", "D", NULL };
+
+static struct span next_field(struct span *rest)
+{
+	return line_trim(span_cut(rest, '|'));
+}
+
+static bool header_allows(const struct text *text)
+{
+	return !text->header_fields ||
+	       (text->header_fields == FIELDS &&
+		text->field_of[COLUMN_PREFIX] == PREFIX + 1 &&
+		text->field_of[COLUMN_NEXTHOP] == NEXTHOP + 1);
+}
+
+/* Even with a damaged time, so that the line never passes for a title. */
+bool listing_recognise(const struct text *text, struct span line)
+{
+	struct span time;
+
+	if (!memchr(line.at, '|', line.size) || !header_allows(text))
+		return false;
+	time = next_field(&line);
+	/* In a list, a prefix may have the next hop "A". */
+	return time.size && !memchr(time.at, '.', time.size) &&
+	       !memchr(time.at, ':', time.size) &&
+	       span_among(next_field(&line), kinds) && line.size;
+}
+
+enum trace_result listing_parse(struct text *text, struct span line,
+				struct event *event)
+{
+	struct span time = next_field(&line);
+	struct span kind = next_field(&line);
+	struct span peer = next_field(&line);
+	bool whole = memchr(line.at, '|', line.size);
+	struct span prefix = next_field(&line);
+	uint64_t seconds;
+
+	if (!span_number(time, UINT32_MAX, &seconds))
+		return text_fail(text, "'%s' is not a time in seconds",
+				 span_excerpt(time).text);
+	if (!whole)
+		return text_fail(
+			text, "the line is not TIME|KIND|PEER|PREFIX|NEXTHOP");
+	event->time = seconds;
+	event->has_peer = peer.size || span_is(kind, "D");
+	if (event->has_peer && !address_parse(peer, &event->peer))
+		return text_fail(text, "'%s' is not a peer's address",
+				 span_excerpt(peer).text);
+	if (span_is(kind, "D")) {
+		event->kind = EVENT_SESSION_DOWN;
+		return TRACE_EVENT;
+	}
+	/* A next hop may hold a '|', but one at the end is a separator. */
+	if (line.size && line.at[line.size - 1] == '|')
+		line.size--;
+	line = line_trim(line);
+	if (span_is(kind, "W"))
+		event->kind = EVENT_WITHDRAW;
+	else if (line.size)
+		event->nexthop = line;
+	return text_prefix(text, prefix, event);
+}

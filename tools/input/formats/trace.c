@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <stdlib.h>
+
+#include "tools/input/formats/trace.h"
+
+/* The first that recognises a stream reads it; text takes what is left. */
+static const struct trace_format *const formats[] = {
+	&mrt_format,
+	&text_format,
+};
+
+struct trace *trace_open(struct stream *stream)
+{
+	struct trace *trace = xalloc(sizeof(*trace));
+
+	trace->stream = stream;
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+		trace->format = formats[i];
+		if (!formats[i]->recognise || formats[i]->recognise(stream))
+			break;
+	}
+	trace->reader = trace->format->open(trace);
+	return trace;
+}
+
+void trace_close(struct trace *trace)
+{
+	trace->format->close(trace->reader);
+	stream_close(trace->stream);
+	free(trace);
+}
+
+enum trace_result trace_next(struct trace *trace, struct event *event)
+{
+	enum trace_result result;
+
+	do {
+		*event = (struct event){ .nexthop = { "*", 1 } };
+		result = trace->format->next(trace->reader, event);
+	} while (result == TRACE_SKIP);
+	return result;
+}

@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <string.h>
+
+#include "tools/input/stream/lines.h"
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+#define NO_BREAK_SPACE "\xc2\xa0"
+#define ESCAPE "\033"
+#define MARK_SIZE (sizeof(BYTE_ORDER_MARK) - 1)
+#define SPACE_SIZE (sizeof(NO_BREAK_SPACE) - 1)
+
+static size_t blank_at(const char *at, size_t size)
+{
+	if (size && is_blank(*at))
+		return 1;
+	return size >= SPACE_SIZE && !memcmp(at, NO_BREAK_SPACE, SPACE_SIZE)
+		       ? SPACE_SIZE
+		       : 0;
+}
+
+struct span line_trim(struct span text)
+{
+	size_t blank;
+
+	while ((blank = blank_at(text.at, text.size))) {
+		text.at += blank;
+		text.size -= blank;
+	}
+	for (;;) {
+		if (text.size && is_blank(text.at[text.size - 1]))
+			text.size--;
+		else if (text.size > SPACE_SIZE &&
+			 !memcmp(text.at + text.size - SPACE_SIZE,
+				 NO_BREAK_SPACE, SPACE_SIZE))
+			text.size -= SPACE_SIZE;
+		else
+			return text;
+	}
+}
+
+struct span line_word(struct span *rest)
+{
+	struct span text = line_trim(*rest);
+	size_t size = 0;
+
+	while (size < text.size && !is_blank(text.at[size]))
+		size++;
+	*rest = (struct span){ text.at + size, text.size - size };
+	return (struct span){ text.at, size };
+}
+
+static bool read_more(struct lines *lines)
+{
+	if (lines->before_wait)
+		lines->before_wait(lines->arg);
+	return stream_need(lines->stream, lines->stream->size + 1);
+}
+
+static bool fail(struct lines *lines, const char *error)
+{
+	lines->error = error;
+	lines->number++;
+	return false;
+}
+
+static bool fail_line(struct lines *lines, const char *error)
+{
+	lines->in_bad_line = true;
+	return fail(lines, error);
+}
+
+static void skip_bad_line(struct lines *lines)
+{
+	struct stream *stream = lines->stream;
+	char last = '\0';
+
+	while (last != '\n' && last != '\r' &&
+	       (stream->size || read_more(lines))) {
+		last = *stream->data;
+		stream_drop(stream, 1);
+	}
+	lines->after_cr = last == '\r';
+	lines->in_bad_line = false;
+	lines->error = NULL;
+}
+
+bool lines_next(struct lines *lines, struct span *line)
+{
+	struct stream *stream = lines->stream;
+	size_t size = 0;
+
+	if (lines->in_bad_line)
+		skip_bad_line(lines);
+	if (lines->error)
+		return false;
+	if (lines->after_cr && (stream->size || read_more(lines)) &&
+	    *stream->data == '\n')
+		stream_drop(stream, 1);
+	do
+		size += strcspn(stream->data + size, "\r\n" ESCAPE);
+	while (size == stream->size && size <= LINE_LIMIT && read_more(lines));
+
+	if (size > LINE_LIMIT)
+		return fail_line(lines,
+				 "the line is longer than the limit of 1 MiB");
+	if (size < stream->size && !stream->data[size])
+		return fail_line(lines, "binary data where text was expected");
+	if (stream->data[size] == *ESCAPE)
+		return fail_line(
+			lines,
+			"the line has a terminal's colour codes; save it without, as 'ip -color=never' does");
+	/* Half a line can be a sound line with another meaning. */
+	if (size == stream->size && *stream->error)
+		return fail(lines, stream->error);
+	if (!stream->size)
+		return false;
+
+	*line = (struct span){ stream->data, size };
+	lines->after_cr = stream->data[size] == '\r';
+	lines->ends_in_tab = size && stream->data[size - 1] == '\t';
+	lines->number++;
+	stream_drop(stream, size + (size < stream->size));
+	/* On any line, since files get joined together. */
+	if (size >= MARK_SIZE && !memcmp(line->at, BYTE_ORDER_MARK, MARK_SIZE))
+		*line = (struct span){ line->at + MARK_SIZE, size - MARK_SIZE };
+	*line = line_trim(*line);
+	return true;
+}
+
+void lines_unread(struct lines *lines, struct span line)
+{
+	size_t back = lines->stream->data - line.at;
+
+	lines->stream->data -= back;
+	lines->stream->size += back;
+	lines->after_cr = false;
+	lines->number--;
+}

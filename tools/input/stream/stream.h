@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A buffered stream of a file's bytes, decompressed and turned from UTF-16 to
+ * UTF-8 as its content calls for.  A reader looks at data[0 .. size), and drops
+ * what it has used.
+ */
+#ifndef HASHFIB_TOOLS_INPUT_STREAM_STREAM_H
+#define HASHFIB_TOOLS_INPUT_STREAM_STREAM_H
+
+#include <sys/types.h>
+
+#include "tools/common/util.h"
+
+#define STREAM_ERROR_SIZE 160
+
+struct stream;
+
+/* Where a stream's bytes come from: a file, or a decoder of another stream. */
+struct source {
+	/* The bytes that it gave: 0 at the end, or after stream_fail(). */
+	size_t (*read)(struct stream *stream, char *to, size_t room);
+	void (*close)(struct stream *stream);
+};
+
+struct stream {
+	const char *name;
+	char *data; /* always followed by a NUL */
+	size_t size;
+	/* Empty unless the stream ended in a fault; what came before is sound.
+	 */
+	char error[STREAM_ERROR_SIZE];
+
+	bool ended;
+	char *buffer;
+	size_t capacity;
+	const struct source *source;
+	void *state;
+	struct stream *inner;
+};
+
+/* "-" is standard input.  Never NULL: a failure is the stream's `error`. */
+struct stream *stream_open(const char *path);
+void stream_close(struct stream *stream);
+
+/* Reads until there are `size` bytes, which may move `data`; false if fewer. */
+bool stream_need(struct stream *stream, size_t size);
+
+static inline void stream_drop(struct stream *stream, size_t size)
+{
+	stream->data += size;
+	stream->size -= size;
+}
+
+/* The share of the file that has been read, or -1 if its size is unknown. */
+double stream_share(const struct stream *stream);
+
+/* For sources. */
+
+struct stream *stream_new(const char *name, const struct source *source,
+			  void *state);
+
+/* Wraps `stream` in the decoders that its content calls for. */
+struct stream *stream_decode(struct stream *stream);
+
+/* Ends the stream with its inner stream's fault, or else this one.  Gives 0. */
+size_t stream_fail(struct stream *stream, const char *format, ...)
+	PRINTF_LIKE(2);
+
+#endif

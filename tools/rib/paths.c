@@ -1,0 +1,442 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Paths differ in few ways: a peer has a handful of next hops and AS path
+ * lengths.  Each combination is kept once, as a counted word, and a path is
+ * that word's four-byte value.  A prefix is one block with its paths, the best
+ * first, in a chained hash table.
+ *
+ * A list of each peer's paths would treble their size, so the end of a session
+ * sweeps the table.  A peer that has announced little leaves a trail instead,
+ * which spares the sweep however often it flaps.
+ */
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/common/nexthops.h"
+#include "tools/rib/paths.h"
+
+#define FIRST_CHAINS 1024
+#define ODD_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
+#define HALF_BITS 32
+/* A trail may name one chain in this many. */
+#define TRAIL_SHARE 16
+
+/* Big-endian and unpadded, so that memcmp() finds the better path lower. */
+struct __attribute__((packed)) rank {
+	uint32_t path_length;
+	struct __attribute__((packed)) origin {
+		struct peer {
+			uint8_t family;
+			uint8_t address[IPV6_BYTES];
+		} peer;
+		uint32_t path_id;
+	} origin;
+	char nexthop[]; /* ends in a NUL */
+};
+
+struct destination {
+	struct destination *next;
+	struct prefix prefix;
+	uint32_t count; /* never 0 */
+	uint32_t path[];
+};
+
+/* The hashes of the prefixes that a peer has added since it last had none. */
+struct trail {
+	uint32_t *hashes;
+	size_t count, capacity;
+	bool lost; /* it grew too long */
+};
+
+struct paths {
+	change_fn *take;
+	void *arg;
+	struct destination **chains;
+	size_t chain_count; /* a power of two */
+	size_t destinations;
+	uint64_t count;
+	struct nexthops *ranks;
+	struct nexthops *peers; /* each held once for every path that it has */
+	struct trail *trails;	/* by the peer's value */
+	size_t trail_count, trail_capacity;
+	struct rank *scratch;
+	size_t scratch_capacity;
+};
+
+static uint64_t mix(uint64_t value)
+{
+	value = (value ^ value >> HALF_BITS) * ODD_MULTIPLIER;
+	return value ^ value >> HALF_BITS;
+}
+
+static uint32_t hash_of(const struct prefix *prefix)
+{
+	uint64_t half[2];
+
+	memcpy(half, prefix->address, sizeof(half));
+	return mix(mix(mix(half[1] + prefix->length) ^ half[0]));
+}
+
+static struct destination **chain_of(const struct paths *paths, size_t hash)
+{
+	return &paths->chains[hash & (paths->chain_count - 1)];
+}
+
+static void rehash(struct paths *paths, size_t chain_count)
+{
+	struct destination **old = paths->chains;
+	size_t old_count = paths->chain_count;
+
+	paths->chains = xalloc(chain_count * sizeof(*old));
+	paths->chain_count = chain_count;
+	for (size_t i = 0; i < old_count; i++) {
+		while (old[i]) {
+			struct destination *moved = old[i];
+			struct destination **chain =
+				chain_of(paths, hash_of(&moved->prefix));
+
+			old[i] = moved->next;
+			moved->next = *chain;
+			*chain = moved;
+		}
+	}
+	free(old);
+}
+
+/* The link that points to the prefix, or the NULL that ends its chain. */
+static struct destination **find_link(const struct paths *paths,
+				      const struct prefix *prefix)
+{
+	struct destination **link = chain_of(paths, hash_of(prefix));
+
+	while (*link && !prefix_equal(&(*link)->prefix, prefix))
+		link = &(*link)->next;
+	return link;
+}
+
+static const struct rank *rank_of(const struct paths *paths, uint32_t path)
+{
+	return (const struct rank *)nexthops_word(paths->ranks, path);
+}
+
+static struct origin origin_of(const struct event *event)
+{
+	struct origin origin = { .peer.family = event->peer.family,
+				 .path_id = htobe32(event->path_id) };
+
+	memcpy(origin.peer.address, event->peer.address, IPV6_BYTES);
+	return origin;
+}
+
+static struct span peer_word(const struct peer *peer)
+{
+	return (struct span){ (const char *)peer, sizeof(*peer) };
+}
+
+static struct trail *trail_of(struct paths *paths, uint32_t peer)
+{
+	while (paths->trail_count <= peer) {
+		paths->trails = xgrow(paths->trails, &paths->trail_capacity,
+				      paths->trail_count, sizeof(struct trail));
+		paths->trails[paths->trail_count++] = (struct trail){ 0 };
+	}
+	return &paths->trails[peer];
+}
+
+static void clear_trail(struct trail *trail, bool lost)
+{
+	free(trail->hashes);
+	*trail = (struct trail){ .lost = lost };
+}
+
+static void extend_trail(struct paths *paths, uint32_t peer,
+			 const struct prefix *prefix)
+{
+	struct trail *trail = trail_of(paths, peer);
+
+	if (trail->count >= paths->chain_count / TRAIL_SHARE)
+		clear_trail(trail, true);
+	if (trail->lost)
+		return;
+	trail->hashes = xgrow(trail->hashes, &trail->capacity, trail->count,
+			      sizeof(*trail->hashes));
+	trail->hashes[trail->count++] = hash_of(prefix);
+}
+
+static uint32_t hold_path(struct paths *paths, const struct event *event,
+			  uint32_t *peer)
+{
+	size_t size = sizeof(struct rank) + event->nexthop.size;
+	struct rank *rank =
+		xgrow(paths->scratch, &paths->scratch_capacity, size, 1);
+
+	paths->scratch = rank;
+	rank->path_length = htobe32(event->path_length);
+	rank->origin = origin_of(event);
+	memcpy(rank->nexthop, event->nexthop.at, event->nexthop.size);
+	*peer = nexthops_hold(paths->peers, peer_word(&rank->origin.peer));
+	paths->count++;
+	return nexthops_hold(paths->ranks, (struct span){ (char *)rank, size });
+}
+
+static void release_path(struct paths *paths, uint32_t path)
+{
+	uint32_t peer = nexthops_find(
+		paths->peers, peer_word(&rank_of(paths, path)->origin.peer));
+
+	nexthops_release(paths->peers, peer);
+	if (!nexthops_word(paths->peers, peer))
+		clear_trail(trail_of(paths, peer), false);
+	nexthops_release(paths->ranks, path);
+	paths->count--;
+}
+
+/* The place of the event's path, or the count if it is not there. */
+static uint32_t find_path(const struct paths *paths,
+			  const struct destination *to,
+			  const struct event *event)
+{
+	struct origin origin = origin_of(event);
+	uint32_t at = 0;
+
+	while (at < to->count && memcmp(&rank_of(paths, to->path[at])->origin,
+					&origin, sizeof(origin)) != 0)
+		at++;
+	return at;
+}
+
+/* Puts the path at `at` first if it beats the one there, and tells so. */
+static bool promote(const struct paths *paths, struct destination *to,
+		    uint32_t at)
+{
+	uint32_t path = to->path[at];
+
+	if (memcmp(rank_of(paths, path), rank_of(paths, to->path[0]),
+		   sizeof(struct rank)) >= 0)
+		return false;
+	to->path[at] = to->path[0];
+	to->path[0] = path;
+	return true;
+}
+
+static void choose_best(const struct paths *paths, struct destination *to)
+{
+	for (uint32_t at = 1; at < to->count; at++)
+		promote(paths, to, at);
+}
+
+static void pass_on(const struct paths *paths, const struct destination *to,
+		    const struct event *cause)
+{
+	struct change change = { .prefix = &to->prefix, .cause = cause };
+	struct span nexthop;
+
+	if (to->count) {
+		nexthop = span_of(rank_of(paths, to->path[0])->nexthop);
+		change.nexthop = &nexthop;
+	}
+	paths->take(paths->arg, &change);
+}
+
+static void pass_event(const struct paths *paths, const struct event *event)
+{
+	const struct change change = {
+		.prefix = &event->prefix,
+		.nexthop =
+			event->kind == EVENT_ANNOUNCE ? &event->nexthop : NULL,
+		.cause = event,
+	};
+
+	paths->take(paths->arg, &change);
+}
+
+static struct destination *resize(struct destination *to, uint32_t count)
+{
+	return xresize(to, 1, sizeof(*to) + count * sizeof(*to->path));
+}
+
+/* After paths were taken out: gives back their room, or the whole block. */
+static void shrink(struct paths *paths, struct destination **link)
+{
+	struct destination *to = *link;
+
+	if (to->count) {
+		*link = resize(to, to->count);
+		return;
+	}
+	*link = to->next;
+	free(to);
+	paths->destinations--;
+}
+
+static void take_out(struct paths *paths, struct destination *to, uint32_t at)
+{
+	release_path(paths, to->path[at]);
+	to->path[at] = to->path[--to->count];
+}
+
+static void announce(struct paths *paths, const struct event *event)
+{
+	struct destination **link = find_link(paths, &event->prefix);
+	struct destination *to = *link;
+	uint32_t peer, at;
+	uint32_t path = hold_path(paths, event, &peer);
+
+	if (!to) {
+		to = resize(NULL, 1);
+		*to = (struct destination){ .prefix = event->prefix };
+		paths->destinations++;
+	}
+	at = find_path(paths, to, event);
+	if (at < to->count) {
+		release_path(paths, to->path[at]);
+	} else {
+		*link = to = resize(to, ++to->count);
+		extend_trail(paths, peer, &event->prefix);
+	}
+	to->path[at] = path;
+	if (at == 0)
+		choose_best(paths, to);
+	if (at == 0 || promote(paths, to, at))
+		pass_on(paths, to, event);
+	if (paths->destinations > paths->chain_count)
+		rehash(paths, 2 * paths->chain_count);
+}
+
+static void withdraw(struct paths *paths, const struct event *event)
+{
+	struct destination **link = find_link(paths, &event->prefix);
+	struct destination *to = *link;
+	uint32_t at;
+
+	if (!to) {
+		pass_event(paths, event);
+		return;
+	}
+	at = find_path(paths, to, event);
+	if (at == to->count)
+		return;
+	take_out(paths, to, at);
+	if (at == 0) {
+		choose_best(paths, to);
+		pass_on(paths, to, event);
+	}
+	shrink(paths, link);
+}
+
+/* Returns the link to the next prefix. */
+static struct destination **drop_peer_from(struct paths *paths,
+					   struct destination **link,
+					   const struct peer *peer,
+					   const struct event *cause)
+{
+	struct destination *to = *link;
+	uint32_t before = to->count;
+	bool was_best = false, stays;
+
+	for (uint32_t at = before; at--;) {
+		if (memcmp(&rank_of(paths, to->path[at])->origin.peer, peer,
+			   sizeof(*peer)) == 0) {
+			take_out(paths, to, at);
+			was_best = at == 0;
+		}
+	}
+	if (was_best) {
+		choose_best(paths, to);
+		pass_on(paths, to, cause);
+	}
+	stays = to->count;
+	if (to->count < before)
+		shrink(paths, link);
+	return stays ? &(*link)->next : link;
+}
+
+/* Stops with the peer's last path, which also clears its trail. */
+static void drop_peer(struct paths *paths, const struct event *event)
+{
+	struct peer peer = origin_of(event).peer;
+	uint32_t value = nexthops_find(paths->peers, peer_word(&peer));
+
+	for (size_t i = 0; nexthops_word(paths->peers, value); i++) {
+		const struct trail *trail = trail_of(paths, value);
+		struct destination **link =
+			chain_of(paths, trail->lost ? i : trail->hashes[i]);
+
+		while (*link)
+			link = drop_peer_from(paths, link, &peer, event);
+	}
+}
+
+static void override(struct paths *paths, const struct event *event)
+{
+	struct destination **link =
+		paths->count ? find_link(paths, &event->prefix) : NULL;
+
+	if (link && *link) {
+		while ((*link)->count)
+			take_out(paths, *link, 0);
+		shrink(paths, link);
+	}
+	pass_event(paths, event);
+}
+
+void paths_apply(struct paths *paths, const struct event *event)
+{
+	if (event->kind == EVENT_SESSION_DOWN)
+		drop_peer(paths, event);
+	else if (!event->has_peer)
+		override(paths, event);
+	else if (event->kind == EVENT_ANNOUNCE)
+		announce(paths, event);
+	else
+		withdraw(paths, event);
+}
+
+static void apply(void *paths, const struct event *event)
+{
+	paths_apply(paths, event);
+}
+
+void paths_read(struct paths *paths, const struct words *files,
+		enum input_role role)
+{
+	input_read(files, role, apply, paths);
+}
+
+uint64_t paths_count(const struct paths *paths)
+{
+	return paths->count;
+}
+
+struct paths *paths_new(change_fn *take, void *arg)
+{
+	struct paths *paths = xalloc(sizeof(*paths));
+
+	paths->take = take;
+	paths->arg = arg;
+	paths->ranks = nexthops_new();
+	paths->peers = nexthops_new();
+	rehash(paths, FIRST_CHAINS);
+	return paths;
+}
+
+void paths_free(struct paths *paths)
+{
+	for (size_t i = 0; i < paths->chain_count; i++) {
+		while (paths->chains[i]) {
+			struct destination *to = paths->chains[i];
+
+			paths->chains[i] = to->next;
+			free(to);
+		}
+	}
+	for (size_t i = 0; i < paths->trail_count; i++)
+		free(paths->trails[i].hashes);
+	free(paths->trails);
+	free(paths->chains);
+	free(paths->scratch);
+	nexthops_free(paths->ranks);
+	nexthops_free(paths->peers);
+	free(paths);
+}
