@@ -6,7 +6,8 @@
 #ifndef HASHFIB_BASE_ADDRESS_H
 #define HASHFIB_BASE_ADDRESS_H
 
-#include "fib/base/util.h"
+#include "fib/base/bits.h"
+#include "fib/base/hash.h"
 
 #define IPV4_BITS 32
 #define IPV6_BITS 128

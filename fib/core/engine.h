@@ -6,9 +6,11 @@
 #ifndef HASHFIB_CORE_ENGINE_H
 #define HASHFIB_CORE_ENGINE_H
 
+#include "fib/base/random.h"
 #include "fib/core/region.h"
 #include "fib/core/report.h"
 #include "fib/core/store.h"
+#include "fib/core/work.h"
 
 #define MAX_PARAMS 8
 
@@ -77,7 +79,7 @@ struct engine_state {
 	bool has_reserve;
 	bool pressed;
 	const struct resetup *due;
-	/* `update` adds the work (util.h) that it does beyond a route's own. */
+	/* `update` adds the work (work.h) that it does beyond a route's own. */
 	int64_t extra_work;
 };
 
@@ -90,7 +92,7 @@ struct engine_steps {
 	int (*begin)(struct engine_env *env, const struct engine_state *old,
 		     const struct resetup *why, void **build);
 	/*
-	 * Uses up some of `work` (util.h).  Returns -EAGAIN while there is more
+	 * Uses up some of `work` (work.h).  Returns -EAGAIN while there is more
 	 * to do, and -ESTALE if the store has outgrown the plan.
 	 */
 	int (*advance)(void *build, int64_t *work, struct engine_state **state);
@@ -183,8 +185,7 @@ const char *options_copy(void *opts, size_t size, const void *given,
 /* Reads a caller's options, of any release.  `why` is as for snprintf(). */
 int options_read(const struct hashfib_opts *given, struct hashfib_opts *opts,
 		 struct engine_env *env, char *why, size_t why_size);
-/* The options' seed, or a random one; `owner` is any address of the caller's.
- */
+/* The options' seed, or else one from random_seed(owner). */
 uint64_t options_seed(const struct hashfib_opts *opts, const void *owner);
 /* The parameters in force, as options_read() takes them. */
 void options_geometry(const struct engine_env *env, char *text, size_t size);

@@ -19,11 +19,11 @@
 struct family {
 	unsigned int width;
 	unsigned int stride;
-	unsigned int gate;
+	unsigned int last_short_level;
 	/* The shortest prefix at the gate. */
-	unsigned int gate_first;
+	unsigned int last_short_start;
 	/* The bits after the gate that pick a mark. */
-	unsigned int mark_bits;
+	unsigned int long_count_bits;
 };
 
 /*
@@ -41,8 +41,8 @@ hot_inline bool is_ipv4(const struct family *family)
 static inline unsigned int family_level(const struct family *family,
 					unsigned int length)
 {
-	if (length == family->gate_first)
-		return family->gate;
+	if (length == family->last_short_start)
+		return family->last_short_level;
 	return length ? (length - 1) & ~(family->stride - 1) : 0;
 }
 
@@ -52,37 +52,7 @@ static inline unsigned int family_level_last(const struct family *family,
 {
 	unsigned int last = level + family->stride;
 
-	return last == family->gate_first ? last - 1 : last;
-}
-
-/* A level's bit in a set of levels. */
-static inline uint32_t family_level_bit(const struct family *family,
-					unsigned int level)
-{
-	return 1U << (level / family->stride);
-}
-
-/* Those of a set of levels that are no longer than the gate. */
-static inline uint32_t family_short_levels(const struct family *family,
-					   uint32_t levels)
-{
-	return levels & (2 * family_level_bit(family, family->gate) - 1);
-}
-
-static inline uint32_t family_long_levels(const struct family *family)
-{
-	return family_level_bit(family, family->width) -
-	       2 * family_level_bit(family, family->gate);
-}
-
-/* Takes the longest level out of a set that is not empty. */
-hot_inline unsigned int family_take_level(const struct family *family,
-					  uint32_t *levels)
-{
-	unsigned int top = WORD_BITS - 1 - __builtin_clz(*levels);
-
-	*levels &= ~(1U << top);
-	return top * family->stride;
+	return last == family->last_short_start ? last - 1 : last;
 }
 
 #endif

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <sys/random.h>
 
+#include "fib/base/random.h"
 #include "fib/core/table.h"
 
 /* The size of the structure in the first release. */
@@ -140,14 +140,7 @@ int hashfib_opts_check(const struct hashfib_opts *opts, char *why,
 
 uint64_t options_seed(const struct hashfib_opts *opts, const void *owner)
 {
-	uint64_t seed = opts->seed;
-
-	/* Early in a boot the kernel may have no entropy; do not wait for it.
-	 */
-	if (!opts->fixed_seed &&
-	    getrandom(&seed, sizeof(seed), GRND_NONBLOCK) != sizeof(seed))
-		seed = mix64(monotonic_ns()) ^ (uintptr_t)owner;
-	return seed;
+	return opts->fixed_seed ? opts->seed : random_seed(owner);
 }
 
 void options_geometry(const struct engine_env *env, char *text, size_t size)

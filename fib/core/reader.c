@@ -311,7 +311,7 @@ void readers_reclaim(struct hashfib *fib)
 
 void readers_publish(struct hashfib *fib, struct region *region)
 {
-	struct region_home *home = fib->env.memory.home;
+	struct region_backing *home = fib->env.memory.home;
 	struct region *old = fib->published;
 
 	__atomic_store_n(&fib->published, region, __ATOMIC_SEQ_CST);

@@ -16,6 +16,7 @@
 #define HASHFIB_CORE_REGION_H
 
 #include "fib/base/alloc.h"
+#include "fib/base/atomic.h"
 
 struct region_header {
 	uint64_t counter;
@@ -33,13 +34,13 @@ struct region {
 };
 
 /* Keeps a table's regions where other processes can read them (share/). */
-struct region_home {
+struct region_backing {
 	/* Sets `block` and `header` for `size`.  NULL: it takes no regions. */
-	bool (*place)(struct region_home *home, struct region *region);
+	bool (*place)(struct region_backing *home, struct region *region);
 	int (*reserve)(struct region *region, size_t bytes);
 	void (*release)(struct region *region);
 	/* Comes before the last region is freed; NULL is the table's end. */
-	void (*publish)(struct region_home *home, struct region *region);
+	void (*publish)(struct region_backing *home, struct region *region);
 };
 
 /* The memory that a region of this size is counted as. */

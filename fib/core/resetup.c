@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <errno.h>
 
+#include "fib/base/clock.h"
 #include "fib/core/table.h"
 
 /* A hopeless re-setup is tried again after 1/this as many updates as routes. */

@@ -41,7 +41,7 @@ struct aside {
 	uint64_t duration_ns;
 	/* The error that ended the last one, until a caller has been told. */
 	int error;
-	/* The work (util.h) of the step that goes with an update. */
+	/* The work (work.h) of the step that goes with an update. */
 	int64_t pace;
 };
 

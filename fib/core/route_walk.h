@@ -22,7 +22,7 @@ static inline bool route_next(const struct store *store,
 	const struct cell *cell = walk->cells.cell;
 
 	while (!cell || walk->entry == cell->count ||
-	       cell->entries[walk->entry].place >= FIRST_MARK) {
+	       cell->entries[walk->entry].place >= FIRST_LONG_COUNT) {
 		cell = store_next(store, &walk->cells);
 		if (!cell)
 			return false;

@@ -3,9 +3,9 @@
 #include <errno.h>
 #include <time.h>
 
+#include "fib/base/clock.h"
 #include "fib/core/table.h"
 
-#define NS_PER_SECOND UINT64_C(1000000000)
 #define GEOMETRY_TEXT 256
 
 static uint64_t clock_ns(clockid_t clock)
@@ -14,11 +14,6 @@ static uint64_t clock_ns(clockid_t clock)
 
 	clock_gettime(clock, &now);
 	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
-}
-
-uint64_t monotonic_ns(void)
-{
-	return clock_ns(CLOCK_MONOTONIC);
 }
 
 uint64_t hashfib_resetup_count(const struct hashfib *fib)

@@ -233,12 +233,13 @@ static uint32_t place_of(const struct store *store, struct address prefix,
 static int count_mark(struct store *store, struct address prefix, int change)
 {
 	const struct family *family = store->family;
-	uint32_t mark = FIRST_MARK +
-			address_bits(prefix, family->gate, family->mark_bits);
+	uint32_t mark = FIRST_LONG_COUNT +
+			address_bits(prefix, family->last_short_level,
+				     family->long_count_bits);
 	struct cell *gate;
 	uint32_t count;
 
-	gate = reserve(store, prefix, family->gate, mark);
+	gate = reserve(store, prefix, family->last_short_level, mark);
 	if (!gate)
 		return -ENOMEM;
 	count = cell_get(gate, mark);
@@ -288,7 +289,7 @@ int store_set(struct store *store, const struct route *route, uint32_t *old)
 		cell = reserve(store, route->prefix, level, place);
 	if (!cell)
 		return -ENOMEM;
-	if (change && level > store->family->gate &&
+	if (change && level > store->family->last_short_level &&
 	    count_mark(store, route->prefix, change))
 		return -ENOMEM;
 	cell_set(cell, place, route->value);
@@ -319,8 +320,9 @@ void store_trim(struct store *store, const struct route *route)
 	unsigned int level = family_level(store->family, route->length);
 
 	trim_cell(store, route->prefix, level);
-	if (level > store->family->gate)
-		trim_cell(store, route->prefix, store->family->gate);
+	if (level > store->family->last_short_level)
+		trim_cell(store, route->prefix,
+			  store->family->last_short_level);
 }
 
 const struct cell *store_cell(const struct store *store, struct address address,
@@ -406,7 +408,8 @@ static void visit_cell(const struct cell *cell, hashfib_visit_fn *visit,
 		       void *arg)
 {
 	for (unsigned int i = 0;
-	     i < cell->count && cell->entries[i].place < FIRST_MARK; i++) {
+	     i < cell->count && cell->entries[i].place < FIRST_LONG_COUNT;
+	     i++) {
 		struct route route = cell_route(cell, &cell->entries[i]);
 		uint64_t bytes[2] = { htobe64(route.prefix.high),
 				      htobe64(route.prefix.low) };

@@ -20,7 +20,7 @@
 #include "fib/base/alloc.h"
 
 /* Places from here on are marks. */
-#define FIRST_MARK (2U << MAX_STRIDE)
+#define FIRST_LONG_COUNT (2U << MAX_STRIDE)
 
 struct cell_entry {
 	uint32_t place;

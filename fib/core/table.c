@@ -2,6 +2,7 @@
 /* The writer's side of a table: keeping the store and the engine in step. */
 #include <errno.h>
 
+#include "fib/base/random.h"
 #include "fib/core/table.h"
 
 /* A retired region that a reader holds is tried again this many updates on. */

@@ -105,7 +105,6 @@ void readers_reclaim(struct hashfib *fib);
 void readers_destroy(struct hashfib *fib);
 struct lookup_counts readers_sum(const struct hashfib *fib);
 
-uint64_t monotonic_ns(void);
 void stats_note_resetup(struct hashfib *fib, const struct resetup *why,
 			uint64_t duration_ns);
 

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "fib/render/histogram.h"
-#include "tools/common/util.h"
+#include "fib/base/util.h"
 
 #define LINE_SIZE 512
 #define LABEL_WIDTH 26

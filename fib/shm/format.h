@@ -18,7 +18,8 @@
 #define HASHFIB_SHM_FORMAT_H
 
 #include "fib/shm/writer/publisher.h"
-#include "fib/base/util.h"
+#include "fib/base/atomic.h"
+#include "fib/base/hash.h"
 
 /* Any change to this file's structures needs a new one. */
 #define SHARE_VERSION 1

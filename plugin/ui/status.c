@@ -8,7 +8,7 @@
 #include "plugin/ui/show.h"
 #include "plugin/ui/status.h"
 
-#include "fib/shm/writer/publisher.h"
+#include "fib/shm/names.h"
 
 #include <sys/stat.h>
 #include <sys/un.h>

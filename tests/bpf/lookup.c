@@ -182,16 +182,16 @@ static void check_address(const uint8_t *address)
 }
 
 /* Checks both ends of a prefix, and of the prefix beside it. */
-static void check_prefix(struct prefix prefix)
+static void check_prefix(struct ip_prefix prefix)
 {
 	unsigned int last = prefix.length ? prefix.length - 1 : 0;
 
 	for (int side = 0; side < 2; side++) {
-		fill_from(prefix.bytes, prefix.length, model.width, false);
-		check_address(prefix.bytes);
-		fill_from(prefix.bytes, prefix.length, model.width, true);
-		check_address(prefix.bytes);
-		prefix.bytes[last / 8] ^= 0x80 >> last % 8;
+		fill_from(prefix.address, prefix.length, model.width, false);
+		check_address(prefix.address);
+		fill_from(prefix.address, prefix.length, model.width, true);
+		check_address(prefix.address);
+		prefix.address[last / 8] ^= 0x80 >> last % 8;
 	}
 }
 
@@ -224,14 +224,14 @@ static void set_route(size_t index, uint32_t value)
 static void set_routes(uint32_t values)
 {
 	for (size_t i = 0; i < model.count; i++)
-		set_route(i, random_below(values));
+		set_route(i, pick_below(values));
 }
 
 /* Withdraws a third of the routes, and all that the short table holds. */
 static void withdraw_some(void)
 {
 	for (size_t i = 0; i < model.count; i++)
-		if (model.prefixes[i].length <= SHORT_BITS || !random_below(3))
+		if (model.prefixes[i].length <= SHORT_BITS || !pick_below(3))
 			set_route(i, HASHFIB_NO_ROUTE);
 }
 
@@ -252,10 +252,11 @@ START_TEST(test_small_ipv4)
 }
 END_TEST
 
-static struct prefix padding_prefix(uint32_t number)
+static struct ip_prefix padding_prefix(uint32_t number)
 {
-	return (struct prefix){ { PADDING_BYTE, number >> 8, number },
-				DIRECT_LEAF_LENGTH };
+	return (struct ip_prefix){ .address = { PADDING_BYTE, number >> 8,
+						number },
+				   .length = DIRECT_LEAF_LENGTH };
 }
 
 /* Runs of three routes have the same value, which counts down from the top. */
@@ -270,13 +271,13 @@ static void add_padding(uint32_t values)
 	size_t kept = 0;
 
 	for (size_t i = 0; i < model.count; i++)
-		if (model.prefixes[i].bytes[0] != PADDING_BYTE)
+		if (model.prefixes[i].address[0] != PADDING_BYTE)
 			model.prefixes[kept++] = model.prefixes[i];
 	model.count = kept;
 	for (uint32_t i = 0; i < PADDING_ROUTES; i++) {
-		struct prefix prefix = padding_prefix(i);
+		struct ip_prefix prefix = padding_prefix(i);
 
-		expect(hashfib_insert(model.fib, prefix.bytes, prefix.length,
+		expect(hashfib_insert(model.fib, prefix.address, prefix.length,
 				      padding_value(i, values),
 				      NULL) == HASHFIB_ADDED,
 		       "padding route %u is refused", i);
@@ -286,9 +287,9 @@ static void add_padding(uint32_t values)
 static void check_padding(uint32_t values)
 {
 	for (size_t i = 0; i < RANDOM_PROBES; i++) {
-		uint32_t number = random_below(PADDING_ROUTES);
+		uint32_t number = pick_below(PADDING_ROUTES);
 
-		check_answer(padding_prefix(number).bytes,
+		check_answer(padding_prefix(number).address,
 			     padding_value(number, values));
 	}
 }
@@ -338,12 +339,12 @@ END_TEST
 /* Makes the model a chain: one prefix of each length, all of one address. */
 static void make_chain(void)
 {
-	struct prefix prefix;
+	struct ip_prefix prefix;
 
-	random_address(prefix.bytes);
+	random_address(prefix.address);
 	for (unsigned int length = LENGTHS; length--;) {
 		prefix.length = length;
-		fill_from(prefix.bytes, length, IPV6_BITS, false);
+		fill_from(prefix.address, length, IPV6_BITS, false);
 		model.prefixes[length] = prefix;
 	}
 }

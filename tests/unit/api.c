@@ -97,10 +97,10 @@ static void count_visit(void *arg, const void *prefix, unsigned int length,
 			uint32_t value)
 {
 	struct tally *tally = arg;
-	const struct prefix *right = &tally->model->prefixes[value];
+	const struct ip_prefix *right = &tally->model->prefixes[value];
 
 	expect(length == right->length &&
-		       !memcmp(prefix, right->bytes, tally->model->width / 8),
+		       !memcmp(prefix, right->address, tally->model->width / 8),
 	       "route %u is visited as another prefix", value);
 	tally->visits[value]++;
 }
@@ -167,7 +167,7 @@ START_TEST(lookups_are_counted_by_every_kernel)
 	for (size_t i = 0; i < COUNT; i++) {
 		struct hashfib_report *way;
 
-		memcpy(addresses + i * size, model.prefixes[i].bytes, size);
+		memcpy(addresses + i * size, model.prefixes[i].address, size);
 		misses += model_match(&model, addresses + i * size) < 0;
 		expect(!hashfib_explain(model.fib, addresses + i * size, &way),
 		       "no report");
@@ -246,8 +246,8 @@ START_TEST(histograms_follow_updates)
 
 	start_full(&model, _i);
 	for (int i = 0; i < 10 * PREFIXES; i++)
-		model_set(&model, random_below(PREFIXES),
-			  random_below(3) ? 1 : HASHFIB_NO_ROUTE);
+		model_set(&model, pick_below(PREFIXES),
+			  pick_below(3) ? 1 : HASHFIB_NO_ROUTE);
 	keys = figure(model.fib, "balance", "keys");
 	ck_assert_uint_gt(keys, 0);
 	ck_assert_int_eq(hashfib_stats(model.fib, &report), 0);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What is the Blooming Tree array's own: ranks, H3, and new matrices. */
+#include "fib/base/random.h"
 #include "fib/engines/blooming/blooming.h"
 #include "support.h"
 
@@ -42,11 +43,11 @@ START_TEST(a_section_is_a_minimal_perfect_hash)
 	seed_random(0);
 	for (unsigned int round = 0; round < 5000; round++) {
 		unsigned int count = 1 + round % MAX_SECTION_KEYS;
-		unsigned int bins = 1 + random_below(SECTION_BINS);
+		unsigned int bins = 1 + pick_below(SECTION_BINS);
 
 		for (unsigned int i = 0; i < count; i++)
 			spots[i] = (struct spot){
-				.bin = SECTION_BINS - 1 - random_below(bins),
+				.bin = SECTION_BINS - 1 - pick_below(bins),
 				.path = random_bits(),
 			};
 		expect(!build(spots, count, MAX_HASH_BITS, &image),
@@ -100,13 +101,13 @@ START_TEST(a_stale_block_gives_a_rank_within_bounds)
 
 	seed_random(0);
 	for (int round = 0; round < 100000; round++) {
-		struct spot spot = { .bin = random_below(SECTION_BINS),
+		struct spot spot = { .bin = pick_below(SECTION_BINS),
 				     .path = random_bits() };
 		uint32_t rank;
 
 		for (size_t i = 0; i < ARRAY_SIZE(block); i++)
-			block[i] = random_below(4) ? random_bits()
-						   : -random_below(2);
+			block[i] =
+				pick_below(4) ? random_bits() : -pick_below(2);
 		rank = section_rank(block, section_head(block), spot);
 		expect(rank == NO_RANK || rank < MAX_SECTION_KEYS, "rank %u",
 		       rank);

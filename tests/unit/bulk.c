@@ -23,8 +23,8 @@ static void in_block(const struct model *model, uint8_t *address)
 {
 	memset(address, 0, model->width / 8);
 	address[0] = 1;
-	address[2] = 3 * random_below(BLOCKS);
-	address[model->width / 8 - 1] = random_below(BLOCK_ADDRESSES);
+	address[2] = 3 * pick_below(BLOCKS);
+	address[model->width / 8 - 1] = pick_below(BLOCK_ADDRESSES);
 }
 
 static void draw(const struct model *model, enum traffic traffic,
@@ -32,7 +32,7 @@ static void draw(const struct model *model, enum traffic traffic,
 {
 	uint64_t bits[2] = { random_bits(), random_bits() };
 
-	if (traffic == IN_BLOCKS || (traffic == MIXED && random_below(2)))
+	if (traffic == IN_BLOCKS || (traffic == MIXED && pick_below(2)))
 		in_block(model, address);
 	else
 		memcpy(address, bits, model->width / 8);
@@ -42,7 +42,7 @@ static void insert(const struct model *model, uint8_t *address,
 		   unsigned int length, uint32_t limit)
 {
 	fill_from(address, length, model->width, false);
-	expect(hashfib_insert(model->fib, address, length, random_below(limit),
+	expect(hashfib_insert(model->fib, address, length, pick_below(limit),
 			      NULL) >= 0,
 	       "%s is refused", address_text(address, model->width));
 }
@@ -55,7 +55,7 @@ static void add_routes(const struct model *model, uint32_t limit)
 	for (size_t i = 0; i < BLOCKS * BLOCK_ADDRESSES / 2; i++) {
 		in_block(model, address);
 		insert(model, address,
-		       model->width - (i % 100 ? 0 : random_below(9)), limit);
+		       model->width - (i % 100 ? 0 : pick_below(9)), limit);
 	}
 	for (unsigned int length = 3; length <= 20; length++) {
 		draw(model, ANYWHERE, address);

@@ -66,7 +66,7 @@ START_TEST(values_at_the_edges_of_each_width)
 	seed_random(_i);
 	start(&model, _i, NULL, 200);
 	for (size_t e = 0; e < ARRAY_SIZE(edges); e++) {
-		for (size_t i = 0; i < model.count; i += 1 + random_below(3))
+		for (size_t i = 0; i < model.count; i += 1 + pick_below(3))
 			ck_assert_int_eq(model_set(&model, i, edges[e]), 0);
 		model_check(&model, 0, model.count);
 		ck_assert_int_eq(hashfib_resetup(model.fib), 0);
@@ -159,11 +159,11 @@ START_TEST(chain_of_every_length)
 	path[0] = random_bits();
 	path[1] = random_bits();
 	for (unsigned int length = 0; length <= width; length++) {
-		struct prefix *prefix = &model.prefixes[length];
+		struct ip_prefix *prefix = &model.prefixes[length];
 
-		memcpy(prefix->bytes, path, width / 8);
+		memcpy(prefix->address, path, width / 8);
 		prefix->length = length;
-		fill_from(prefix->bytes, length, width, false);
+		fill_from(prefix->address, length, width, false);
 		ck_assert_int_eq(model_set(&model, length, length), 0);
 	}
 	for (unsigned int length = width + 1; length--;) {

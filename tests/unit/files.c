@@ -46,7 +46,7 @@ static int try_main_table(void)
 static bool can_test(bool condition, const char *needs)
 {
 	if (!condition)
-		fprintf(stderr, "%s is left out: it needs %s\n", tcase_name(),
+		fprintf(stderr, "SKIPPED %s: it needs %s\n", tcase_name(),
 			needs);
 	return condition;
 }
@@ -167,9 +167,9 @@ static void scribble(const char *path, size_t from, size_t to, uint32_t one_in)
 
 	to = MIN(to, (size_t)lseek(fd, 0, SEEK_END));
 	for (size_t at = from; at < to; at += sizeof(uint32_t)) {
-		uint32_t word = random_bits() >> random_below(64);
+		uint32_t word = random_bits() >> pick_below(64);
 
-		if (!random_below(one_in))
+		if (!pick_below(one_in))
 			expect(pwrite(fd, &word, sizeof(word), at) > 0,
 			       "cannot write");
 	}
@@ -226,7 +226,7 @@ START_TEST(a_damaged_body_cannot_crash_a_reader)
 			       !model_set(&model, i, i),
 		       "an update failed");
 		memcpy(addresses + i * (model.width / 8),
-		       model.prefixes[i].bytes, model.width / 8);
+		       model.prefixes[i].address, model.width / 8);
 	}
 	reader = site_reader(variant_family(_i));
 	hashfib_lookup_bulk(reader, addresses, ADDRESSES, right);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "fib/base/random.h"
 #include "fib/core/table.h"
 #include "history.h"
 
@@ -50,8 +51,8 @@ static void draw_updates(void)
 	for (uint32_t i = 0; i < HISTORY_UPDATES; i++) {
 		bool sparse = i / (HISTORY_UPDATES / 10) % 3 == 2;
 
-		updates[i].index = random_below(model->count);
-		updates[i].value = random_below(PERCENT) < (sparse ? 20 : 65)
+		updates[i].index = pick_below(model->count);
+		updates[i].value = pick_below(PERCENT) < (sparse ? 20 : 65)
 					   ? i / 2
 					   : HASHFIB_NO_ROUTE;
 	}
@@ -59,7 +60,7 @@ static void draw_updates(void)
 
 static void draw_history(size_t probe)
 {
-	const uint8_t *address = model->prefixes[probe].bytes;
+	const uint8_t *address = model->prefixes[probe].address;
 	uint32_t by_length[8 * ADDRESS_BYTES + 1];
 	bool covering[HISTORY_PREFIXES];
 
@@ -89,7 +90,7 @@ void history_draw(struct model *empty)
 		histories[i].count = 0;
 		draw_history(i);
 		memcpy(probes + i * (model->width / 8),
-		       model->prefixes[i].bytes, model->width / 8);
+		       model->prefixes[i].address, model->width / 8);
 	}
 }
 

@@ -14,10 +14,12 @@ static struct hashed *hashed_of(const struct model *model)
 	return (struct hashed *)model->fib->state;
 }
 
-static struct prefix host_route(uint32_t address)
+static struct ip_prefix host_route(uint32_t address)
 {
-	return (struct prefix){
-		{ address >> 24, address >> 16, address >> 8, address }, 32
+	return (struct ip_prefix){
+		.address = { address >> 24, address >> 16, address >> 8,
+			     address },
+		.length = 32,
 	};
 }
 
@@ -130,10 +132,10 @@ START_TEST(a_stale_read_stays_in_the_region)
 	model.prefixes[0].length = model.width == 32 ? 24 : 48;
 	model.prefixes[1].length = model.width;
 	for (size_t i = 0; i < model.count; i++) {
-		struct prefix *prefix = &model.prefixes[i];
+		struct ip_prefix *prefix = &model.prefixes[i];
 
-		memset(prefix->bytes, 0, ADDRESS_BYTES);
-		fill_from(prefix->bytes, 0, prefix->length, true);
+		memset(prefix->address, 0, ADDRESS_BYTES);
+		fill_from(prefix->address, 0, prefix->length, true);
 		ck_assert_int_eq(model_set(&model, i, 1 << 20), 0);
 	}
 	ck_assert_int_eq(hashfib_resetup(model.fib), 0);

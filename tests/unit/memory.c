@@ -54,9 +54,9 @@ START_TEST(a_failed_update_changes_nothing)
 	opts.geometry = tight_opts(_i).geometry;
 	model_init(&model, variant_family(_i), &opts, 300);
 	for (uint32_t i = 1; i <= 2000; i++) {
-		size_t index = random_below(model.count);
-		uint32_t value = random_below(3) ? random_below(i * i / 16 + 2)
-						 : HASHFIB_NO_ROUTE;
+		size_t index = pick_below(model.count);
+		uint32_t value = pick_below(3) ? pick_below(i * i / 16 + 2)
+					       : HASHFIB_NO_ROUTE;
 		size_t routes = hashfib_count(model.fib);
 		int error = -ENOMEM;
 
@@ -94,11 +94,11 @@ START_TEST(a_starved_table_stays_right)
 	if (_i >= variant_count())
 		model_add_fillers(&model, 3);
 	for (size_t i = 0; i < 8000; i++) {
-		size_t index = random_below(model.count);
+		size_t index = pick_below(model.count);
 
-		budget.grants = i % 400 < 8 ? NEVER : (long)random_below(4);
+		budget.grants = i % 400 < 8 ? NEVER : (long)pick_below(4);
 		model_set(&model, index,
-			  random_below(3) ? random_below(4) : HASHFIB_NO_ROUTE);
+			  pick_below(3) ? pick_below(4) : HASHFIB_NO_ROUTE);
 		model_check(&model, index, 2);
 	}
 	budget.grants = 0;
@@ -194,11 +194,11 @@ START_TEST(ten_routes_take_under_64_kb)
 	seed_random(_i);
 	model_init(&model, variant_family(_i), &opts, ARRAY_SIZE(lengths));
 	for (size_t i = 0; i < model.count; i++) {
-		struct prefix *prefix = &model.prefixes[i];
+		struct ip_prefix *prefix = &model.prefixes[i];
 
-		memset(prefix->bytes, (int)(10 + 20 * i), model.width / 8);
+		memset(prefix->address, (int)(10 + 20 * i), model.width / 8);
 		prefix->length = MIN(lengths[i], model.width);
-		fill_from(prefix->bytes, prefix->length, model.width, false);
+		fill_from(prefix->address, prefix->length, model.width, false);
 		ck_assert_int_eq(model_set(&model, i, i * 100000), 0);
 	}
 	model_check(&model, 0, model.count);

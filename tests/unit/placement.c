@@ -76,26 +76,25 @@ START_TEST(the_choice_is_that_of_brute_force)
 {
 	seed_random(0);
 	for (int round = 0; round < 300; round++) {
-		struct shape shape = {
-			.part_buckets = 2 + random_below(MAX_BUCKETS - 1),
-			.bucket_size = 1,
-			.ways = 1,
-			.part_entries = 1,
-			.value_bits = 1 + random_below(6)
-		};
+		struct shape shape = { .part_buckets =
+					       2 + pick_below(MAX_BUCKETS - 1),
+				       .bucket_size = 1,
+				       .ways = 1,
+				       .part_entries = 1,
+				       .value_bits = 1 + pick_below(6) };
 		struct pending group[MAX_GROUP];
 		struct fixture f;
 
 		start(&f, shape, 1);
 		for (int turn = 0; turn < 20; turn++) {
-			uint32_t size = 1 + random_below(MAX_GROUP);
+			uint32_t size = 1 + pick_below(MAX_GROUP);
 			uint32_t right;
 
 			for (uint32_t i = 0; i < size; i++)
 				group[i] = (struct pending){
 					.key = random_bits(),
 					.id = 1,
-					.others = random_below(4)
+					.others = pick_below(4)
 				};
 			right = brute_force(&f.p, group, size, 0);
 			expect(!balance_assign(&f.p, 0, group, size, 0,
@@ -241,13 +240,13 @@ START_TEST(exhaustive_dm_hash_is_the_papers)
 }
 END_TEST
 
-static uint64_t lab_figure(const struct hashfib_lab *lab, const char *group,
+static uint64_t lab_figure(const struct hashfib_trial *lab, const char *group,
 			   const char *name)
 {
 	struct hashfib_report *report;
 	uint64_t value;
 
-	ck_assert_int_eq(hashfib_lab_stats(lab, &report), 0);
+	ck_assert_int_eq(hashfib_trial_stats(lab, &report), 0);
 	value = hashfib_report_find(report, group, name)->value;
 	hashfib_report_free(report);
 	return value;
@@ -259,66 +258,67 @@ START_TEST(plain_keys_are_kept_through_resetups)
 	enum {
 		KEYS = 1000
 	};
-	struct hashfib_lab_opts opts = { .scheme = hashfib_engine_at(_i)->name,
-					 .buckets = 500,
-					 .bucket_size = 4,
-					 .capacity = 2 * KEYS,
-					 .entries = 100,
-					 .entry_bits = 2,
-					 .ways = 2 };
+	struct hashfib_trial_opts opts = { .scheme =
+						   hashfib_engine_at(_i)->name,
+					   .buckets = 500,
+					   .bucket_size = 4,
+					   .capacity = 2 * KEYS,
+					   .entries = 100,
+					   .entry_bits = 2,
+					   .ways = 2 };
 	uint8_t records[KEYS] = { 0 };
-	struct hashfib_lab *lab;
+	struct hashfib_trial *lab;
 	uint64_t total = 0;
 
 	seed_random(_i);
-	ck_assert_int_eq(hashfib_lab_new(&lab, &opts, NULL, 0), 0);
+	ck_assert_int_eq(hashfib_trial_new(&lab, &opts, NULL, 0), 0);
 	for (int i = 0; i < 10 * KEYS; i++) {
-		uint32_t key = random_below(KEYS);
+		uint32_t key = pick_below(KEYS);
 
-		if (records[key] < 2 && random_below(3)) {
-			int error = hashfib_lab_insert(lab, key);
+		if (records[key] < 2 && pick_below(3)) {
+			int error = hashfib_trial_insert(lab, key);
 
 			expect(!error || error == -ENOSPC, "error %d", error);
 			records[key] += !error;
 		} else {
-			expect(hashfib_lab_delete(lab, key) ==
+			expect(hashfib_trial_delete(lab, key) ==
 				       (records[key] > 0),
 			       "key %u is lost or made up", key);
 			records[key] -= records[key] > 0;
 		}
 	}
 	for (uint32_t key = 0; key < KEYS; key++) {
-		ck_assert_int_eq(hashfib_lab_contains(lab, key),
+		ck_assert_int_eq(hashfib_trial_contains(lab, key),
 				 records[key] > 0);
 		total += records[key];
 	}
 	ck_assert_uint_eq(lab_figure(lab, "balance", "keys"), total);
 	ck_assert_uint_gt(lab_figure(lab, "resetups", "forced"), 0);
-	hashfib_lab_free(lab);
+	hashfib_trial_free(lab);
 }
 END_TEST
 
 START_TEST(records_of_one_key_share_a_bucket)
 {
 	static const uint64_t keys[] = { 7, 7, 7, 7, 7, 1, 2, 3 };
-	struct hashfib_lab_opts opts = { .scheme = "dm-hash",
-					 .buckets = 1000,
-					 .entries = 64,
-					 .entry_bits = 10,
-					 .ways = 2,
-					 .xor_alone = true };
-	struct hashfib_lab *lab;
+	struct hashfib_trial_opts opts = { .scheme = "dm-hash",
+					   .buckets = 1000,
+					   .entries = 64,
+					   .entry_bits = 10,
+					   .ways = 2,
+					   .xor_alone = true };
+	struct hashfib_trial *lab;
 
-	ck_assert_int_eq(hashfib_lab_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
+	ck_assert_int_eq(hashfib_trial_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
 			 0);
 	ck_assert_uint_eq(lab_figure(lab, "balance", "bucketSize"), 5);
-	ck_assert_int_eq(hashfib_lab_insert(lab, 4), -EINVAL);
-	hashfib_lab_free(lab);
+	ck_assert_int_eq(hashfib_trial_insert(lab, 4), -EINVAL);
+	hashfib_trial_free(lab);
 	opts.bucket_size = 4;
-	ck_assert_int_eq(hashfib_lab_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
+	ck_assert_int_eq(hashfib_trial_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
 			 -ENOSPC);
 	opts.ways = 0;
-	ck_assert_int_eq(hashfib_lab_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
+	ck_assert_int_eq(hashfib_trial_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
 			 -EINVAL);
 }
 END_TEST

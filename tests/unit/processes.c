@@ -257,7 +257,7 @@ static void change_routes(uint32_t count)
 	static uint32_t turn;
 
 	while (count--) {
-		uint32_t route = random_below(ROUTES);
+		uint32_t route = pick_below(ROUTES);
 		uint32_t value = spare;
 
 		site_set_route(route, value, ++turn * ROUTES + route);
@@ -405,7 +405,7 @@ START_TEST(a_killed_writer_leaves_a_state_that_was_right)
 	reader = site_reader(this_round.family);
 	assert_state(reader, "current");
 	ck_assert_int_eq(site_open_publisher(), -EBUSY);
-	await(&common->race.updates_ended, random_below(HISTORY_UPDATES / 2),
+	await(&common->race.updates_ended, pick_below(HISTORY_UPDATES / 2),
 	      writer);
 	kill_process(writer);
 	lock_file(site.directory);
@@ -416,7 +416,7 @@ START_TEST(a_killed_writer_leaves_a_state_that_was_right)
 	check_last_state(&watcher, reader);
 	assert_contains(hashfib_live_poll(reader)->reason, "successor");
 	site_set_filled();
-	ck_assert_uint_eq(hashfib_lookup(reader, model.prefixes[1].bytes),
+	ck_assert_uint_eq(hashfib_lookup(reader, model.prefixes[1].address),
 			  HISTORY_UPDATES);
 	assert_state(reader, "current");
 	hashfib_reader_free(reader);

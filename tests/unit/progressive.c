@@ -58,11 +58,11 @@ START_TEST(nested_prefixes_keep_the_order)
 	opts = crowded(_i % 4, 1, "rows=12,bucket-size=2");
 	model_init(&model, HASHFIB_IPV4, &opts, 40);
 	for (size_t i = 0; i < model.count; i++) {
-		struct prefix *prefix = &model.prefixes[i];
+		struct ip_prefix *prefix = &model.prefixes[i];
 
-		memset(prefix->bytes, i % 2 ? 0x55 : 0xaa, sizeof(uint32_t));
+		memset(prefix->address, i % 2 ? 0x55 : 0xaa, sizeof(uint32_t));
 		prefix->length = 8 + i / 2;
-		fill_from(prefix->bytes, prefix->length, model.width, false);
+		fill_from(prefix->address, prefix->length, model.width, false);
 	}
 	for (int round = 0; round < 20; round++)
 		model_churn(&model, 60, round % 2 ? 20 : 80, 1000);
@@ -182,28 +182,28 @@ static struct hashfib_rule random_rule(uint32_t number)
 {
 	static const uint8_t lengths[] = { 0, 7, 8, 15, 16, 17, 32, 32 };
 	struct hashfib_rule rule = { .number = number,
-				     .protocol = random_below(4),
-				     .protocol_mask = random_below(4) };
+				     .protocol = pick_below(4),
+				     .protocol_mask = pick_below(4) };
 
 	for (int end = 0; end < HASHFIB_ENDS; end++) {
-		rule.length[end] = lengths[random_below(ARRAY_SIZE(lengths))];
+		rule.length[end] = lengths[pick_below(ARRAY_SIZE(lengths))];
 		rule.address[end] =
 			random_address() & mask_of(rule.length[end]);
-		rule.first_port[end] = random_below(4);
-		rule.last_port[end] = rule.first_port[end] + random_below(3);
+		rule.first_port[end] = pick_below(4);
+		rule.last_port[end] = rule.first_port[end] + pick_below(3);
 	}
 	return rule;
 }
 
 static struct hashfib_header header_near(const struct hashfib_rule *rule)
 {
-	struct hashfib_header header = { .protocol = random_below(4) };
+	struct hashfib_header header = { .protocol = pick_below(4) };
 
 	for (int end = 0; end < HASHFIB_ENDS; end++) {
 		header.address[end] =
 			rule->address[end] |
 			(random_address() & ~mask_of(rule->length[end]));
-		header.port[end] = rule->first_port[end] + random_below(2);
+		header.port[end] = rule->first_port[end] + pick_below(2);
 	}
 	return header;
 }
@@ -263,10 +263,10 @@ static void check_marks(const struct hashfib_classifier *updated,
 static void update_rule(struct hashfib_classifier *classifier,
 			struct hashfib_rule *rules)
 {
-	uint32_t number = 1 + random_below(RULES);
+	uint32_t number = 1 + pick_below(RULES);
 	struct hashfib_rule *rule = &rules[number - 1];
 
-	if (random_below(3)) {
+	if (pick_below(3)) {
 		*rule = random_rule(number);
 		expect(!hashfib_classifier_set(classifier, rule),
 		       "rule %u is refused", number);
@@ -294,7 +294,7 @@ START_TEST(rules_stay_right_through_updates)
 	for (int update = 0; update < 1500; update++) {
 		for (int i = 0; i < 30; i++) {
 			struct hashfib_header header =
-				header_near(&rules[random_below(RULES)]);
+				header_near(&rules[pick_below(RULES)]);
 			uint32_t found =
 				hashfib_classifier_match(classifier, &header);
 

@@ -58,39 +58,40 @@ START_TEST(a_parameter_of_the_paper_selects_its_geometry)
 END_TEST
 
 /* A prefix under 10.0.0.0/8, or under 2001:d00::/24, most often a long one. */
-static struct prefix crowded_prefix(const struct model *model)
+static struct ip_prefix crowded_prefix(const struct model *model)
 {
 	bool ipv4 = model->width == 32;
 	unsigned int shortest = ipv4 ? 9 : 25;
-	struct prefix prefix = { { 0x20, 0x01, 0x0d }, ipv4 ? 24 : 48 };
+	struct ip_prefix prefix = { .address = { 0x20, 0x01, 0x0d },
+				    .length = ipv4 ? 24 : 48 };
 
 	if (ipv4)
-		prefix.bytes[0] = 10;
+		prefix.address[0] = 10;
 	for (size_t i = shortest / 8; i < model->width / 8; i++)
-		prefix.bytes[i] = random_below(ipv4 || i > 4 ? 256 : 32);
-	if (!random_below(4))
-		prefix.length -= random_below(5);
-	if (!random_below(50))
+		prefix.address[i] = pick_below(ipv4 || i > 4 ? 256 : 32);
+	if (!pick_below(4))
+		prefix.length -= pick_below(5);
+	if (!pick_below(50))
 		prefix.length =
-			shortest + random_below(model->width + 1 - shortest);
-	fill_from(prefix.bytes, prefix.length, model->width, false);
+			shortest + pick_below(model->width + 1 - shortest);
+	fill_from(prefix.address, prefix.length, model->width, false);
 	return prefix;
 }
 
 /* Compares every kernel with the route store, under `near` and elsewhere. */
 static void check_against_store(const struct model *model,
-				const struct prefix *near)
+				const struct ip_prefix *near)
 {
 	uint8_t addresses[BATCH * ADDRESS_BYTES];
 	size_t size = model->width / 8;
 	uint32_t values[BATCH];
 
 	for (size_t i = 0; i < BATCH; i++) {
-		struct prefix other = crowded_prefix(model);
+		struct ip_prefix other = crowded_prefix(model);
 		size_t kept = i % 2 ? near->length / 8 : 0;
 
-		memcpy(addresses + i * size, other.bytes, size);
-		memcpy(addresses + i * size, near->bytes, i ? kept : size);
+		memcpy(addresses + i * size, other.address, size);
+		memcpy(addresses + i * size, near->address, i ? kept : size);
 	}
 	for (size_t k = 0; hashfib_kernel_at(k); k++) {
 		hashfib_reader_set_kernel(model->reader, hashfib_kernel_at(k));
@@ -111,16 +112,16 @@ static void check_against_store(const struct model *model,
 }
 
 /* Makes an update and returns its prefix; a quarter of them are withdrawals. */
-static struct prefix update_crowd(const struct model *model, uint32_t values,
-				  int *result)
+static struct ip_prefix update_crowd(const struct model *model, uint32_t values,
+				     int *result)
 {
-	struct prefix prefix = crowded_prefix(model);
+	struct ip_prefix prefix = crowded_prefix(model);
 
-	*result = random_below(4) ? hashfib_insert(model->fib, prefix.bytes,
-						   prefix.length,
-						   random_below(values), NULL)
-				  : hashfib_delete(model->fib, prefix.bytes,
-						   prefix.length, NULL);
+	*result = pick_below(4) ? hashfib_insert(model->fib, prefix.address,
+						 prefix.length,
+						 pick_below(values), NULL)
+				: hashfib_delete(model->fib, prefix.address,
+						 prefix.length, NULL);
 	return prefix;
 }
 
@@ -160,7 +161,7 @@ START_TEST(long_records_push_others_aside)
 	for (uint32_t i = 0; i < 80000; i++) {
 		int result;
 		/* The widest values come late, so that some take escapes. */
-		struct prefix prefix = update_crowd(
+		struct ip_prefix prefix = update_crowd(
 			&model, limits[i < 60000 ? 0 : _i / 2], &result);
 
 		expect(result >= 0, "an update failed");
@@ -199,7 +200,7 @@ START_TEST(a_refused_update_changes_no_key)
 	model_init(&model, variant_family(_i), &opts, 1);
 	for (uint32_t i = 0; i < 90000; i++) {
 		int result;
-		struct prefix prefix;
+		struct ip_prefix prefix;
 
 		if (i == 40000)
 			ck_assert_int_eq(hashfib_resetup(model.fib), 0);
@@ -236,15 +237,15 @@ static const char *source_of(const struct model *model, const uint8_t *address,
 START_TEST(a_lookup_is_explained_as_it_goes)
 {
 	static const struct {
-		struct prefix prefix;
+		struct ip_prefix prefix;
 		const char *source;
 		uint64_t fetches;
 	} routes[] = {
-		{ { { 0 }, 0 }, "default route", 0 },
-		{ { { 10 }, 8 }, "direct table", 0 },
-		{ { { 10 }, 16 }, "HIT entry", 0 },
-		{ { { 10 }, 24 }, "bucket", 1 },
-		{ { { 10 }, 32 }, "bucket", 2 },
+		{ { .address = { 0 }, .length = 0 }, "default route", 0 },
+		{ { .address = { 10 }, .length = 8 }, "direct table", 0 },
+		{ { .address = { 10 }, .length = 16 }, "HIT entry", 0 },
+		{ { .address = { 10 }, .length = 24 }, "bucket", 1 },
+		{ { .address = { 10 }, .length = 32 }, "bucket", 2 },
 	};
 	const uint8_t address[ADDRESS_BYTES] = { 10 };
 	struct model model;
@@ -253,9 +254,9 @@ START_TEST(a_lookup_is_explained_as_it_goes)
 	model_add_fillers(&model, 100);
 	ck_assert_str_eq(source_of(&model, address, 0), "none");
 	for (size_t i = 0; i < ARRAY_SIZE(routes); i++) {
-		const struct prefix *prefix = &routes[i].prefix;
+		const struct ip_prefix *prefix = &routes[i].prefix;
 
-		ck_assert_int_eq(hashfib_insert(model.fib, prefix->bytes,
+		ck_assert_int_eq(hashfib_insert(model.fib, prefix->address,
 						prefix->length, i, NULL),
 				 HASHFIB_ADDED);
 		ck_assert_str_eq(source_of(&model, address, routes[i].fetches),
@@ -293,7 +294,7 @@ static uint64_t resetups_for_hosts(bool consecutive)
 
 		if (!consecutive)
 			host[0] = random_bits();
-		expect(hashfib_insert(model.fib, host, 128, random_below(1000),
+		expect(hashfib_insert(model.fib, host, 128, pick_below(1000),
 				      NULL) == HASHFIB_ADDED,
 		       "host %u is refused", i);
 	}
@@ -387,11 +388,11 @@ START_TEST(groups_stay_whole_when_the_reserve_opens)
 
 		ck_assert_int_eq(buckets_init(&buckets, &memory), 0);
 		for (size_t count = 0; !buckets.crowded; count++) {
-			notes[count] = (struct note){
-				.group = random_below(FEW_GROUPS),
-				.hash = random_bits() | 1,
-				.size = MIN_RECORD_SLOTS + random_below(4)
-			};
+			notes[count] =
+				(struct note){ .group = pick_below(FEW_GROUPS),
+					       .hash = random_bits() | 1,
+					       .size = MIN_RECORD_SLOTS +
+						       pick_below(4) };
 			if (!add_record(&buckets, notes[count]))
 				break;
 			for (size_t i = 0; i <= count; i++)

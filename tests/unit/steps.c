@@ -50,9 +50,9 @@ static struct seen churn(struct model *model)
 		uint32_t keep = i / (UPDATES / 6) % 3 == 2 ? 10 : 70;
 		uint32_t values = 2U << (i * 18 / UPDATES);
 
-		update(model, random_below(model->count),
-		       random_below(PERCENT) < keep ? random_below(values)
-						    : HASHFIB_NO_ROUTE,
+		update(model, pick_below(model->count),
+		       pick_below(PERCENT) < keep ? pick_below(values)
+						  : HASHFIB_NO_ROUTE,
 		       &seen);
 	}
 	return seen;
@@ -113,9 +113,9 @@ START_TEST(in_a_large_table)
 	for (uint32_t i = 0; i < UPDATES; i++) {
 		if (!model.fib->aside.why)
 			ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
-		update(&model, random_below(model.count),
-		       random_below(3) ? random_below(100 + i / 100 * (i / 16))
-				       : HASHFIB_NO_ROUTE,
+		update(&model, pick_below(model.count),
+		       pick_below(3) ? pick_below(100 + i / 100 * (i / 16))
+				     : HASHFIB_NO_ROUTE,
 		       &seen);
 	}
 	/* Each hashed record has leaves as wide as it needs. */
@@ -214,7 +214,7 @@ START_TEST(a_table_whose_resetup_failed_still_shrinks)
 	struct hashfib_opts opts = variant_opts(_i);
 	long grants = INT32_MAX;
 	struct model model;
-	struct prefix wide;
+	struct ip_prefix wide;
 	uint64_t full;
 
 	opts.account = account;
@@ -225,7 +225,7 @@ START_TEST(a_table_whose_resetup_failed_still_shrinks)
 	full = figure(model.fib, "", "lookupBytes");
 	wide = lone_prefix(&model, 0);
 	grants = 1;
-	ck_assert_int_eq(hashfib_insert(model.fib, wide.bytes, wide.length,
+	ck_assert_int_eq(hashfib_insert(model.fib, wide.address, wide.length,
 					INT32_MAX, NULL),
 			 HASHFIB_REPLACED);
 	ck_assert_int_eq(step_to_the_end(model.fib), -ENOMEM);

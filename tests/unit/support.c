@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "fib/base/random.h"
 #include "fib/core/table.h"
 #include "support.h"
 
@@ -12,7 +13,7 @@
 #define PROBES 5
 
 /* Where the fillers lie. */
-static const struct prefix corner = { { 0x20 }, 5 };
+static const struct ip_prefix corner = { .address = { 0x20 }, .length = 5 };
 
 static uint64_t random_state;
 
@@ -28,21 +29,21 @@ uint64_t random_bits(void)
 	return random_next(&random_state);
 }
 
-uint32_t random_below(uint32_t limit)
+uint32_t pick_below(uint32_t limit)
 {
 	return (uint32_t)((random_bits() >> 32) * limit >> 32);
 }
 
-bool covers(const struct prefix *prefix, const uint8_t *address)
+bool covers(const struct ip_prefix *prefix, const uint8_t *address)
 {
 	unsigned int whole = prefix->length / 8;
 	unsigned int rest = prefix->length % 8;
 
 	for (unsigned int i = 0; i < whole; i++)
-		if (prefix->bytes[i] != address[i])
+		if (prefix->address[i] != address[i])
 			return false;
 	return !rest ||
-	       !((prefix->bytes[whole] ^ address[whole]) >> (8 - rest));
+	       !((prefix->address[whole] ^ address[whole]) >> (8 - rest));
 }
 
 static void set_bit(uint8_t *address, unsigned int bit, bool one)
@@ -148,37 +149,37 @@ struct hashfib_opts tight_opts(int variant)
 /* Half of the lengths are the Internet's commonest, and the rest are any. */
 static unsigned int random_length(unsigned int width)
 {
-	if (random_below(2))
-		return random_below(width + 1);
-	return width == 32 ? 16 + random_below(9) : 29 + random_below(20);
+	if (pick_below(2))
+		return pick_below(width + 1);
+	return width == 32 ? 16 + pick_below(9) : 29 + pick_below(20);
 }
 
 /* The first few are the default route and the ends of the address space. */
-static struct prefix make_prefix(const struct model *model, size_t index)
+static struct ip_prefix make_prefix(const struct model *model, size_t index)
 {
-	struct prefix prefix = { .length = index ? model->width : 0 };
+	struct ip_prefix prefix = { .length = index ? model->width : 0 };
 
 	if (index == 2)
-		fill_from(prefix.bytes, 0, model->width, true);
+		fill_from(prefix.address, 0, model->width, true);
 	if (index <= 2)
 		return prefix;
-	prefix = model->prefixes[random_below(index)];
+	prefix = model->prefixes[pick_below(index)];
 	/* Under an earlier prefix, beside it, or far away. */
-	prefix.length -= MIN(prefix.length, random_below(2) * random_below(9));
-	scramble_from(prefix.bytes, random_below(4) ? prefix.length : 0,
+	prefix.length -= MIN(prefix.length, pick_below(2) * pick_below(9));
+	scramble_from(prefix.address, pick_below(4) ? prefix.length : 0,
 		      model->width);
 	prefix.length = random_length(model->width);
-	fill_from(prefix.bytes, prefix.length, model->width, false);
+	fill_from(prefix.address, prefix.length, model->width, false);
 	return prefix;
 }
 
 static bool is_repeat(const struct model *model, size_t index)
 {
-	const struct prefix *prefix = &model->prefixes[index];
+	const struct ip_prefix *prefix = &model->prefixes[index];
 
 	for (size_t i = 0; i < index; i++)
 		if (model->prefixes[i].length == prefix->length &&
-		    covers(&model->prefixes[i], prefix->bytes))
+		    covers(&model->prefixes[i], prefix->address))
 			return true;
 	return false;
 }
@@ -213,18 +214,18 @@ void model_free(struct model *model)
 
 int model_set(struct model *model, size_t index, uint32_t value)
 {
-	const struct prefix *prefix = &model->prefixes[index];
+	const struct ip_prefix *prefix = &model->prefixes[index];
 	uint32_t before = model->values[index];
 	int expected;
 	uint32_t old;
 	int result;
 
 	if (value == HASHFIB_NO_ROUTE) {
-		result = hashfib_delete(model->fib, prefix->bytes,
+		result = hashfib_delete(model->fib, prefix->address,
 					prefix->length, &old);
 		expected = before == value ? HASHFIB_ABSENT : HASHFIB_WITHDRAWN;
 	} else {
-		result = hashfib_insert(model->fib, prefix->bytes,
+		result = hashfib_insert(model->fib, prefix->address,
 					prefix->length, value, &old);
 		expected =
 			before == value ? HASHFIB_UNCHANGED : HASHFIB_REPLACED;
@@ -235,12 +236,12 @@ int model_set(struct model *model, size_t index, uint32_t value)
 		model->values[index] = value;
 	expect(result < 0 || (result == expected && old == before),
 	       "update of %s/%u: result %d, not %d; old value %u, not %u",
-	       address_text(prefix->bytes, model->width), prefix->length,
+	       address_text(prefix->address, model->width), prefix->length,
 	       result, expected, old, before);
-	expect(hashfib_get(model->fib, prefix->bytes, prefix->length) ==
+	expect(hashfib_get(model->fib, prefix->address, prefix->length) ==
 		       model->values[index],
 	       "the store has another value for %s/%u",
-	       address_text(prefix->bytes, model->width), prefix->length);
+	       address_text(prefix->address, model->width), prefix->length);
 	return MIN(result, 0);
 }
 
@@ -257,13 +258,13 @@ long model_match(const struct model *model, const uint8_t *address)
 	return best;
 }
 
-static void make_probes(const struct prefix *prefix, unsigned int width,
+static void make_probes(const struct ip_prefix *prefix, unsigned int width,
 			uint8_t *probes)
 {
 	size_t size = width / 8;
 
 	for (size_t i = 0; i < PROBES; i++)
-		memcpy(probes + i * size, prefix->bytes, size);
+		memcpy(probes + i * size, prefix->address, size);
 	step(probes + size, width, -1);
 	fill_from(probes + 2 * size, prefix->length, width, true);
 	fill_from(probes + 3 * size, prefix->length, width, true);
@@ -328,10 +329,9 @@ void model_churn(struct model *model, size_t updates, uint32_t keep,
 		 uint32_t values)
 {
 	for (size_t i = 0; i < updates; i++) {
-		size_t index = random_below(model->count);
-		uint32_t value = random_below(PERCENT) < keep
-					 ? random_below(values)
-					 : HASHFIB_NO_ROUTE;
+		size_t index = pick_below(model->count);
+		uint32_t value = pick_below(PERCENT) < keep ? pick_below(values)
+							    : HASHFIB_NO_ROUTE;
 		int error = model_set(model, index, value);
 
 		expect(!error || (error == -ENOSPC && model->may_refuse),
@@ -342,16 +342,16 @@ void model_churn(struct model *model, size_t updates, uint32_t keep,
 }
 
 /* Consecutive /24s or /48s, well within the corner. */
-static struct prefix filler(const struct model *model, size_t number)
+static struct ip_prefix filler(const struct model *model, size_t number)
 {
-	struct prefix prefix = corner;
+	struct ip_prefix prefix = corner;
 	size_t last = model->width == 32 ? 2 : 5;
 
 	prefix.length = 8 * (last + 1);
-	prefix.bytes[0]++;
-	prefix.bytes[last] = number;
-	prefix.bytes[last - 1] = number >> 8;
-	prefix.bytes[last - 2] += number >> 16;
+	prefix.address[0]++;
+	prefix.address[last] = number;
+	prefix.address[last - 1] = number >> 8;
+	prefix.address[last - 2] += number >> 16;
 	return prefix;
 }
 
@@ -360,14 +360,14 @@ void model_add_fillers(struct model *model, uint32_t values)
 	size_t kept = 0;
 
 	for (size_t i = 0; i < model->count; i++)
-		if (!covers(&corner, model->prefixes[i].bytes))
+		if (!covers(&corner, model->prefixes[i].address))
 			model->prefixes[kept++] = model->prefixes[i];
 	model->count = kept;
 	model->filled = true;
 	for (size_t i = 0; i < FILLERS; i++) {
-		struct prefix prefix = filler(model, i);
+		struct ip_prefix prefix = filler(model, i);
 
-		expect(hashfib_insert(model->fib, prefix.bytes, prefix.length,
+		expect(hashfib_insert(model->fib, prefix.address, prefix.length,
 				      i % values, NULL) == HASHFIB_ADDED,
 		       "filler %zu is refused", i);
 	}
@@ -380,9 +380,9 @@ void model_add_fillers(struct model *model, uint32_t values)
 void model_check_fillers(const struct model *model, uint32_t values)
 {
 	for (size_t i = 0; i < FILLERS; i++) {
-		struct prefix prefix = filler(model, i);
+		struct ip_prefix prefix = filler(model, i);
 
-		expect(hashfib_lookup(model->reader, prefix.bytes) ==
+		expect(hashfib_lookup(model->reader, prefix.address) ==
 			       i % values,
 		       "filler %zu is lost", i);
 	}
@@ -404,24 +404,24 @@ void lone_start(struct model *model, enum hashfib_family family,
 	model_init(model, family, &opts, 1);
 }
 
-struct prefix lone_prefix(const struct model *model, uint32_t number)
+struct ip_prefix lone_prefix(const struct model *model, uint32_t number)
 {
 	/* An odd factor permutes the numbers. */
 	uint32_t key = number * 0x9e377U % LONE_ROUTES;
 
-	return (struct prefix){ { key >> 12, key >> 4, key << 4 },
-				model->width == 32 ? 24 : 48 };
+	return (struct ip_prefix){ .address = { key >> 12, key >> 4, key << 4 },
+				   .length = model->width == 32 ? 24 : 48 };
 }
 
 void lone_set(const struct model *model, uint32_t first, uint32_t end,
 	      bool present)
 {
 	for (uint32_t number = first; number < end; number++) {
-		struct prefix prefix = lone_prefix(model, number);
+		struct ip_prefix prefix = lone_prefix(model, number);
 		int result =
-			present ? hashfib_insert(model->fib, prefix.bytes,
+			present ? hashfib_insert(model->fib, prefix.address,
 						 prefix.length, number, NULL)
-				: hashfib_delete(model->fib, prefix.bytes,
+				: hashfib_delete(model->fib, prefix.address,
 						 prefix.length, NULL);
 
 		expect(result == (present ? HASHFIB_ADDED : HASHFIB_WITHDRAWN),
@@ -433,8 +433,8 @@ void lone_check(const struct model *model, uint32_t first, uint32_t end,
 		bool present)
 {
 	for (uint32_t number = first; number < end; number++) {
-		struct prefix prefix = lone_prefix(model, number);
-		uint32_t found = hashfib_lookup(model->reader, prefix.bytes);
+		struct ip_prefix prefix = lone_prefix(model, number);
+		uint32_t found = hashfib_lookup(model->reader, prefix.address);
 
 		expect(found == (present ? number : HASHFIB_NO_ROUTE),
 		       "route %u gives %u", number, found);

@@ -5,7 +5,9 @@
 
 #include <check.h>
 
+#include "fib/base/prefix.h"
 #include "fib/hashfib.h"
+#include "fib/base/atomic.h"
 #include "fib/base/util.h"
 
 #define ADDRESS_BYTES 16
@@ -25,14 +27,9 @@ TCase *add_case(Suite *suite, const char *name);
 /* HASHFIB_TEST_SEED varies every suite's random choices. */
 void seed_random(uint64_t seed);
 uint64_t random_bits(void);
-uint32_t random_below(uint32_t limit);
+uint32_t pick_below(uint32_t limit);
 
-struct prefix {
-	uint8_t bytes[ADDRESS_BYTES];
-	unsigned int length;
-};
-
-bool covers(const struct prefix *prefix, const uint8_t *address);
+bool covers(const struct ip_prefix *prefix, const uint8_t *address);
 /* Sets the bits from `length` on to 0 or 1. */
 void fill_from(uint8_t *address, unsigned int length, unsigned int width,
 	       bool ones);
@@ -47,7 +44,7 @@ struct model {
 	struct hashfib_reader *reader;
 	unsigned int width;
 	size_t count;
-	struct prefix *prefixes;
+	struct ip_prefix *prefixes;
 	uint32_t *values;
 	bool filled;
 	bool may_refuse;
@@ -98,7 +95,7 @@ uint64_t figure(const struct hashfib *fib, const char *group, const char *name);
 #define LONE_ROUTES (1U << 20)
 void lone_start(struct model *model, enum hashfib_family family,
 		const char *engine, const char *geometry);
-struct prefix lone_prefix(const struct model *model, uint32_t number);
+struct ip_prefix lone_prefix(const struct model *model, uint32_t number);
 /* These take the routes from `first` up to `end`. */
 void lone_set(const struct model *model, uint32_t first, uint32_t end,
 	      bool present);

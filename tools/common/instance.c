@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <string.h>
 
-#include "fib/shm/writer/publisher.h"
+#include "fib/shm/names.h"
 #include "tools/common/instance.h"
 
 void site_check(const struct site *site)

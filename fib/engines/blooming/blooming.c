@@ -129,16 +129,16 @@ static void blooming_explain(const struct engine_state *state,
 
 	if (match.length) {
 		source = "tree";
-		report_number(report, FIGURE_WAY_LEVEL, match.length);
-		report_number(report, FIGURE_WAY_SECTION, match.section);
-		report_number(report, FIGURE_WAY_RANK, match.rank);
+		report_number(report, FIGURE_PATH_LEVEL, match.length);
+		report_number(report, FIGURE_PATH_SECTION, match.section);
+		report_number(report, FIGURE_PATH_RANK, match.rank);
 	} else if (match.value != HASHFIB_NO_ROUTE) {
 		source = "direct table";
 	}
-	report_text(report, FIGURE_WAY_SOURCE, source);
-	report_number(report, FIGURE_WAY_FALSE_POSITIVES,
+	report_text(report, FIGURE_PATH_SOURCE, source);
+	report_number(report, FIGURE_PATH_FALSE_POSITIVES,
 		      counts.own[COUNT_FALSE_POSITIVES]);
-	report_number(report, FIGURE_WAY_CONFIRMING_READS, counts.fetches);
+	report_number(report, FIGURE_PATH_CONFIRMING_READS, counts.fetches);
 }
 
 static const struct tally tallies[] = {

@@ -6,6 +6,7 @@
 #ifndef HASHFIB_BLOOMING_H3_H
 #define HASHFIB_BLOOMING_H3_H
 
+#include "fib/base/random.h"
 #include "fib/base/address.h"
 
 #define H3_DIGIT_BITS 4

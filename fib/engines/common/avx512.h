@@ -6,7 +6,7 @@
 
 #include <immintrin.h>
 
-#include "fib/base/util.h"
+#include "fib/base/bits.h"
 
 #define LANES 16
 

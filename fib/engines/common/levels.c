@@ -30,7 +30,7 @@ unsigned int levels_choose_bits(size_t keys, size_t long_keys)
 
 static unsigned int long_level_count(const struct family *family)
 {
-	return (family->width - family->gate) / family->stride - 1;
+	return (family->width - family->last_short_level) / family->stride - 1;
 }
 
 static size_t levels_bytes(const struct family *family, unsigned int bits)
@@ -63,9 +63,10 @@ static void count_long_key(struct levels *levels, struct address address,
 	const struct family *family = levels->family;
 	size_t entry =
 		long_levels_entry(family, address, levels->seed, levels->bits);
-	uint8_t *count =
-		&levels->counts[entry * long_level_count(family) +
-				(level - family->gate) / family->stride - 1];
+	uint8_t *count = &levels->counts[entry * long_level_count(family) +
+					 (level - family->last_short_level) /
+						 family->stride -
+					 1];
 
 	if (*count == STUCK)
 		return;
@@ -85,7 +86,7 @@ void levels_count_key(struct levels *levels, struct address address,
 	shared_store(levels->present,
 		     with_level(*levels->present,
 				family_level_bit(family, level), *keys));
-	if (level > family->gate)
+	if (level > family->last_short_level)
 		count_long_key(levels, address, level, change);
 }
 

@@ -13,11 +13,43 @@
 struct memory;
 struct hashfib_report;
 
+/* A level's bit in a set of levels. */
+static inline uint32_t family_level_bit(const struct family *family,
+					unsigned int level)
+{
+	return 1U << (level / family->stride);
+}
+
+/* Those of a set of levels that are no longer than the gate. */
+static inline uint32_t family_short_levels(const struct family *family,
+					   uint32_t levels)
+{
+	return levels &
+	       (2 * family_level_bit(family, family->last_short_level) - 1);
+}
+
+static inline uint32_t family_long_levels(const struct family *family)
+{
+	return family_level_bit(family, family->width) -
+	       2 * family_level_bit(family, family->last_short_level);
+}
+
+/* Takes the longest level out of a set that is not empty. */
+hot_inline unsigned int family_take_level(const struct family *family,
+					  uint32_t *levels)
+{
+	unsigned int top = WORD_BITS - 1 - __builtin_clz(*levels);
+
+	*levels &= ~(1U << top);
+	return top * family->stride;
+}
+
 hot_inline size_t long_levels_entry(const struct family *family,
 				    struct address address, uint64_t seed,
 				    unsigned int bits)
 {
-	uint64_t block = address.high >> (64 - family->gate - family->stride);
+	uint64_t block = address.high >>
+			 (64 - family->last_short_level - family->stride);
 
 	return block * (seed | 1) >> (64 - bits);
 }

@@ -4,8 +4,8 @@
 static void note_mark(const struct family *family, uint32_t place,
 		      struct runs *runs)
 {
-	unsigned int leaf = (place - FIRST_MARK)
-			    << (family->stride - family->mark_bits);
+	unsigned int leaf = (place - FIRST_LONG_COUNT)
+			    << (family->stride - family->long_count_bits);
 
 	runs->marks[leaf / RUNS_ROW] |= 1U << leaf % RUNS_ROW;
 }
@@ -53,7 +53,7 @@ unsigned int runs_from_cell(const struct family *family,
 		unsigned int first;
 		unsigned int end;
 
-		if (entry->place >= FIRST_MARK) {
+		if (entry->place >= FIRST_LONG_COUNT) {
 			note_mark(family, entry->place, runs);
 			continue;
 		}

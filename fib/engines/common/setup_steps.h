@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * What the setups that go in steps have in common.  The functions that take
- * `work` (util.h) return -EAGAIN when it runs out, and go on at the next call.
+ * `work` (work.h) return -EAGAIN when it runs out, and go on at the next call.
  */
 #ifndef HASHFIB_COMMON_SETUP_STEPS_H
 #define HASHFIB_COMMON_SETUP_STEPS_H

@@ -49,8 +49,8 @@ static void hashed_explain(const struct engine_state *state,
 			find_key(layout, h->family, address, way.level);
 
 		source = "bucket";
-		report_number(report, FIGURE_WAY_LEVEL, way.level);
-		report_number(report, FIGURE_WAY_BUCKET,
+		report_number(report, FIGURE_PATH_LEVEL, way.level);
+		report_number(report, FIGURE_PATH_BUCKET,
 			      found.number / layout->shape.bucket_size);
 		if (scheme->explain)
 			scheme->explain(
@@ -63,8 +63,8 @@ static void hashed_explain(const struct engine_state *state,
 	} else if (layout->default_value != HASHFIB_NO_ROUTE) {
 		source = "default route";
 	}
-	report_text(report, FIGURE_WAY_SOURCE, source);
-	report_number(report, FIGURE_WAY_FETCHES,
+	report_text(report, FIGURE_PATH_SOURCE, source);
+	report_number(report, FIGURE_PATH_FETCHES,
 		      (uint64_t)way.fetches * layout->shape.choices);
 }
 

@@ -85,7 +85,7 @@ hot_inline void longest_first(struct batch *batch, const struct family *family)
 {
 	uint32_t left = family_short_levels(family, batch->levels);
 
-	if (left & family_level_bit(family, family->gate)) {
+	if (left & family_level_bit(family, family->last_short_level)) {
 		family_take_level(family, &left);
 		probe_gate(batch, family, &batch->all);
 	} else {

@@ -63,7 +63,7 @@ hot_inline struct key_lanes keys_of(const struct probe *p, size_t v)
 
 	if (is_ipv4(family))
 		key.head |= 1U << (WORD_BITS - 1 - level);
-	else if (level == family->gate)
+	else if (level == family->last_short_level)
 		key.tail = list->second.vectors[v] >> 24 | IPV6_GATE_TAG;
 	else
 		key.tail = splat(level / family->stride);
@@ -217,7 +217,7 @@ hot_inline vec locate_leaves(struct probe *p, size_t v, vec runs_at, vec word,
 
 	if (!is_ipv4(family))
 		run += word >> WORD_RANK_SHIFT & WORD_RANK_MASK;
-	if (p->level == family->gate) {
+	if (p->level == family->last_short_level) {
 		p->batch->marks[p->marked] = (struct marks){ v, lanes };
 		p->marked += lanes != 0;
 	}
@@ -342,12 +342,12 @@ hot_inline void run_probe(struct batch *batch, const struct family *family,
 
 own_registers void probe_ipv4_gate(struct batch *batch, struct list *list)
 {
-	run_probe(batch, &family_ipv4, list, family_ipv4.gate);
+	run_probe(batch, &family_ipv4, list, family_ipv4.last_short_level);
 }
 
 own_registers void probe_ipv6_gate(struct batch *batch, struct list *list)
 {
-	run_probe(batch, &family_ipv6, list, family_ipv6.gate);
+	run_probe(batch, &family_ipv6, list, family_ipv6.last_short_level);
 }
 
 hot_inline void probe_gate(struct batch *batch, const struct family *family,
@@ -362,7 +362,7 @@ hot_inline void probe_gate(struct batch *batch, const struct family *family,
 hot_inline void run_shorter(struct batch *batch, const struct family *family,
 			    unsigned int level)
 {
-	if (level >= family->gate)
+	if (level >= family->last_short_level)
 		__builtin_unreachable();
 	run_probe(batch, family, &batch->some, level);
 }

@@ -142,7 +142,7 @@ hot_inline const uint32_t *layout_node(const struct layout *layout,
 hot_inline unsigned int node_key_words(const struct family *family,
 				       unsigned int level)
 {
-	return level > family->gate ? family->width / WORD_BITS : 0;
+	return level > family->last_short_level ? family->width / WORD_BITS : 0;
 }
 
 hot_inline unsigned int node_own_words(const struct family *family)
@@ -200,7 +200,7 @@ hot_inline struct key short_key(const struct layout *layout,
 
 	if (is_ipv4(family))
 		head |= 1U << (WORD_BITS - 1 - level);
-	else if (level == family->gate)
+	else if (level == family->last_short_level)
 		tail = IPV6_GATE_TAG | address_bits(address, WORD_BITS, 8);
 	else
 		tail = level / family->stride;
@@ -217,8 +217,9 @@ hot_inline struct key key_of(const struct layout *layout,
 			     const struct family *family,
 			     struct address address, unsigned int level)
 {
-	return level > family->gate ? long_key(layout, family, address, level)
-				    : short_key(layout, family, address, level);
+	return level > family->last_short_level
+		       ? long_key(layout, family, address, level)
+		       : short_key(layout, family, address, level);
 }
 
 hot_inline bool node_has_key(const struct layout *layout,
@@ -409,7 +410,7 @@ hot_inline struct leaf probe_short(const struct layout *layout,
 				   const struct family *family,
 				   struct address address, unsigned int level)
 {
-	if (level > family->gate)
+	if (level > family->last_short_level)
 		__builtin_unreachable();
 	return slot_leaf(layout, family,
 			 find_key(layout, family, address, level).slot, address,

@@ -66,7 +66,7 @@ hot_inline uint32_t confirmed_leaf(const struct layout *layout,
 				   const struct family *family, uint64_t slot,
 				   struct address address, unsigned int level)
 {
-	if (level <= family->gate)
+	if (level <= family->last_short_level)
 		__builtin_unreachable();
 	/* Another key's slot?  ">" is "and not", without a branch between. */
 	if (unlikely((slot != 0) >

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <errno.h>
 
+#include "fib/base/random.h"
 #include "fib/engines/hashed/plan.h"
 #include "fib/engines/hashed/stash.h"
 
@@ -31,7 +32,8 @@ static unsigned int choose_direct_bits(const struct store *store)
 	const struct family *family = store->family;
 	unsigned int bits = family->stride;
 
-	for (unsigned int level = bits; is_ipv4(family) && level < family->gate;
+	for (unsigned int level = bits;
+	     is_ipv4(family) && level < family->last_short_level;
 	     level += family->stride) {
 		unsigned int wider = family_level_last(family, level);
 
@@ -51,7 +53,7 @@ static uint32_t largest_leaf(const struct cell *cell)
 		const struct cell_entry *entry = &cell->entries[i];
 		bool is_default = !cell->level && entry->place == 1;
 
-		if (entry->place < FIRST_MARK && !is_default)
+		if (entry->place < FIRST_LONG_COUNT && !is_default)
 			largest = MAX(largest, entry->value + 1);
 	}
 	return largest;
@@ -67,7 +69,8 @@ static size_t units_needed(const struct family *family, const struct plan *plan)
 	size_t units = 0;
 
 	for (unsigned int is_long = 0; is_long < 2; is_long++) {
-		unsigned int level = family->gate + is_long * family->stride;
+		unsigned int level =
+			family->last_short_level + is_long * family->stride;
 
 		for (unsigned int runs = 1; runs <= MAX_LEAVES; runs++)
 			units += (size_t)plan->census[is_long][runs] *
@@ -126,9 +129,9 @@ void plan_count(struct plan *plan, const struct family *family,
 	if (plan_is_direct(plan, family, cell))
 		return;
 	plan->keys++;
-	plan->long_keys += cell->level > family->gate;
+	plan->long_keys += cell->level > family->last_short_level;
 	runs_from_cell(family, cell, 0, &runs);
-	plan->census[cell->level > family->gate][runs.count]++;
+	plan->census[cell->level > family->last_short_level][runs.count]++;
 }
 
 int plan_end(struct plan *plan, const struct family *family)

@@ -39,7 +39,8 @@ bool stash_add_cell(struct layout *layout, const struct cell *cell)
 	uint32_t needed = layout->stashed;
 	unsigned int count = 0;
 
-	for (; count < cell->count && cell->entries[count].place < FIRST_MARK;
+	for (; count < cell->count &&
+	       cell->entries[count].place < FIRST_LONG_COUNT;
 	     count++) {
 		struct route route = cell_route(cell, &cell->entries[count]);
 

@@ -151,7 +151,7 @@ static enum figure sync_long_key(struct hashed *h, struct address address,
 
 	if (step == FIGURE_BY_RESETUP)
 		return step;
-	gate_step = sync_key(h, address, h->family->gate, why);
+	gate_step = sync_key(h, address, h->family->last_short_level, why);
 	if (gate_step == FIGURE_BY_RESETUP)
 		remove_key(h, address, level);
 	/* The model lists the steps from the cheapest to the dearest. */
@@ -166,7 +166,7 @@ static enum figure sync_route(struct hashed *h, const struct route *route,
 	unsigned int level = family_level(h->family, route->length);
 	size_t entries;
 
-	if (level > h->family->gate)
+	if (level > h->family->last_short_level)
 		return sync_long_key(h, route->prefix, level, why);
 	if (route->length > layout->direct_bits)
 		return sync_key(h, route->prefix, level, why);
@@ -186,7 +186,8 @@ void hashed_expect(const struct engine_state *state, const struct route *route)
 	const uint32_t *node;
 	struct found found;
 
-	if (route->length <= layout->direct_bits || level > h->family->gate)
+	if (route->length <= layout->direct_bits ||
+	    level > h->family->last_short_level)
 		return;
 	/* A constant family makes for few instructions to wait on the loads. */
 	found = is_ipv4(h->family)

@@ -10,7 +10,8 @@ static void expand(const struct family *family, const struct cell *cell,
 	for (unsigned int leaf = 0; leaf < count; leaf++)
 		leaves[leaf] = HASHFIB_NO_ROUTE;
 	for (const struct cell_entry *entry = cell->entries;
-	     entry < cell->entries + cell->count && entry->place < FIRST_MARK;
+	     entry < cell->entries + cell->count &&
+	     entry->place < FIRST_LONG_COUNT;
 	     entry++) {
 		unsigned int spread =
 			family->stride - place_depth(entry->place);
@@ -27,7 +28,7 @@ unsigned int lulea_encode(const struct family *family, const struct cell *cell,
 	unsigned int size = lulea_bitmap_words(family);
 	uint32_t leaves[MAX_LEAVES];
 
-	if (!cell || cell->entries[0].place >= FIRST_MARK)
+	if (!cell || cell->entries[0].place >= FIRST_LONG_COUNT)
 		return 0;
 	expand(family, cell, leaves);
 	memset(image, 0, size * sizeof(*image));

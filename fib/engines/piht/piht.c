@@ -100,16 +100,16 @@ static void piht_explain(const struct engine_state *state,
 		longest_match(piht->layout, piht->family, address, &counts);
 	bool found = match.value != HASHFIB_NO_ROUTE;
 
-	report_text(report, FIGURE_WAY_SOURCE, found ? "key table" : "none");
+	report_text(report, FIGURE_PATH_SOURCE, found ? "key table" : "none");
 	if (found) {
-		report_number(report, FIGURE_WAY_LEVEL, match.level);
-		report_number(report, FIGURE_WAY_KEY_ADDRESS, match.address);
+		report_number(report, FIGURE_PATH_LEVEL, match.level);
+		report_number(report, FIGURE_PATH_KEY_ADDRESS, match.address);
 	}
-	report_number(report, FIGURE_WAY_NODES_PROBED,
+	report_number(report, FIGURE_PATH_NODES_PROBED,
 		      counts.own[COUNT_NODES_PROBED]);
-	report_number(report, FIGURE_WAY_FALSE_PATHS,
+	report_number(report, FIGURE_PATH_FALSE_PATHS,
 		      counts.own[COUNT_FALSE_PATHS]);
-	report_number(report, FIGURE_WAY_CONFIRMING_READS, counts.fetches);
+	report_number(report, FIGURE_PATH_CONFIRMING_READS, counts.fetches);
 }
 
 static const struct tally tallies[] = {

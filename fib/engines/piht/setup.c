@@ -2,6 +2,7 @@
 /* Sizing PIHT's region, and filling it from the route store. */
 #include <errno.h>
 
+#include "fib/base/random.h"
 #include "fib/engines/piht/lulea.h"
 #include "fib/engines/piht/piht.h"
 

@@ -128,8 +128,8 @@ static void ap_explain(const struct placement *p, uint64_t key,
 {
 	uint32_t entry = shape_entry(&p->shape, key, 0);
 
-	report_number(report, FIGURE_WAY_HIT_ENTRY, entry);
-	report_number(report, FIGURE_WAY_FUNCTION, placement_entry(p, entry));
+	report_number(report, FIGURE_PATH_HIT_ENTRY, entry);
+	report_number(report, FIGURE_PATH_FUNCTION, placement_entry(p, entry));
 }
 
 const struct scheme ap_hash_scheme = {

@@ -211,7 +211,7 @@ static void dm_stats(const struct placement *p, struct hashfib_report *report)
 static void dm_explain(const struct placement *p, uint64_t key,
 		       struct hashfib_report *report)
 {
-	report_number(report, FIGURE_WAY_SELECTOR,
+	report_number(report, FIGURE_PATH_SELECTOR,
 		      shape_selector(&p->shape, p->index, key));
 }
 

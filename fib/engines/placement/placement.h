@@ -14,6 +14,7 @@
 #include "fib/engines/placement/shape.h"
 #include "fib/core/region.h"
 #include "fib/core/report.h"
+#include "fib/core/work.h"
 
 /* Loads are counted up to this while a setup tries its choices. */
 #define MAX_LOAD UINT8_MAX
@@ -61,7 +62,7 @@ struct placement {
 	uint64_t *slots;
 	uint64_t *counters; /* by enum figure */
 
-	/* The work (util.h) that a setup may still do; at first, any amount. */
+	/* The work (work.h) that a setup may still do; at first, any amount. */
 	int64_t work;
 	/* A setup settles for any fit, since inserts will soon disturb it. */
 	bool hasty;

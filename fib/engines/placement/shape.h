@@ -11,7 +11,8 @@
 #ifndef HASHFIB_PLACEMENT_SHAPE_H
 #define HASHFIB_PLACEMENT_SHAPE_H
 
-#include "fib/base/util.h"
+#include "fib/base/bits.h"
+#include "fib/base/hash.h"
 
 #define MAX_WAYS 4
 #define MAX_CHOICES 4

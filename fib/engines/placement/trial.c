@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "fib/base/random.h"
 #include "fib/core/engine.h"
 #include "fib/engines/placement/trial.h"
 #include "fib/engines/placement/placement.h"
@@ -22,7 +23,7 @@ struct placed {
 	uint64_t *keys;
 };
 
-struct hashfib_lab {
+struct hashfib_trial {
 	const struct scheme *scheme;
 	struct shape shape;
 	uint32_t capacity;
@@ -35,7 +36,7 @@ struct hashfib_lab {
 	struct placed *placed;
 };
 
-static uint64_t digest(const struct hashfib_lab *lab,
+static uint64_t digest(const struct hashfib_trial *lab,
 		       const struct placed *placed, uint64_t key)
 {
 	uint64_t mixed = mix64(key ^ placed->seed);
@@ -55,7 +56,7 @@ static void placed_free(struct placed *placed)
 	free(placed);
 }
 
-static struct placed *placed_new(struct hashfib_lab *lab)
+static struct placed *placed_new(struct hashfib_trial *lab)
 {
 	const struct shape *shape = &lab->shape;
 	struct placed *placed = calloc(1, sizeof(*placed));
@@ -84,7 +85,7 @@ static struct placed *placed_new(struct hashfib_lab *lab)
 	return placed;
 }
 
-static int fill(const struct hashfib_lab *lab, struct placed *placed,
+static int fill(const struct hashfib_trial *lab, struct placed *placed,
 		const uint64_t *keys, size_t count)
 {
 	int error;
@@ -101,7 +102,7 @@ static int fill(const struct hashfib_lab *lab, struct placed *placed,
 	return error;
 }
 
-static int setup(struct hashfib_lab *lab, const uint64_t *keys, size_t count)
+static int setup(struct hashfib_trial *lab, const uint64_t *keys, size_t count)
 {
 	int error = -ENOSPC;
 
@@ -118,7 +119,7 @@ static int setup(struct hashfib_lab *lab, const uint64_t *keys, size_t count)
 
 /* Starts from the engine's own shape, which shows what kind of scheme it is. */
 static bool make_shape(const struct engine *engine,
-		       const struct hashfib_lab_opts *opts, size_t count,
+		       const struct hashfib_trial_opts *opts, size_t count,
 		       struct shape *shape)
 {
 	uint32_t params[MAX_PARAMS];
@@ -154,12 +155,12 @@ static bool make_shape(const struct engine *engine,
 	return true;
 }
 
-int hashfib_lab_new(struct hashfib_lab **lab,
-		    const struct hashfib_lab_opts *opts, const uint64_t *keys,
-		    size_t count)
+int hashfib_trial_new(struct hashfib_trial **lab,
+		      const struct hashfib_trial_opts *opts,
+		      const uint64_t *keys, size_t count)
 {
 	const struct engine *engine = engine_find(opts->scheme);
-	struct hashfib_lab *made;
+	struct hashfib_trial *made;
 	struct shape shape;
 	int error;
 
@@ -186,14 +187,14 @@ int hashfib_lab_new(struct hashfib_lab **lab,
 	return error;
 }
 
-void hashfib_lab_free(struct hashfib_lab *lab)
+void hashfib_trial_free(struct hashfib_trial *lab)
 {
 	if (lab)
 		placed_free(lab->placed);
 	free(lab);
 }
 
-static int resetup_with(struct hashfib_lab *lab, uint64_t key)
+static int resetup_with(struct hashfib_trial *lab, uint64_t key)
 {
 	const struct placed *placed = lab->placed;
 	uint64_t *keys = calloc(placed->p.count + 1, sizeof(*keys));
@@ -213,7 +214,7 @@ static int resetup_with(struct hashfib_lab *lab, uint64_t key)
 	return error;
 }
 
-int hashfib_lab_insert(struct hashfib_lab *lab, uint64_t key)
+int hashfib_trial_insert(struct hashfib_trial *lab, uint64_t key)
 {
 	struct placed *placed = lab->placed;
 	uint32_t number = placement_next_member(&placed->p) - 1;
@@ -234,7 +235,7 @@ int hashfib_lab_insert(struct hashfib_lab *lab, uint64_t key)
 	return error;
 }
 
-static uint32_t find(const struct hashfib_lab *lab, uint64_t key)
+static uint32_t find(const struct hashfib_trial *lab, uint64_t key)
 {
 	const struct placed *placed = lab->placed;
 	uint64_t hashed = digest(lab, placed, key);
@@ -255,12 +256,12 @@ static uint32_t find(const struct hashfib_lab *lab, uint64_t key)
 	return NO_SLOT;
 }
 
-bool hashfib_lab_contains(const struct hashfib_lab *lab, uint64_t key)
+bool hashfib_trial_contains(const struct hashfib_trial *lab, uint64_t key)
 {
 	return find(lab, key) != NO_SLOT;
 }
 
-bool hashfib_lab_delete(struct hashfib_lab *lab, uint64_t key)
+bool hashfib_trial_delete(struct hashfib_trial *lab, uint64_t key)
 {
 	uint64_t written = lab->counters[FIGURE_BYTES_WRITTEN];
 	uint32_t slot = find(lab, key);
@@ -273,8 +274,8 @@ bool hashfib_lab_delete(struct hashfib_lab *lab, uint64_t key)
 	return true;
 }
 
-int hashfib_lab_stats(const struct hashfib_lab *lab,
-		      struct hashfib_report **report)
+int hashfib_trial_stats(const struct hashfib_trial *lab,
+			struct hashfib_report **report)
 {
 	struct placement p = lab->placed->p;
 

@@ -9,10 +9,10 @@
 
 #include "fib/hashfib.h"
 
-struct hashfib_lab;
+struct hashfib_trial;
 
 /* Members that a scheme has no use for are ignored. */
-struct hashfib_lab_opts {
+struct hashfib_trial_opts {
 	const char *scheme; /* an engine's name */
 	uint32_t buckets;
 	/*
@@ -37,24 +37,24 @@ struct hashfib_lab_opts {
  * record, and they share a bucket unless the scheme is d-left.  -ENOSPC if they
  * do not fit under any of a few seeds.
  */
-int hashfib_lab_new(struct hashfib_lab **lab,
-		    const struct hashfib_lab_opts *opts, const uint64_t *keys,
-		    size_t count);
-void hashfib_lab_free(struct hashfib_lab *lab);
+int hashfib_trial_new(struct hashfib_trial **lab,
+		      const struct hashfib_trial_opts *opts,
+		      const uint64_t *keys, size_t count);
+void hashfib_trial_free(struct hashfib_trial *lab);
 
 /* Adds a record, with a forced re-setup if it must.  A failure changes nothing.
  */
-int hashfib_lab_insert(struct hashfib_lab *lab, uint64_t key);
+int hashfib_trial_insert(struct hashfib_trial *lab, uint64_t key);
 /* Removes one record of the key; false if there is none. */
-bool hashfib_lab_delete(struct hashfib_lab *lab, uint64_t key);
+bool hashfib_trial_delete(struct hashfib_trial *lab, uint64_t key);
 /* Looks the key up as a reader would. */
-bool hashfib_lab_contains(const struct hashfib_lab *lab, uint64_t key);
+bool hashfib_trial_contains(const struct hashfib_trial *lab, uint64_t key);
 
 /*
  * `load`, the group `balance`, and the writer's counters.  Deletions count in
  * updates/withdrawn alone, so `work` is that of the inserts.
  */
-int hashfib_lab_stats(const struct hashfib_lab *lab,
-		      struct hashfib_report **report);
+int hashfib_trial_stats(const struct hashfib_trial *lab,
+			struct hashfib_report **report);
 
 #endif

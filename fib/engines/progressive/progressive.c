@@ -97,13 +97,13 @@ static void progressive_explain(const struct engine_state *state,
 
 	if (slot < array_first_spare(array)) {
 		source = "bucket";
-		report_number(report, FIGURE_WAY_PROBE,
+		report_number(report, FIGURE_PATH_PROBE,
 			      head_probe(*array_head(array, slot)));
-		report_number(report, FIGURE_WAY_BUCKET,
+		report_number(report, FIGURE_PATH_BUCKET,
 			      slot / array->row_size);
 	}
-	report_text(report, FIGURE_WAY_SOURCE, source);
-	report_number(report, FIGURE_WAY_FETCHES, counts.fetches);
+	report_text(report, FIGURE_PATH_SOURCE, source);
+	report_number(report, FIGURE_PATH_FETCHES, counts.fetches);
 }
 
 static const struct tally tallies[] = {

@@ -124,10 +124,11 @@ static void explain_hashed(const struct records *records,
 	} while (key.tag != tag);
 	function =
 		hashed_entry(records->table, geometry, key) >> BUCKET_SLOTS_LOG;
-	report_number(report, FIGURE_WAY_LEVEL, level);
-	report_number(report, FIGURE_WAY_HIT_ENTRY, direct->groups + key.group);
-	report_number(report, FIGURE_WAY_FUNCTION, function);
-	report_number(report, FIGURE_WAY_BUCKET,
+	report_number(report, FIGURE_PATH_LEVEL, level);
+	report_number(report, FIGURE_PATH_HIT_ENTRY,
+		      direct->groups + key.group);
+	report_number(report, FIGURE_PATH_FUNCTION, function);
+	report_number(report, FIGURE_PATH_BUCKET,
 		      plan_buckets(direct) + hashed_bucket(key.hash, function,
 							   geometry->buckets));
 }
@@ -141,13 +142,13 @@ static const char *explain_direct(const struct records *records,
 	uint32_t key = address_bits(address, 0, DIRECT_BITS);
 	uint32_t slot = direct_slot_of(records, key);
 
-	report_number(report, FIGURE_WAY_LEVEL, DIRECT_BITS);
-	report_number(report, FIGURE_WAY_HIT_ENTRY, key);
+	report_number(report, FIGURE_PATH_LEVEL, DIRECT_BITS);
+	report_number(report, FIGURE_PATH_HIT_ENTRY, key);
 	if (slot == NO_RECORD)
 		return "HIT entry";
-	report_number(report, FIGURE_WAY_FUNCTION,
+	report_number(report, FIGURE_PATH_FUNCTION,
 		      slot / BUCKET_SLOTS % buckets->plan.part_buckets);
-	report_number(report, FIGURE_WAY_BUCKET, slot / BUCKET_SLOTS);
+	report_number(report, FIGURE_PATH_BUCKET, slot / BUCKET_SLOTS);
 	return "bucket";
 }
 
@@ -170,6 +171,6 @@ void records_explain(const struct engine_state *state, struct address address,
 	} else if (route.value != HASHFIB_NO_ROUTE) {
 		source = route.length ? "direct table" : "default route";
 	}
-	report_text(report, FIGURE_WAY_SOURCE, source);
-	report_number(report, FIGURE_WAY_FETCHES, fetches);
+	report_text(report, FIGURE_PATH_SOURCE, source);
+	report_number(report, FIGURE_PATH_FETCHES, fetches);
 }

@@ -127,7 +127,7 @@ static void fill_change(const struct records *records, const struct cell *cell,
 	struct runs runs;
 	unsigned int routes;
 
-	if (records->leaf_log && change->level <= family->gate)
+	if (records->leaf_log && change->level <= family->last_short_level)
 		least = MIN(first_wide_value(records->leaf_log), UINT32_MAX);
 	routes = runs_from_cell(family, cell, least, &runs);
 	if (least && !routes)

@@ -74,7 +74,8 @@ hot_inline void probe_paths(struct burst *burst, const struct family *family,
 		head = pick(head_tag(head) == tag, head, 0);
 		found = hashed_record_leaf(
 			table,
-			rows_offset(table, records[i], head, family->gate),
+			rows_offset(table, records[i], head,
+				    family->last_short_level),
 			head, index);
 		if (row_has_mark(found.row, index))
 			burst->marked |= UINT64_C(1) << number;

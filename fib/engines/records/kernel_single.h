@@ -46,8 +46,8 @@ hot_inline void guess_record(const struct record_table *table,
 			     struct address address)
 {
 	const struct record_geometry *geometry = &table->geometry;
-	struct hashed_key key =
-		key_of_tag(geometry, short_tag(address, family->gate));
+	struct hashed_key key = key_of_tag(
+		geometry, short_tag(address, family->last_short_level));
 
 	__builtin_prefetch((const char *)table +
 			   hashed_record(geometry, key,

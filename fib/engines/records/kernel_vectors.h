@@ -282,7 +282,8 @@ hot_inline void choose_keys(const struct burst *burst,
 	union lanes bits[2];
 
 	FOR_VECTORS(v, count) {
-		struct key_lanes key = keys_of(burst, family, v, family->gate);
+		struct key_lanes key =
+			keys_of(burst, family, v, family->last_short_level);
 		vec shorter = key.low >> family->stride |
 			      key.high << (WORD_BITS - family->stride);
 

@@ -283,7 +283,8 @@ hashed_key_of(const struct record_geometry *geometry,
 /* The levels whose keys are in the filter. */
 hot_inline bool is_filtered(const struct family *family, unsigned int level)
 {
-	return level == family->gate || level == family->gate - family->stride;
+	return level == family->last_short_level ||
+	       level == family->last_short_level - family->stride;
 }
 
 hot_inline uint32_t filter_bit(const struct record_geometry *geometry,

@@ -114,7 +114,8 @@ hot_inline int64_t first_path(const struct record_table *table,
 			      const struct family *family,
 			      struct address address)
 {
-	int64_t longest = short_tag(address, family->gate + family->stride);
+	int64_t longest =
+		short_tag(address, family->last_short_level + family->stride);
 	int64_t second = longest >> family->stride;
 	int64_t third = second >> family->stride;
 
@@ -270,7 +271,7 @@ hot_inline int64_t end_of_paths(const struct record_table *table,
 				const struct family *family)
 {
 	uint32_t levels = short_levels(table, family) |
-			  family_level_bit(family, family->gate);
+			  family_level_bit(family, family->last_short_level);
 
 	return -(INT64_C(1) << (lowest_set_bit(levels) + 1) * family->stride);
 }
@@ -290,7 +291,8 @@ probe_short_keys(const struct record_table *table, const struct family *family,
 	const struct record_geometry *geometry = &table->geometry;
 	int64_t path = first_path(table, geometry, family, address);
 
-	for (unsigned int i = 0; i < family->gate / family->stride; i++) {
+	for (unsigned int i = 0; i < family->last_short_level / family->stride;
+	     i++) {
 		struct hashed_key key =
 			key_of_tag(geometry, path >> family->stride);
 		size_t record = hashed_record(
@@ -303,7 +305,8 @@ probe_short_keys(const struct record_table *table, const struct family *family,
 		if (likely(head_tag(head) == key.tag)) {
 			struct hashed_leaf found = hashed_record_leaf(
 				table,
-				rows_offset(table, record, head, family->gate),
+				rows_offset(table, record, head,
+					    family->last_short_level),
 				head, path_leaf(family, path));
 
 			if (row_has_mark(found.row, path_leaf(family, path)))
@@ -348,7 +351,7 @@ hot_inline struct record_match probe_long_keys(const struct record_table *table,
 	uint32_t levels = marked_levels(table, family, address);
 
 	for (unsigned int level = family->width - family->stride;
-	     level > family->gate; level -= family->stride) {
+	     level > family->last_short_level; level -= family->stride) {
 		struct hashed_key key;
 		uint32_t record;
 		uint32_t leaf;

@@ -59,15 +59,15 @@ static void paint_cell(const struct painter *painter, struct window window,
 	/* One element has no route within it, and a cell lists its marks last.
 	 */
 	if (!cell || (window.count == 1 &&
-		      cell->entries[cell->count - 1].place < FIRST_MARK))
+		      cell->entries[cell->count - 1].place < FIRST_LONG_COUNT))
 		return;
 	for (unsigned int i = 0; i < cell->count; i++) {
 		const struct cell_entry *entry = &cell->entries[i];
 		unsigned int spread;
 		uint32_t first;
 
-		if (entry->place >= FIRST_MARK) {
-			first = origin + entry->place - FIRST_MARK;
+		if (entry->place >= FIRST_LONG_COUNT) {
+			first = origin + entry->place - FIRST_LONG_COUNT;
 			if (first - window.first < window.count)
 				window.canvas[first] |=
 					top_bit(painter->leaf_log);

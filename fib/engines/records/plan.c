@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <errno.h>
 
+#include "fib/base/random.h"
 #include "fib/engines/records/plan.h"
 
 /*

@@ -195,7 +195,7 @@ static void count_direct_cell(struct build *build, const struct cell *cell)
 	struct census *census = &build->census;
 
 	for (unsigned int i = 0;
-	     i < cell->count && cell->entries[i].place < FIRST_MARK; i++)
+	     i < cell->count && cell->entries[i].place < FIRST_LONG_COUNT; i++)
 		census->largest_value =
 			MAX(census->largest_value, cell->entries[i].value);
 	if (cell->level == BLOCK_BITS)
@@ -208,7 +208,8 @@ static void count_direct_cell(struct build *build, const struct cell *cell)
 static bool is_in_direct_keys(const struct build *build,
 			      const struct cell *cell)
 {
-	return build->census.direct && cell->level <= family_ipv4.gate;
+	return build->census.direct &&
+	       cell->level <= family_ipv4.last_short_level;
 }
 
 static int count_cell(void *arg, const struct cell *cell)
@@ -226,7 +227,7 @@ static int count_cell(void *arg, const struct cell *cell)
 	build->work -= CELL_WORK + cell->count;
 	census->hashed_keys++;
 	census->filtered_keys += is_filtered(family, cell->level);
-	census->long_keys += cell->level > family->gate;
+	census->long_keys += cell->level > family->last_short_level;
 	census->hashed_slots += hashed_cell_slots(family, cell);
 	return 0;
 }

@@ -99,7 +99,8 @@ static enum figure sync_mark(struct records *records, struct address prefix)
 	enum figure step;
 
 	if (!records->leaf_log)
-		return sync_hashed_key(records, prefix, records->family->gate);
+		return sync_hashed_key(records, prefix,
+				       records->family->last_short_level);
 	step = direct_plan(records, &above);
 	if (step != FIGURE_BY_RESETUP)
 		direct_commit(records);
@@ -136,7 +137,7 @@ static enum figure sync_route(struct records *records,
 		short_table_sync(records, route->prefix, route->length);
 		return FIGURE_IN_PLACE;
 	}
-	if (level > records->family->gate)
+	if (level > records->family->last_short_level)
 		return sync_long_route(records, route, level);
 	if (records->leaf_log)
 		return sync_direct_keys(records, route);

@@ -76,7 +76,7 @@ void publication_share(struct publication *publication)
 		share_or_withdraw(publication);
 }
 
-static bool place_region(struct region_home *home, struct region *region)
+static bool place_region(struct region_backing *home, struct region *region)
 {
 	struct publication *publication = (struct publication *)home;
 	struct folder *folder = &publication->publisher->folder;
@@ -133,7 +133,7 @@ static void detach(struct publication *publication)
 	block_free(&publication->sets.block);
 }
 
-static void publish_region(struct region_home *home, struct region *region)
+static void publish_region(struct region_backing *home, struct region *region)
 {
 	struct publication *publication = (struct publication *)home;
 
@@ -171,8 +171,8 @@ int publication_attach(struct publication *publication, struct hashfib *fib)
 		return -EINVAL;
 	publication->fib = fib;
 	publication->home =
-		(struct region_home){ place_region, reserve_region,
-				      release_region, publish_region };
+		(struct region_backing){ place_region, reserve_region,
+					 release_region, publish_region };
 	fib->env.memory.home = &publication->home;
 	if (!sharing_of(fib))
 		return refuse(publication, -ENOTSUP, "cannot be shared");

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <sys/socket.h>
 
+#include "fib/base/clock.h"
 #include "fib/shm/writer/publication.h"
 
 #define DATAGRAMS_PER_CALL 64

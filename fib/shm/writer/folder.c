@@ -8,6 +8,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "fib/base/clock.h"
 #include "fib/core/table.h"
 #include "fib/shm/writer/folder.h"
 

@@ -20,7 +20,7 @@ struct link {
 
 struct publication {
 	/* First, so that it leads back here. */
-	struct region_home home;
+	struct region_backing home;
 	struct publisher *publisher;
 	struct publication *next;
 	struct block head;

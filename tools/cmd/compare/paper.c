@@ -70,9 +70,9 @@ static void derive(struct entrant *entrant, const char *name, size_t value)
 }
 
 /* A scheme has one of each pair of parameters at most; the other reads as 0. */
-static struct hashfib_lab_opts lab_opts(struct entrant *entrant, size_t keys)
+static struct hashfib_trial_opts lab_opts(struct entrant *entrant, size_t keys)
 {
-	struct hashfib_lab_opts opts = { .scheme = entrant->engine };
+	struct hashfib_trial_opts opts = { .scheme = entrant->engine };
 
 	derive(entrant, "buckets", keys);
 	opts.buckets = entrant_value(entrant, "buckets");
@@ -97,36 +97,37 @@ bool paper_runs(const char *engine)
 {
 	struct entrant entrant = { .engine = engine,
 				   .param_at = paper_param_at };
-	struct hashfib_lab_opts opts = lab_opts(&entrant, 1);
-	struct hashfib_lab *lab;
-	int error = hashfib_lab_new(&lab, &opts, NULL, 0);
+	struct hashfib_trial_opts opts = lab_opts(&entrant, 1);
+	struct hashfib_trial *lab;
+	int error = hashfib_trial_new(&lab, &opts, NULL, 0);
 
-	hashfib_lab_free(lab);
+	hashfib_trial_free(lab);
 	return error != -EINVAL;
 }
 
-static struct hashfib_report *lab_report(const struct hashfib_lab *lab)
+static struct hashfib_report *lab_report(const struct hashfib_trial *lab)
 {
 	struct hashfib_report *report;
-	int error = hashfib_lab_stats(lab, &report);
+	int error = hashfib_trial_stats(lab, &report);
 
 	if (error)
 		die("cannot report: %s", hashfib_strerror(error));
 	return report;
 }
 
-static int set_up(struct hashfib_lab **lab, const struct hashfib_lab_opts *opts,
+static int set_up(struct hashfib_trial **lab,
+		  const struct hashfib_trial_opts *opts,
 		  const struct paper_keys *keys, struct result *result)
 {
 	uint64_t start = clock_ns();
-	int error = hashfib_lab_new(lab, opts, keys->keys, keys->initial);
+	int error = hashfib_trial_new(lab, opts, keys->keys, keys->initial);
 
 	result->measures[MEASURE_SETUP] = (double)(clock_ns() - start);
 	return error;
 }
 
 /* Updates need buckets of a fixed size: the one that the table came to. */
-static int fix_size(struct hashfib_lab **lab, struct hashfib_lab_opts *opts,
+static int fix_size(struct hashfib_trial **lab, struct hashfib_trial_opts *opts,
 		    const struct paper_keys *keys, struct result *result)
 {
 	struct hashfib_report *report = lab_report(*lab);
@@ -136,24 +137,24 @@ static int fix_size(struct hashfib_lab **lab, struct hashfib_lab_opts *opts,
 	hashfib_report_free(report);
 	if (opts->bucket_size > MAX_BUCKET_SIZE)
 		return -ENOSPC;
-	hashfib_lab_free(*lab);
+	hashfib_trial_free(*lab);
 	return set_up(lab, opts, keys, result);
 }
 
-static int play(struct hashfib_lab *lab, const struct paper_keys *keys)
+static int play(struct hashfib_trial *lab, const struct paper_keys *keys)
 {
 	int error = 0;
 
 	for (size_t i = keys->initial; i < keys->count && !error; i++) {
 		if (!keys->deletes[i])
-			error = hashfib_lab_insert(lab, keys->keys[i]);
-		else if (!hashfib_lab_delete(lab, keys->keys[i]))
+			error = hashfib_trial_insert(lab, keys->keys[i]);
+		else if (!hashfib_trial_delete(lab, keys->keys[i]))
 			error = -ENOENT;
 	}
 	return error;
 }
 
-static void take_figures(const struct hashfib_lab *lab,
+static void take_figures(const struct hashfib_trial *lab,
 			 const struct paper_keys *keys, struct result *result)
 {
 	struct hashfib_report *report = lab_report(lab);
@@ -188,8 +189,8 @@ void paper_run(const struct entrant *entrant, const struct paper_keys *keys,
 	       uint64_t seed, struct result *result)
 {
 	struct entrant settled = *entrant;
-	struct hashfib_lab_opts opts = lab_opts(&settled, keys->peak);
-	struct hashfib_lab *lab;
+	struct hashfib_trial_opts opts = lab_opts(&settled, keys->peak);
+	struct hashfib_trial *lab;
 	int error;
 
 	opts.capacity = keys->peak;
@@ -207,5 +208,5 @@ void paper_run(const struct entrant *entrant, const struct paper_keys *keys,
 						    : hashfib_strerror(error));
 	else
 		take_figures(lab, keys, result);
-	hashfib_lab_free(lab);
+	hashfib_trial_free(lab);
 }

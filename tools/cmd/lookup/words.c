@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "fib/shm/writer/publisher.h"
+#include "fib/shm/names.h"
 #include "tools/cmd/lookup/words.h"
 
 #define LOOK_EVERY_NS UINT64_C(500000000)

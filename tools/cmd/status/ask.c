@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 #include "tools/cmd/status/ask.h"
-#include "fib/shm/writer/publisher.h"
+#include "fib/shm/names.h"
 
 #define FRR_DIRECTORY "/var/run/frr"
 #define PATIENCE_SECONDS 10
