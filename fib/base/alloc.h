@@ -17,7 +17,7 @@ struct memory {
 	bool (*account)(void *arg, ptrdiff_t bytes);
 	void *arg;
 	/* Where regions go, unless NULL (region.h). */
-	struct region_backing *home;
+	struct region_backing *backing;
 };
 
 /* For memory that comes from elsewhere.  False if the owner refuses. */

@@ -7,45 +7,10 @@
 #define HASHFIB_CORE_ENGINE_H
 
 #include "fib/base/random.h"
-#include "fib/core/region.h"
-#include "fib/core/report.h"
+#include "fib/core/kernel.h"
+#include "fib/core/options.h"
 #include "fib/core/store.h"
 #include "fib/core/work.h"
-
-#define MAX_PARAMS 8
-
-enum kernel {
-	KERNEL_AVX512,
-	KERNEL_AVX2,
-	KERNEL_SCALAR,
-	KERNEL_COUNT
-};
-
-/* The most addresses that a kernel is given at once. */
-#define MAX_BATCH 1024
-
-/* With more, a batch's counts would not come back in registers. */
-#define OWN_COUNTS 2
-
-struct batch_counts {
-	uint32_t misses;
-	/* The reads of the table proper, which the papers keep off the chip. */
-	uint32_t fetches;
-	uint32_t own[OWN_COUNTS];
-};
-
-/* The figures that report a count: its sum, and that over the lookups. */
-struct tally {
-	enum figure sum;
-	enum figure mean;
-};
-
-typedef struct batch_counts lookup_fn(const struct region_header *region,
-				      const void *addresses, size_t count,
-				      uint32_t *values);
-
-/* Stands in for hashfib_lookup(), and ends in reader_confirm() (handle.h). */
-typedef uint32_t single_fn(struct hashfib_reader *reader, const void *address);
 
 /* Why a table is set up again. */
 struct resetup {
@@ -170,24 +135,5 @@ struct engine {
 
 /* By name, NULL being the default; NULL if there is none. */
 const struct engine *engine_find(const char *name);
-
-static inline const struct family *family_of(enum hashfib_family family)
-{
-	return family == HASHFIB_IPV4 ? &family_ipv4 : &family_ipv6;
-}
-
-/*
- * Copies a caller's structure that begins with its size, of which the first
- * release had `first_size`.  `given` may be NULL.  Returns the fault, or NULL.
- */
-const char *options_copy(void *opts, size_t size, const void *given,
-			 size_t first_size);
-/* Reads a caller's options, of any release.  `why` is as for snprintf(). */
-int options_read(const struct hashfib_opts *given, struct hashfib_opts *opts,
-		 struct engine_env *env, char *why, size_t why_size);
-/* The options' seed, or else one from random_seed(owner). */
-uint64_t options_seed(const struct hashfib_opts *opts, const void *owner);
-/* The parameters in force, as options_read() takes them. */
-void options_geometry(const struct engine_env *env, char *text, size_t size);
 
 #endif

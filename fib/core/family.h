@@ -12,6 +12,7 @@
 #define HASHFIB_CORE_FAMILY_H
 
 #include "fib/base/address.h"
+#include "fib/hashfib.h"
 
 #define MAX_STRIDE 8
 #define MAX_LEVELS 16
@@ -32,6 +33,11 @@ struct family {
  */
 static const struct family family_ipv4 = { IPV4_BITS, 4, 20, 20, 4 };
 static const struct family family_ipv6 = { IPV6_BITS, 8, 40, 41, 7 };
+
+static inline const struct family *family_of(enum hashfib_family family)
+{
+	return family == HASHFIB_IPV4 ? &family_ipv4 : &family_ipv6;
+}
 
 hot_inline bool is_ipv4(const struct family *family)
 {

@@ -4,8 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "fib/base/random.h"
-#include "fib/core/table.h"
+#include "fib/core/engine.h"
 
 /* The size of the structure in the first release. */
 #define FIRST_OPTS_SIZE                                                        \

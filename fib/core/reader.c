@@ -10,7 +10,7 @@
  */
 #include <errno.h>
 
-#include "fib/shm/reader/live.h"
+#include "fib/core/table.h"
 
 /* With fewer addresses than this, most lanes of a vector would be idle. */
 #define MIN_VECTOR_BATCH 8
@@ -64,9 +64,20 @@ static lookup_fn *kernel_of(const struct hashfib_reader *reader,
 		       : find_nothing;
 }
 
+hot_inline void begin_live_call(struct hashfib_reader *reader)
+{
+	struct live_link *link = reader->live;
+
+	if (unlikely(shared_load(link->changes) != link->changes_seen ||
+		     time(NULL) != link->second))
+		link->refresh(reader);
+	link->generation =
+		link->first_generation + shared_load(link->region_generation);
+}
+
 static uint32_t lookup_live(struct hashfib_reader *reader, const void *address)
 {
-	live_begin_call(reader->live);
+	begin_live_call(reader);
 	return reader->single(reader, address);
 }
 
@@ -106,66 +117,6 @@ int hashfib_reader_set_kernel(struct hashfib_reader *reader, const char *name)
 	return -ENOTSUP;
 }
 
-static struct hashfib_reader *reuse_handle(struct hashfib *fib)
-{
-	struct hashfib_reader *reader = shared_load(&fib->readers);
-
-	while (reader &&
-	       __atomic_exchange_n(&reader->in_use, true, __ATOMIC_ACQUIRE))
-		reader = reader->next;
-	return reader;
-}
-
-/* Handles are made beside the writer, so they keep out of its byte count. */
-static struct memory handle_memory(const struct hashfib *fib)
-{
-	return (struct memory){ .account = fib->env.memory.account,
-				.arg = fib->env.memory.arg };
-}
-
-static struct hashfib_reader *add_handle(struct hashfib *fib)
-{
-	struct memory memory = handle_memory(fib);
-	struct hashfib_reader *reader =
-		memory_get_aligned(&memory, sizeof(*reader));
-
-	if (!reader)
-		return NULL;
-	reader->fib = fib;
-	reader->in_use = true;
-	reader->next = shared_load(&fib->readers);
-	while (!__atomic_compare_exchange_n(&fib->readers, &reader->next,
-					    reader, true, __ATOMIC_SEQ_CST,
-					    __ATOMIC_ACQUIRE))
-		continue;
-	return reader;
-}
-
-int hashfib_reader_new(struct hashfib_reader **reader, struct hashfib *fib)
-{
-	struct hashfib_reader *handle = reuse_handle(fib);
-
-	if (!handle)
-		handle = add_handle(fib);
-	*reader = handle;
-	if (!handle)
-		return -ENOMEM;
-	reader_init(handle, fib->env.store.family, fib->env.engine);
-	return 0;
-}
-
-void hashfib_reader_free(struct hashfib_reader *reader)
-{
-	if (!reader)
-		return;
-	if (reader->live) {
-		live_close(reader->live);
-		return;
-	}
-	shared_store(&reader->held, NULL);
-	shared_store(&reader->in_use, false);
-}
-
 static void hold_published(struct hashfib_reader *reader)
 {
 	struct region **published = &reader->fib->published;
@@ -183,7 +134,7 @@ static void hold_published(struct hashfib_reader *reader)
 hot_inline void begin_call(struct hashfib_reader *reader)
 {
 	if (reader->live)
-		live_begin_call(reader->live);
+		begin_live_call(reader);
 	else if (unlikely(shared_load(&reader->fib->published) != reader->held))
 		hold_published(reader);
 }
@@ -280,76 +231,4 @@ void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
 		look_up_in_batches(reader, addresses, count, values, MAX_BATCH);
 	else if (!try_batch(reader, reader->bulk, addresses, count, values))
 		look_up_in_batches(reader, addresses, count, values, count / 2);
-}
-
-static bool is_held(struct hashfib *fib, const struct region *region)
-{
-	struct hashfib_reader *reader =
-		__atomic_load_n(&fib->readers, __ATOMIC_SEQ_CST);
-
-	while (reader &&
-	       __atomic_load_n(&reader->held, __ATOMIC_SEQ_CST) != region)
-		reader = reader->next;
-	return reader;
-}
-
-void readers_reclaim(struct hashfib *fib)
-{
-	struct region **link = &fib->retired;
-
-	while (*link) {
-		struct region *region = *link;
-
-		if (is_held(fib, region)) {
-			link = &region->next;
-		} else {
-			*link = region->next;
-			region_free(&fib->env.memory, region);
-		}
-	}
-}
-
-void readers_publish(struct hashfib *fib, struct region *region)
-{
-	struct region_backing *home = fib->env.memory.home;
-	struct region *old = fib->published;
-
-	__atomic_store_n(&fib->published, region, __ATOMIC_SEQ_CST);
-	if (home)
-		home->publish(home, region);
-	if (old) {
-		region_advance(old->header);
-		old->next = fib->retired;
-		fib->retired = old;
-		readers_reclaim(fib);
-	}
-}
-
-void readers_destroy(struct hashfib *fib)
-{
-	struct memory memory = handle_memory(fib);
-
-	while (fib->readers) {
-		struct hashfib_reader *reader = fib->readers;
-
-		fib->readers = reader->next;
-		memory_put_aligned(&memory, reader, sizeof(*reader));
-	}
-	readers_publish(fib, NULL);
-}
-
-struct lookup_counts readers_sum(const struct hashfib *fib)
-{
-	struct lookup_counts sum = fib->live_counts;
-
-	for (const struct hashfib_reader *reader = shared_load(&fib->readers);
-	     reader; reader = reader->next) {
-		sum.hits += shared_load(&reader->counts.hits);
-		sum.misses += shared_load(&reader->counts.misses);
-		sum.fetches += shared_load(&reader->counts.fetches);
-		sum.retries += shared_load(&reader->counts.retries);
-		for (size_t i = 0; i < OWN_COUNTS; i++)
-			sum.own[i] += shared_load(&reader->counts.own[i]);
-	}
-	return sum;
 }

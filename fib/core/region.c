@@ -1,21 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "fib/core/region.h"
 
-static void place_at_home(struct memory *memory, struct region *region)
+static void place_in_backing(struct memory *memory, struct region *region)
 {
 	if (memory_charge(memory, region->size) &&
-	    !memory->home->place(memory->home, region))
+	    !memory->backing->place(memory->backing, region))
 		memory_refund(memory, region->size);
 }
 
-static bool has_home(const struct memory *memory)
+static bool has_backing(const struct memory *memory)
 {
-	return memory->home && memory->home->place;
+	return memory->backing && memory->backing->place;
 }
 
 size_t region_charge(const struct memory *memory, size_t size)
 {
-	return has_home(memory) ? size : memory_aligned_size(size);
+	return has_backing(memory) ? size : memory_aligned_size(size);
 }
 
 struct region *region_new(struct memory *memory, size_t size)
@@ -25,8 +25,8 @@ struct region *region_new(struct memory *memory, size_t size)
 	if (!region)
 		return NULL;
 	region->size = size;
-	if (has_home(memory))
-		place_at_home(memory, region);
+	if (has_backing(memory))
+		place_in_backing(memory, region);
 	else
 		region->header = memory_get_aligned(memory, size);
 	if (!region->header) {
@@ -38,7 +38,7 @@ struct region *region_new(struct memory *memory, size_t size)
 
 int region_reserve(struct memory *memory, struct region *region, size_t bytes)
 {
-	return region->block ? memory->home->reserve(region, bytes) : 0;
+	return region->block ? memory->backing->reserve(region, bytes) : 0;
 }
 
 void region_free(struct memory *memory, struct region *region)
@@ -46,7 +46,7 @@ void region_free(struct memory *memory, struct region *region)
 	if (!region)
 		return;
 	if (region->block) {
-		memory->home->release(region);
+		memory->backing->release(region);
 		memory_refund(memory, region->size);
 	} else {
 		memory_put_aligned(memory, region->header, region->size);

@@ -28,7 +28,7 @@ struct region {
 	/* Replaced regions wait in a list until no reader holds them. */
 	struct region *next;
 	/* Its home's, or NULL for a region in ordinary memory. */
-	struct block *block;
+	void *block;
 	/* The huge pages that idle steps have yet to merge. */
 	size_t unmerged;
 };
@@ -36,11 +36,11 @@ struct region {
 /* Keeps a table's regions where other processes can read them (share/). */
 struct region_backing {
 	/* Sets `block` and `header` for `size`.  NULL: it takes no regions. */
-	bool (*place)(struct region_backing *home, struct region *region);
+	bool (*place)(struct region_backing *backing, struct region *region);
 	int (*reserve)(struct region *region, size_t bytes);
 	void (*release)(struct region *region);
 	/* Comes before the last region is freed; NULL is the table's end. */
-	void (*publish)(struct region_backing *home, struct region *region);
+	void (*publish)(struct region_backing *backing, struct region *region);
 };
 
 /* The memory that a region of this size is counted as. */

@@ -9,14 +9,31 @@
 #define TEXT_ROOM 1024
 #define BIN_ROOM 640
 
+enum kind {
+	TABLE_COUNTER,
+	COUNTER,
+	GAUGE,
+	REAL,
+	TEXT,
+	HISTOGRAM
+};
+
+static const enum kind kinds[FIGURE_COUNT] = {
+#define FIGURE(id, group, name, kind, ...) kind,
+#include "fib/core/figures.def"
+#undef FIGURE
+};
+
+#define HASHFIB_TABLE_COUNTER HASHFIB_COUNTER
+
 static const struct hashfib_figure model[FIGURE_COUNT] = {
-#define FIGURE(id, group_, name_, type_, unit_, label_, description_)          \
+#define FIGURE(id, group_, name_, kind, unit_, label_, description_)           \
 	{ .group = (group_),                                                   \
 	  .name = (name_),                                                     \
 	  .label = (label_),                                                   \
 	  .description = (description_),                                       \
 	  .unit = (unit_),                                                     \
-	  .type = HASHFIB_##type_,                                             \
+	  .type = HASHFIB_##kind,                                              \
 	  .text = "" },
 #include "fib/core/figures.def"
 #undef FIGURE
@@ -58,14 +75,9 @@ void report_number(struct hashfib_report *report, enum figure id,
 
 void report_counters(struct hashfib_report *report, const uint64_t *counters)
 {
-	static const enum figure common[] = {
-		FIGURE_ADDED,	  FIGURE_REPLACED,   FIGURE_UNCHANGED,
-		FIGURE_WITHDRAWN, FIGURE_ABSENT,     FIGURE_FAILED,
-		FIGURE_IN_PLACE,  FIGURE_BY_RESETUP, FIGURE_BYTES_WRITTEN,
-		FIGURE_FORCED,	  FIGURE_GROWTH,     FIGURE_MANUAL,
-	};
-
-	report_some_counters(report, counters, common, ARRAY_SIZE(common));
+	for (enum figure id = 0; id < FIGURE_COUNT; id++)
+		if (kinds[id] == TABLE_COUNTER)
+			report_number(report, id, counters[id]);
 }
 
 void report_some_counters(struct hashfib_report *report,
@@ -136,6 +148,8 @@ const struct hashfib_figure *
 hashfib_report_find(const struct hashfib_report *report, const char *group,
 		    const char *name)
 {
+	if (!strcmp(group, "lookupPath"))
+		group = "way";
 	for (size_t id = 0; id < FIGURE_COUNT; id++) {
 		const struct hashfib_figure *figure = &report->figures[id];
 

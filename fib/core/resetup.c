@@ -5,7 +5,7 @@
 #include "fib/core/table.h"
 
 /* A hopeless re-setup is tried again after 1/this as many updates as routes. */
-#define PATIENCE 16
+#define RETRY_DIVISOR 16
 /* Below this, shrinking saves too little to be worth a re-setup. */
 #define SHRINK_FROM_BYTES 16384
 
@@ -60,22 +60,22 @@ static void give_up(struct hashfib *fib, const struct resetup *why, int error)
 
 	resetup_abandon(fib);
 	fib->aside.error = error;
-	fib->refusal = (struct refusal){
+	fib->failure = (struct resetup_failure){
 		.reason = why->reason,
 		.error = error,
 		.bytes = MAX(memory->refused, memory->bytes) - memory->bytes,
-		.patience = fib->env.store.routes / PATIENCE + 1,
+		.retry_after = fib->env.store.routes / RETRY_DIVISOR + 1,
 	};
 }
 
 /* Whether what made the last re-setup fail is still so. */
 static bool is_hopeless(struct hashfib *fib, const struct resetup *why)
 {
-	const struct refusal *last = &fib->refusal;
+	const struct resetup_failure *last = &fib->failure;
 
 	/* Memory is lacking whatever the reason; room only for some keys. */
 	if (last->error != -ENOMEM)
-		return last->patience && last->reason == why->reason;
+		return last->retry_after && last->reason == why->reason;
 	return last->bytes && !memory_allows(&fib->env.memory, last->bytes);
 }
 
@@ -85,7 +85,7 @@ static void take_over(struct hashfib *fib, struct engine_state *state,
 	struct engine_state *old = fib->state;
 
 	fib->state = state;
-	fib->refusal = (struct refusal){ 0 };
+	fib->failure = (struct resetup_failure){ 0 };
 	fib->aside.error = 0;
 	fib->peak_routes = fib->env.store.routes;
 	readers_publish(fib, state->region);
@@ -93,23 +93,6 @@ static void take_over(struct hashfib *fib, struct engine_state *state,
 		fib->env.engine->ops->destroy(old);
 		stats_note_resetup(fib, why, duration_ns);
 	}
-}
-
-static int set_up_now(struct hashfib *fib, const struct resetup *why)
-{
-	uint64_t started = monotonic_ns();
-	struct engine_state *state;
-	int error;
-
-	resetup_abandon(fib);
-	readers_reclaim(fib);
-	fib->env.memory.refused = 0;
-	error = fib->env.engine->ops->setup(&fib->env, fib->state, why, &state);
-	if (!error)
-		take_over(fib, state, why, monotonic_ns() - started);
-	while (memory_release_some(&fib->env.memory))
-		continue;
-	return error;
 }
 
 static int begin_build(struct hashfib *fib)
@@ -141,10 +124,10 @@ static int begin_steps(struct hashfib *fib, const struct resetup *why)
  */
 static bool ensure_steps(struct hashfib *fib, const struct resetup *why)
 {
-	const struct refusal *last = &fib->refusal;
+	const struct resetup_failure *last = &fib->failure;
 
 	if (!fib->aside.why && fib->state->has_reserve &&
-	    (!last->patience || (last->bytes && !is_hopeless(fib, why))))
+	    (!last->retry_after || (last->bytes && !is_hopeless(fib, why))))
 		begin_steps(fib, why);
 	return fib->aside.why;
 }
@@ -185,20 +168,66 @@ static int catch_up(struct hashfib *fib, int64_t *work)
 	return 0;
 }
 
-static int build_on(struct hashfib *fib, int64_t work)
+static int advance_build(struct hashfib *fib, int64_t *work)
 {
 	const struct engine_steps *steps = fib->env.engine->ops->steps;
 	struct aside *aside = &fib->aside;
-	int error;
+	int error = steps->advance(aside->build, work, &aside->state);
 
-	if (aside->build) {
-		error = steps->advance(aside->build, &work, &aside->state);
-		if (error)
-			return error;
+	if (!error) {
 		steps->end(aside->build);
 		aside->build = NULL;
 	}
-	return catch_up(fib, &work);
+	return error;
+}
+
+static int continue_build(struct hashfib *fib, int64_t work)
+{
+	uint64_t counters[FIGURE_COUNT];
+	int error;
+
+	memcpy(counters, fib->env.counters, sizeof(counters));
+	error = fib->aside.build ? advance_build(fib, &work) : 0;
+	if (!error)
+		error = catch_up(fib, &work);
+	memcpy(fib->env.counters, counters, sizeof(counters));
+	return error;
+}
+
+static int take_all_steps(struct hashfib *fib, const struct resetup *why,
+			  struct engine_state **state)
+{
+	int error;
+
+	fib->aside.why = why;
+	error = begin_build(fib);
+	if (!error)
+		error = continue_build(fib, WORK_UNLIMITED);
+	*state = fib->aside.state;
+	fib->aside.state = NULL;
+	resetup_abandon(fib);
+	return error;
+}
+
+static int set_up_now(struct hashfib *fib, const struct resetup *why)
+{
+	const struct engine_ops *ops = fib->env.engine->ops;
+	uint64_t started = monotonic_ns();
+	struct engine_state *state;
+	int error;
+
+	resetup_abandon(fib);
+	readers_reclaim(fib);
+	fib->env.memory.refused = 0;
+	if (ops->steps)
+		error = take_all_steps(fib, why, &state);
+	else
+		error = ops->setup(&fib->env, fib->state, why, &state);
+	if (!error)
+		take_over(fib, state, why, monotonic_ns() - started);
+	while (memory_release_some(&fib->env.memory))
+		continue;
+	return error;
 }
 
 /* Whether the build can begin again with a better chance after `error`. */
@@ -216,16 +245,12 @@ static void take_step(struct hashfib *fib, int64_t paces)
 {
 	struct aside *aside = &fib->aside;
 	uint64_t started = monotonic_ns();
-	uint64_t counters[FIGURE_COUNT];
 	int error;
 
-	/* The figures of updates leave re-setups out. */
-	memcpy(counters, fib->env.counters, sizeof(counters));
 	/* One huge page can take 10 ms to fault in, on a virtual machine. */
 	fib->env.memory.small_pages = true;
-	error = build_on(fib, paces * aside->pace);
+	error = continue_build(fib, paces * aside->pace);
 	fib->env.memory.small_pages = false;
-	memcpy(fib->env.counters, counters, sizeof(counters));
 	aside->duration_ns += monotonic_ns() - started;
 	if (!error) {
 		struct region *region = aside->state->region;
@@ -283,10 +308,10 @@ int resetup_for(struct hashfib *fib, const struct route *route,
 {
 	struct resetup tight = { why->cause, why->reason, false };
 	bool in_steps = fib->state->has_reserve;
-	int error = fib->refusal.error;
+	int error = fib->failure.error;
 
 	/* Else each refused update would cost a pass over all the routes. */
-	if ((in_steps || fib->refusal.patience) && is_hopeless(fib, why)) {
+	if ((in_steps || fib->failure.retry_after) && is_hopeless(fib, why)) {
 		if (!fib->state->due)
 			fib->state->due = why;
 		return error;

@@ -16,13 +16,13 @@
 #include "fib/core/engine.h"
 
 /* The last re-setup that failed, unless one has succeeded since. */
-struct refusal {
+struct resetup_failure {
 	const char *reason;
 	int error;
 	/* For -ENOMEM, what it would have needed at least; 0 if not known. */
 	size_t bytes;
 	/* The updates until it is tried again, whatever its chances. */
-	size_t patience;
+	size_t retry_after;
 };
 
 /* A re-setup in steps. */

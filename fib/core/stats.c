@@ -1,20 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The figures that every table has, whatever its engine. */
 #include <errno.h>
-#include <time.h>
 
 #include "fib/base/clock.h"
 #include "fib/core/table.h"
 
 #define GEOMETRY_TEXT 256
-
-static uint64_t clock_ns(clockid_t clock)
-{
-	struct timespec now;
-
-	clock_gettime(clock, &now);
-	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
-}
 
 uint64_t hashfib_resetup_count(const struct hashfib *fib)
 {
@@ -45,9 +36,9 @@ void stats_note_resetup(struct hashfib *fib, const struct resetup *why,
 	};
 }
 
-static void report_tally(struct hashfib_report *report,
-			 const struct tally *tally, uint64_t sum,
-			 uint64_t lookups)
+static void report_sum_and_mean(struct hashfib_report *report,
+				const struct tally *tally, uint64_t sum,
+				uint64_t lookups)
 {
 	report_number(report, tally->sum, sum);
 	report_real(report, tally->mean,
@@ -67,12 +58,14 @@ static void report_lookups(const struct hashfib *fib,
 	report_number(report, FIGURE_HITS, hits);
 	report_number(report, FIGURE_MISSES, misses);
 	if (ops->tally_count)
-		report_tally(report, ops->tallies, fetches, hits + misses);
+		report_sum_and_mean(report, ops->tallies, fetches,
+				    hits + misses);
 	else
 		report_number(report, FIGURE_BUCKET_FETCHES, fetches);
 	for (size_t i = 0; i + 1 < ops->tally_count; i++)
-		report_tally(report, &ops->tallies[i + 1],
-			     sum.own[i] - fib->cleared.own[i], hits + misses);
+		report_sum_and_mean(report, &ops->tallies[i + 1],
+				    sum.own[i] - fib->cleared.own[i],
+				    hits + misses);
 	report_number(report, FIGURE_RETRIES,
 		      sum.retries - fib->cleared.retries);
 }

@@ -122,13 +122,20 @@ void store_destroy(struct store *store)
 		   store->chain_room * sizeof(void *));
 }
 
-/* The link that points to a cell, or else the one that ends its chain. */
+hot_inline struct cell **chain_at(const struct store *store,
+				  struct address address, unsigned int level)
+{
+	uint32_t hash = (uint32_t)address_hash(address_mask(address, level),
+					       level, store->seed);
+
+	return &store->chains[chain_of(store, hash)];
+}
+
 static struct cell **find_link(const struct store *store,
 			       struct address address, unsigned int level)
 {
 	struct address key = address_mask(address, level);
-	uint32_t hash = (uint32_t)address_hash(key, level, store->seed);
-	struct cell **link = &store->chains[chain_of(store, hash)];
+	struct cell **link = chain_at(store, address, level);
 
 	while (*link &&
 	       ((*link)->level != level || !address_equal((*link)->key, key)))
@@ -230,31 +237,23 @@ static uint32_t place_of(const struct store *store, struct address prefix,
 }
 
 /* Counts one route more, or one less, under the mark above a long prefix. */
-static int count_mark(struct store *store, struct address prefix, int change)
+static int change_long_count(struct store *store, struct address prefix,
+			     int change)
 {
 	const struct family *family = store->family;
-	uint32_t mark = FIRST_LONG_COUNT +
-			address_bits(prefix, family->last_short_level,
-				     family->long_count_bits);
-	struct cell *gate;
+	uint32_t place = FIRST_LONG_COUNT +
+			 address_bits(prefix, family->last_short_level,
+				      family->long_count_bits);
+	struct cell *cell;
 	uint32_t count;
 
-	gate = reserve(store, prefix, family->last_short_level, mark);
-	if (!gate)
+	cell = reserve(store, prefix, family->last_short_level, place);
+	if (!cell)
 		return -ENOMEM;
-	count = cell_get(gate, mark);
+	count = cell_get(cell, place);
 	count = (count == HASHFIB_NO_ROUTE ? 0 : count) + change;
-	cell_set(gate, mark, count ? count : HASHFIB_NO_ROUTE);
+	cell_set(cell, place, count ? count : HASHFIB_NO_ROUTE);
 	return 0;
-}
-
-static struct cell *const *chain_at(const struct store *store,
-				    struct address address, unsigned int level)
-{
-	uint32_t hash = (uint32_t)address_hash(address_mask(address, level),
-					       level, store->seed);
-
-	return &store->chains[chain_of(store, hash)];
 }
 
 void store_expect_chain(const struct store *store, struct address address,
@@ -290,7 +289,7 @@ int store_set(struct store *store, const struct route *route, uint32_t *old)
 	if (!cell)
 		return -ENOMEM;
 	if (change && level > store->family->last_short_level &&
-	    count_mark(store, route->prefix, change))
+	    change_long_count(store, route->prefix, change))
 		return -ENOMEM;
 	cell_set(cell, place, route->value);
 	store->routes += change;

@@ -102,7 +102,7 @@ static inline bool store_pause(struct store_walk *walk)
 /* The bits by which the prefix at a place is longer than its key. */
 static inline unsigned int place_depth(uint32_t place)
 {
-	return WORD_BITS - 1 - __builtin_clz(place);
+	return floor_log2(place);
 }
 
 struct route cell_route(const struct cell *cell,

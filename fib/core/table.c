@@ -2,7 +2,7 @@
 /* The writer's side of a table: keeping the store and the engine in step. */
 #include <errno.h>
 
-#include "fib/base/random.h"
+#include "fib/core/sharing.h"
 #include "fib/core/table.h"
 
 /* A retired region that a reader holds is tried again this many updates on. */
@@ -61,8 +61,7 @@ int hashfib_new(struct hashfib **fib, enum hashfib_family family,
 		return -ENOMEM;
 	table->env = env;
 	table->env.random = options_seed(&copy, table);
-	error = store_init(&table->env.store,
-			   family == HASHFIB_IPV4 ? &family_ipv4 : &family_ipv6,
+	error = store_init(&table->env.store, family_of(family),
 			   &table->env.memory, random_next(&table->env.random));
 	if (!error)
 		error = resetup_first(table);
@@ -175,7 +174,8 @@ static int update(struct hashfib *fib, const void *prefix, unsigned int length,
 	if (fib->retired && ++fib->updates % RECLAIM_INTERVAL == 0)
 		readers_reclaim(fib);
 	memory_release_some(&fib->env.memory);
-	fib->refusal.patience -= fib->refusal.patience > 0;
+	if (fib->failure.retry_after)
+		fib->failure.retry_after--;
 	error = apply(fib, &route, &old);
 	if (old_out)
 		*old_out = old;
@@ -234,4 +234,19 @@ uint64_t hashfib_scan(const struct hashfib *fib, uint64_t cursor,
 		      hashfib_visit_fn *visit, void *arg)
 {
 	return store_scan(&fib->env.store, cursor, visit, arg);
+}
+
+const struct engine *table_engine(const struct hashfib *fib)
+{
+	return fib->env.engine;
+}
+
+int table_set_backing(struct hashfib *fib, enum hashfib_family family,
+		      struct region_backing *backing)
+{
+	if (fib->env.memory.backing || hashfib_count(fib) ||
+	    fib->env.store.family->width != family_of(family)->width)
+		return -EINVAL;
+	fib->env.memory.backing = backing;
+	return 0;
 }

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "fib/render/histogram.h"
+#include "fib/render/render.h"
 
 #define MAX_ROWS 16
 #define BAR_WIDTH 36
@@ -49,7 +49,7 @@ static void print_row(const struct render_out *out, const struct row *row,
 		      double top)
 {
 	size_t length = (size_t)((double)row->count / top * BAR_WIDTH + HALF);
-	size_t mark = (size_t)(row->ideal / top * BAR_WIDTH + HALF);
+	size_t ideal_column = (size_t)(row->ideal / top * BAR_WIDTH + HALF);
 	uint64_t ideal = (uint64_t)(row->ideal + HALF);
 	char bar[BAR_WIDTH + 2];
 	char range[2 * sizeof(struct render_word)];
@@ -59,9 +59,9 @@ static void print_row(const struct render_out *out, const struct row *row,
 	memset(bar, ' ', sizeof(bar));
 	memset(bar, '#', length);
 	if (ideal) {
-		bar[mark] = '|';
-		if (length <= mark)
-			length = mark + 1;
+		bar[ideal_column] = '|';
+		if (length <= ideal_column)
+			length = ideal_column + 1;
 	}
 	bar[length] = '\0';
 	if (row->first == row->last)

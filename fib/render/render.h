@@ -52,6 +52,9 @@ void render_text(const struct render_out *out,
 		 const struct hashfib_report *report,
 		 const char *const *groups);
 
+void render_histogram(const struct render_out *out,
+		      const struct hashfib_figure *figure);
+
 /* A line of the caller's own, and one that is aligned with the figures. */
 void render_line(const struct render_out *out, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "fib/render/histogram.h"
 #include "fib/base/util.h"
+#include "fib/render/render.h"
 
 #define LINE_SIZE 512
 #define LABEL_WIDTH 26
@@ -144,7 +144,7 @@ static void print_heading(const struct render_out *out, const char *group)
 	};
 
 	render_line(out, "%s", "");
-	for (size_t i = 0; i < sizeof(headings) / sizeof(*headings); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(headings); i++) {
 		if (strcmp(group, headings[i].group) == 0) {
 			render_line(out, "%s", headings[i].heading);
 			return;

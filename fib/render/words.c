@@ -5,9 +5,9 @@
 #include <string.h>
 #include <time.h>
 
+#include "fib/base/clock.h"
 #include "fib/render/render.h"
 
-#define NS_PER_SECOND 1000000000
 #define UNIT_STEP 1000.0
 /* The least that one decimal place would print as 1000.0. */
 #define ROUNDS_TO_STEP 999.95

@@ -10,14 +10,15 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "fib/base/prefix.h"
 #include "fib/shm/format.h"
 
-#define NOTICE_WORDS (sizeof(struct notice) / sizeof(uint64_t))
+#define STATUS_WORDS (sizeof(struct table_status) / sizeof(uint64_t))
 
 struct file_name name_of_serial(enum file_kind kind, uint64_t serial)
 {
 	static const char *const prefixes[] = {
-		[FILE_BEACON] = BEACON_NAME "-",
+		[FILE_PUBLISHER] = PUBLISHER_FILE_NAME "-",
 		[FILE_HEAD] = SHARE_PREFIX "head-",
 		[FILE_REGION] = SHARE_PREFIX "region-",
 		[FILE_SETS] = SHARE_PREFIX "sets-",
@@ -29,21 +30,21 @@ struct file_name name_of_serial(enum file_kind kind, uint64_t serial)
 	return name;
 }
 
-struct file_name name_of_table(uint32_t table, unsigned int family)
+struct file_name name_of_table(uint32_t table, enum hashfib_family family)
 {
 	struct file_name name;
 
-	snprintf(name.text, sizeof(name.text), TABLE_PREFIX "%u.ipv%u", table,
-		 family);
+	snprintf(name.text, sizeof(name.text), TABLE_PREFIX "%u.%s", table,
+		 family_key(family));
 	return name;
 }
 
-struct file_name name_of_vrf(const char *vrf, unsigned int family)
+struct file_name name_of_vrf(const char *vrf, enum hashfib_family family)
 {
 	struct file_name name;
 
-	snprintf(name.text, sizeof(name.text), VRF_PREFIX "%.*s.ipv%u",
-		 SHARE_NAME_SIZE, vrf, family);
+	snprintf(name.text, sizeof(name.text), VRF_PREFIX "%.*s.%s",
+		 SHARE_NAME_SIZE, vrf, family_key(family));
 	return name;
 }
 
@@ -53,48 +54,48 @@ bool name_is_usable(const char *name)
 	       strcmp(name, "..") != 0;
 }
 
-uint64_t stamp_checksum(const struct stamp *stamp)
+uint64_t header_checksum(const struct file_header *header)
 {
-	return checksum(stamp, offsetof(struct stamp, checksum));
+	return checksum(header, offsetof(struct file_header, checksum));
 }
 
-static uint64_t notice_checksum(const struct notice *notice)
+static uint64_t status_checksum(const struct table_status *status)
 {
-	return checksum(notice, offsetof(struct notice, checksum));
+	return checksum(status, offsetof(struct table_status, checksum));
 }
 
-void head_post(struct head *head, const struct notice *notice)
+void head_write(struct head *head, const struct table_status *status)
 {
-	uint64_t edition = head->edition + 1;
-	uint64_t *to = (uint64_t *)&head->notices[edition % 2];
-	uint64_t words[NOTICE_WORDS];
+	uint64_t sequence = head->sequence + 1;
+	uint64_t *to = (uint64_t *)&head->copies[sequence % 2];
+	uint64_t words[STATUS_WORDS];
 
-	memcpy(words, notice, sizeof(words));
-	words[NOTICE_WORDS - 1] = notice_checksum(notice);
-	for (size_t i = 0; i < NOTICE_WORDS; i++)
+	memcpy(words, status, sizeof(words));
+	words[STATUS_WORDS - 1] = status_checksum(status);
+	for (size_t i = 0; i < STATUS_WORDS; i++)
 		shared_store(&to[i], words[i]);
-	shared_store(&head->edition, edition);
+	shared_store(&head->sequence, sequence);
 }
 
-bool head_read(const struct head *head, struct notice *notice)
+bool head_read(const struct head *head, struct table_status *status)
 {
-	uint64_t words[NOTICE_WORDS];
-	uint64_t edition;
+	uint64_t words[STATUS_WORDS];
+	uint64_t sequence;
 
 	do {
 		const uint64_t *from;
 
-		edition = shared_load(&head->edition);
-		from = (const uint64_t *)&head->notices[edition % 2];
-		for (size_t i = 0; i < NOTICE_WORDS; i++)
+		sequence = shared_load(&head->sequence);
+		from = (const uint64_t *)&head->copies[sequence % 2];
+		for (size_t i = 0; i < STATUS_WORDS; i++)
 			words[i] = shared_load(&from[i]);
-	} while (shared_load(&head->edition) != edition);
-	memcpy(notice, words, sizeof(words));
-	return notice->checksum == notice_checksum(notice) &&
-	       notice->state <= HASHFIB_LIVE_GONE &&
-	       !notice->vrf[SHARE_NAME_SIZE - 1] &&
-	       !notice->engine[SHARE_NAME_SIZE - 1] &&
-	       !notice->reason[SHARE_REASON_SIZE - 1];
+	} while (shared_load(&head->sequence) != sequence);
+	memcpy(status, words, sizeof(words));
+	return status->checksum == status_checksum(status) &&
+	       status->state <= HASHFIB_LIVE_GONE &&
+	       !status->vrf[SHARE_NAME_SIZE - 1] &&
+	       !status->engine[SHARE_NAME_SIZE - 1] &&
+	       !status->reason[SHARE_REASON_SIZE - 1];
 }
 
 int why_say(struct why why, int error, const char *format, ...)

@@ -17,9 +17,10 @@
 #ifndef HASHFIB_SHM_FORMAT_H
 #define HASHFIB_SHM_FORMAT_H
 
-#include "fib/shm/writer/publisher.h"
 #include "fib/base/atomic.h"
 #include "fib/base/hash.h"
+#include "fib/hashfib.h"
+#include "fib/shm/names.h"
 
 /* Any change to this file's structures needs a new one. */
 #define SHARE_VERSION 1
@@ -27,20 +28,20 @@
 #define SHARE_REASON_SIZE 128
 #define SHARE_FILE_NAME_SIZE (2 * SHARE_NAME_SIZE)
 
-#define BEACON_NAME SHARE_PREFIX "beacon"
+#define PUBLISHER_FILE_NAME SHARE_PREFIX "beacon"
 #define SOCKET_NAME SHARE_PREFIX "socket"
 #define TABLE_PREFIX SHARE_PREFIX "table-"
 #define VRF_PREFIX SHARE_PREFIX "vrf-"
 
 enum file_kind {
-	FILE_BEACON,
+	FILE_PUBLISHER,
 	FILE_HEAD,
 	FILE_REGION,
 	FILE_SETS,
 };
 
 /* Every file begins with one.  The first two members are in every version. */
-struct stamp {
+struct file_header {
 	char magic[sizeof(SHARE_MAGIC)];
 	uint32_t version;
 	uint32_t kind;
@@ -50,8 +51,8 @@ struct stamp {
 	uint64_t checksum;
 };
 
-struct beacon {
-	struct stamp stamp;
+struct publisher_file {
+	struct file_header header;
 	/* Advanced after any change to a head or to what follows. */
 	uint64_t changes;
 	uint32_t pid;
@@ -61,7 +62,7 @@ struct beacon {
 	uint32_t unlinked;
 };
 
-struct notice {
+struct table_status {
 	/* Serials; both 0 if there is no table, or it is not published. */
 	uint64_t region;
 	uint64_t sets;
@@ -78,13 +79,13 @@ struct notice {
 
 /* The notice in force is notices[edition % 2]; the other is written aside. */
 struct head {
-	struct stamp stamp;
-	uint64_t edition;
-	struct notice notices[2];
+	struct file_header header;
+	uint64_t sequence;
+	struct table_status copies[2];
 };
 
-struct envelope {
-	struct stamp stamp;
+struct region_file {
+	struct file_header header;
 	char engine[SHARE_NAME_SIZE];
 	uint32_t family;
 	/* These two are the engine's (struct engine_sharing). */
@@ -108,7 +109,7 @@ struct envelope {
 #define DIRECTORY_AT_SHIFT 32
 
 struct sets_header {
-	struct stamp stamp;
+	struct file_header header;
 	uint64_t size;
 	/* Its unit, above the number of its entries. */
 	uint64_t directory;
@@ -117,7 +118,7 @@ struct sets_header {
 struct set_record {
 	/* The generation that defined it; 0 while it is free or being written.
 	 */
-	uint64_t born;
+	uint64_t defined_at;
 	uint32_t value;
 	uint32_t word_count;
 	/* Each struct hashfib_next_hop up to `words`, and then those words. */
@@ -148,16 +149,16 @@ struct file_name {
 };
 
 struct file_name name_of_serial(enum file_kind kind, uint64_t serial);
-struct file_name name_of_table(uint32_t table, unsigned int family);
-struct file_name name_of_vrf(const char *vrf, unsigned int family);
+struct file_name name_of_table(uint32_t table, enum hashfib_family family);
+struct file_name name_of_vrf(const char *vrf, enum hashfib_family family);
 /* Whether a VRF's name, or a pathspace, can be part of a file's name. */
 bool name_is_usable(const char *name);
 
-uint64_t stamp_checksum(const struct stamp *stamp);
+uint64_t header_checksum(const struct file_header *header);
 
-void head_post(struct head *head, const struct notice *notice);
+void head_write(struct head *head, const struct table_status *status);
 /* False if it is damaged. */
-bool head_read(const struct head *head, struct notice *notice);
+bool head_read(const struct head *head, struct table_status *status);
 
 /* Where a failure is put into words; `text` may be NULL. */
 struct why {

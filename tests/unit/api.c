@@ -88,7 +88,7 @@ START_TEST(bad_routes_are_refused)
 }
 END_TEST
 
-struct tally {
+struct scan {
 	const struct model *model;
 	uint8_t visits[PREFIXES];
 };
@@ -96,13 +96,13 @@ struct tally {
 static void count_visit(void *arg, const void *prefix, unsigned int length,
 			uint32_t value)
 {
-	struct tally *tally = arg;
-	const struct ip_prefix *right = &tally->model->prefixes[value];
+	struct scan *scan = arg;
+	const struct ip_prefix *right = &scan->model->prefixes[value];
 
 	expect(length == right->length &&
-		       !memcmp(prefix, right->address, tally->model->width / 8),
+		       !memcmp(prefix, right->address, scan->model->width / 8),
 	       "route %u is visited as another prefix", value);
-	tally->visits[value]++;
+	scan->visits[value]++;
 }
 
 /* All but every tenth route go and come back, so the store resizes throughout.
@@ -110,13 +110,13 @@ static void count_visit(void *arg, const void *prefix, unsigned int length,
 START_TEST(a_scan_survives_updates)
 {
 	struct model model;
-	struct tally tally = { .model = &model };
+	struct scan scan = { .model = &model };
 	uint64_t cursor = 0;
 	size_t update = 0;
 
 	start_full(&model, _i);
 	do {
-		cursor = hashfib_scan(model.fib, cursor, count_visit, &tally);
+		cursor = hashfib_scan(model.fib, cursor, count_visit, &scan);
 		for (int i = 0; i < 50; i++, update++) {
 			size_t index = update % PREFIXES;
 			bool back = update / PREFIXES % 2;
@@ -127,8 +127,8 @@ START_TEST(a_scan_survives_updates)
 		}
 	} while (cursor);
 	for (size_t i = 0; i < PREFIXES; i++)
-		expect(i % 10 ? tally.visits[i] <= 1 : tally.visits[i] == 1,
-		       "route %zu is visited %u times", i, tally.visits[i]);
+		expect(i % 10 ? scan.visits[i] <= 1 : scan.visits[i] == 1,
+		       "route %zu is visited %u times", i, scan.visits[i]);
 	model_free(&model);
 }
 END_TEST
@@ -165,14 +165,14 @@ START_TEST(lookups_are_counted_by_every_kernel)
 		if (i % 3 == 0 || model.prefixes[i].length < 12)
 			model_set(&model, i, HASHFIB_NO_ROUTE);
 	for (size_t i = 0; i < COUNT; i++) {
-		struct hashfib_report *way;
+		struct hashfib_report *path;
 
 		memcpy(addresses + i * size, model.prefixes[i].address, size);
 		misses += model_match(&model, addresses + i * size) < 0;
-		expect(!hashfib_explain(model.fib, addresses + i * size, &way),
+		expect(!hashfib_explain(model.fib, addresses + i * size, &path),
 		       "no report");
-		fetches += hashfib_report_find(way, "way", name)->value;
-		hashfib_report_free(way);
+		fetches += hashfib_report_find(path, "way", name)->value;
+		hashfib_report_free(path);
 	}
 	ck_assert(misses > 0 && misses < COUNT);
 	for (size_t k = 0; hashfib_kernel_at(k); k++) {
@@ -265,6 +265,25 @@ START_TEST(histograms_follow_updates)
 }
 END_TEST
 
+START_TEST(the_lookup_path_has_two_names)
+{
+	const struct hashfib_figure *source;
+	struct hashfib_report *path;
+	struct model model;
+
+	start_full(&model, 0);
+	ck_assert_int_eq(
+		hashfib_explain(model.fib, model.prefixes[0].address, &path),
+		0);
+	source = hashfib_report_find(path, "lookupPath", "source");
+	ck_assert_ptr_nonnull(source);
+	ck_assert_ptr_eq(source, hashfib_report_find(path, "way", "source"));
+	ck_assert_str_eq(source->group, "way");
+	hashfib_report_free(path);
+	model_free(&model);
+}
+END_TEST
+
 Suite *make_suite(void)
 {
 	Suite *suite = suite_create("api");
@@ -279,5 +298,6 @@ Suite *make_suite(void)
 	tcase_add_loop_test(tcase, updates_and_resetups_are_counted, 0, 2);
 	tcase_add_loop_test(tcase, histograms_follow_updates, 0,
 			    NODE_VARIANT + 2);
+	tcase_add_test(tcase, the_lookup_path_has_two_names);
 	return suite;
 }

@@ -27,17 +27,17 @@
 
 static void start(void)
 {
-	site_start();
+	fixture_start();
 	for (uint32_t i = 0; i < ROUTES; i++)
-		site_set_route(i, i, i);
-	site_set_filled();
+		fixture_set_route(i, i, i);
+	fixture_set_filled();
 }
 
 static int try_main_table(void)
 {
 	struct hashfib_live_opts opts = { 0 };
 	struct hashfib_reader *reader;
-	int error = site_try_reader(&reader, HASHFIB_IPV4, opts);
+	int error = fixture_try_reader(&reader, HASHFIB_IPV4, opts);
 
 	hashfib_reader_free(reader);
 	return error;
@@ -52,8 +52,8 @@ static bool can_test(bool condition, const char *needs)
 }
 
 #define IN_REGION(member)                                                      \
-	(sizeof(struct envelope) + offsetof(struct record_table, member))
-#define NOTICES offsetof(struct head, notices)
+	(sizeof(struct region_file) + offsetof(struct record_table, member))
+#define STATUS_COPIES offsetof(struct head, copies)
 
 static const struct damage {
 	const char *file;
@@ -67,17 +67,18 @@ static const struct damage {
 } damages[] = {
 	{ "beacon", FLIP, 0, -EPROTO, "not a file of hashfib" },
 	{ "beacon", CUT, 0, -EBADMSG, "cut off after 0 bytes" },
-	{ "beacon", FLIP, offsetof(struct stamp, version), -EPROTO,
+	{ "beacon", FLIP, offsetof(struct file_header, version), -EPROTO,
 	  "format version" },
-	{ "head-*", CUT, sizeof(struct stamp), -EBADMSG, "cut off" },
+	{ "head-*", CUT, sizeof(struct file_header), -EBADMSG, "cut off" },
 	{ "region-*", FLIP, 0, -EPROTO, "not a file of hashfib" },
-	{ "region-*", FLIP, offsetof(struct stamp, size), -EBADMSG, "damaged" },
-	{ "region-*", FLIP, offsetof(struct envelope, engine), -EPROTO,
-	  "engine" },
-	{ "region-*", FLIP, offsetof(struct envelope, family), -EBADMSG,
+	{ "region-*", FLIP, offsetof(struct file_header, size), -EBADMSG,
 	  "damaged" },
-	{ "region-*", FLIP, offsetof(struct envelope, layout_version), -EPROTO,
-	  "layout version" },
+	{ "region-*", FLIP, offsetof(struct region_file, engine), -EPROTO,
+	  "engine" },
+	{ "region-*", FLIP, offsetof(struct region_file, family), -EBADMSG,
+	  "damaged" },
+	{ "region-*", FLIP, offsetof(struct region_file, layout_version),
+	  -EPROTO, "layout version" },
 	{ "region-*", FLIP, IN_REGION(geometry), -EBADMSG, "descriptor" },
 	{ "region-*", FLIP, IN_REGION(geometry.buckets_at), -EBADMSG,
 	  "descriptor" },
@@ -102,24 +103,26 @@ START_TEST(a_damaged_file_is_refused_by_name)
 	const struct damage *damage = &damages[_i];
 
 	start();
-	site_stop();
+	fixture_stop();
 	if (damage->how == CUT)
-		ck_assert(!truncate(site_file(damage->file), damage->offset));
+		ck_assert(
+			!truncate(fixture_file(damage->file), damage->offset));
 	else
-		flip(site_file(damage->file), damage->offset);
+		flip(fixture_file(damage->file), damage->offset);
 	ck_assert_int_eq(try_main_table(), damage->error);
-	assert_contains(site.why, damage->words);
-	assert_contains(site.why, site.directory);
+	assert_contains(fixture.why, damage->words);
+	assert_contains(fixture.why, fixture.directory);
 }
 END_TEST
 
-START_TEST(a_damaged_notice_is_refused)
+START_TEST(a_damaged_status_is_refused)
 {
 	start();
-	flip(site_file("head-*"), NOTICES);
-	flip(site_file("head-*"), NOTICES + sizeof(struct notice));
+	flip(fixture_file("head-*"), STATUS_COPIES);
+	flip(fixture_file("head-*"),
+	     STATUS_COPIES + sizeof(struct table_status));
 	ck_assert_int_eq(try_main_table(), -EBADMSG);
-	assert_contains(site.why, "damaged");
+	assert_contains(fixture.why, "damaged");
 }
 END_TEST
 
@@ -128,16 +131,16 @@ START_TEST(a_reader_keeps_its_table_if_the_next_is_damaged)
 	struct hashfib_reader *reader;
 
 	start();
-	reader = site_reader(HASHFIB_IPV4);
-	ck_assert_int_eq(hashfib_resetup(site.fib), 0);
-	flip(site_file("region-*"), IN_REGION(geometry));
-	site_set_route(1, ROUTES, 0);
-	site_set_route(2, 1, 0);
+	reader = fixture_reader(HASHFIB_IPV4);
+	ck_assert_int_eq(hashfib_resetup(fixture.fib), 0);
+	flip(fixture_file("region-*"), IN_REGION(geometry));
+	fixture_set_route(1, ROUTES, 0);
+	fixture_set_route(2, 1, 0);
 	ck_assert_int_eq(resolve_route(reader, 0), 0);
 	ck_assert_int_eq(resolve_route(reader, 1), -ESTALE);
 	assert_state(reader, "unavailable");
 	assert_contains(hashfib_live_poll(reader)->reason, "descriptor");
-	ck_assert_int_eq(hashfib_resetup(site.fib), 0);
+	ck_assert_int_eq(hashfib_resetup(fixture.fib), 0);
 	ck_assert_int_eq(resolve_route(reader, 1), 0);
 	assert_state(reader, "current");
 	hashfib_reader_free(reader);
@@ -149,10 +152,10 @@ START_TEST(a_successor_of_another_version_is_explained)
 	struct hashfib_reader *reader;
 
 	start();
-	reader = site_reader(HASHFIB_IPV4);
-	site_stop();
+	reader = fixture_reader(HASHFIB_IPV4);
+	fixture_stop();
 	start();
-	flip(site_file("beacon"), offsetof(struct stamp, version));
+	flip(fixture_file("beacon"), offsetof(struct file_header, version));
 	assert_state(reader, "gone");
 	assert_contains(hashfib_live_poll(reader)->reason, "format version");
 	ck_assert_int_eq(resolve_route(reader, 1), 1);
@@ -216,30 +219,31 @@ START_TEST(a_damaged_body_cannot_crash_a_reader)
 
 	seed_random(_i);
 	model_init(&model, variant_family(_i), &opts, ADDRESSES);
-	ck_assert_int_eq(site_open_publisher(), 0);
-	site.publication = site_publish(variant_family(_i), NULL, MAIN_TABLE);
-	ck_assert_int_eq(publication_attach(site.publication, model.fib), 0);
+	ck_assert_int_eq(fixture_open_publisher(), 0);
+	fixture.publication =
+		fixture_publish(variant_family(_i), NULL, MAIN_TABLE);
+	ck_assert_int_eq(publication_attach(fixture.publication, model.fib), 0);
 	if (_i != variant)
 		model_add_fillers(&model, ADDRESSES);
 	for (size_t i = 0; i < model.count; i++) {
-		expect(!publication_define(site.publication, i, &hop, 1) &&
+		expect(!publication_define(fixture.publication, i, &hop, 1) &&
 			       !model_set(&model, i, i),
 		       "an update failed");
 		memcpy(addresses + i * (model.width / 8),
 		       model.prefixes[i].address, model.width / 8);
 	}
-	reader = site_reader(variant_family(_i));
+	reader = fixture_reader(variant_family(_i));
 	hashfib_lookup_bulk(reader, addresses, ADDRESSES, right);
-	publisher_stop(site.publisher);
+	publisher_stop(fixture.publisher);
 	model_free(&model);
 	for (uint32_t i = SCRIBBLES; i; i--) {
-		const char *region = site_file("region-*");
+		const char *region = fixture_file("region-*");
 
 		scribble(region, IN_REGION(header),
-			 sizeof(struct envelope) + fixed_from, i);
-		scribble(region, sizeof(struct envelope) + fixed_to, SIZE_MAX,
-			 i);
-		scribble(site_file("sets-*"), sizeof(struct sets_header),
+			 sizeof(struct region_file) + fixed_from, i);
+		scribble(region, sizeof(struct region_file) + fixed_to,
+			 SIZE_MAX, i);
+		scribble(fixture_file("sets-*"), sizeof(struct sets_header),
 			 SIZE_MAX, i);
 		ck_assert_uint_gt(look_everywhere(reader, addresses, right), 0);
 	}
@@ -252,9 +256,9 @@ static uint32_t outgrow(bool by_sets)
 {
 	uint32_t count = 1;
 
-	for (; !publication_fault(site.publication); count++)
-		site_set_route(16 * count, by_sets ? count : 0,
-			       by_sets ? count : 0);
+	for (; !publication_fault(fixture.publication); count++)
+		fixture_set_route(16 * count, by_sets ? count : 0,
+				  by_sets ? count : 0);
 	return count;
 }
 
@@ -266,28 +270,28 @@ static void run_out_of_room(bool by_sets, const char *cause,
 	struct hashfib_reader *inside;
 	uint32_t count;
 
-	site_start();
-	site_set_route(0, 0, 0);
-	site_set_filled();
-	reader = site_reader(HASHFIB_IPV4);
-	ck_assert_int_eq(hashfib_reader_new(&inside, site.fib), 0);
+	fixture_start();
+	fixture_set_route(0, 0, 0);
+	fixture_set_filled();
+	reader = fixture_reader(HASHFIB_IPV4);
+	ck_assert_int_eq(hashfib_reader_new(&inside, fixture.fib), 0);
 	count = outgrow(by_sets);
-	assert_contains(publication_fault(site.publication), cause);
-	ck_assert_uint_eq(site_count_files("region-*"), 0);
-	site_set_route(0, count, count);
+	assert_contains(publication_fault(fixture.publication), cause);
+	ck_assert_uint_eq(fixture_count_files("region-*"), 0);
+	fixture_set_route(0, count, count);
 	ck_assert_uint_eq(look_up_route(inside, 0), count);
 	ck_assert_int_eq(resolve_route(reader, 0), 0);
 	assert_state(reader, "unavailable");
 	assert_contains(hashfib_live_poll(reader)->reason, cause);
 	ck_assert_int_eq(try_main_table(), -EAGAIN);
 	make_room();
-	publisher_tick(site.publisher);
-	ck_assert_ptr_null(publication_fault(site.publication));
+	publisher_tick(fixture.publisher);
+	ck_assert_ptr_null(publication_fault(fixture.publication));
 	ck_assert_int_eq(resolve_route(reader, 0), count);
 	for (uint32_t i = 1; i < count; i++)
 		expect(resolve_route(reader, 16 * i) == (by_sets ? i : 0),
 		       "route %u is lost", i);
-	site_set_route(1, 0, 0);
+	fixture_set_route(1, 0, 0);
 	ck_assert_int_eq(resolve_route(reader, 1), 0);
 	assert_state(reader, "current");
 	hashfib_reader_free(reader);
@@ -322,13 +326,14 @@ static bool mount_tmpfs(size_t size)
 	return can_test(
 		!unshare(CLONE_NEWNS) &&
 			!mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) &&
-			!mount("tmpfs", site.directory, "tmpfs", 0, options),
+			!mount("tmpfs", fixture.directory, "tmpfs", 0, options),
 		"the right to mount");
 }
 
 static void enlarge_tmpfs(void)
 {
-	ck_assert(!mount(NULL, site.directory, NULL, MS_REMOUNT, "size=64m"));
+	ck_assert(
+		!mount(NULL, fixture.directory, NULL, MS_REMOUNT, "size=64m"));
 }
 
 START_TEST(a_full_file_system_only_withdraws_the_table)
@@ -343,16 +348,16 @@ START_TEST(a_table_without_room_for_its_head_is_not_taken_for_removed)
 	struct hashfib_reader *reader;
 
 	start();
-	reader = site_reader(HASHFIB_IPV4);
-	site_stop();
+	reader = fixture_reader(HASHFIB_IPV4);
+	fixture_stop();
 	if (mount_tmpfs(1)) {
 		start();
-		assert_contains(publication_fault(site.publication),
+		assert_contains(publication_fault(fixture.publication),
 				strerror(ENOSPC));
 		assert_state(reader, "unavailable");
 		ck_assert_int_eq(resolve_route(reader, 1), 1);
 		enlarge_tmpfs();
-		publisher_tick(site.publisher);
+		publisher_tick(fixture.publisher);
 		assert_state(reader, "current");
 	}
 	hashfib_reader_free(reader);
@@ -370,26 +375,26 @@ static mode_t mode_of(const char *path)
 START_TEST(the_group_can_only_read_whatever_the_umask)
 {
 	umask(_i ? 0 : S_IRWXG | S_IRWXO);
-	ck_assert(!rmdir(site.directory));
+	ck_assert(!rmdir(fixture.directory));
 	start();
-	ck_assert(!publisher_put_file(site.publisher, "note", "a", 1));
-	ck_assert(!publisher_put_file(site.publisher, "note", "b", 1));
-	ck_assert_uint_eq(mode_of(site.directory), 0750);
-	ck_assert_uint_eq(mode_of(site_file("lock")), 0600);
-	ck_assert_uint_eq(mode_of(site_file("socket")), 0620);
-	ck_assert_uint_eq(mode_of(site_file("beacon")), 0640);
-	ck_assert_uint_eq(mode_of(site_file("head-*")), 0640);
-	ck_assert_uint_eq(mode_of(site_file("region-*")), 0640);
-	ck_assert_uint_eq(mode_of(site_file("sets-*")), 0640);
-	ck_assert_uint_eq(mode_of(site_file("note")), 0640);
+	ck_assert(!publisher_put_file(fixture.publisher, "note", "a", 1));
+	ck_assert(!publisher_put_file(fixture.publisher, "note", "b", 1));
+	ck_assert_uint_eq(mode_of(fixture.directory), 0750);
+	ck_assert_uint_eq(mode_of(fixture_file("lock")), 0600);
+	ck_assert_uint_eq(mode_of(fixture_file("socket")), 0620);
+	ck_assert_uint_eq(mode_of(fixture_file("beacon")), 0640);
+	ck_assert_uint_eq(mode_of(fixture_file("head-*")), 0640);
+	ck_assert_uint_eq(mode_of(fixture_file("region-*")), 0640);
+	ck_assert_uint_eq(mode_of(fixture_file("sets-*")), 0640);
+	ck_assert_uint_eq(mode_of(fixture_file("note")), 0640);
 }
 END_TEST
 
 START_TEST(a_directory_that_readers_could_write_is_refused)
 {
-	ck_assert(!chmod(site.directory, 0770));
-	ck_assert_int_eq(site_open_publisher(), -EPERM);
-	assert_contains(site.why, "can write");
+	ck_assert(!chmod(fixture.directory, 0770));
+	ck_assert_int_eq(fixture_open_publisher(), -EPERM);
+	assert_contains(fixture.why, "can write");
 }
 END_TEST
 
@@ -397,23 +402,24 @@ END_TEST
 START_TEST(a_pathspace_is_apart_from_its_parent)
 {
 	char pathspace[SHARE_NAME_SIZE] = { 0 };
-	struct publisher_opts opts = { site.directory, pathspace, getegid() };
-	struct hashfib_live_opts wish = { .pathspace = pathspace };
+	struct publisher_opts opts = { fixture.directory, pathspace,
+				       getegid() };
+	struct hashfib_live_opts reader_opts = { .pathspace = pathspace };
 	struct publisher *parent;
 	struct hashfib_reader *reader;
 
 	memset(pathspace, 'n', sizeof(pathspace) - 1);
-	ck_assert(!publisher_open(&site.publisher, &opts, NULL, 0));
-	site.publication = site_publish(HASHFIB_IPV4, NULL, MAIN_TABLE);
-	site.fib = site_attach(site.publication);
+	ck_assert(!publisher_open(&fixture.publisher, &opts, NULL, 0));
+	fixture.publication = fixture_publish(HASHFIB_IPV4, NULL, MAIN_TABLE);
+	fixture.fib = fixture_attach(fixture.publication);
 	opts.pathspace = NULL;
 	ck_assert(!publisher_open(&parent, &opts, NULL, 0));
 	ck_assert_int_eq(try_main_table(), -ENOENT);
-	ck_assert(!site_try_reader(&reader, HASHFIB_IPV4, wish));
+	ck_assert(!fixture_try_reader(&reader, HASHFIB_IPV4, reader_opts));
 	look_up_route(reader, 0);
 	hashfib_reader_free(reader);
-	publisher_receive(site.publisher);
-	ck_assert_uint_eq(figure(site.fib, "lookups", "misses"), 1);
+	publisher_receive(fixture.publisher);
+	ck_assert_uint_eq(figure(fixture.fib, "lookups", "misses"), 1);
 	publisher_free(parent);
 }
 END_TEST
@@ -428,48 +434,50 @@ static void become(uid_t id, size_t group_count)
 
 static int publish_unprivileged(void)
 {
-	struct publisher_opts opts = { site.directory, NULL, READERS_GROUP };
+	struct publisher_opts opts = { fixture.directory, NULL, READERS_GROUP };
 
 	become(WRITER_ID, 0);
-	return publisher_open(&site.publisher, &opts, site.why, WHY_SIZE);
+	return publisher_open(&fixture.publisher, &opts, fixture.why, WHY_SIZE);
 }
 
 static void publish_without_the_group(void)
 {
-	expect(publish_unprivileged() == -EPERM && strstr(site.why, "2750"),
-	       "%s", site.why);
+	expect(publish_unprivileged() == -EPERM && strstr(fixture.why, "2750"),
+	       "%s", fixture.why);
 }
 
 static void publish_one_route(void)
 {
-	expect(!publish_unprivileged(), "%s", site.why);
-	site.publication = site_publish(HASHFIB_IPV4, NULL, MAIN_TABLE);
-	site.fib = site_attach(site.publication);
-	site_set_route(1, 1, 1);
+	expect(!publish_unprivileged(), "%s", fixture.why);
+	fixture.publication = fixture_publish(HASHFIB_IPV4, NULL, MAIN_TABLE);
+	fixture.fib = fixture_attach(fixture.publication);
+	fixture_set_route(1, 1, 1);
 }
 
 static void read_as_a_member(void)
 {
 	become(READER_ID, 1);
-	expect(resolve_route(site_reader(HASHFIB_IPV4), 1) == 1, "no route");
-	expect(open(site_file("lock"), O_RDONLY) < 0, "the lock opens");
-	expect(open(site_file("region-*"), O_RDWR) < 0, "a region is writable");
+	expect(resolve_route(fixture_reader(HASHFIB_IPV4), 1) == 1, "no route");
+	expect(open(fixture_file("lock"), O_RDONLY) < 0, "the lock opens");
+	expect(open(fixture_file("region-*"), O_RDWR) < 0,
+	       "a region is writable");
 }
 
 static void read_as_an_outsider(void)
 {
 	become(READER_ID, 0);
-	expect(try_main_table() == -EACCES && strstr(site.why, "group"), "%s",
-	       site.why);
+	expect(try_main_table() == -EACCES && strstr(fixture.why, "group"),
+	       "%s", fixture.why);
 }
 
 START_TEST(only_the_group_gets_in_and_the_publisher_need_not_be_in_it)
 {
-	if (!can_test(!chown(site.directory, WRITER_ID, READERS_GROUP), "root"))
+	if (!can_test(!chown(fixture.directory, WRITER_ID, READERS_GROUP),
+		      "root"))
 		return;
-	ck_assert(!chmod(site.directory, 0750));
+	ck_assert(!chmod(fixture.directory, 0750));
 	join_process(start_process(publish_without_the_group));
-	ck_assert(!chmod(site.directory, 02750));
+	ck_assert(!chmod(fixture.directory, 02750));
 	join_process(start_process(publish_one_route));
 	join_process(start_process(read_as_a_member));
 	join_process(start_process(read_as_an_outsider));
@@ -479,16 +487,16 @@ END_TEST
 Suite *make_suite(void)
 {
 	Suite *suite = suite_create("files");
-	TCase *tcase = add_site_case(suite, "damage");
+	TCase *tcase = add_fixture_case(suite, "damage");
 
 	tcase_add_loop_test(tcase, a_damaged_file_is_refused_by_name, 0,
 			    ARRAY_SIZE(damages));
-	tcase_add_test(tcase, a_damaged_notice_is_refused);
+	tcase_add_test(tcase, a_damaged_status_is_refused);
 	tcase_add_test(tcase, a_reader_keeps_its_table_if_the_next_is_damaged);
 	tcase_add_test(tcase, a_successor_of_another_version_is_explained);
 	tcase_add_loop_test(tcase, a_damaged_body_cannot_crash_a_reader, 0,
 			    NODE_VARIANT + 3);
-	tcase = add_site_case(suite, "room");
+	tcase = add_fixture_case(suite, "room");
 	tcase_add_loop_test(
 		tcase, a_limit_on_file_size_only_withdraws_the_table, 0, 2);
 	tcase_add_loop_test(tcase, a_full_file_system_only_withdraws_the_table,
@@ -496,7 +504,7 @@ Suite *make_suite(void)
 	tcase_add_test(
 		tcase,
 		a_table_without_room_for_its_head_is_not_taken_for_removed);
-	tcase = add_site_case(suite, "access");
+	tcase = add_fixture_case(suite, "access");
 	tcase_add_loop_test(tcase, the_group_can_only_read_whatever_the_umask,
 			    0, 2);
 	tcase_add_test(tcase, a_directory_that_readers_could_write_is_refused);

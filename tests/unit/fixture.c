@@ -17,9 +17,9 @@
 #define FIRST_ROUTE 0x0a000000
 #define NAP_US 50
 
-struct site site;
+struct fixture fixture;
 
-static char top[sizeof(site.directory) / 2];
+static char top[sizeof(fixture.directory) / 2];
 
 static int remove_entry(const char *path, const struct stat *status, int type,
 			struct FTW *place)
@@ -46,17 +46,18 @@ static void remove_top(void)
 
 static void make_directory(void)
 {
-	site = (struct site){ 0 };
-	snprintf(site.directory, sizeof(site.directory), "%s/XXXXXX", top);
-	ck_assert(mkdtemp(site.directory));
+	fixture = (struct fixture){ 0 };
+	snprintf(fixture.directory, sizeof(fixture.directory), "%s/XXXXXX",
+		 top);
+	ck_assert(mkdtemp(fixture.directory));
 }
 
-TCase *add_site_case(Suite *suite, const char *name)
+TCase *add_fixture_case(Suite *suite, const char *name)
 {
 	TCase *tcase = add_case(suite, name);
 
 	tcase_add_unchecked_fixture(tcase, make_top, remove_top);
-	tcase_add_checked_fixture(tcase, make_directory, site_stop);
+	tcase_add_checked_fixture(tcase, make_directory, fixture_stop);
 	return tcase;
 }
 
@@ -65,7 +66,7 @@ static size_t find_files(const char *pattern, char *path)
 	glob_t found;
 	size_t count;
 
-	snprintf(path, PATH_MAX, "%s/" SHARE_PREFIX "%s", site.directory,
+	snprintf(path, PATH_MAX, "%s/" SHARE_PREFIX "%s", fixture.directory,
 		 pattern);
 	if (glob(path, 0, NULL, &found))
 		return 0;
@@ -75,7 +76,7 @@ static size_t find_files(const char *pattern, char *path)
 	return count;
 }
 
-const char *site_file(const char *pattern)
+const char *fixture_file(const char *pattern)
 {
 	static char path[PATH_MAX];
 
@@ -83,31 +84,32 @@ const char *site_file(const char *pattern)
 	return path;
 }
 
-size_t site_count_files(const char *pattern)
+size_t fixture_count_files(const char *pattern)
 {
 	char path[PATH_MAX];
 
 	return find_files(pattern, path);
 }
 
-int site_open_publisher(void)
+int fixture_open_publisher(void)
 {
-	struct publisher_opts opts = { site.directory, NULL, getegid() };
+	struct publisher_opts opts = { fixture.directory, NULL, getegid() };
 
-	return publisher_open(&site.publisher, &opts, site.why, WHY_SIZE);
+	return publisher_open(&fixture.publisher, &opts, fixture.why, WHY_SIZE);
 }
 
-struct publication *site_publish(enum hashfib_family family, const char *vrf,
-				 uint32_t table)
+struct publication *fixture_publish(enum hashfib_family family, const char *vrf,
+				    uint32_t table)
 {
 	struct publication_id id = { family, vrf, table, false };
-	struct publication *publication = publication_new(site.publisher, &id);
+	struct publication *publication =
+		publication_new(fixture.publisher, &id);
 
 	ck_assert(publication);
 	return publication;
 }
 
-struct hashfib *site_attach(struct publication *publication)
+struct hashfib *fixture_attach(struct publication *publication)
 {
 	struct hashfib *fib;
 
@@ -116,45 +118,47 @@ struct hashfib *site_attach(struct publication *publication)
 	return fib;
 }
 
-void site_start(void)
+void fixture_start(void)
 {
-	ck_assert_msg(!site_open_publisher(), "%s", site.why);
-	site.publication = site_publish(HASHFIB_IPV4, "default", MAIN_TABLE);
-	site.fib = site_attach(site.publication);
+	ck_assert_msg(!fixture_open_publisher(), "%s", fixture.why);
+	fixture.publication =
+		fixture_publish(HASHFIB_IPV4, "default", MAIN_TABLE);
+	fixture.fib = fixture_attach(fixture.publication);
 }
 
-void site_set_filled(void)
+void fixture_set_filled(void)
 {
-	publication_set_state(site.publication, HASHFIB_LIVE_CURRENT, NULL);
-	publisher_set_filled(site.publisher, true);
+	publication_set_state(fixture.publication, HASHFIB_LIVE_CURRENT, NULL);
+	publisher_set_filled(fixture.publisher, true);
 }
 
-void site_stop(void)
+void fixture_stop(void)
 {
-	if (site.publisher)
-		publisher_stop(site.publisher);
-	hashfib_free(site.fib);
-	publication_free(site.publication);
-	publisher_free(site.publisher);
-	site.fib = NULL;
-	site.publication = NULL;
-	site.publisher = NULL;
+	if (fixture.publisher)
+		publisher_stop(fixture.publisher);
+	hashfib_free(fixture.fib);
+	publication_free(fixture.publication);
+	publisher_free(fixture.publisher);
+	fixture.fib = NULL;
+	fixture.publication = NULL;
+	fixture.publisher = NULL;
 }
 
-int site_try_reader(struct hashfib_reader **reader, enum hashfib_family family,
-		    struct hashfib_live_opts opts)
+int fixture_try_reader(struct hashfib_reader **reader,
+		       enum hashfib_family family,
+		       struct hashfib_live_opts opts)
 {
 	opts.size = sizeof(opts);
-	opts.directory = site.directory;
-	return hashfib_live_open(reader, family, &opts, site.why, WHY_SIZE);
+	opts.directory = fixture.directory;
+	return hashfib_live_open(reader, family, &opts, fixture.why, WHY_SIZE);
 }
 
-struct hashfib_reader *site_reader(enum hashfib_family family)
+struct hashfib_reader *fixture_reader(enum hashfib_family family)
 {
 	struct hashfib_live_opts opts = { 0 };
 	struct hashfib_reader *reader;
 
-	expect(!site_try_reader(&reader, family, opts), "%s", site.why);
+	expect(!fixture_try_reader(&reader, family, opts), "%s", fixture.why);
 	return reader;
 }
 
@@ -163,14 +167,14 @@ uint32_t route_address(uint32_t number)
 	return htonl(FIRST_ROUTE + (number << 8));
 }
 
-void site_set_route(uint32_t number, uint32_t value, uint32_t ifindex)
+void fixture_set_route(uint32_t number, uint32_t value, uint32_t ifindex)
 {
 	struct hashfib_next_hop hop = { .ifindex = ifindex };
 	uint32_t prefix = route_address(number);
 
-	expect(!publication_define(site.publication, value, &hop, 1),
+	expect(!publication_define(fixture.publication, value, &hop, 1),
 	       "value %u is refused", value);
-	expect(hashfib_insert(site.fib, &prefix, 24, value, NULL) >= 0,
+	expect(hashfib_insert(fixture.fib, &prefix, 24, value, NULL) >= 0,
 	       "route %u is refused", number);
 }
 

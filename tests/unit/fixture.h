@@ -11,43 +11,44 @@
 #define MAIN_TABLE 254
 #define WHY_SIZE 512
 
-extern struct site {
+extern struct fixture {
 	char directory[PATH_MAX / 2];
 	struct publisher *publisher;
-	/* The main IPv4 table, for site_start(). */
+	/* The main IPv4 table, for fixture_start(). */
 	struct publication *publication;
 	struct hashfib *fib;
 	/* What the last opening said. */
 	char why[WHY_SIZE];
-} site;
+} fixture;
 
 /* A test case whose tests each begin with an empty directory. */
-TCase *add_site_case(Suite *suite, const char *name);
+TCase *add_fixture_case(Suite *suite, const char *name);
 
 /* A file of the directory, such as "beacon" or "region-*", which must be one.
  */
-const char *site_file(const char *pattern);
-size_t site_count_files(const char *pattern);
+const char *fixture_file(const char *pattern);
+size_t fixture_count_files(const char *pattern);
 
-int site_open_publisher(void);
+int fixture_open_publisher(void);
 /* Opens it, with an empty main IPv4 table that is still filling. */
-void site_start(void);
-void site_set_filled(void);
-void site_stop(void);
-struct publication *site_publish(enum hashfib_family family, const char *vrf,
-				 uint32_t table);
+void fixture_start(void);
+void fixture_set_filled(void);
+void fixture_stop(void);
+struct publication *fixture_publish(enum hashfib_family family, const char *vrf,
+				    uint32_t table);
 /* Gives a publication a new table, with the default engine. */
-struct hashfib *site_attach(struct publication *publication);
+struct hashfib *fixture_attach(struct publication *publication);
 
 /* `opts` need not have its size and directory. */
-int site_try_reader(struct hashfib_reader **reader, enum hashfib_family family,
-		    struct hashfib_live_opts opts);
+int fixture_try_reader(struct hashfib_reader **reader,
+		       enum hashfib_family family,
+		       struct hashfib_live_opts opts);
 /* Of the main table. */
-struct hashfib_reader *site_reader(enum hashfib_family family);
+struct hashfib_reader *fixture_reader(enum hashfib_family family);
 
 /* Route `number` is a /24, and has one next hop, on interface `ifindex`. */
 uint32_t route_address(uint32_t number);
-void site_set_route(uint32_t number, uint32_t value, uint32_t ifindex);
+void fixture_set_route(uint32_t number, uint32_t value, uint32_t ifindex);
 uint32_t look_up_route(struct hashfib_reader *reader, uint32_t number);
 /* The interface of its next hop, or the error of hashfib_live_resolve(). */
 int64_t resolve_route(struct hashfib_reader *reader, uint32_t number);

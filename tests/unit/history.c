@@ -14,13 +14,13 @@ struct update {
 };
 
 /* The answer once `since` updates have ended. */
-struct era {
+struct period {
 	uint32_t since;
 	uint32_t value;
 };
 
 struct history {
-	struct era *eras;
+	struct period *periods;
 	size_t count;
 	size_t room;
 };
@@ -34,15 +34,16 @@ static bool has_stashed;
 
 static void note(struct history *history, uint32_t since, uint32_t value)
 {
-	if (history->count && history->eras[history->count - 1].value == value)
+	if (history->count &&
+	    history->periods[history->count - 1].value == value)
 		return;
 	if (history->count == history->room) {
 		history->room = 2 * history->room + 16;
-		history->eras = reallocarray(history->eras, history->room,
-					     sizeof(struct era));
-		expect(history->eras, "out of memory");
+		history->periods = reallocarray(history->periods, history->room,
+						sizeof(struct period));
+		expect(history->periods, "out of memory");
 	}
-	history->eras[history->count++] = (struct era){ since, value };
+	history->periods[history->count++] = (struct period){ since, value };
 }
 
 /* Values rise, so that leaves widen twice and a stale answer stands out. */
@@ -114,14 +115,14 @@ static bool was_right(struct watcher *watcher, size_t probe, uint32_t value,
 		      uint32_t ended, uint32_t begun)
 {
 	const struct history *history = &histories[probe];
-	size_t *era = &watcher->era[probe];
+	size_t *period = &watcher->period[probe];
 
-	while (*era + 1 < history->count &&
-	       history->eras[*era + 1].since <= ended)
-		(*era)++;
-	for (size_t i = *era;
-	     i < history->count && history->eras[i].since <= begun; i++)
-		if (history->eras[i].value == value)
+	while (*period + 1 < history->count &&
+	       history->periods[*period + 1].since <= ended)
+		(*period)++;
+	for (size_t i = *period;
+	     i < history->count && history->periods[i].since <= begun; i++)
+		if (history->periods[i].value == value)
 			return true;
 	return false;
 }

@@ -22,7 +22,7 @@ struct race {
 struct watcher {
 	struct race *race;
 	uint64_t random;
-	size_t era[HISTORY_PREFIXES];
+	size_t period[HISTORY_PREFIXES];
 	uint64_t checked;
 	/* Calls during which an update ended. */
 	uint64_t overlapped;

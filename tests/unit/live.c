@@ -2,27 +2,27 @@
 /* Live readers: finding a table, following it, its next hops, and counts. */
 #include <errno.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "fib/core/table.h"
 #include "fib/shm/format.h"
 #include "fixture.h"
 
 #define PREFIXES 300
 #define MANY 5000
 
-typedef struct hashfib_live_opts wish;
+typedef struct hashfib_live_opts live_opts;
 
 static struct hashfib_reader *reader;
 
 /* A filled table with one route, and a reader. */
 static void start(void)
 {
-	site_start();
-	site_set_route(0, 0, 100);
-	site_set_filled();
-	reader = site_reader(HASHFIB_IPV4);
+	fixture_start();
+	fixture_set_route(0, 0, 100);
+	fixture_set_filled();
+	reader = fixture_reader(HASHFIB_IPV4);
 }
 
 static void close_reader(void)
@@ -40,30 +40,31 @@ START_TEST(every_engine_answers_or_is_refused)
 
 	seed_random(_i);
 	model_init(&model, family, &opts, PREFIXES);
-	ck_assert_int_eq(site_open_publisher(), 0);
-	site.publication = site_publish(family, NULL, MAIN_TABLE);
-	error = publication_attach(site.publication, model.fib);
+	ck_assert_int_eq(fixture_open_publisher(), 0);
+	fixture.publication = fixture_publish(family, NULL, MAIN_TABLE);
+	error = publication_attach(fixture.publication, model.fib);
 	ck_assert_int_eq(error, is_hashed(model.fib) ? 0 : -ENOTSUP);
 	ck_assert_uint_eq(hashfib_resetup_count(model.fib), 0);
 	if (error) {
-		assert_contains(publication_fault(site.publication),
+		assert_contains(publication_fault(fixture.publication),
 				"cannot be shared");
-		ck_assert_int_eq(site_try_reader(&reader, family, (wish){ 0 }),
-				 -EAGAIN);
-		assert_contains(site.why, opts.engine);
+		ck_assert_int_eq(
+			fixture_try_reader(&reader, family, (live_opts){ 0 }),
+			-EAGAIN);
+		assert_contains(fixture.why, opts.engine);
 	} else {
 		hashfib_reader_free(model.reader);
-		model.reader = site_reader(family);
+		model.reader = fixture_reader(family);
 	}
 	for (size_t i = 0; i < PREFIXES; i++) {
 		ck_assert_int_eq(model_set(&model, i, i * i), 0);
 		model_check(&model, i, 2);
 	}
 	model_check(&model, 0, PREFIXES);
-	ck_assert_uint_eq(site_count_files("region-*"), !error);
+	ck_assert_uint_eq(fixture_count_files("region-*"), !error);
 	model_free(&model);
-	ck_assert_uint_eq(site_count_files("region-*"), 0);
-	ck_assert_uint_eq(site_count_files("sets-*"), 0);
+	ck_assert_uint_eq(fixture_count_files("region-*"), 0);
+	ck_assert_uint_eq(fixture_count_files("sets-*"), 0);
 }
 END_TEST
 
@@ -79,7 +80,7 @@ static void note_table(void *arg, const struct hashfib_live_info *info)
 
 static const char *list_tables(void)
 {
-	wish opts = { sizeof(opts), .directory = site.directory };
+	live_opts opts = { sizeof(opts), .directory = fixture.directory };
 	static char list[WHY_SIZE];
 
 	*list = '\0';
@@ -89,10 +90,10 @@ static const char *list_tables(void)
 }
 
 /* The id of the table that `opts` finds, or the error. */
-static int64_t table_found(wish opts)
+static int64_t table_found(live_opts opts)
 {
 	struct hashfib_reader *other;
-	int64_t result = site_try_reader(&other, HASHFIB_IPV4, opts);
+	int64_t result = fixture_try_reader(&other, HASHFIB_IPV4, opts);
 
 	if (!result)
 		result = hashfib_live_poll(other)->table;
@@ -102,44 +103,45 @@ static int64_t table_found(wish opts)
 
 START_TEST(tables_are_found_by_vrf_and_by_id)
 {
-	struct publication_id abroad = { HASHFIB_IPV4, "blue", MAIN_TABLE,
-					 true };
+	struct publication_id foreign = { HASHFIB_IPV4, "blue", MAIN_TABLE,
+					  true };
 	struct publication *red;
 	struct publication *blue;
 
 	start();
-	red = site_publish(HASHFIB_IPV4, "red", 10);
-	blue = publication_new(site.publisher, &abroad);
-	publisher_tick(site.publisher);
-	ck_assert_int_eq(table_found((wish){ .vrf = "red" }), 10);
-	ck_assert_int_eq(table_found((wish){ .table = 10 }), 10);
-	ck_assert_int_eq(table_found((wish){ .vrf = "blue" }), MAIN_TABLE);
+	red = fixture_publish(HASHFIB_IPV4, "red", 10);
+	blue = publication_new(fixture.publisher, &foreign);
+	publisher_tick(fixture.publisher);
+	ck_assert_int_eq(table_found((live_opts){ .vrf = "red" }), 10);
+	ck_assert_int_eq(table_found((live_opts){ .table = 10 }), 10);
+	ck_assert_int_eq(table_found((live_opts){ .vrf = "blue" }), MAIN_TABLE);
 	ck_assert_str_eq(hashfib_live_poll(reader)->vrf, "default");
 	ck_assert_uint_eq(hashfib_live_poll(reader)->pid, getpid());
-	ck_assert_int_eq(table_found((wish){ .vrf = "green" }), -ENOENT);
-	assert_contains(site.why, "no IPv4 table of VRF green");
+	ck_assert_int_eq(table_found((live_opts){ .vrf = "green" }), -ENOENT);
+	assert_contains(fixture.why, "no IPv4 table of VRF green");
 	assert_contains(list_tables(), "[default 254 4 current 1]");
 	assert_contains(list_tables(), "[red 10 4 filling 0]");
 	assert_contains(list_tables(), "[blue 254 4 filling 0]");
 	publication_free(red);
 	publication_free(blue);
 	ck_assert_str_eq(list_tables(), "[default 254 4 current 1]");
-	site_stop();
+	fixture_stop();
 	ck_assert_str_eq(list_tables(), "[default 254 4 gone 1]");
 }
 END_TEST
 
 START_TEST(bad_options_are_explained)
 {
-	wish unsized = { 0 };
+	live_opts unsized = { 0 };
 
-	ck_assert_int_eq(table_found((wish){ 0 }), -ENOENT);
-	assert_contains(site.why, "share=on");
-	ck_assert_int_eq(table_found((wish){ .vrf = "a", .table = 1 }),
+	ck_assert_int_eq(table_found((live_opts){ 0 }), -ENOENT);
+	assert_contains(fixture.why, "share=on");
+	ck_assert_int_eq(table_found((live_opts){ .vrf = "a", .table = 1 }),
 			 -EINVAL);
-	ck_assert_int_eq(table_found((wish){ .vrf = "../a" }), -EINVAL);
-	ck_assert_int_eq(table_found((wish){ .pathspace = ".." }), -EINVAL);
-	ck_assert_int_eq(site_try_reader(&reader, 5, unsized), -EINVAL);
+	ck_assert_int_eq(table_found((live_opts){ .vrf = "../a" }), -EINVAL);
+	ck_assert_int_eq(table_found((live_opts){ .pathspace = ".." }),
+			 -EINVAL);
+	ck_assert_int_eq(fixture_try_reader(&reader, 5, unsized), -EINVAL);
 	ck_assert_int_eq(
 		hashfib_live_open(&reader, HASHFIB_IPV4, &unsized, NULL, 0),
 		-EINVAL);
@@ -151,37 +153,37 @@ START_TEST(a_name_passes_from_one_table_to_another)
 	struct publication_id renamed = { HASHFIB_IPV4, "old", MAIN_TABLE,
 					  false };
 	struct hashfib_reader *by_name;
-	struct publication *heir;
+	struct publication *successor;
 
 	start();
-	ck_assert(!site_try_reader(&by_name, HASHFIB_IPV4,
-				   (wish){ .vrf = "default" }));
-	heir = site_publish(HASHFIB_IPV4, "default", 10);
-	publication_set_state(heir, HASHFIB_LIVE_CURRENT, NULL);
-	assert_contains(publication_fault(heir), "another table");
+	ck_assert(!fixture_try_reader(&by_name, HASHFIB_IPV4,
+				      (live_opts){ .vrf = "default" }));
+	successor = fixture_publish(HASHFIB_IPV4, "default", 10);
+	publication_set_state(successor, HASHFIB_LIVE_CURRENT, NULL);
+	assert_contains(publication_fault(successor), "another table");
 	ck_assert_uint_eq(look_up_route(by_name, 0), 0);
-	publication_rename(site.publication, &renamed);
-	publisher_tick(site.publisher);
-	ck_assert_ptr_null(publication_fault(heir));
+	publication_rename(fixture.publication, &renamed);
+	publisher_tick(fixture.publisher);
+	ck_assert_ptr_null(publication_fault(successor));
 	ck_assert_uint_eq(look_up_route(by_name, 0), HASHFIB_NO_ROUTE);
 	ck_assert_uint_eq(hashfib_live_poll(by_name)->table, 10);
 	ck_assert_uint_eq(look_up_route(reader, 0), 0);
 	ck_assert_str_eq(hashfib_live_poll(reader)->vrf, "old");
 	hashfib_reader_free(by_name);
-	publication_free(heir);
+	publication_free(successor);
 }
 END_TEST
 
 START_TEST(a_table_goes_and_comes_back)
 {
 	start();
-	hashfib_free(site.fib);
-	publication_free(site.publication);
+	hashfib_free(fixture.fib);
+	publication_free(fixture.publication);
 	ck_assert_uint_eq(look_up_route(reader, 0), HASHFIB_NO_ROUTE);
 	assert_state(reader, "removed");
-	site.publication = site_publish(HASHFIB_IPV4, NULL, MAIN_TABLE);
-	site.fib = site_attach(site.publication);
-	site_set_route(0, 3, 103);
+	fixture.publication = fixture_publish(HASHFIB_IPV4, NULL, MAIN_TABLE);
+	fixture.fib = fixture_attach(fixture.publication);
+	fixture_set_route(0, 3, 103);
 	ck_assert_int_eq(resolve_route(reader, 0), 103);
 	assert_state(reader, "filling");
 }
@@ -193,19 +195,19 @@ START_TEST(a_rebuild_is_followed_once_it_is_filled)
 	uint64_t generation;
 
 	start();
-	publication_set_state(site.publication, HASHFIB_LIVE_OUT_OF_SYNC,
+	publication_set_state(fixture.publication, HASHFIB_LIVE_OUT_OF_SYNC,
 			      "no memory");
 	assert_state(reader, "out-of-sync");
 	ck_assert_str_eq(hashfib_live_poll(reader)->reason, "no memory");
-	publication_set_state(site.publication, HASHFIB_LIVE_FILLING, NULL);
-	hashfib_free(site.fib);
+	publication_set_state(fixture.publication, HASHFIB_LIVE_FILLING, NULL);
+	hashfib_free(fixture.fib);
 	ck_assert_int_eq(resolve_route(reader, 0), 100);
-	site.fib = site_attach(site.publication);
-	site_set_route(0, 0, 200);
+	fixture.fib = fixture_attach(fixture.publication);
+	fixture_set_route(0, 0, 200);
 	ck_assert_int_eq(resolve_route(reader, 0), 100);
 	generation = hashfib_live_generation(reader);
 	assert_state(reader, "out-of-sync");
-	site_set_filled();
+	fixture_set_filled();
 	ck_assert_int_eq(resolve_route(reader, 0), 200);
 	ck_assert_int_eq(hashfib_live_resolve(reader, generation, 0, &hops),
 			 -ESTALE);
@@ -215,10 +217,10 @@ END_TEST
 START_TEST(a_freed_table_is_no_empty_one)
 {
 	start();
-	hashfib_free(site.fib);
+	hashfib_free(fixture.fib);
 	ck_assert_int_eq(resolve_route(reader, 0), 100);
 	assert_state(reader, "out-of-sync");
-	site.fib = site_attach(site.publication);
+	fixture.fib = fixture_attach(fixture.publication);
 }
 END_TEST
 
@@ -226,13 +228,13 @@ START_TEST(a_stop_leaves_the_last_state_even_to_an_idle_reader)
 {
 	start();
 	for (uint32_t i = 1; i < MANY; i++)
-		site_set_route(i, i, 100 + i);
-	publisher_stop(site.publisher);
-	site_set_route(1, 1, 7);
-	site_set_route(2, MANY, 7);
-	ck_assert_int_eq(hashfib_resetup(site.fib), 0);
-	publisher_tick(site.publisher);
-	site_stop();
+		fixture_set_route(i, i, 100 + i);
+	publisher_stop(fixture.publisher);
+	fixture_set_route(1, 1, 7);
+	fixture_set_route(2, MANY, 7);
+	ck_assert_int_eq(hashfib_resetup(fixture.fib), 0);
+	publisher_tick(fixture.publisher);
+	fixture_stop();
 	for (uint32_t i = 0; i < MANY; i++)
 		expect(resolve_route(reader, i) == 100 + i, "route %u", i);
 	assert_state(reader, "gone");
@@ -242,11 +244,11 @@ END_TEST
 START_TEST(a_table_that_the_successor_lacks_is_removed)
 {
 	start();
-	site_stop();
-	ck_assert_int_eq(site_open_publisher(), 0);
+	fixture_stop();
+	ck_assert_int_eq(fixture_open_publisher(), 0);
 	ck_assert_int_eq(resolve_route(reader, 0), 100);
 	assert_state(reader, "gone");
-	publisher_set_filled(site.publisher, true);
+	publisher_set_filled(fixture.publisher, true);
 	ck_assert_int_eq(resolve_route(reader, 0), -ENOENT);
 	assert_state(reader, "removed");
 }
@@ -267,8 +269,8 @@ START_TEST(next_hops_arrive_whole)
 		given[i].words = words + i;
 	}
 	for (size_t count = 1; count <= SHARE_MAX_HOPS; count *= 2) {
-		ck_assert(
-			!publication_define(site.publication, 0, given, count));
+		ck_assert(!publication_define(fixture.publication, 0, given,
+					      count));
 		look_up_route(reader, 0);
 		ck_assert(!hashfib_live_resolve(
 			reader, hashfib_live_generation(reader), 0, &hops));
@@ -281,7 +283,7 @@ START_TEST(next_hops_arrive_whole)
 						       sizeof(*words)),
 			       "hop %zu of %zu differs", i, count);
 	}
-	ck_assert_int_eq(publication_define(site.publication, 1, given, 0),
+	ck_assert_int_eq(publication_define(fixture.publication, 1, given, 0),
 			 -EINVAL);
 }
 END_TEST
@@ -297,16 +299,16 @@ START_TEST(only_a_value_given_to_other_hops_is_stale)
 	ck_assert_uint_eq(look_up_route(reader, 0), 0);
 	generation = hashfib_live_generation(reader);
 	for (uint32_t i = 1; i < MANY; i++)
-		site_set_route(i, i, i);
-	hashfib_delete(site.fib, &prefix, 24, NULL);
-	site_set_route(1, 0, 100);
+		fixture_set_route(i, i, i);
+	hashfib_delete(fixture.fib, &prefix, 24, NULL);
+	fixture_set_route(1, 0, 100);
 	ck_assert_int_eq(resolve_route(reader, 2), 2);
 	ck_assert_int_eq(hashfib_live_resolve(reader, generation, 0, &hops), 0);
 	ck_assert_uint_eq(hops->hop[0]->ifindex, 100);
-	bytes = publication_bytes(site.publication);
+	bytes = publication_bytes(fixture.publication);
 	for (uint32_t i = 0; i <= 10 * MANY; i++)
-		site_set_route(1, 0, i);
-	ck_assert_uint_eq(publication_bytes(site.publication), bytes);
+		fixture_set_route(1, 0, i);
+	ck_assert_uint_eq(publication_bytes(fixture.publication), bytes);
 	ck_assert_int_eq(hashfib_live_resolve(reader, generation, 0, &hops),
 			 -ESTALE);
 	ck_assert_int_eq(resolve_route(reader, 1), 10 * MANY);
@@ -345,7 +347,7 @@ END_TEST
 
 static void receive_all(void)
 {
-	while (publisher_receive(site.publisher))
+	while (publisher_receive(fixture.publisher))
 		continue;
 }
 
@@ -354,7 +356,7 @@ static const struct share_reader *known_as(const char *name)
 	const struct share_reader *known;
 	size_t cursor = 0;
 
-	while ((known = publication_next_reader(site.publication, &cursor)))
+	while ((known = publication_next_reader(fixture.publication, &cursor)))
 		if (!strcmp(known->name, name))
 			break;
 	return known;
@@ -365,8 +367,8 @@ START_TEST(counts_add_up_however_full_the_socket)
 	struct hashfib_reader *other;
 
 	start();
-	ck_assert(!site_try_reader(&other, HASHFIB_IPV4,
-				   (wish){ .name = "a\nb" }));
+	ck_assert(!fixture_try_reader(&other, HASHFIB_IPV4,
+				      (live_opts){ .name = "a\nb" }));
 	receive_all();
 	look_up_route(other, 1);
 	hashfib_reader_free(other);
@@ -377,14 +379,14 @@ START_TEST(counts_add_up_however_full_the_socket)
 	receive_all();
 	close_reader();
 	receive_all();
-	ck_assert_uint_eq(figure(site.fib, "lookups", "hits"), MANY);
-	ck_assert_uint_eq(figure(site.fib, "lookups", "misses"), 1);
+	ck_assert_uint_eq(figure(fixture.fib, "lookups", "hits"), MANY);
+	ck_assert_uint_eq(figure(fixture.fib, "lookups", "misses"), 1);
 	ck_assert_uint_eq(known_as("a?b")->misses, 1);
 	ck_assert_uint_eq(known_as(program_invocation_short_name)->hits, MANY);
 	ck_assert_uint_eq(known_as("a?b")->pid, getpid());
-	hashfib_stats_clear(site.fib);
-	publisher_forget_readers(site.publisher);
-	ck_assert_uint_eq(figure(site.fib, "lookups", "hits"), 0);
+	hashfib_stats_clear(fixture.fib);
+	publisher_forget_readers(fixture.publisher);
+	ck_assert_uint_eq(figure(fixture.fib, "lookups", "hits"), 0);
 	ck_assert_ptr_null(known_as("a?b"));
 }
 END_TEST
@@ -398,7 +400,7 @@ START_TEST(readers_and_junk_take_bounded_room)
 	int fd;
 
 	start();
-	fd = share_socket(site.directory, false);
+	fd = share_socket(fixture.directory, false);
 	for (size_t i = 0; i < sizeof(junk); i++) {
 		ck_assert_int_eq(send(fd, junk, i, 0), i);
 		receive_all();
@@ -407,17 +409,17 @@ START_TEST(readers_and_junk_take_bounded_room)
 	for (int i = 0; i < 2 * SHARE_MAX_READERS; i++) {
 		close_reader();
 		snprintf(name, sizeof(name), "%d", i);
-		ck_assert(!site_try_reader(&reader, HASHFIB_IPV4,
-					   (wish){ .name = name }));
+		ck_assert(!fixture_try_reader(&reader, HASHFIB_IPV4,
+					      (live_opts){ .name = name }));
 		look_up_route(reader, 0);
 		hashfib_live_poll(reader);
 		receive_all();
 	}
-	while (publication_next_reader(site.publication, &cursor))
+	while (publication_next_reader(fixture.publication, &cursor))
 		known++;
 	ck_assert_uint_eq(known, SHARE_MAX_READERS);
 	ck_assert(known_as(name) && !known_as("0"));
-	ck_assert_uint_eq(figure(site.fib, "lookups", "hits"), 2 * known);
+	ck_assert_uint_eq(figure(fixture.fib, "lookups", "hits"), 2 * known);
 }
 END_TEST
 
@@ -443,7 +445,7 @@ START_TEST(the_publisher_accepts_no_descriptor)
 	int fd;
 
 	start();
-	fd = share_socket(site.directory, false);
+	fd = share_socket(fixture.directory, false);
 	memcpy(CMSG_DATA(&control.header), &fd, sizeof(fd));
 	unused = next_descriptor();
 	ck_assert(!sendmsg(fd, &message, 0) || errno == EPERM);
@@ -466,31 +468,32 @@ START_TEST(shared_regions_are_accounted_for)
 				     .account_arg = &bytes };
 
 	start();
-	hashfib_free(site.fib);
-	ck_assert_int_eq(hashfib_new(&site.fib, HASHFIB_IPV4, &opts), 0);
-	ck_assert_int_eq(publication_attach(site.publication, site.fib), 0);
-	ck_assert_int_eq(publication_attach(site.publication, site.fib),
+	hashfib_free(fixture.fib);
+	ck_assert_int_eq(hashfib_new(&fixture.fib, HASHFIB_IPV4, &opts), 0);
+	ck_assert_int_eq(publication_attach(fixture.publication, fixture.fib),
+			 0);
+	ck_assert_int_eq(publication_attach(fixture.publication, fixture.fib),
 			 -EINVAL);
 	for (uint32_t i = 0; i < MANY; i++)
-		site_set_route(16 * i, i, i);
-	while (hashfib_resetup_step(site.fib))
+		fixture_set_route(16 * i, i, i);
+	while (hashfib_resetup_step(fixture.fib))
 		continue;
 	/* The table goes while its next region is half built. */
-	take_small_steps(site.fib);
-	ck_assert_int_eq(hashfib_resetup_start(site.fib), 0);
-	while (site_count_files("region-*") < 2)
-		ck_assert_int_eq(hashfib_resetup_step(site.fib), 1);
-	ck_assert_int_eq(bytes, figure(site.fib, "", "totalBytes"));
-	hashfib_free(site.fib);
-	site.fib = NULL;
+	take_small_steps(fixture.fib);
+	ck_assert_int_eq(hashfib_resetup_start(fixture.fib), 0);
+	while (fixture_count_files("region-*") < 2)
+		ck_assert_int_eq(hashfib_resetup_step(fixture.fib), 1);
+	ck_assert_int_eq(bytes, figure(fixture.fib, "", "totalBytes"));
+	hashfib_free(fixture.fib);
+	fixture.fib = NULL;
 	ck_assert_int_eq(bytes, 0);
-	ck_assert_uint_eq(site_count_files("region-*"), 0);
+	ck_assert_uint_eq(fixture_count_files("region-*"), 0);
 }
 END_TEST
 
 static TCase *add_reader_case(Suite *suite, const char *name)
 {
-	TCase *tcase = add_site_case(suite, name);
+	TCase *tcase = add_fixture_case(suite, name);
 
 	tcase_add_checked_fixture(tcase, NULL, close_reader);
 	return tcase;

@@ -93,8 +93,8 @@ static void draw_round(uint64_t number, struct publication **publications)
 /* The same two readers follow every round's table. */
 static void watch_rounds(void)
 {
-	struct hashfib_reader *ipv4 = site_reader(HASHFIB_IPV4);
-	struct hashfib_reader *ipv6 = site_reader(HASHFIB_IPV6);
+	struct hashfib_reader *ipv4 = fixture_reader(HASHFIB_IPV4);
+	struct hashfib_reader *ipv6 = fixture_reader(HASHFIB_IPV6);
 
 	for (uint64_t number = 0;; number++) {
 		struct watcher watcher = { &common->race, .random = number };
@@ -126,10 +126,10 @@ static struct rounds {
 
 static void begin_rounds(void)
 {
-	ck_assert_int_eq(site_open_publisher(), 0);
+	ck_assert_int_eq(fixture_open_publisher(), 0);
 	for (int i = 0; i < 2; i++)
 		rounds.publications[i] =
-			site_publish(variant_family(i), NULL, MAIN_TABLE);
+			fixture_publish(variant_family(i), NULL, MAIN_TABLE);
 	rounds.reader = start_process(watch_rounds);
 }
 
@@ -225,7 +225,7 @@ END_TEST
 /* Route N's next hop is always on an interface that is N modulo ROUTES. */
 static void resolve_routes(void)
 {
-	struct hashfib_reader *reader = site_reader(HASHFIB_IPV4);
+	struct hashfib_reader *reader = fixture_reader(HASHFIB_IPV4);
 
 	for (uint32_t i = 0; !shared_load(&common->over); i++) {
 		int64_t ifindex = resolve_route(reader, i % ROUTES);
@@ -242,12 +242,12 @@ static uint32_t route_values[ROUTES];
 
 static void start_routes(void)
 {
-	site_start();
+	fixture_start();
 	for (uint32_t i = 0; i < ROUTES; i++) {
 		route_values[i] = i;
-		site_set_route(i, i, i);
+		fixture_set_route(i, i, i);
 	}
-	site_set_filled();
+	fixture_set_filled();
 }
 
 /* As in the module, the value that one route gives up goes to the next. */
@@ -260,7 +260,7 @@ static void change_routes(uint32_t count)
 		uint32_t route = pick_below(ROUTES);
 		uint32_t value = spare;
 
-		site_set_route(route, value, ++turn * ROUTES + route);
+		fixture_set_route(route, value, ++turn * ROUTES + route);
 		spare = route_values[route];
 		route_values[route] = value;
 	}
@@ -277,7 +277,7 @@ START_TEST(a_value_never_has_another_routes_next_hops)
 		change_routes(ROUTES);
 		if (i % ROUTES)
 			continue;
-		ck_assert_int_eq(hashfib_resetup(site.fib), 0);
+		ck_assert_int_eq(hashfib_resetup(fixture.fib), 0);
 		await(&common->checked, shared_load(&common->checked) + 1,
 		      reader);
 	}
@@ -331,17 +331,17 @@ START_TEST(a_stopped_reader_pins_one_old_region)
 		ck_assert_int_eq(waitpid(reader, NULL, WUNTRACED), reader);
 		for (int i = 0; i < PIN_RESETUPS; i++) {
 			change_routes(ROUTES);
-			ck_assert_int_eq(hashfib_resetup(site.fib), 0);
+			ck_assert_int_eq(hashfib_resetup(fixture.fib), 0);
 		}
 		ck_assert_uint_eq(regions_mapped(reader), 1);
 		ck_assert_uint_eq(regions_mapped(getpid()), 1);
-		ck_assert_uint_eq(site_count_files("region-*"), 1);
+		ck_assert_uint_eq(fixture_count_files("region-*"), 1);
 		kill(reader, SIGCONT);
 	}
 	kill_process(reader);
 	change_routes(ROUTES);
-	ck_assert_int_eq(hashfib_resetup(site.fib), 0);
-	ck_assert_ptr_null(publication_fault(site.publication));
+	ck_assert_int_eq(hashfib_resetup(fixture.fib), 0);
+	ck_assert_ptr_null(publication_fault(fixture.publication));
 	ck_assert_uint_eq(common->wrong, 0);
 }
 END_TEST
@@ -359,10 +359,11 @@ static void lock_file(const char *path)
 
 static void write_until_killed(void)
 {
-	ck_assert_int_eq(site_open_publisher(), 0);
-	site.publication = site_publish(this_round.family, NULL, MAIN_TABLE);
-	ck_assert_int_eq(publication_attach(site.publication, model.fib), 0);
-	site_set_filled();
+	ck_assert_int_eq(fixture_open_publisher(), 0);
+	fixture.publication =
+		fixture_publish(this_round.family, NULL, MAIN_TABLE);
+	ck_assert_int_eq(publication_attach(fixture.publication, model.fib), 0);
+	fixture_set_filled();
 	for (uint32_t i = 0; i < HISTORY_UPDATES; i++) {
 		history_apply(i);
 		shared_store(&common->race.updates_ended, i + 1);
@@ -384,12 +385,14 @@ static void start_successor(void)
 {
 	uint8_t everything[ADDRESS_BYTES] = { 0 };
 
-	ck_assert_int_eq(site_open_publisher(), 0);
-	ck_assert_uint_eq(site_count_files("region-*"), 0);
-	site.publication = site_publish(this_round.family, NULL, MAIN_TABLE);
-	ck_assert_int_eq(hashfib_new(&site.fib, this_round.family, NULL), 0);
-	ck_assert_int_eq(publication_attach(site.publication, site.fib), 0);
-	hashfib_insert(site.fib, everything, 0, HISTORY_UPDATES, NULL);
+	ck_assert_int_eq(fixture_open_publisher(), 0);
+	ck_assert_uint_eq(fixture_count_files("region-*"), 0);
+	fixture.publication =
+		fixture_publish(this_round.family, NULL, MAIN_TABLE);
+	ck_assert_int_eq(hashfib_new(&fixture.fib, this_round.family, NULL), 0);
+	ck_assert_int_eq(publication_attach(fixture.publication, fixture.fib),
+			 0);
+	hashfib_insert(fixture.fib, everything, 0, HISTORY_UPDATES, NULL);
 }
 
 START_TEST(a_killed_writer_leaves_a_state_that_was_right)
@@ -402,20 +405,20 @@ START_TEST(a_killed_writer_leaves_a_state_that_was_right)
 	draw_round(5 * _i, NULL);
 	writer = start_process(write_until_killed);
 	await(&common->race.updates_ended, 1, writer);
-	reader = site_reader(this_round.family);
+	reader = fixture_reader(this_round.family);
 	assert_state(reader, "current");
-	ck_assert_int_eq(site_open_publisher(), -EBUSY);
+	ck_assert_int_eq(fixture_open_publisher(), -EBUSY);
 	await(&common->race.updates_ended, pick_below(HISTORY_UPDATES / 2),
 	      writer);
 	kill_process(writer);
-	lock_file(site.directory);
-	lock_file(site_file("beacon"));
-	lock_file(site_file("head-*"));
+	lock_file(fixture.directory);
+	lock_file(fixture_file("beacon"));
+	lock_file(fixture_file("head-*"));
 	check_last_state(&watcher, reader);
 	start_successor();
 	check_last_state(&watcher, reader);
 	assert_contains(hashfib_live_poll(reader)->reason, "successor");
-	site_set_filled();
+	fixture_set_filled();
 	ck_assert_uint_eq(hashfib_lookup(reader, model.prefixes[1].address),
 			  HISTORY_UPDATES);
 	assert_state(reader, "current");
@@ -437,26 +440,26 @@ START_TEST(lookups_alone_find_the_successor_and_send_counts)
 	struct hashfib_reader *reader;
 
 	await(&common->begun, 1, writer);
-	reader = site_reader(HASHFIB_IPV4);
+	reader = fixture_reader(HASHFIB_IPV4);
 	kill_process(writer);
 	ck_assert_int_eq(resolve_route(reader, 1), 1);
-	site_start();
-	site_set_route(1, 1, ROUTES);
-	site_set_filled();
+	fixture_start();
+	fixture_set_route(1, 1, ROUTES);
+	fixture_set_filled();
 	/* The reader's clock may be a tick behind. */
 	sleep(2);
 	ck_assert_int_eq(resolve_route(reader, 1), ROUTES);
 	sleep(2);
 	look_up_route(reader, 1);
-	publisher_receive(site.publisher);
-	ck_assert_uint_ge(figure(site.fib, "lookups", "hits"), 1);
+	publisher_receive(fixture.publisher);
+	ck_assert_uint_ge(figure(fixture.fib, "lookups", "hits"), 1);
 	hashfib_reader_free(reader);
 }
 END_TEST
 
 static TCase *add_process_case(Suite *suite, const char *name)
 {
-	TCase *tcase = add_site_case(suite, name);
+	TCase *tcase = add_fixture_case(suite, name);
 
 	tcase_add_checked_fixture(tcase, make_common, NULL);
 	return tcase;

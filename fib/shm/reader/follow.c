@@ -4,6 +4,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "fib/base/prefix.h"
 #include "fib/shm/reader/live.h"
 
 #define NOT_FILLED_WORDS                                                       \
@@ -14,9 +15,9 @@ static struct why why_of(struct live *live)
 	return why_at(live->reason, sizeof(live->reason));
 }
 
-static const struct beacon *beacon_of(const struct live *live)
+static const struct publisher_file *publisher_file_of(const struct live *live)
 {
-	return (const void *)live->beacon.stamp;
+	return (const void *)live->publisher_file.header;
 }
 
 static void set_state(struct live *live, enum hashfib_live_state state,
@@ -64,49 +65,51 @@ static void count_for(struct live *live, uint64_t head)
 
 static int find_publisher(struct live *live)
 {
-	struct view beacon;
+	struct view publisher_file;
 	int error;
 
-	live->lit = live->beacon.stamp && view_is_lit(&live->beacon);
-	if (live->lit)
+	live->publisher_runs = live->publisher_file.header &&
+			       view_publisher_runs(&live->publisher_file);
+	if (live->publisher_runs)
 		return 0;
-	error = open_file(live, &beacon, FILE_BEACON,
-			  (struct file_name){ BEACON_NAME });
+	error = open_file(live, &publisher_file, FILE_PUBLISHER,
+			  (struct file_name){ PUBLISHER_FILE_NAME });
 	if (error)
 		return error;
-	if (view_serial(&beacon) != view_serial(&live->beacon))
+	if (view_serial(&publisher_file) != view_serial(&live->publisher_file))
 		view_close(&live->head);
-	view_close(&live->beacon);
-	live->beacon = beacon;
-	live->changes = &beacon_of(live)->changes;
-	live->lit = view_is_lit(&live->beacon);
+	view_close(&live->publisher_file);
+	live->publisher_file = publisher_file;
+	live->link.changes = &publisher_file_of(live)->changes;
+	live->publisher_runs = view_publisher_runs(&live->publisher_file);
 	return 0;
 }
 
-static bool is_wanted(const struct live *live, const struct notice *notice)
+static bool is_wanted(const struct live *live,
+		      const struct table_status *status)
 {
-	if (notice->state == HASHFIB_LIVE_REMOVED)
+	if (status->state == HASHFIB_LIVE_REMOVED)
 		return false;
 	if (*live->vrf)
-		return !strcmp(live->vrf, notice->vrf);
-	return notice->table == live->table && !notice->foreign_namespace;
+		return !strcmp(live->vrf, status->vrf);
+	return status->table == live->table && !status->foreign_namespace;
 }
 
 /* Keeps the head only if it is this publisher's, and the table asked for. */
-static int read_notice(struct live *live)
+static int read_status(struct live *live)
 {
-	struct notice notice;
-	int error = view_notice(&live->head, live->directory, &notice,
+	struct table_status status;
+	int error = view_status(&live->head, live->directory, &status,
 				why_of(live));
 
-	if (!error &&
-	    (live->head.stamp->publisher != live->beacon.stamp->publisher ||
-	     !is_wanted(live, &notice)))
+	if (!error && (live->head.header->publisher !=
+			       live->publisher_file.header->publisher ||
+		       !is_wanted(live, &status)))
 		error = -ENOENT;
 	if (error)
 		view_close(&live->head);
 	else
-		live->notice = notice;
+		live->status = status;
 	return error;
 }
 
@@ -114,13 +117,13 @@ static int find_head(struct live *live)
 {
 	int error;
 
-	if (live->head.stamp && !read_notice(live))
+	if (live->head.header && !read_status(live))
 		return 0;
 	error = open_file(live, &live->head, FILE_HEAD,
 			  *live->vrf
 				  ? name_of_vrf(live->vrf, live->family)
 				  : name_of_table(live->table, live->family));
-	return error ? error : read_notice(live);
+	return error ? error : read_status(live);
 }
 
 /* The values of the table that is left mean nothing in the next. */
@@ -128,21 +131,21 @@ static void use_sets(struct live *live, const struct view *sets)
 {
 	view_close(&live->sets);
 	live->sets = *sets;
-	live->first_generation = live->generation + 1;
-	live->resolved.born = 0;
+	live->link.first_generation = live->link.generation + 1;
+	live->resolved.defined_at = 0;
 	live->filled = false;
 }
 
 static void use_region(struct live *live, const struct view *region)
 {
-	static const struct envelope nothing[2];
-	const struct envelope *envelope =
-		region->stamp ? (const void *)region->stamp : nothing;
+	static const struct region_file nothing[2];
+	const struct region_file *file =
+		region->header ? (const void *)region->header : nothing;
 
 	view_close(&live->region);
 	live->region = *region;
-	live->region_generation = &envelope->generation;
-	live->reader.header = (const void *)(envelope + 1);
+	live->link.region_generation = &file->generation;
+	live->reader.header = (const void *)(file + 1);
 	reader_use_engine(&live->reader, region->engine);
 }
 
@@ -155,38 +158,38 @@ static void use_empty_table(struct live *live)
 }
 
 /* Changes nothing unless both files can be had. */
-static int use_noticed_table(struct live *live)
+static int use_offered_table(struct live *live)
 {
-	const struct notice *notice = &live->notice;
+	const struct table_status *status = &live->status;
 	struct view sets = { 0 };
 	struct view region;
 	int error;
 
-	if (!notice->region) {
+	if (!status->region) {
 		use_empty_table(live);
 		return 0;
 	}
-	if (notice->region == view_serial(&live->region) &&
-	    notice->sets == view_serial(&live->sets))
+	if (status->region == view_serial(&live->region) &&
+	    status->sets == view_serial(&live->sets))
 		return 0;
 	error = open_file(live, &region, FILE_REGION,
-			  name_of_serial(FILE_REGION, notice->region));
-	if (!error && notice->sets != view_serial(&live->sets))
+			  name_of_serial(FILE_REGION, status->region));
+	if (!error && status->sets != view_serial(&live->sets))
 		error = open_file(live, &sets, FILE_SETS,
-				  name_of_serial(FILE_SETS, notice->sets));
+				  name_of_serial(FILE_SETS, status->sets));
 	if (error) {
 		view_close(&region);
 		return error;
 	}
 	use_region(live, &region);
-	if (sets.stamp)
+	if (sets.header)
 		use_sets(live, &sets);
 	return 0;
 }
 
 static void wait_for_filling(struct live *live)
 {
-	if (live->publisher == live->beacon.stamp->publisher)
+	if (live->publisher == live->publisher_file.header->publisher)
 		set_state(
 			live, HASHFIB_LIVE_OUT_OF_SYNC,
 			"zebra is rebuilding the table, or the module is disabled");
@@ -198,38 +201,38 @@ static void wait_for_filling(struct live *live)
 /* Whether the table that is read is better than the one that is offered. */
 static bool is_better_kept(const struct live *live)
 {
-	const struct notice *notice = &live->notice;
+	const struct table_status *status = &live->status;
 
-	if (!live->filled || notice->sets == view_serial(&live->sets))
+	if (!live->filled || status->sets == view_serial(&live->sets))
 		return false;
 	/* One that is out of sync may have failed before it was filled. */
-	return notice->state == HASHFIB_LIVE_FILLING ||
-	       notice->state == HASHFIB_LIVE_OUT_OF_SYNC;
+	return status->state == HASHFIB_LIVE_FILLING ||
+	       status->state == HASHFIB_LIVE_OUT_OF_SYNC;
 }
 
-static int follow_notice(struct live *live)
+static int follow_status(struct live *live)
 {
-	const struct notice *notice = &live->notice;
+	const struct table_status *status = &live->status;
 	int error;
 
-	if (notice->state == HASHFIB_LIVE_UNAVAILABLE)
+	if (status->state == HASHFIB_LIVE_UNAVAILABLE)
 		return why_say(why_of(live), -EAGAIN,
 			       "%s: the table is not published: %s",
-			       live->directory, notice->reason);
+			       live->directory, status->reason);
 	if (is_better_kept(live)) {
-		if (notice->state == HASHFIB_LIVE_FILLING)
+		if (status->state == HASHFIB_LIVE_FILLING)
 			wait_for_filling(live);
 		else
-			set_state(live, notice->state, notice->reason);
+			set_state(live, status->state, status->reason);
 		return 0;
 	}
-	error = use_noticed_table(live);
+	error = use_offered_table(live);
 	if (error)
 		return error;
 	count_for(live, view_serial(&live->head));
-	live->publisher = live->beacon.stamp->publisher;
-	live->filled |= notice->region && notice->state != HASHFIB_LIVE_FILLING;
-	set_state(live, notice->state, notice->reason);
+	live->publisher = live->publisher_file.header->publisher;
+	live->filled |= status->region && status->state != HASHFIB_LIVE_FILLING;
+	set_state(live, status->state, status->reason);
 	return 0;
 }
 
@@ -237,21 +240,23 @@ static int say_absent(struct live *live, int error, const char *words)
 {
 	if (*live->vrf)
 		return why_say(why_of(live), error,
-			       "%s: no IPv%u table of VRF %s is published%s",
-			       live->directory, live->family, live->vrf, words);
-	return why_say(why_of(live), error,
-		       "%s: no IPv%u table %u is published%s", live->directory,
-		       live->family, live->table, words);
+			       "%s: no %s table of VRF %s is published%s",
+			       live->directory, family_name(live->family),
+			       live->vrf, words);
+	return why_say(why_of(live), error, "%s: no %s table %u is published%s",
+		       live->directory, family_name(live->family), live->table,
+		       words);
 }
 
 /* `before` is the beacon as it was before the head was looked for. */
-static int follow_absence(struct live *live, const struct beacon *before)
+static int follow_absence(struct live *live,
+			  const struct publisher_file *before)
 {
 	bool opening = !live->reader.header;
 
 	/* A successor may have swept the directory. */
-	live->lit = view_is_lit(&live->beacon);
-	if (!live->lit)
+	live->publisher_runs = view_publisher_runs(&live->publisher_file);
+	if (!live->publisher_runs)
 		return say_absent(live, -ENOENT, ", and zebra has gone");
 	if (before->unlinked)
 		return say_absent(live, opening ? -ENOENT : -EAGAIN,
@@ -259,10 +264,10 @@ static int follow_absence(struct live *live, const struct beacon *before)
 	if (opening)
 		return say_absent(live, -ENOENT,
 				  before->filled ? "" : NOT_FILLED_WORDS);
-	if (before->filled && shared_load(&beacon_of(live)->filled)) {
+	if (before->filled && shared_load(&publisher_file_of(live)->filled)) {
 		use_empty_table(live);
 		set_state(live, HASHFIB_LIVE_REMOVED, "");
-	} else if (live->region.stamp) {
+	} else if (live->region.header) {
 		wait_for_filling(live);
 	} else {
 		set_state(live, HASHFIB_LIVE_FILLING, "");
@@ -272,30 +277,30 @@ static int follow_absence(struct live *live, const struct beacon *before)
 
 static int follow(struct live *live)
 {
-	const struct beacon *beacon = beacon_of(live);
-	struct beacon before;
+	const struct publisher_file *publisher_file = publisher_file_of(live);
+	struct publisher_file before;
 	int error;
 
-	live->changes_seen = shared_load(live->changes);
-	before.filled = shared_load(&beacon->filled);
-	before.unlinked = shared_load(&beacon->unlinked);
+	live->link.changes_seen = shared_load(live->link.changes);
+	before.filled = shared_load(&publisher_file->filled);
+	before.unlinked = shared_load(&publisher_file->unlinked);
 	error = find_head(live);
 	if (error)
 		return error == -ENOENT ? follow_absence(live, &before) : error;
-	return follow_notice(live);
+	return follow_status(live);
 }
 
 int live_catch_up(struct live *live, bool thorough)
 {
 	int error = 0;
 
-	if (thorough || shared_load(&beacon_of(live)->stopped))
+	if (thorough || shared_load(&publisher_file_of(live)->stopped))
 		error = find_publisher(live);
-	if (!live->beacon.stamp)
+	if (!live->publisher_file.header)
 		return error;
 	/* A successor that cannot be read, as after an upgrade. */
 	if (error && error != -ENOENT) {
-		live->changes_seen = shared_load(live->changes);
+		live->link.changes_seen = shared_load(live->link.changes);
 		live->info.state = HASHFIB_LIVE_GONE;
 		return error;
 	}
@@ -303,21 +308,22 @@ int live_catch_up(struct live *live, bool thorough)
 	do
 		error = follow(live);
 	while (error == -ENOENT &&
-	       shared_load(live->changes) != live->changes_seen);
+	       shared_load(live->link.changes) != live->link.changes_seen);
 	if (error)
 		live->info.state = HASHFIB_LIVE_UNAVAILABLE;
-	if (!live->lit && (!error || live->reader.header))
+	if (!live->publisher_runs && (!error || live->reader.header))
 		set_state(live, HASHFIB_LIVE_GONE, "zebra has gone");
 	return error;
 }
 
-void live_wake(struct live *live)
+void live_refresh(struct hashfib_reader *reader)
 {
+	struct live *live = live_of(reader);
 	int callers_errno = errno;
 	time_t second = time(NULL);
-	bool thorough = second != live->second;
+	bool thorough = second != live->link.second;
 
-	live->second = second;
+	live->link.second = second;
 	live_catch_up(live, thorough);
 	if (thorough)
 		live_send_counts(live);

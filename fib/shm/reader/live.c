@@ -47,6 +47,20 @@ static int explain(int error, const char *directory, struct why why)
 	return error;
 }
 
+static void live_close(struct hashfib_reader *reader)
+{
+	struct live *live = live_of(reader);
+
+	live_send_counts(live);
+	view_close(&live->region);
+	view_close(&live->sets);
+	view_close(&live->head);
+	view_close(&live->publisher_file);
+	resolved_free(&live->resolved);
+	free(live->directory);
+	free(live);
+}
+
 static struct live *live_new(enum hashfib_family family,
 			     const struct hashfib_live_opts *opts,
 			     const char *directory)
@@ -57,7 +71,9 @@ static struct live *live_new(enum hashfib_family family,
 	if (!live)
 		return NULL;
 	*live = (struct live){
-		.reader.live = live,
+		.reader.live = &live->link,
+		.link.refresh = live_refresh,
+		.link.close = live_close,
 		.datagram.version = SHARE_VERSION,
 		.family = family,
 		.table = opts->table ? opts->table : MAIN_TABLE,
@@ -94,13 +110,13 @@ int hashfib_live_open(struct hashfib_reader **reader,
 	live = live_new(family, &copy, directory);
 	if (!live)
 		return why_say(words, -ENOMEM, "out of memory");
-	live->second = time(NULL);
+	live->link.second = time(NULL);
 	error = live_catch_up(live, true);
 	if (error) {
 		why_say(words, error, "%s", live->reason);
-		if (!live->beacon.stamp)
+		if (!live->publisher_file.header)
 			explain(error, directory, words);
-		live_close(live);
+		live_close(&live->reader);
 		return error;
 	}
 	live_send_counts(live);
@@ -108,22 +124,10 @@ int hashfib_live_open(struct hashfib_reader **reader,
 	return 0;
 }
 
-void live_close(struct live *live)
-{
-	live_send_counts(live);
-	view_close(&live->region);
-	view_close(&live->sets);
-	view_close(&live->head);
-	view_close(&live->beacon);
-	resolved_free(&live->resolved);
-	free(live->directory);
-	free(live);
-}
-
 static struct hashfib_live_info describe(enum hashfib_live_state state,
 					 const char *reason,
-					 const struct notice *notice,
-					 const struct view *beacon)
+					 const struct table_status *status,
+					 const struct view *publisher_file)
 {
 	static const char *const names[] = {
 		[HASHFIB_LIVE_CURRENT] = "current",
@@ -138,34 +142,35 @@ static struct hashfib_live_info describe(enum hashfib_live_state state,
 		.state = state,
 		.state_name = names[state],
 		.reason = reason,
-		.family = notice->family,
-		.vrf = notice->vrf,
-		.table = notice->table,
-		.engine = notice->engine,
+		.family = status->family,
+		.vrf = status->vrf,
+		.table = status->table,
+		.engine = status->engine,
 		.pid = shared_load(
-			&((const struct beacon *)beacon->stamp)->pid),
+			&((const struct publisher_file *)publisher_file->header)
+				 ->pid),
 		.prefixes =
-			state == HASHFIB_LIVE_REMOVED ? 0 : notice->prefixes,
+			state == HASHFIB_LIVE_REMOVED ? 0 : status->prefixes,
 	};
 }
 
 const struct hashfib_live_info *hashfib_live_poll(struct hashfib_reader *reader)
 {
-	struct live *live = reader->live;
+	struct live *live = live_of(reader);
 
 	if (!live)
 		return NULL;
 	live_catch_up(live, true);
 	live_send_counts(live);
-	live->info = describe(live->info.state, live->reason, &live->notice,
-			      &live->beacon);
+	live->info = describe(live->info.state, live->reason, &live->status,
+			      &live->publisher_file);
 	return &live->info;
 }
 
 struct listing {
 	struct view_request request;
-	struct view beacon;
-	bool lit;
+	struct view publisher_file;
+	bool publisher_runs;
 	hashfib_live_visit_fn *visit;
 	void *arg;
 };
@@ -181,7 +186,7 @@ static int visit_head(struct listing *listing, const char *name)
 	struct view_request *request = &listing->request;
 	bool by_vrf = begins(name, VRF_PREFIX);
 	struct hashfib_live_info info;
-	struct notice notice;
+	struct table_status status;
 	struct view head;
 	int error;
 
@@ -195,15 +200,16 @@ static int visit_head(struct listing *listing, const char *name)
 	if (error == -ENOENT)
 		return 0;
 	if (!error)
-		error = view_notice(&head, request->directory, &notice,
+		error = view_status(&head, request->directory, &status,
 				    request->why);
 	view_close(&head);
-	if (error || notice.state == HASHFIB_LIVE_REMOVED ||
-	    by_vrf != notice.foreign_namespace)
+	if (error || status.state == HASHFIB_LIVE_REMOVED ||
+	    by_vrf != status.foreign_namespace)
 		return error;
-	info = describe(listing->lit ? notice.state : HASHFIB_LIVE_GONE,
-			listing->lit ? notice.reason : "zebra has gone",
-			&notice, &listing->beacon);
+	info = describe(
+		listing->publisher_runs ? status.state : HASHFIB_LIVE_GONE,
+		listing->publisher_runs ? status.reason : "zebra has gone",
+		&status, &listing->publisher_file);
 	listing->visit(listing->arg, &info);
 	return 0;
 }
@@ -232,8 +238,8 @@ int hashfib_live_list(const struct hashfib_live_opts *opts,
 	char directory[PATH_MAX];
 	struct listing listing = {
 		.request = { directory,
-			     { BEACON_NAME },
-			     FILE_BEACON,
+			     { PUBLISHER_FILE_NAME },
+			     FILE_PUBLISHER,
 			     .why = words },
 		.visit = visit,
 		.arg = arg,
@@ -242,11 +248,11 @@ int hashfib_live_list(const struct hashfib_live_opts *opts,
 
 	if (error)
 		return error;
-	error = view_open(&listing.beacon, &listing.request);
+	error = view_open(&listing.publisher_file, &listing.request);
 	if (error)
 		return explain(error, directory, words);
-	listing.lit = view_is_lit(&listing.beacon);
+	listing.publisher_runs = view_publisher_runs(&listing.publisher_file);
 	error = visit_heads(&listing);
-	view_close(&listing.beacon);
+	view_close(&listing.publisher_file);
 	return error;
 }

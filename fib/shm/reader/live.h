@@ -10,9 +10,7 @@
 #ifndef HASHFIB_SHM_READER_LIVE_H
 #define HASHFIB_SHM_READER_LIVE_H
 
-#include <time.h>
-
-#include "fib/core/table.h"
+#include "fib/core/reader.h"
 #include "fib/shm/reader/view.h"
 
 #define LIVE_REASON_SIZE 512
@@ -20,7 +18,7 @@
 /* The set that was last resolved, and room for it. */
 struct resolved {
 	struct hashfib_next_hops hops;
-	uint64_t born; /* 0: there is none */
+	uint64_t defined_at; /* 0: there is none */
 	uint32_t word_room;
 	uint32_t *words;
 	struct hashfib_next_hop *members;
@@ -29,18 +27,11 @@ struct resolved {
 
 struct live {
 	struct hashfib_reader reader;
-	/* The beacon's counter and the time, as they were at the last look. */
-	const uint64_t *changes;
-	uint64_t changes_seen;
-	time_t second;
-	const uint64_t *region_generation;
-	uint64_t generation;
-	/* Added to generations, so that those of an earlier table are lower. */
-	uint64_t first_generation;
+	struct live_link link;
 
-	struct view beacon;
+	struct view publisher_file;
 	struct view head;
-	bool lit;
+	bool publisher_runs;
 	/* The table that lookups read; without a region it is empty. */
 	struct view region;
 	struct view sets;
@@ -48,7 +39,7 @@ struct live {
 	/* It has been seen filled, so it is better than one that is filling. */
 	bool filled;
 
-	struct notice notice;
+	struct table_status status;
 	struct hashfib_live_info info;
 	char reason[LIVE_REASON_SIZE];
 	struct resolved resolved;
@@ -71,19 +62,12 @@ struct live {
 int live_catch_up(struct live *live, bool thorough);
 /* Sends what has been counted, or keeps it for the next time. */
 void live_send_counts(struct live *live);
-/* The slow path of live_begin_call(). */
-void live_wake(struct live *live);
-void live_close(struct live *live);
+void live_refresh(struct hashfib_reader *reader);
 void resolved_free(struct resolved *resolved);
 
-/* time() reads one word of the vDSO, which costs less than any finer clock. */
-hot_inline void live_begin_call(struct live *live)
+static inline struct live *live_of(struct hashfib_reader *reader)
 {
-	if (unlikely(shared_load(live->changes) != live->changes_seen ||
-		     time(NULL) != live->second))
-		live_wake(live);
-	live->generation =
-		live->first_generation + shared_load(live->region_generation);
+	return reader->live ? (struct live *)reader : NULL;
 }
 
 #endif

@@ -42,14 +42,14 @@ static int make_room(struct resolved *resolved, uint32_t words)
 }
 
 /* Makes sure that the first `size` bytes are mapped, which may move them. */
-static int reach(struct view *sets, uint64_t size)
+static int ensure_mapped(struct view *sets, uint64_t size)
 {
 	return likely(size <= sets->size) ? 0 : view_extend(sets, size);
 }
 
 static const void *byte_at(const struct view *sets, uint64_t offset)
 {
-	return (const char *)sets->stamp + offset;
+	return (const char *)sets->header + offset;
 }
 
 static int find_record(struct view *sets, uint32_t value, uint64_t *offset)
@@ -62,12 +62,12 @@ static int find_record(struct view *sets, uint32_t value, uint64_t *offset)
 
 	if (value >= (uint32_t)directory)
 		return -ESTALE;
-	error = reach(sets, entry + sizeof(uint32_t));
+	error = ensure_mapped(sets, entry + sizeof(uint32_t));
 	if (error)
 		return error;
 	*offset = shared_load((const uint32_t *)byte_at(sets, entry));
 	*offset *= SET_UNIT;
-	return *offset ? reach(sets, *offset + SET_UNIT) : -ESTALE;
+	return *offset ? ensure_mapped(sets, *offset + SET_UNIT) : -ESTALE;
 }
 
 static int unpack(struct resolved *resolved, uint32_t word_count)
@@ -100,11 +100,11 @@ static int copy_record(struct live *live, uint64_t offset)
 	struct resolved *resolved = &live->resolved;
 	int error;
 
-	resolved->born = 0;
+	resolved->defined_at = 0;
 	if (count < HOP_WORDS || count > MAX_SET_WORDS)
 		return -EBADMSG;
-	error = reach(&live->sets,
-		      offset + sizeof(*record) + count * sizeof(uint32_t));
+	error = ensure_mapped(&live->sets, offset + sizeof(*record) +
+						   count * sizeof(uint32_t));
 	if (!error)
 		error = make_room(resolved, count);
 	if (error)
@@ -119,30 +119,31 @@ static int resolve(struct live *live, uint64_t generation, uint32_t value)
 {
 	const struct set_record *record;
 	uint64_t offset;
-	uint64_t born;
+	uint64_t defined_at;
 	int error = find_record(&live->sets, value, &offset);
 
 	if (error)
 		return error;
 	record = byte_at(&live->sets, offset);
-	born = shared_load(&record->born);
-	if (!born || born > generation || shared_load(&record->value) != value)
+	defined_at = shared_load(&record->defined_at);
+	if (!defined_at || defined_at > generation ||
+	    shared_load(&record->value) != value)
 		return -ESTALE;
 	/* No two records share a birth, so the last copy may serve again. */
-	if (born != live->resolved.born)
+	if (defined_at != live->resolved.defined_at)
 		error = copy_record(live, offset);
 	record = byte_at(&live->sets, offset);
-	if (shared_load(&record->born) != born)
+	if (shared_load(&record->defined_at) != defined_at)
 		return -ESTALE;
 	if (!error)
-		live->resolved.born = born;
+		live->resolved.defined_at = defined_at;
 	return error;
 }
 
 int hashfib_live_resolve(struct hashfib_reader *reader, uint64_t generation,
 			 uint32_t value, const struct hashfib_next_hops **hops)
 {
-	struct live *live = reader->live;
+	struct live *live = live_of(reader);
 	int error;
 
 	*hops = NULL;
@@ -150,9 +151,9 @@ int hashfib_live_resolve(struct hashfib_reader *reader, uint64_t generation,
 		return -EINVAL;
 	if (value == HASHFIB_NO_ROUTE)
 		return -ENOENT;
-	if (!live->sets.stamp || generation < live->first_generation)
+	if (!live->sets.header || generation < live->link.first_generation)
 		return -ESTALE;
-	error = resolve(live, generation - live->first_generation, value);
+	error = resolve(live, generation - live->link.first_generation, value);
 	if (!error)
 		*hops = &live->resolved.hops;
 	return error;

@@ -16,9 +16,9 @@
 		(request)->name.text, ##__VA_ARGS__)
 
 static const size_t least_size[] = {
-	[FILE_BEACON] = sizeof(struct beacon),
+	[FILE_PUBLISHER] = sizeof(struct publisher_file),
 	[FILE_HEAD] = sizeof(struct head),
-	[FILE_REGION] = sizeof(struct envelope),
+	[FILE_REGION] = sizeof(struct region_file),
 	[FILE_SETS] = sizeof(struct sets_header),
 };
 
@@ -28,27 +28,27 @@ static int system_failure(const struct view_request *request)
 }
 
 /* `got` is how much of the stamp the file has. */
-static int check_stamp(const struct stamp *stamp, size_t got,
-		       const struct view_request *request)
+static int check_header(const struct file_header *header, size_t got,
+			const struct view_request *request)
 {
-	if (memcmp(stamp->magic, SHARE_MAGIC, MIN(got, sizeof(SHARE_MAGIC))) !=
+	if (memcmp(header->magic, SHARE_MAGIC, MIN(got, sizeof(SHARE_MAGIC))) !=
 	    0)
 		return refuse(request, -EPROTO, "not a file of hashfib");
-	if (got < sizeof(*stamp))
+	if (got < sizeof(*header))
 		return refuse(request, -EBADMSG, "cut off after %zu bytes",
 			      got);
-	if (stamp->version != SHARE_VERSION)
+	if (header->version != SHARE_VERSION)
 		return refuse(
 			request, -EPROTO,
 			"has format version %u, and this library reads %u",
-			stamp->version, SHARE_VERSION);
-	if (stamp->checksum != stamp_checksum(stamp) ||
-	    stamp->size < least_size[request->kind])
+			header->version, SHARE_VERSION);
+	if (header->checksum != header_checksum(header) ||
+	    header->size < least_size[request->kind])
 		return refuse(request, -EBADMSG, "its header is damaged");
-	if (stamp->kind != request->kind ||
+	if (header->kind != request->kind ||
 	    (request->kind >= FILE_REGION &&
 	     strcmp(request->name.text,
-		    name_of_serial(request->kind, stamp->serial).text) != 0))
+		    name_of_serial(request->kind, header->serial).text) != 0))
 		return refuse(request, -EPROTO,
 			      "is another file than its name says");
 	return 0;
@@ -57,64 +57,63 @@ static int check_stamp(const struct stamp *stamp, size_t got,
 /* Reading a mapping beyond the end of its file would be a SIGBUS. */
 static int check_size(int fd, uint64_t size, const struct view_request *request)
 {
-	struct stat status;
+	struct stat info;
 
-	if (fstat(fd, &status))
+	if (fstat(fd, &info))
 		return system_failure(request);
-	if ((uint64_t)status.st_size < size)
+	if ((uint64_t)info.st_size < size)
 		return refuse(request, -EBADMSG,
 			      "cut off after %" PRIu64 " of %" PRIu64 " bytes",
-			      (uint64_t)status.st_size, size);
+			      (uint64_t)info.st_size, size);
 	return 0;
 }
 
 static int map_file(struct view *view, const struct view_request *request)
 {
-	struct stamp stamp;
-	ssize_t got = pread(view->fd, &stamp, sizeof(stamp), 0);
+	struct file_header header;
+	ssize_t got = pread(view->fd, &header, sizeof(header), 0);
 	void *start;
 	int error;
 
 	if (got < 0)
 		return system_failure(request);
-	error = check_stamp(&stamp, got, request);
+	error = check_header(&header, got, request);
 	if (!error)
-		error = check_size(view->fd, stamp.size, request);
+		error = check_size(view->fd, header.size, request);
 	if (error)
 		return error;
-	start = mmap(NULL, stamp.size, PROT_READ, MAP_SHARED, view->fd, 0);
+	start = mmap(NULL, header.size, PROT_READ, MAP_SHARED, view->fd, 0);
 	if (start == MAP_FAILED)
 		return system_failure(request);
-	view->stamp = start;
-	view->size = stamp.size;
+	view->header = start;
+	view->size = header.size;
 	return 0;
 }
 
 static int check_region(struct view *view, const struct view_request *request)
 {
-	const struct envelope *envelope = (const void *)view->stamp;
+	const struct region_file *file = (const void *)view->header;
 	const struct engine_sharing *sharing;
 
-	if (envelope->engine[SHARE_NAME_SIZE - 1] ||
-	    envelope->family != request->family)
+	if (file->engine[SHARE_NAME_SIZE - 1] ||
+	    file->family != request->family)
 		return refuse(request, -EBADMSG, "its header is damaged");
-	view->engine = engine_find(envelope->engine);
+	view->engine = engine_find(file->engine);
 	if (view->engine && view->engine->variant &&
 	    view->engine->variant->ops->sharing->version ==
-		    envelope->layout_version)
+		    file->layout_version)
 		view->engine = view->engine->variant;
 	sharing = view->engine ? view->engine->ops->sharing : NULL;
 	if (!sharing)
 		return refuse(request, -EPROTO,
 			      "its engine is not one that this library reads");
-	if (envelope->layout_version != sharing->version)
+	if (file->layout_version != sharing->version)
 		return refuse(
 			request, -EPROTO,
 			"has layout version %u, and this library reads %u",
-			envelope->layout_version, sharing->version);
-	if (view->size - sizeof(*envelope) < sharing->descriptor_size ||
-	    envelope->descriptor !=
-		    sharing->checksum((const void *)(envelope + 1)))
+			file->layout_version, sharing->version);
+	if (view->size - sizeof(*file) < sharing->descriptor_size ||
+	    file->descriptor != sharing->checksum((const void *)(file + 1)))
 		return refuse(request, -EBADMSG, "its descriptor is damaged");
 	return 0;
 }
@@ -125,10 +124,10 @@ static int check_region(struct view *view, const struct view_request *request)
  */
 static int guard_region(struct view *view, const struct view_request *request)
 {
-	const struct envelope *envelope = (const void *)view->stamp;
-	size_t reach = sizeof(*envelope) + view->engine->ops->sharing->reach(
-						   (const void *)(envelope + 1),
-						   family_of(request->family));
+	const struct region_file *file = (const void *)view->header;
+	size_t reach = sizeof(*file) + view->engine->ops->sharing->reach(
+					       (const void *)(file + 1),
+					       family_of(request->family));
 	size_t size = MAX(reach, view->size);
 	void *start = mmap(NULL, size, PROT_READ,
 			   MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
@@ -141,15 +140,15 @@ static int guard_region(struct view *view, const struct view_request *request)
 		munmap(start, size);
 		return refuse(request, -ENOMEM, "cannot be mapped");
 	}
-	munmap((void *)view->stamp, view->size);
-	view->stamp = start;
+	munmap((void *)view->header, view->size);
+	view->header = start;
 	view->size = size;
 	return 0;
 }
 
 static int check_contents(struct view *view, const struct view_request *request)
 {
-	const struct sets_header *sets = (const void *)view->stamp;
+	const struct sets_header *sets = (const void *)view->header;
 	int error;
 
 	if (request->kind == FILE_SETS)
@@ -186,8 +185,8 @@ int view_open(struct view *view, const struct view_request *request)
 
 void view_close(struct view *view)
 {
-	if (view->stamp)
-		munmap((void *)view->stamp, view->size);
+	if (view->header)
+		munmap((void *)view->header, view->size);
 	if (view->has_fd)
 		close(view->fd);
 	*view = (struct view){ 0 };
@@ -195,35 +194,36 @@ void view_close(struct view *view)
 
 int view_extend(struct view *view, size_t size)
 {
-	struct stat status;
+	struct stat info;
 	void *start;
 
-	if (fstat(view->fd, &status) || (size_t)status.st_size < size)
+	if (fstat(view->fd, &info) || (size_t)info.st_size < size)
 		return -EBADMSG;
-	start = mremap((void *)view->stamp, view->size, status.st_size,
+	start = mremap((void *)view->header, view->size, info.st_size,
 		       MREMAP_MAYMOVE);
 	if (start == MAP_FAILED)
 		return -ENOMEM;
-	view->stamp = start;
-	view->size = status.st_size;
+	view->header = start;
+	view->size = info.st_size;
 	return 0;
 }
 
-bool view_is_lit(const struct view *beacon)
+bool view_publisher_runs(const struct view *publisher_file)
 {
-	const struct beacon *fields = (const void *)beacon->stamp;
+	const struct publisher_file *fields =
+		(const void *)publisher_file->header;
 	/* Only a write lock conflicts with this, and no reader can take one. */
 	struct flock test = { .l_type = F_RDLCK };
 
 	return !shared_load(&fields->stopped) &&
-	       (fcntl(beacon->fd, F_OFD_GETLK, &test) ||
+	       (fcntl(publisher_file->fd, F_OFD_GETLK, &test) ||
 		test.l_type != F_UNLCK);
 }
 
-int view_notice(const struct view *head, const char *directory,
-		struct notice *notice, struct why why)
+int view_status(const struct view *head, const char *directory,
+		struct table_status *status, struct why why)
 {
-	if (head_read((const void *)head->stamp, notice))
+	if (head_read((const void *)head->header, status))
 		return 0;
 	return why_say(why, -EBADMSG, "%s/%s: its contents are damaged",
 		       directory,

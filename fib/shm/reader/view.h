@@ -9,7 +9,7 @@
 
 /* All zero when there is none. */
 struct view {
-	const struct stamp *stamp;
+	const struct file_header *header;
 	size_t size;
 	/* Kept open for a beacon, which is tested, and for sets, which grow. */
 	int fd;
@@ -36,15 +36,15 @@ void view_close(struct view *view);
 int view_extend(struct view *view, size_t size);
 
 /* Whether a beacon's publisher is still there.  A system call. */
-bool view_is_lit(const struct view *beacon);
+bool view_publisher_runs(const struct view *publisher_file);
 
 /* Reads a head's notice; -EBADMSG if it is damaged. */
-int view_notice(const struct view *head, const char *directory,
-		struct notice *notice, struct why why);
+int view_status(const struct view *head, const char *directory,
+		struct table_status *status, struct why why);
 
 static inline uint64_t view_serial(const struct view *view)
 {
-	return view->stamp ? view->stamp->serial : 0;
+	return view->header ? view->header->serial : 0;
 }
 
 #endif

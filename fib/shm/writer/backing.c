@@ -9,11 +9,6 @@
 
 #include "fib/shm/writer/publication.h"
 
-static const struct engine_sharing *sharing_of(const struct hashfib *fib)
-{
-	return fib->env.engine->ops->sharing;
-}
-
 bool share_takes_engine(const char *name)
 {
 	const struct engine *engine = engine_find(name);
@@ -76,11 +71,11 @@ void publication_share(struct publication *publication)
 		share_or_withdraw(publication);
 }
 
-static bool place_region(struct region_backing *home, struct region *region)
+static bool place_region(struct region_backing *backing, struct region *region)
 {
-	struct publication *publication = (struct publication *)home;
+	struct publication *publication = (struct publication *)backing;
 	struct folder *folder = &publication->publisher->folder;
-	size_t size = sizeof(struct envelope) + region->size;
+	size_t size = sizeof(struct region_file) + region->size;
 	struct block *block = malloc(sizeof(*block));
 
 	if (!block)
@@ -92,13 +87,13 @@ static bool place_region(struct region_backing *home, struct region *region)
 		return false;
 	}
 	region->block = block;
-	region->header = (void *)((struct envelope *)block->start + 1);
+	region->header = (void *)((struct region_file *)block->start + 1);
 	return true;
 }
 
 static int reserve_region(struct region *region, size_t bytes)
 {
-	return block_reserve(region->block, sizeof(struct envelope) + bytes);
+	return block_reserve(region->block, sizeof(struct region_file) + bytes);
 }
 
 static void release_region(struct region *region)
@@ -107,18 +102,19 @@ static void release_region(struct region *region)
 	free(region->block);
 }
 
-static void seal(const struct publication *publication,
-		 const struct region *region)
+static void describe_region(const struct publication *publication,
+			    const struct region *region)
 {
-	const struct hashfib *fib = publication->fib;
-	const char *engine = fib->env.engine->info.name;
-	struct envelope *envelope = region->block->start;
+	const struct engine *engine = table_engine(publication->fib);
+	const struct block *block = region->block;
+	struct region_file *file = block->start;
 
-	memcpy(envelope->engine, engine, strnlen(engine, SHARE_NAME_SIZE - 1));
-	envelope->family = publication->notice.family;
-	envelope->layout_version = sharing_of(fib)->version;
-	envelope->descriptor = sharing_of(fib)->checksum(region->header);
-	envelope->generation = publication->sets.generation;
+	memcpy(file->engine, engine->info.name,
+	       strnlen(engine->info.name, SHARE_NAME_SIZE - 1));
+	file->family = publication->status.family;
+	file->layout_version = engine->ops->sharing->version;
+	file->descriptor = engine->ops->sharing->checksum(region->header);
+	file->generation = publication->sets.generation;
 }
 
 static void detach(struct publication *publication)
@@ -127,15 +123,16 @@ static void detach(struct publication *publication)
 	publication->region = NULL;
 	*publication->table_fault = '\0';
 	/* Or readers would take the lack of a table for an empty one. */
-	if (publication->notice.state == HASHFIB_LIVE_CURRENT)
-		publication->notice.state = HASHFIB_LIVE_FILLING;
+	if (publication->status.state == HASHFIB_LIVE_CURRENT)
+		publication->status.state = HASHFIB_LIVE_FILLING;
 	publication_announce(publication);
 	block_free(&publication->sets.block);
 }
 
-static void publish_region(struct region_backing *home, struct region *region)
+static void publish_region(struct region_backing *backing,
+			   struct region *region)
 {
-	struct publication *publication = (struct publication *)home;
+	struct publication *publication = (struct publication *)backing;
 
 	if (!region) {
 		detach(publication);
@@ -143,7 +140,7 @@ static void publish_region(struct region_backing *home, struct region *region)
 	}
 	if (!region->block)
 		return;
-	seal(publication, region);
+	describe_region(publication, region);
 	publication->region = region->block;
 	if (is_withheld(publication))
 		publication_unshare(publication);
@@ -154,10 +151,10 @@ static void publish_region(struct region_backing *home, struct region *region)
 /* Its regions are ordinary ones; we only need to hear of its end. */
 static int refuse(struct publication *publication, int error, const char *words)
 {
-	publication->home.place = NULL;
+	publication->backing.place = NULL;
 	block_free(&publication->sets.block);
 	why_say(why_at(publication->table_fault, SHARE_REASON_SIZE), error,
-		"the engine %s %s", publication->fib->env.engine->info.name,
+		"the engine %s %s", table_engine(publication->fib)->info.name,
 		words);
 	publication_announce(publication);
 	return error;
@@ -165,16 +162,15 @@ static int refuse(struct publication *publication, int error, const char *words)
 
 int publication_attach(struct publication *publication, struct hashfib *fib)
 {
-	if (publication->fib || fib->env.memory.home || hashfib_count(fib) ||
-	    is_ipv4(fib->env.store.family) !=
-		    (publication->notice.family == HASHFIB_IPV4))
+	if (publication->fib ||
+	    table_set_backing(fib, publication->status.family,
+			      &publication->backing))
 		return -EINVAL;
 	publication->fib = fib;
-	publication->home =
+	publication->backing =
 		(struct region_backing){ place_region, reserve_region,
 					 release_region, publish_region };
-	fib->env.memory.home = &publication->home;
-	if (!sharing_of(fib))
+	if (!table_engine(fib)->ops->sharing)
 		return refuse(publication, -ENOTSUP, "cannot be shared");
 	/* The re-setup moves the empty table into a region of ours. */
 	if (sets_init(&publication->sets, &publication->publisher->folder) ||
@@ -189,7 +185,7 @@ int publication_define(struct publication *publication, uint32_t value,
 		       const struct hashfib_next_hop *hops, size_t count)
 {
 	struct sets *sets = &publication->sets;
-	struct envelope *envelope;
+	struct region_file *file;
 	int error;
 
 	if (!publication->region)
@@ -200,7 +196,7 @@ int publication_define(struct publication *publication, uint32_t value,
 		if (!error)
 			error = sets_define(sets, value, hops, count);
 	}
-	envelope = publication->region->start;
-	shared_store(&envelope->generation, sets->generation);
+	file = publication->region->start;
+	shared_store(&file->generation, sets->generation);
 	return error;
 }

@@ -33,20 +33,20 @@ static int map_new_file(struct block *block)
 	uint64_t serial = ++block->folder->last_serial;
 	struct file_name name = name_of_serial(block->kind, serial);
 	/* A beacon is kept from readers until it is locked. */
-	mode_t mode = block->kind == FILE_BEACON ? OWNER_ONLY : GROUP_READS;
+	mode_t mode = block->kind == FILE_PUBLISHER ? OWNER_ONLY : GROUP_READS;
 	int fd = folder_create(block->folder, name.text, block->reserved, mode);
-	struct stamp *stamp;
+	struct file_header *header;
 
 	if (fd < 0)
 		return fd;
-	stamp = mmap(NULL, block->size, PROT_READ | PROT_WRITE, MAP_SHARED, fd,
-		     0);
+	header = mmap(NULL, block->size, PROT_READ | PROT_WRITE, MAP_SHARED, fd,
+		      0);
 	close(fd);
-	if (stamp == MAP_FAILED) {
+	if (header == MAP_FAILED) {
 		folder_remove(block->folder, name.text);
 		return -ENOMEM;
 	}
-	*stamp = (struct stamp){
+	*header = (struct file_header){
 		.magic = SHARE_MAGIC,
 		.version = SHARE_VERSION,
 		.kind = block->kind,
@@ -54,8 +54,8 @@ static int map_new_file(struct block *block)
 		.serial = serial,
 		.size = block->size,
 	};
-	stamp->checksum = stamp_checksum(stamp);
-	block->start = stamp;
+	header->checksum = header_checksum(header);
+	block->start = header;
 	block->serial = serial;
 	return 0;
 }
@@ -96,21 +96,22 @@ void block_free(struct block *block)
 /* Threads that are reading the block see the same bytes throughout. */
 static int move_to(struct block *block, bool shared)
 {
-	struct block twin;
-	int error = block_new(&twin, block->folder, block->kind, block->size,
+	struct block copy;
+	int error = block_new(&copy, block->folder, block->kind, block->size,
 			      shared);
 
 	if (error)
 		return error;
-	memcpy((struct stamp *)twin.start + 1, (struct stamp *)block->start + 1,
-	       block->reserved - sizeof(struct stamp));
-	if (mremap(twin.start, twin.size, twin.size,
+	memcpy((struct file_header *)copy.start + 1,
+	       (struct file_header *)block->start + 1,
+	       block->reserved - sizeof(struct file_header));
+	if (mremap(copy.start, copy.size, copy.size,
 		   MREMAP_MAYMOVE | MREMAP_FIXED, block->start) == MAP_FAILED) {
-		block_free(&twin);
+		block_free(&copy);
 		return -ENOMEM;
 	}
 	remove_file(block);
-	block->serial = twin.serial;
+	block->serial = copy.serial;
 	block->reserved = block->size;
 	return 0;
 }

@@ -82,6 +82,10 @@ static void take(struct publisher *publisher, struct datagram *datagram,
 		 const struct ucred *sender)
 {
 	struct publication *publication = publisher->publications;
+	struct lookup_counts counts = { .hits = datagram->hits,
+					.misses = datagram->misses,
+					.fetches = datagram->fetches,
+					.retries = datagram->retries };
 	struct share_reader *reader;
 
 	while (publication && publication->head.serial != datagram->head)
@@ -96,14 +100,8 @@ static void take(struct publisher *publisher, struct datagram *datagram,
 	reader->hits += datagram->hits;
 	reader->misses += datagram->misses;
 	reader->retries += datagram->retries;
-	if (publication->fib) {
-		struct lookup_counts *sum = &publication->fib->live_counts;
-
-		sum->hits += datagram->hits;
-		sum->misses += datagram->misses;
-		sum->fetches += datagram->fetches;
-		sum->retries += datagram->retries;
-	}
+	if (publication->fib)
+		table_add_lookups(publication->fib, &counts);
 }
 
 static bool receive_one(struct publisher *publisher)

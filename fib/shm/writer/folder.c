@@ -8,8 +8,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-#include "fib/base/clock.h"
-#include "fib/core/table.h"
+#include "fib/base/random.h"
 #include "fib/shm/writer/folder.h"
 
 #define LOCK_NAME SHARE_PREFIX "lock"
@@ -69,7 +68,7 @@ static int lock(struct folder *folder, struct why why)
 	return why_errno(why, folder->path, LOCK_NAME);
 }
 
-static int sweep(const struct folder *folder, struct why why)
+static int remove_old_files(const struct folder *folder, struct why why)
 {
 	DIR *directory = opendir(folder->path);
 	const struct dirent *entry;
@@ -77,7 +76,7 @@ static int sweep(const struct folder *folder, struct why why)
 	if (!directory)
 		return why_errno(why, folder->path, "");
 	/* First, so that nobody takes what is left for the whole. */
-	folder_remove(folder, BEACON_NAME);
+	folder_remove(folder, PUBLISHER_FILE_NAME);
 	while ((entry = readdir(directory)))
 		if (!strncmp(entry->d_name, SHARE_PREFIX,
 			     strlen(SHARE_PREFIX)) &&
@@ -95,7 +94,7 @@ int folder_open(struct folder *folder, const struct publisher_opts *opts,
 	folder->fd = -1;
 	folder->lock = -1;
 	folder->group = opts->group;
-	folder->publisher = mix64(mix64(monotonic_ns()) ^ getpid());
+	folder->publisher = random_seed(folder);
 	/* Halved, so that no serial wraps to 0. */
 	folder->last_serial = folder->publisher / 2;
 	error = enter(folder, opts->directory, NULL, why);
@@ -103,7 +102,7 @@ int folder_open(struct folder *folder, const struct publisher_opts *opts,
 		error = enter(folder, opts->directory, opts->pathspace, why);
 	if (!error)
 		error = lock(folder, why);
-	return error ? error : sweep(folder, why);
+	return error ? error : remove_old_files(folder, why);
 }
 
 void folder_close(struct folder *folder)

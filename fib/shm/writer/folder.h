@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "fib/shm/format.h"
+#include "fib/shm/writer/publisher.h"
 
 #define OWNER_ONLY (S_IRUSR | S_IWUSR)
 #define GROUP_READS (OWNER_ONLY | S_IRGRP)

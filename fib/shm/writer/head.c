@@ -15,33 +15,33 @@ static void set_text(char *field, size_t size, const char *text)
 		memcpy(field, text, strnlen(text, size - 1));
 }
 
-static void post(struct publication *publication)
+static void write_status(struct publication *publication)
 {
 	const struct hashfib *fib = publication->fib;
-	struct notice notice = publication->notice;
+	struct table_status status = publication->status;
 
 	if (!publication->head.start || is_stopped(publication->publisher))
 		return;
 	if (fib) {
-		notice.prefixes = hashfib_count(fib);
-		set_text(notice.engine, sizeof(notice.engine),
-			 fib->env.engine->info.name);
+		status.prefixes = hashfib_count(fib);
+		set_text(status.engine, sizeof(status.engine),
+			 table_engine(fib)->info.name);
 	}
-	if (*publication->table_fault && notice.state != HASHFIB_LIVE_REMOVED) {
-		notice.state = HASHFIB_LIVE_UNAVAILABLE;
-		set_text(notice.reason, sizeof(notice.reason),
+	if (*publication->table_fault && status.state != HASHFIB_LIVE_REMOVED) {
+		status.state = HASHFIB_LIVE_UNAVAILABLE;
+		set_text(status.reason, sizeof(status.reason),
 			 publication->table_fault);
 	} else if (publication->region) {
-		notice.region = publication->region->serial;
-		notice.sets = publication->sets.block.serial;
+		status.region = publication->region->serial;
+		status.sets = publication->sets.block.serial;
 	}
-	head_post(publication->head.start, &notice);
+	head_write(publication->head.start, &status);
 }
 
 void publication_announce(struct publication *publication)
 {
-	post(publication);
-	wake_readers(publication->publisher);
+	write_status(publication);
+	notify_readers(publication->publisher);
 }
 
 static int make_link(struct publication *publication, struct link *link)
@@ -54,7 +54,7 @@ static int make_link(struct publication *publication, struct link *link)
 		   link->name.text, 0))
 		return -errno;
 	link->made = true;
-	wake_readers(publication->publisher);
+	notify_readers(publication->publisher);
 	return 0;
 }
 
@@ -67,13 +67,15 @@ static void drop_link(struct publication *publication, struct link *link)
 
 static void set_unlinked(struct publication *publication, bool unlinked)
 {
-	struct beacon *beacon = beacon_of(publication->publisher);
+	struct publisher_file *publisher_file =
+		publisher_file_of(publication->publisher);
 
 	if (publication->unlinked == unlinked)
 		return;
 	publication->unlinked = unlinked;
-	shared_store(&beacon->unlinked, beacon->unlinked + (unlinked ? 1 : -1));
-	wake_readers(publication->publisher);
+	shared_store(&publisher_file->unlinked,
+		     publisher_file->unlinked + (unlinked ? 1 : -1));
+	notify_readers(publication->publisher);
 }
 
 static int make_head(struct publication *publication)
@@ -86,7 +88,7 @@ static int make_head(struct publication *publication)
 				  FILE_HEAD, sizeof(struct head), false);
 	if (error)
 		return error;
-	post(publication);
+	write_status(publication);
 	return block_share(head);
 }
 
@@ -129,20 +131,20 @@ static void take_id(struct publication *publication,
 		    const struct publication_id *id)
 {
 	static const struct file_name none;
-	struct notice *notice = &publication->notice;
+	struct table_status *status = &publication->status;
 	bool named = id->vrf && *id->vrf && name_is_usable(id->vrf);
 
-	set_text(notice->vrf, sizeof(notice->vrf), id->vrf);
-	notice->table = id->table;
-	notice->foreign_namespace = id->foreign_namespace;
+	set_text(status->vrf, sizeof(status->vrf), id->vrf);
+	status->table = id->table;
+	status->foreign_namespace = id->foreign_namespace;
 	want_link(publication, LINK_VRF,
-		  named ? name_of_vrf(id->vrf, notice->family) : none);
+		  named ? name_of_vrf(id->vrf, status->family) : none);
 	want_link(publication, LINK_TABLE,
 		  id->foreign_namespace
 			  ? none
-			  : name_of_table(id->table, notice->family));
+			  : name_of_table(id->table, status->family));
 	publication_link(publication);
-	wake_readers(publication->publisher);
+	notify_readers(publication->publisher);
 }
 
 struct publication *publication_new(struct publisher *publisher,
@@ -155,8 +157,8 @@ struct publication *publication_new(struct publisher *publisher,
 	publication->publisher = publisher;
 	publication->next = publisher->publications;
 	publisher->publications = publication;
-	publication->notice.state = HASHFIB_LIVE_FILLING;
-	publication->notice.family = id->family;
+	publication->status.state = HASHFIB_LIVE_FILLING;
+	publication->status.family = id->family;
 	take_id(publication, id);
 	return publication;
 }
@@ -188,24 +190,24 @@ static bool is_text(const char *field, size_t size, const char *text)
 void publication_rename(struct publication *publication,
 			const struct publication_id *id)
 {
-	const struct notice *notice = &publication->notice;
+	const struct table_status *status = &publication->status;
 
-	if (notice->table != id->table ||
-	    notice->foreign_namespace != id->foreign_namespace ||
-	    !is_text(notice->vrf, sizeof(notice->vrf), id->vrf))
+	if (status->table != id->table ||
+	    status->foreign_namespace != id->foreign_namespace ||
+	    !is_text(status->vrf, sizeof(status->vrf), id->vrf))
 		take_id(publication, id);
 }
 
 void publication_set_state(struct publication *publication,
 			   enum hashfib_live_state state, const char *reason)
 {
-	struct notice *notice = &publication->notice;
+	struct table_status *status = &publication->status;
 
-	if (notice->state == state &&
-	    is_text(notice->reason, sizeof(notice->reason), reason))
+	if (status->state == state &&
+	    is_text(status->reason, sizeof(status->reason), reason))
 		return;
-	notice->state = state;
-	set_text(notice->reason, sizeof(notice->reason), reason);
+	status->state = state;
+	set_text(status->reason, sizeof(status->reason), reason);
 	publication_announce(publication);
 }
 

@@ -3,7 +3,7 @@
 #ifndef HASHFIB_SHM_WRITER_PUBLICATION_H
 #define HASHFIB_SHM_WRITER_PUBLICATION_H
 
-#include "fib/core/table.h"
+#include "fib/core/sharing.h"
 #include "fib/shm/writer/sets.h"
 
 enum link_kind {
@@ -20,13 +20,13 @@ struct link {
 
 struct publication {
 	/* First, so that it leads back here. */
-	struct region_backing home;
+	struct region_backing backing;
 	struct publisher *publisher;
 	struct publication *next;
 	struct block head;
 	struct link links[LINK_KINDS];
 	/* The identity, and the state and reason that the owner has given. */
-	struct notice notice;
+	struct table_status status;
 	bool unlinked;
 
 	struct hashfib *fib;
@@ -45,17 +45,18 @@ struct known_reader {
 
 struct publisher {
 	struct folder folder;
-	struct block beacon;
+	struct block publisher_file;
 	/* Holds the lock that tells readers that the publisher lives. */
-	int beacon_fd;
+	int lock_fd;
 	int socket;
 	struct publication *publications;
 	struct known_reader readers[SHARE_MAX_READERS];
 };
 
-static inline struct beacon *beacon_of(const struct publisher *publisher)
+static inline struct publisher_file *
+publisher_file_of(const struct publisher *publisher)
 {
-	return publisher->beacon.start;
+	return publisher->publisher_file.start;
 }
 
 static inline bool is_stopped(const struct publisher *publisher)
@@ -64,11 +65,11 @@ static inline bool is_stopped(const struct publisher *publisher)
 }
 
 /* Makes every reader look at its head before its next lookup. */
-static inline void wake_readers(struct publisher *publisher)
+static inline void notify_readers(struct publisher *publisher)
 {
-	struct beacon *beacon = beacon_of(publisher);
+	struct publisher_file *publisher_file = publisher_file_of(publisher);
 
-	shared_store(&beacon->changes, beacon->changes + 1);
+	shared_store(&publisher_file->changes, publisher_file->changes + 1);
 }
 
 /* head.c: writes the notice anew, and wakes the readers. */

@@ -12,39 +12,41 @@
 #define DRAFT_NAME SHARE_PREFIX "draft"
 
 /* It is locked while only we can open it, so no reader can get in first. */
-static int lock_beacon(struct publisher *publisher, const char *name)
+static int lock_publisher_file(struct publisher *publisher, const char *name)
 {
 	struct flock whole = { .l_type = F_WRLCK };
 
-	publisher->beacon_fd = openat(publisher->folder.fd, name,
-				      O_RDWR | O_CLOEXEC | O_NOFOLLOW);
-	if (publisher->beacon_fd < 0 ||
-	    fcntl(publisher->beacon_fd, F_OFD_SETLK, &whole))
+	publisher->lock_fd = openat(publisher->folder.fd, name,
+				    O_RDWR | O_CLOEXEC | O_NOFOLLOW);
+	if (publisher->lock_fd < 0 ||
+	    fcntl(publisher->lock_fd, F_OFD_SETLK, &whole))
 		return -errno;
 	return 0;
 }
 
-static int light_beacon(struct publisher *publisher, struct why why)
+static int make_publisher_file(struct publisher *publisher, struct why why)
 {
 	struct folder *folder = &publisher->folder;
-	int error = block_new(&publisher->beacon, folder, FILE_BEACON,
-			      sizeof(struct beacon), true);
-	struct file_name name = block_name(&publisher->beacon);
+	int error =
+		block_new(&publisher->publisher_file, folder, FILE_PUBLISHER,
+			  sizeof(struct publisher_file), true);
+	struct file_name name = block_name(&publisher->publisher_file);
 
 	if (!error)
-		error = lock_beacon(publisher, name.text);
+		error = lock_publisher_file(publisher, name.text);
 	if (!error)
 		error = folder_grant(folder, name.text, GROUP_READS);
 	if (!error) {
-		beacon_of(publisher)->pid = getpid();
-		if (renameat(folder->fd, name.text, folder->fd, BEACON_NAME))
+		publisher_file_of(publisher)->pid = getpid();
+		if (renameat(folder->fd, name.text, folder->fd,
+			     PUBLISHER_FILE_NAME))
 			error = -errno;
 	}
 	if (!error)
 		return 0;
-	block_free(&publisher->beacon);
-	return why_say(why, error, "%s/" BEACON_NAME ": %s", folder->path,
-		       strerror(-error));
+	block_free(&publisher->publisher_file);
+	return why_say(why, error, "%s/" PUBLISHER_FILE_NAME ": %s",
+		       folder->path, strerror(-error));
 }
 
 int publisher_open(struct publisher **publisher,
@@ -58,13 +60,13 @@ int publisher_open(struct publisher **publisher,
 	*publisher = NULL;
 	if (!made)
 		return why_say(words, -ENOMEM, "out of memory");
-	made->beacon_fd = -1;
+	made->lock_fd = -1;
 	made->socket = -1;
 	error = folder_open(&made->folder, opts, words);
 	if (!error)
 		error = counts_listen(made, words);
 	if (!error)
-		error = light_beacon(made, words);
+		error = make_publisher_file(made, words);
 	if (error)
 		publisher_free(made);
 	else
@@ -78,9 +80,9 @@ void publisher_stop(struct publisher *publisher)
 		return;
 	/* From here on no file is removed: idle readers may still need them. */
 	folder_close(&publisher->folder);
-	if (publisher->beacon.start) {
-		shared_store(&beacon_of(publisher)->stopped, true);
-		wake_readers(publisher);
+	if (publisher->publisher_file.start) {
+		shared_store(&publisher_file_of(publisher)->stopped, true);
+		notify_readers(publisher);
 	}
 	for (struct publication *publication = publisher->publications;
 	     publication; publication = publication->next)
@@ -92,9 +94,9 @@ void publisher_free(struct publisher *publisher)
 	if (!publisher)
 		return;
 	publisher_stop(publisher);
-	block_free(&publisher->beacon);
-	if (publisher->beacon_fd >= 0)
-		close(publisher->beacon_fd);
+	block_free(&publisher->publisher_file);
+	if (publisher->lock_fd >= 0)
+		close(publisher->lock_fd);
 	if (publisher->socket >= 0)
 		close(publisher->socket);
 	free(publisher);
@@ -107,29 +109,31 @@ const char *publisher_directory(const struct publisher *publisher)
 
 bool publisher_is_in_place(const struct publisher *publisher)
 {
-	char path[sizeof(publisher->folder.path) + sizeof(BEACON_NAME)];
+	char path[sizeof(publisher->folder.path) + sizeof(PUBLISHER_FILE_NAME)];
 	struct stat found;
 	struct stat ours;
 
-	snprintf(path, sizeof(path), "%s/" BEACON_NAME, publisher->folder.path);
+	snprintf(path, sizeof(path), "%s/" PUBLISHER_FILE_NAME,
+		 publisher->folder.path);
 	if (stat(path, &found))
 		return errno != ENOENT && errno != ENOTDIR && errno != EACCES;
-	return fstat(publisher->beacon_fd, &ours) ||
+	return fstat(publisher->lock_fd, &ours) ||
 	       (found.st_dev == ours.st_dev && found.st_ino == ours.st_ino);
 }
 
 void publisher_set_filled(struct publisher *publisher, bool filled)
 {
-	if (is_stopped(publisher) || beacon_of(publisher)->filled == filled)
+	if (is_stopped(publisher) ||
+	    publisher_file_of(publisher)->filled == filled)
 		return;
-	shared_store(&beacon_of(publisher)->filled, filled);
-	wake_readers(publisher);
+	shared_store(&publisher_file_of(publisher)->filled, filled);
+	notify_readers(publisher);
 }
 
 void publisher_tick(struct publisher *publisher)
 {
 	/* A daemon forks after it has started. */
-	shared_store(&beacon_of(publisher)->pid, getpid());
+	shared_store(&publisher_file_of(publisher)->pid, getpid());
 	for (struct publication *publication = publisher->publications;
 	     publication; publication = publication->next) {
 		publication_share(publication);

@@ -109,7 +109,7 @@ static void give_record(struct sets *sets, uint32_t at)
 	struct set_record *record = unit_at(sets, at);
 	unsigned int class = class_of(record->word_count);
 
-	shared_store(&record->born, 0);
+	shared_store(&record->defined_at, 0);
 	shared_store(&record->value, sets->free[class]);
 	sets->free[class] = at;
 }
@@ -187,7 +187,7 @@ int sets_define(struct sets *sets, uint32_t value,
 	record = unit_at(sets, at);
 	shared_store(&record->value, value);
 	write_hops(record, hops, count);
-	shared_store(&record->born, ++sets->generation);
+	shared_store(&record->defined_at, ++sets->generation);
 	shared_store(&directory_of(sets)[value], at);
 	if (old)
 		give_record(sets, old);
