@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/export/publish.h"
 #include "plugin/export/links.h"
-#include "plugin/mirror/view.h"
+#include "plugin/mirror/selection.h"
 
 struct listing {
 	char *text;

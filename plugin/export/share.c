@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/export/share.h"
 #include "plugin/common/debug.h"
-#include "plugin/export/fill.h"
+#include "plugin/export/fill_wait.h"
 #include "plugin/export/links.h"
 #include "plugin/zebra/reconcile.h"
 #include "plugin/export/share_directory.h"
 #include "plugin/ui/status.h"
 #include "plugin/mirror/table.h"
-#include "plugin/mirror/view.h"
+#include "plugin/mirror/selection.h"
 
 #define TURN_MS 1000
 /* While readers wait for a table to be filled. */

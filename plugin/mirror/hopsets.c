@@ -6,7 +6,7 @@
  * when memory runs out, so they cannot be used here.
  */
 #include "plugin/mirror/hopsets.h"
-#include "plugin/common/meter.h"
+#include "plugin/common/table_memory.h"
 
 #define BLOCK_VALUES 64
 

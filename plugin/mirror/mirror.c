@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/mirror/mirror.h"
 #include "plugin/common/debug.h"
-#include "plugin/common/meter.h"
+#include "plugin/common/table_memory.h"
 #include "plugin/mirror/resetups.h"
 #include "plugin/mirror/table.h"
 

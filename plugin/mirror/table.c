@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/mirror/table.h"
-#include "plugin/common/meter.h"
+#include "plugin/common/table_memory.h"
 
 void table_empty(struct table *table)
 {

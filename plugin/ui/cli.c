@@ -3,7 +3,7 @@
 #include "plugin/ui/cli.h"
 #include "plugin/ui/control.h"
 #include "plugin/common/debug.h"
-#include "plugin/ui/job.h"
+#include "plugin/ui/deferred.h"
 #include "plugin/zebra/reconcile.h"
 #include "plugin/mirror/resetups.h"
 #include "plugin/export/share.h"

@@ -4,7 +4,7 @@
 #include "plugin/zebra/reconcile.h"
 #include "plugin/mirror/resetups.h"
 #include "plugin/export/share.h"
-#include "plugin/mirror/view.h"
+#include "plugin/mirror/selection.h"
 
 static int open_mirrors(void)
 {

@@ -4,7 +4,7 @@
 #define HASHFIB_PLUGIN_UI_SHOW_H
 
 #include "plugin/ui/verify.h"
-#include "plugin/mirror/view.h"
+#include "plugin/mirror/selection.h"
 
 /* 0, or a negative errno value. */
 int show_text(struct vty *vty, const struct view *view);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The adding functions return false without memory, and take a NULL parent. */
 #include "plugin/ui/show.h"
-#include "plugin/common/meter.h"
-#include "plugin/ui/put.h"
+#include "plugin/common/table_memory.h"
+#include "plugin/ui/add_json.h"
 #include "plugin/common/settings.h"
 #include "plugin/export/share.h"
 

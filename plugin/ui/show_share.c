@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the reports say about share=on, as text and as JSON. */
 #include "plugin/ui/show.h"
-#include "plugin/ui/put.h"
+#include "plugin/ui/add_json.h"
 #include "plugin/export/share.h"
 #include "plugin/export/share_directory.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/ui/show.h"
-#include "plugin/common/meter.h"
+#include "plugin/common/table_memory.h"
 #include "plugin/common/settings.h"
 #include "plugin/export/share.h"
 #include "fib/render/render.h"

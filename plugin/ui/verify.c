@@ -8,7 +8,7 @@
  * stands for.
  */
 #include "plugin/ui/verify.h"
-#include "plugin/ui/job.h"
+#include "plugin/ui/deferred.h"
 #include "plugin/zebra/pending.h"
 #include "plugin/zebra/reconcile.h"
 #include "plugin/zebra/walk.h"

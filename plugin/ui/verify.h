@@ -4,7 +4,7 @@
 #ifndef HASHFIB_PLUGIN_UI_VERIFY_H
 #define HASHFIB_PLUGIN_UI_VERIFY_H
 
-#include "plugin/mirror/view.h"
+#include "plugin/mirror/selection.h"
 
 #define VERIFY_LISTED 100
 

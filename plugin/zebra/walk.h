@@ -8,7 +8,7 @@
 #ifndef HASHFIB_PLUGIN_ZEBRA_WALK_H
 #define HASHFIB_PLUGIN_ZEBRA_WALK_H
 
-#include "plugin/mirror/view.h"
+#include "plugin/mirror/selection.h"
 #include "plugin/zebra/zebra_fib.h"
 
 struct walk {

@@ -5,8 +5,8 @@
  *
  * All but meter_used() are called with the mirrors' lock held.
  */
-#ifndef HASHFIB_PLUGIN_COMMON_METER_H
-#define HASHFIB_PLUGIN_COMMON_METER_H
+#ifndef HASHFIB_PLUGIN_COMMON_TABLE_MEMORY_H
+#define HASHFIB_PLUGIN_COMMON_TABLE_MEMORY_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -3,8 +3,8 @@
  * When a new zebra's tables count as filled, so that readers leave those of its
  * predecessor.  Main thread only.
  */
-#ifndef HASHFIB_PLUGIN_EXPORT_FILL_H
-#define HASHFIB_PLUGIN_EXPORT_FILL_H
+#ifndef HASHFIB_PLUGIN_EXPORT_FILL_WAIT_H
+#define HASHFIB_PLUGIN_EXPORT_FILL_WAIT_H
 
 #include "plugin/export/publish.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "plugin/mirror/view.h"
+#include "plugin/mirror/selection.h"
 
 struct mirror_id view_main_table(const struct vrf *vrf)
 {

@@ -5,7 +5,7 @@
  * table is the measure.  A table is filled once it is about as large and has
  * stopped growing; one that stays smaller, once there has been time enough.
  */
-#include "plugin/export/fill.h"
+#include "plugin/export/fill_wait.h"
 #include "plugin/zebra/reconcile.h"
 #include "plugin/export/share_directory.h"
 #include "plugin/zebra/zebra_fib.h"

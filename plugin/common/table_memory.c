@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/common/compat.h"
 
-#include "plugin/common/meter.h"
+#include "plugin/common/table_memory.h"
 #include "plugin/common/settings.h"
 
 DEFINE_MGROUP(HASHFIB, "hashfib");

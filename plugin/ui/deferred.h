@@ -3,8 +3,8 @@
  * A command that takes many turns of zebra's main loop.  vtysh waits for the
  * answer while zebra goes on with its work.
  */
-#ifndef HASHFIB_PLUGIN_UI_JOB_H
-#define HASHFIB_PLUGIN_UI_JOB_H
+#ifndef HASHFIB_PLUGIN_UI_DEFERRED_H
+#define HASHFIB_PLUGIN_UI_DEFERRED_H
 
 #include "plugin/common/compat.h"
 

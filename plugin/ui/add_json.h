@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Adding to JSON.  These return false without memory, and take a NULL parent.
  */
-#ifndef HASHFIB_PLUGIN_UI_PUT_H
-#define HASHFIB_PLUGIN_UI_PUT_H
+#ifndef HASHFIB_PLUGIN_UI_ADD_JSON_H
+#define HASHFIB_PLUGIN_UI_ADD_JSON_H
 
 #include "plugin/common/compat.h"
 

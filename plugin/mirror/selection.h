@@ -3,8 +3,8 @@
  * What a command asks for, and the tables that this means.  Main thread only:
  * the names of VRFs and interfaces are zebra's.
  */
-#ifndef HASHFIB_PLUGIN_MIRROR_VIEW_H
-#define HASHFIB_PLUGIN_MIRROR_VIEW_H
+#ifndef HASHFIB_PLUGIN_MIRROR_SELECTION_H
+#define HASHFIB_PLUGIN_MIRROR_SELECTION_H
 
 #include "plugin/mirror/mirror.h"
 

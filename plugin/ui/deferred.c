@@ -6,7 +6,7 @@
  * use and vty_close() cancels: whenever it fires, the vty is there.  A job
  * whose timer has stopped firing is released when another starts.
  */
-#include "plugin/ui/job.h"
+#include "plugin/ui/deferred.h"
 
 #define ABANDONED_SECONDS 10
 #define SEND_AGAIN_MS 50
