@@ -1,32 +1,29 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* dplane_hashfib: how the module starts and stops with zebra. */
-#include "plugin/common/compat.h"
-
-#include "plugin/ui/cli.h"
-#include "plugin/ui/control.h"
 #include "plugin/common/debug.h"
-#include "plugin/ui/deferred.h"
-#include "plugin/common/table_memory.h"
-#include "plugin/mirror/mirror.h"
-#include "plugin/ui/model.h"
+#include "plugin/common/main_loop.h"
 #include "plugin/common/settings.h"
+#include "plugin/common/table_memory.h"
 #include "plugin/export/share.h"
 #include "plugin/export/share_directory.h"
+#include "plugin/mirror/mirror.h"
+#include "plugin/ui/cli.h"
+#include "plugin/ui/control.h"
+#include "plugin/ui/deferred.h"
+#include "plugin/ui/model.h"
 
 #define INACTIVE_FORMAT "hashfib: inactive: %s; routing is not affected"
 #define STRICT_FORMAT "hashfib: %s; stopping zebra, as strict=on asks"
 
 static void remind(compat_event *timer)
 {
-	compat_event_loop *loop = compat_event_arg(timer);
-
 	zlog_err(INACTIVE_FORMAT, settings.fault);
-	compat_timer_set(loop, remind, loop, REMINDER_MS, NULL);
+	compat_timer_set(main_loop, remind, NULL, REMINDER_MS, NULL);
 }
 
-static void activate(compat_event_loop *loop)
+static void activate(void)
 {
-	int error = control_start(loop);
+	int error = control_start();
 
 	if (error)
 		settings_fail("cannot start: %s", strerror(-error));
@@ -35,10 +32,10 @@ static void activate(compat_event_loop *loop)
 /* Runs before `zebra -d` forks: a thread started here would be lost. */
 static int start(compat_event_loop *loop)
 {
+	main_loop = loop;
 	if (compat_version_matches()) {
 		/* An inactive module keeps these, to say why it is. */
 		cli_install();
-		job_install(loop);
 		debug_install();
 		model_load();
 	} else {
@@ -46,7 +43,7 @@ static int start(compat_event_loop *loop)
 			      FRR_VERSION, compat_running_version());
 	}
 	if (settings_active())
-		activate(loop);
+		activate();
 	if (settings_active()) {
 		zlog_info("hashfib: mirroring the FIB with engine %s",
 			  settings.engine);
@@ -56,8 +53,8 @@ static int start(compat_event_loop *loop)
 	} else {
 		log_at_start(INACTIVE_FORMAT, settings.fault);
 		if (compat_version_matches())
-			compat_timer_set(loop, remind, loop, FIRST_REMINDER_MS,
-					 NULL);
+			compat_timer_set(main_loop, remind, NULL,
+					 FIRST_REMINDER_MS, NULL);
 	}
 	return 0;
 }
@@ -66,10 +63,10 @@ static int start(compat_event_loop *loop)
 static int stop(void)
 {
 	model_unload();
-	job_release_all();
+	deferred_release_all();
 	mirror_close();
 	share_release();
-	zlog_info("hashfib: stopped, with %zu bytes left", meter_used());
+	zlog_info("hashfib: stopped, with %zu bytes left", table_memory_used());
 	return 0;
 }
 
@@ -77,7 +74,7 @@ static int stop(void)
 static int load(void)
 {
 	settings_parse(THIS_MODULE->load_args);
-	share_home_prepare();
+	share_directory_create();
 	hook_register(frr_late_init, start);
 	hook_register(frr_fini, stop);
 	return 0;

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/common/compat.h"
 
-#include "fib/shm/writer/publisher.h"
 #include "plugin/common/settings.h"
+
+#include "fib/shm/writer/publisher.h"
 
 #define DECIMAL 10
 #define BITS_PER_SIZE_UNIT 10

@@ -10,19 +10,19 @@ DEFINE_MTYPE_STATIC(HASHFIB, HASHFIB_TABLES, "Tables and next hops");
 static atomic_size_t used;
 static bool cap_waived;
 
-size_t meter_used(void)
+size_t table_memory_used(void)
 {
 	return atomic_load_explicit(&used, memory_order_relaxed);
 }
 
-void meter_waive(bool waived)
+void table_memory_waive_cap(bool waived)
 {
 	cap_waived = waived;
 }
 
-bool meter_account(void *arg, ptrdiff_t bytes)
+bool table_memory_account(void *arg, ptrdiff_t bytes)
 {
-	size_t total = meter_used() + (size_t)bytes;
+	size_t total = table_memory_used() + (size_t)bytes;
 
 	if (bytes > 0 && !cap_waived && settings.max_memory &&
 	    total > settings.max_memory)
@@ -32,22 +32,22 @@ bool meter_account(void *arg, ptrdiff_t bytes)
 	return true;
 }
 
-void *meter_alloc(size_t bytes)
+void *table_memory_alloc(size_t bytes)
 {
 	void *memory;
 
-	if (!meter_account(NULL, (ptrdiff_t)bytes))
+	if (!table_memory_account(NULL, (ptrdiff_t)bytes))
 		return NULL;
 	memory = calloc(1, bytes);
 	if (!memory)
-		meter_account(NULL, -(ptrdiff_t)bytes);
+		table_memory_account(NULL, -(ptrdiff_t)bytes);
 	return memory;
 }
 
-void meter_free(void *memory, size_t bytes)
+void table_memory_free(void *memory, size_t bytes)
 {
 	if (!memory)
 		return;
 	free(memory);
-	meter_account(NULL, -(ptrdiff_t)bytes);
+	table_memory_account(NULL, -(ptrdiff_t)bytes);
 }

@@ -3,7 +3,7 @@
  * Counts the memory of all tables together, for max-memory and `show memory`.
  * FRR's allocator aborts when memory runs out, so tables never use it.
  *
- * All but meter_used() are called with the mirrors' lock held.
+ * All but table_memory_used() are called with the mirrors' lock held.
  */
 #ifndef HASHFIB_PLUGIN_COMMON_TABLE_MEMORY_H
 #define HASHFIB_PLUGIN_COMMON_TABLE_MEMORY_H
@@ -12,18 +12,18 @@
 #include <stddef.h>
 
 /* For hashfib_opts.account. */
-bool meter_account(void *arg, ptrdiff_t bytes);
+bool table_memory_account(void *arg, ptrdiff_t bytes);
 
 /* Zeroed memory; NULL past the cap, or if there is none. */
-void *meter_alloc(size_t bytes);
-void meter_free(void *memory, size_t bytes);
+void *table_memory_alloc(size_t bytes);
+void table_memory_free(void *memory, size_t bytes);
 
 /*
  * While waived, the cap refuses nothing.  For what a command needs during its
  * call: a router at its cap must still be able to say so.
  */
-void meter_waive(bool waived);
+void table_memory_waive_cap(bool waived);
 
-size_t meter_used(void);
+size_t table_memory_used(void);
 
 #endif

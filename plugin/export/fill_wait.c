@@ -6,11 +6,12 @@
  * stopped growing; one that stays smaller, once there has been time enough.
  */
 #include "plugin/export/fill_wait.h"
-#include "plugin/zebra/reconcile.h"
+#include "plugin/common/settings.h"
 #include "plugin/export/share_directory.h"
+#include "plugin/zebra/reconcile.h"
 #include "plugin/zebra/zebra_fib.h"
 
-#define NOTES_FILE "awaited"
+#define SIZES_FILE "awaited"
 /* Empty; there once a zebra has had a routing daemon. */
 #define DAEMON_FILE "routed"
 #define MS_PER_SECOND 1000
@@ -22,7 +23,7 @@
 /* Enough for staticd: if it has outlived zebra, it tries again after 10 s. */
 #define STATIC_WAIT_SECONDS 15
 
-/* Also the record of NOTES_FILE. */
+/* Also the record of SIZES_FILE. */
 struct awaited {
 	char vrf[SHARE_NAME_SIZE];
 	uint64_t prefixes;
@@ -34,7 +35,7 @@ struct awaited {
 static struct awaited *awaited;
 static size_t awaited_count;
 static int64_t began_ms;
-static struct ticket kernel_routes;
+static struct work_ticket kernel_routes;
 static bool has_ticket, has_read_kernel;
 static bool had_daemon, daemon_is_noted;
 
@@ -89,24 +90,24 @@ static void note_published(void *unused, const struct hashfib_live_info *info)
 	note(&table);
 }
 
-static FILE *open_left(const char *name)
+static FILE *open_saved_file(const char *name)
 {
 	char path[PATH_MAX];
 
-	snprintf(path, sizeof(path), "%s/" SHARE_PREFIX "%s", share_home_path(),
-		 name);
+	snprintf(path, sizeof(path), "%s/" SHARE_PREFIX "%s",
+		 share_directory_path(), name);
 	return fopen(path, "re");
 }
 
-static void read_notes(void)
+static void read_saved_files(void)
 {
-	FILE *file = open_left(DAEMON_FILE);
+	FILE *file = open_saved_file(DAEMON_FILE);
 	struct awaited table;
 
 	had_daemon = file != NULL;
 	if (file)
 		fclose(file);
-	file = open_left(NOTES_FILE);
+	file = open_saved_file(SIZES_FILE);
 	if (!file)
 		return;
 	while (fread(&table, sizeof(table), 1, file) == 1) {
@@ -116,22 +117,22 @@ static void read_notes(void)
 	fclose(file);
 }
 
-void fill_begin(const struct publisher_opts *opts)
+void fill_wait_begin(const struct publisher_opts *opts)
 {
 	struct hashfib_live_opts where = { .size = sizeof(where),
 					   .directory = opts->directory,
 					   .pathspace = opts->pathspace };
 
-	fill_end();
+	fill_wait_end();
 	hashfib_live_list(&where, note_published, NULL, NULL, 0);
-	read_notes();
+	read_saved_files();
 	began_ms = clock_ms();
 	has_ticket = false;
 	has_read_kernel = false;
 	daemon_is_noted = false;
 }
 
-void fill_note_daemons(void)
+void fill_wait_note_daemons(void)
 {
 	for (int type = ZEBRA_ROUTE_STATIC + 1; type < ZEBRA_ROUTE_MAX; type++)
 		had_daemon |= zserv_find_client(type, 0) != NULL;
@@ -140,15 +141,15 @@ void fill_note_daemons(void)
 			publisher_put_file(publisher, DAEMON_FILE, "", 0) == 0;
 }
 
-void fill_hand_on(void)
+void fill_wait_save(void)
 {
-	fill_note_daemons();
-	publisher_put_file(publisher, NOTES_FILE,
+	fill_wait_note_daemons();
+	publisher_put_file(publisher, SIZES_FILE,
 			   awaited ? (void *)awaited : "",
 			   awaited_count * sizeof(*awaited));
 }
 
-void fill_end(void)
+void fill_wait_end(void)
 {
 	free(awaited);
 	awaited = NULL;
@@ -159,7 +160,7 @@ void fill_end(void)
  * zebra notes its start once it has read the kernel's routes, which FRR 10 does
  * only when its loop runs.  They then pass its queues, and then ours.
  */
-static void follow_start(void)
+static void watch_kernel_routes(void)
 {
 	if (!has_ticket && zrouter.startup_time && is_idle) {
 		kernel_routes = reconcile_ticket();
@@ -168,7 +169,7 @@ static void follow_start(void)
 	has_read_kernel |= has_ticket && reconcile_has_done(kernel_routes);
 }
 
-void fill_begin_round(void)
+void fill_wait_begin_round(void)
 {
 	int64_t seconds =
 		had_daemon ? settings.fill_wait
@@ -176,7 +177,7 @@ void fill_begin_round(void)
 
 	now_ms = clock_ms();
 	is_idle = !zebra_fib_is_busy();
-	follow_start();
+	watch_kernel_routes();
 	wait_is_over = now_ms - began_ms >= seconds * MS_PER_SECOND;
 	all_filled = has_read_kernel || wait_is_over;
 	for (size_t i = 0; i < awaited_count; i++)
@@ -185,19 +186,19 @@ void fill_begin_round(void)
 
 static bool is_steady(struct published *shared, uint64_t prefixes)
 {
-	bool grew = prefixes > shared->mark + prefixes / GROWTH_DIVISOR;
+	bool grew = prefixes > shared->grew_to + prefixes / GROWTH_DIVISOR;
 
 	/* zebra takes over the routes that a killed one left, and drops them.
 	 */
-	if (grew || prefixes < shared->mark / 2) {
-		shared->mark = prefixes;
+	if (grew || prefixes < shared->grew_to / 2) {
+		shared->grew_to = prefixes;
 		shared->grew_ms = now_ms;
 	}
 	return now_ms - shared->grew_ms >= STEADY_MS;
 }
 
-bool fill_judge(struct published *shared, const struct publication_id *id,
-		uint64_t prefixes)
+bool fill_wait_is_filled(struct published *shared,
+			 const struct publication_id *id, uint64_t prefixes)
 {
 	struct awaited *old =
 		find(id->vrf ? id->vrf : "", id->table, id->family);
@@ -216,7 +217,7 @@ bool fill_judge(struct published *shared, const struct publication_id *id,
 	return filled;
 }
 
-bool fill_end_round(void)
+bool fill_wait_end_round(void)
 {
 	for (size_t i = 0; i < awaited_count; i++)
 		all_filled &= awaited[i].seen || wait_is_over;

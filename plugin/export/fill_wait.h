@@ -9,23 +9,23 @@
 #include "plugin/export/publish.h"
 
 /* Notes the predecessor's tables, before publisher_open() removes them. */
-void fill_begin(const struct publisher_opts *opts);
+void fill_wait_begin(const struct publisher_opts *opts);
 
 /*
  * Under the mirrors' lock, these leave a successor those notes, in case this
  * zebra does not get as far, and word of whether routing daemons are in use.
  */
-void fill_hand_on(void);
-void fill_note_daemons(void);
+void fill_wait_save(void);
+void fill_wait_note_daemons(void);
 
 /* A round judges each table, and then tells whether all are there and filled.
  */
-void fill_begin_round(void);
-bool fill_judge(struct published *shared, const struct publication_id *id,
-		uint64_t prefixes);
-bool fill_end_round(void);
+void fill_wait_begin_round(void);
+bool fill_wait_is_filled(struct published *shared,
+			 const struct publication_id *id, uint64_t prefixes);
+bool fill_wait_end_round(void);
 
 /* Forgets the predecessor. */
-void fill_end(void);
+void fill_wait_end(void);
 
 #endif

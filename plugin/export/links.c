@@ -1,16 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "plugin/export/publish.h"
-#include "plugin/export/links.h"
-#include "plugin/mirror/selection.h"
+#include "plugin/common/compat.h"
 
-struct listing {
-	char *text;
-	size_t size;
-	int error;
-};
+#include "plugin/export/links.h"
+#include "plugin/common/names.h"
+#include "plugin/export/publish.h"
+#include "plugin/mirror/mirror.h"
 
 /* The hash of what the file holds. */
-static uint32_t published;
+static uint32_t published_hash;
 
 /* Also prints them, unless `file` is NULL. */
 static uint32_t hash_links(FILE *file)
@@ -26,41 +23,37 @@ static uint32_t hash_links(FILE *file)
 			if (file)
 				fprintf(file, "%u %u %s\n", vrf->vrf_id,
 					(unsigned int)link->ifindex,
-					view_spell(link->name).text);
+					printable_text(link->name).text);
 		}
 	}
 	return hash;
 }
 
-static void put_locked(void *arg)
-{
-	struct listing *listing = arg;
-
-	listing->error = publisher_put_file(publisher, SHARE_LINKS_FILE,
-					    listing->text, listing->size);
-}
-
 /* After a failure, the next call tries again. */
 void links_publish(void)
 {
-	struct listing listing = { .error = -ENOMEM };
 	uint32_t hash = hash_links(NULL);
+	char *text = NULL;
+	size_t size = 0;
 	FILE *file;
 
-	if (hash == published)
+	if (hash == published_hash)
 		return;
-	file = open_memstream(&listing.text, &listing.size);
+	file = open_memstream(&text, &size);
 	if (!file)
 		return;
 	hash_links(file);
-	if (fclose(file) == 0)
-		mirror_with_lock(put_locked, &listing);
-	if (!listing.error)
-		published = hash;
-	free(listing.text);
+	if (fclose(file) == 0) {
+		mirror_lock();
+		if (publisher_put_file(publisher, SHARE_LINKS_FILE, text,
+				       size) == 0)
+			published_hash = hash;
+		mirror_unlock();
+	}
+	free(text);
 }
 
 void links_forget(void)
 {
-	published = 0;
+	published_hash = 0;
 }

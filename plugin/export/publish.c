@@ -1,25 +1,53 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Follows the mirrors' events into shared memory.  The library writes the
+ * routes of an attached table there itself, so a route costs no work here
+ * unless it has a new set of next hops.  This runs on either thread, with the
+ * mirrors' lock held.
+ */
 #include "plugin/export/publish.h"
-#include "plugin/mirror/table.h"
 
-#define SAME(ours, public)                                                     \
-	_Static_assert((int)(ours) == (int)(public), #ours " is " #public)
-
-SAME(HOP_FORWARD, HASHFIB_FORWARD);
-SAME(HOP_BLACKHOLE, HASHFIB_BLACKHOLE);
-SAME(HOP_REJECT, HASHFIB_REJECT);
-SAME(HOP_PROHIBIT, HASHFIB_PROHIBIT);
-SAME(HOP_PLAIN, HASHFIB_ENCAP_NONE);
-SAME(HOP_LABELS, HASHFIB_ENCAP_MPLS);
-SAME(HOP_VNI, HASHFIB_ENCAP_VNI);
-SAME(HOP_SEGMENTS, HASHFIB_ENCAP_SRV6);
-SAME(HOP_SEG6LOCAL, HASHFIB_ENCAP_SEG6LOCAL);
 _Static_assert(MULTIPATH_NUM <= SHARE_MAX_HOPS &&
 		       HOP_MAX_WORDS <= SHARE_MAX_HOP_WORDS,
 	       "every set can be published");
 
 struct publisher *publisher;
+static size_t subscriber_index;
 static bool all_filled;
+
+struct published *published_of(const struct mirror_table *table)
+{
+	return table->subscriber_data[subscriber_index];
+}
+
+/* Gives a table its publication.  Returns NULL if there is no memory. */
+static struct published *add_publication(struct mirror_table *table,
+					 const struct publication_id *name)
+{
+	struct published *shared = calloc(1, sizeof(*shared));
+
+	if (!shared)
+		return NULL;
+	shared->publication = publication_new(publisher, name);
+	if (!shared->publication) {
+		free(shared);
+		return NULL;
+	}
+	table->subscriber_data[subscriber_index] = shared;
+	return shared;
+}
+
+/* The table's `fib` must have been freed, as it points to the publication. */
+static void remove_publication(struct mirror_table *table)
+{
+	struct published *shared = published_of(table);
+
+	if (!shared)
+		return;
+	publication_free(shared->publication);
+	free(shared);
+	table->subscriber_data[subscriber_index] = NULL;
+}
 
 void publish_set_filled(bool filled)
 {
@@ -28,11 +56,11 @@ void publish_set_filled(bool filled)
 		publisher_set_filled(publisher, filled);
 }
 
-void publish_state(const struct table *table)
+void publish_state(struct mirror_table *table)
 {
-	const struct published *shared = &table->shared;
+	const struct published *shared = published_of(table);
 
-	if (!shared->publication)
+	if (!shared)
 		return;
 	if (table->error)
 		publication_set_state(shared->publication,
@@ -45,85 +73,74 @@ void publish_state(const struct table *table)
 				      NULL);
 }
 
-struct publication_id publish_name(const struct mirror_id *id,
-				   enum mirror_family family, const char *vrf)
+struct publication_id publish_name(const struct mirror_table *table,
+				   const char *vrf)
 {
 	return (struct publication_id){
-		.family = mirror_library_family(family),
+		.family = table->family,
 		.vrf = vrf,
-		.table = id->table,
-		.foreign_namespace = id->namespace != NS_DEFAULT,
+		.table = table->id->table,
+		.foreign_namespace = table->id->namespace != NS_DEFAULT,
 	};
 }
 
-int publish_table(struct table *table, enum mirror_family family,
-		  const struct publication_id *name)
+int publish_table(struct mirror_table *table, const struct publication_id *name)
 {
-	struct publication *publication;
-	int error = table_open(table, family);
+	struct published *shared;
+	int error = mirror_table_open(table);
 
 	if (error || hashfib_count(table->fib))
 		return error;
-	publication = publication_new(publisher, name);
-	error = publication ? publication_attach(publication, table->fib)
-			    : -ENOMEM;
+	shared = add_publication(table, name);
+	error = shared ? publication_attach(shared->publication, table->fib)
+		       : -ENOMEM;
 	if (error) {
-		/* Even a refused table points to its publication. */
-		hashfib_free(table->fib);
-		table->fib = NULL;
-		publication_free(publication);
+		/* Even a table that was refused points to its publication. */
+		mirror_table_close(table);
+		remove_publication(table);
 		return error;
 	}
-	table->shared.publication = publication;
-	table->shared.filled = all_filled;
+	shared->filled = all_filled;
 	publish_state(table);
 	return 0;
 }
 
-void publish_failure(struct table *table, const struct publication_id *name)
+void publish_failure(struct mirror_table *table,
+		     const struct publication_id *name)
 {
-	table->shared.publication = publication_new(publisher, name);
+	add_publication(table, name);
 	publish_state(table);
 }
 
-static struct hashfib_next_hop public_hop(const struct hop *hop)
+/* Only the main thread knows the VRF's name, and adds it at its next turn. */
+static int on_table_added(struct mirror_table *table)
 {
-	struct hashfib_next_hop copy = {
-		.ifindex = hop->ifindex,
-		.vrf_id = hop->vrf_id,
-		.weight = hop->weight,
-		.action = hop->action,
-		.onlink = hop->onlink,
-		.encap = hop->encap,
-		.word_count = hop->word_count,
-		.words = hop->words,
-	};
+	struct publication_id name = publish_name(table, NULL);
 
-	if (hop->family != AF_UNSPEC)
-		copy.family =
-			hop->family == AF_INET ? HASHFIB_IPV4 : HASHFIB_IPV6;
-	memcpy(copy.gateway, hop->gateway, sizeof(copy.gateway));
-	return copy;
+	if (!publisher || published_of(table))
+		return 0;
+	return publish_table(table, &name);
 }
 
-int publish_hops(struct table *table, const struct route_key *key,
-		 uint32_t value, const struct hops *hops)
+static int on_next_hops_added(struct mirror_table *table, uint32_t value,
+			      const struct hops *hops)
 {
-	static struct hashfib_next_hop copies[MULTIPATH_NUM];
+	const struct published *shared = published_of(table);
 
-	/* Names are the main thread's, which adds the VRF's at its next turn.
-	 */
-	if (!table->shared.publication) {
-		enum mirror_family family = mirror_family_of(&key->prefix);
-		struct publication_id name =
-			publish_name(&key->id, family, NULL);
-		int error = publish_table(table, family, &name);
-
-		if (!table->shared.publication)
-			return error;
-	}
-	for (size_t i = 0; i < hops->count; i++)
-		copies[i] = public_hop(&hops->hop[i]);
-	return publication_define(table->shared.publication, value, copies,
+	if (!shared)
+		return 0;
+	return publication_define(shared->publication, value, hops->hop,
 				  hops->count);
+}
+
+void publish_subscribe(void)
+{
+	static const struct mirror_subscriber subscriber = {
+		.table_added = on_table_added,
+		.table_failed = publish_state,
+		.table_removed = remove_publication,
+		.next_hops_added = on_next_hops_added,
+	};
+
+	subscriber_index = mirror_subscribe(&subscriber);
 }

@@ -1,57 +1,55 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/export/share.h"
 #include "plugin/common/debug.h"
+#include "plugin/common/main_loop.h"
+#include "plugin/common/names.h"
 #include "plugin/export/fill_wait.h"
 #include "plugin/export/links.h"
-#include "plugin/zebra/reconcile.h"
 #include "plugin/export/share_directory.h"
-#include "plugin/ui/status.h"
-#include "plugin/mirror/table.h"
+#include "plugin/mirror/mirror.h"
 #include "plugin/mirror/selection.h"
+#include "plugin/zebra/reconcile.h"
 
 #define TURN_MS 1000
 /* While readers wait for a table to be filled. */
-#define EAGER_TURN_MS 100
+#define FILLING_TURN_MS 100
 /* So that a flood of datagrams cannot keep zebra busy. */
-#define RECEIVE_REST_MS 5
+#define RECEIVE_PAUSE_MS 5
 /* The rest wait for the next turn. */
-#define NEWS_PER_TURN 8
+#define CHANGES_PER_TURN 8
 
 #define UNPUBLISHED_FORMAT                                                     \
 	"hashfib: no table is published: %s; routing is not affected, and `hashfib resetup` tries again"
 
-static compat_event_loop *main_loop;
+static struct share_observer observer;
 static compat_event *turn_timer, *receive_event;
 static char fault[PUBLISH_TEXT_SIZE];
 /* Until this zebra's tables have been filled for the first time. */
 static bool starting;
 static bool stopped;
 /* One that has been replaced, until the rebuild has emptied its tables. */
-static struct publisher *displaced;
+static struct publisher *replaced;
 
 /* Logged after the lock is let go: a log may be slow. */
 struct turn {
 	bool rebuilding;
-	size_t news_count;
-	struct news {
+	size_t change_count;
+	struct fault_change {
 		struct mirror_id id;
-		enum mirror_family family;
+		enum hashfib_family family;
 		char fault[PUBLISH_TEXT_SIZE];
-	} news[NEWS_PER_TURN];
+	} changes[CHANGES_PER_TURN];
 };
-
-static void receive_locked(void *more)
-{
-	*(bool *)more = publisher_receive(publisher);
-}
 
 static void receive(compat_event *event)
 {
 	bool more;
 
-	mirror_with_lock(receive_locked, &more);
+	mirror_lock();
+	more = publisher_receive(publisher);
+	mirror_unlock();
 	if (more)
-		compat_timer_set(main_loop, receive, NULL, RECEIVE_REST_MS,
+		compat_timer_set(main_loop, receive, NULL, RECEIVE_PAUSE_MS,
 				 &receive_event);
 	else
 		compat_await_input(main_loop, receive, NULL,
@@ -64,102 +62,103 @@ static bool is_active(struct vrf *vrf)
 }
 
 /* The name of the VRF whose own table this is, or NULL. */
-static const char *owner_of(const struct mirror_place *place)
+static const char *owner_of(const struct mirror_table *table)
 {
-	const struct published *shared = &place->table->shared;
-	struct vrf *vrf = shared->held ? vrf_lookup_by_id(shared->owner) : NULL;
+	struct vrf *vrf =
+		table->held ? vrf_lookup_by_id(table->held_for) : NULL;
 	struct mirror_id own;
 
 	if (!vrf || !is_active(vrf))
 		return NULL;
-	own = view_main_table(vrf);
-	return mirror_id_compare(&own, place->id) == 0 ? vrf->name : NULL;
+	own = mirror_id_of_vrf(vrf);
+	return mirror_id_compare(&own, table->id) == 0 ? vrf->name : NULL;
 }
 
-static void gather_news(struct turn *turn, const struct mirror_place *place)
+static void note_fault_change(struct turn *turn,
+			      const struct mirror_table *table)
 {
-	struct published *shared = &place->table->shared;
+	struct published *shared = published_of(table);
 	const char *cause = publication_fault(shared->publication);
-	struct news *news = &turn->news[turn->news_count];
+	struct fault_change *change = &turn->changes[turn->change_count];
 
-	if (shared->logged == (cause != NULL) ||
-	    turn->news_count == NEWS_PER_TURN)
+	if (shared->fault_is_logged == (cause != NULL) ||
+	    turn->change_count == CHANGES_PER_TURN)
 		return;
-	shared->logged = cause != NULL;
-	news->id = *place->id;
-	news->family = place->family;
-	strlcpy(news->fault, cause ? cause : "", sizeof(news->fault));
-	turn->news_count++;
+	shared->fault_is_logged = cause != NULL;
+	change->id = *table->id;
+	change->family = table->family;
+	strlcpy(change->fault, cause ? cause : "", sizeof(change->fault));
+	turn->change_count++;
 }
 
-static void tend_table(void *arg, const struct mirror_place *place)
+static void refresh_table(void *arg, struct mirror_table *table)
 {
-	const char *vrf = owner_of(place);
-	struct publication_id name =
-		publish_name(place->id, place->family, vrf);
-	struct table *table = place->table;
-	struct published *shared = &table->shared;
+	const char *vrf = owner_of(table);
+	struct publication_id name = publish_name(table, vrf);
+	struct published *shared = published_of(table);
 	struct turn *turn = arg;
 
-	shared->held = vrf != NULL;
-	if (shared->publication)
+	table->held = vrf != NULL;
+	if (shared)
 		publication_rename(shared->publication, &name);
 	else if (table->error)
 		publish_failure(table, &name);
 	else if (vrf)
-		publish_table(table, place->family, &name);
-	if (!shared->publication)
+		publish_table(table, &name);
+	shared = published_of(table);
+	if (!shared)
 		return;
 	if (!turn->rebuilding)
 		shared->filled =
 			!starting ||
-			fill_judge(shared, &name,
-				   table->fib ? hashfib_count(table->fib) : 0);
+			fill_wait_is_filled(
+				shared, &name,
+				table->fib ? hashfib_count(table->fib) : 0);
 	publish_state(table);
-	gather_news(turn, place);
+	note_fault_change(turn, table);
 }
 
-static void finish_turn(void *arg)
+static void finish_turn(const struct turn *turn)
 {
-	const struct turn *turn = arg;
-
-	if (starting && !turn->rebuilding && fill_end_round()) {
+	mirror_lock();
+	if (starting && !turn->rebuilding && fill_wait_end_round()) {
 		starting = false;
-		fill_end();
-		fill_hand_on();
+		fill_wait_end();
+		fill_wait_save();
 	}
 	publish_set_filled(!starting && !turn->rebuilding);
+	mirror_unlock();
 }
 
-static void log_news(const struct news *news)
+static void log_fault_change(const struct fault_change *change)
 {
-	const char *family = news->family == MIRROR_IPV4 ? "IPv4" : "IPv6";
+	const char *family = family_name(change->family);
 
-	if (*news->fault)
+	if (*change->fault)
 		zlog_err(
 			"hashfib: %s table %u of VRF %s is not published: %s; routing is not affected",
-			family, news->id.table,
-			view_vrf_name(news->id.vrf).text, news->fault);
+			family, change->id.table,
+			printable_vrf(change->id.vrf).text, change->fault);
 	else
 		zlog_notice("hashfib: %s table %u of VRF %s is published again",
-			    family, news->id.table,
-			    view_vrf_name(news->id.vrf).text);
+			    family, change->id.table,
+			    printable_vrf(change->id.vrf).text);
 }
 
-static void add_vrf_mirrors(void)
+static void hold_vrf_mirrors(void)
 {
 	struct vrf *vrf;
 
 	RB_FOREACH(vrf, vrf_id_head, &vrfs_by_id) {
 		if (is_active(vrf)) {
-			struct mirror_id own = view_main_table(vrf);
+			struct mirror_id own = mirror_id_of_vrf(vrf);
 
 			mirror_hold(&own);
 		}
 	}
 }
 
-void share_catch_up(void)
+void share_refresh(void)
 {
 	struct turn turn = { .rebuilding = reconcile_is_rebuilding() };
 	bool was_starting = starting;
@@ -167,21 +166,15 @@ void share_catch_up(void)
 	if (!publisher || stopped || !settings_active())
 		return;
 	links_publish();
-	add_vrf_mirrors();
+	hold_vrf_mirrors();
 	if (starting)
-		fill_begin_round();
-	mirror_each_table(tend_table, &turn);
-	mirror_with_lock(finish_turn, &turn);
-	for (size_t i = 0; i < turn.news_count; i++)
-		log_news(&turn.news[i]);
+		fill_wait_begin_round();
+	mirror_each_table(refresh_table, &turn);
+	finish_turn(&turn);
+	for (size_t i = 0; i < turn.change_count; i++)
+		log_fault_change(&turn.changes[i]);
 	if (was_starting && !starting)
 		zlog_notice("hashfib: the published tables are filled");
-}
-
-static void tick_locked(void *unused)
-{
-	publisher_tick(publisher);
-	fill_note_daemons();
 }
 
 /* The files' removal harms only readers, so nothing else would tell. */
@@ -196,35 +189,40 @@ static void watch_directory(void)
 	zlog_err(UNPUBLISHED_FORMAT, fault);
 }
 
-static void free_displaced(void)
+static void free_replaced(void)
 {
-	publisher_free(displaced);
-	displaced = NULL;
+	publisher_free(replaced);
+	replaced = NULL;
 }
 
 static void take_turn(compat_event *timer)
 {
 	static time_t last_tick;
-	bool eager;
+	bool filling;
 
 	if (last_tick != monotime(NULL)) {
 		last_tick = monotime(NULL);
-		mirror_with_lock(tick_locked, NULL);
+		mirror_lock();
+		publisher_tick(publisher);
+		fill_wait_note_daemons();
+		mirror_unlock();
 		watch_directory();
 	}
-	free_displaced();
-	share_catch_up();
-	eager = settings_active() && (starting || reconcile_is_rebuilding());
+	free_replaced();
+	share_refresh();
+	filling = settings_active() && (starting || reconcile_is_rebuilding());
 	compat_timer_set(main_loop, take_turn, NULL,
-			 eager ? EAGER_TURN_MS : TURN_MS, &turn_timer);
+			 filling ? FILLING_TURN_MS : TURN_MS, &turn_timer);
 }
 
-static void adopt_locked(void *opened)
+static void replace_publisher(struct publisher *opened)
 {
-	displaced = publisher;
+	mirror_lock();
+	replaced = publisher;
 	publisher = opened;
 	publish_set_filled(false);
-	fill_hand_on();
+	fill_wait_save();
+	mirror_unlock();
 }
 
 static bool open_directory(void)
@@ -233,40 +231,38 @@ static bool open_directory(void)
 	struct publisher *opened;
 	int error;
 
-	if (!share_home_choose(&opts, fault, sizeof(fault)))
+	if (!share_directory_options(&opts, fault, sizeof(fault)))
 		return false;
-	fill_begin(&opts);
+	fill_wait_begin(&opts);
 	error = publisher_open(&opened, &opts, fault, sizeof(fault));
 	if (error) {
-		share_home_advise(error, fault, sizeof(fault));
+		share_directory_add_advice(error, fault, sizeof(fault));
 		return false;
 	}
 	fault[0] = '\0';
 	starting = true;
-	free_displaced();
+	free_replaced();
 	links_forget();
-	mirror_with_lock(adopt_locked, opened);
+	replace_publisher(opened);
 	compat_timer_set(main_loop, receive, NULL, 0, &receive_event);
 	compat_timer_set(main_loop, take_turn, NULL, 0, &turn_timer);
-	status_listen(main_loop, share_home_path(), opts.group);
+	observer.directory_opened(share_directory_path(), opts.group);
 	zlog_info("hashfib: publishing the tables in %s for group %s",
-		  share_home_path(), settings.group);
+		  share_directory_path(), settings.group);
 	return true;
-}
-
-static void stop_locked(void *unused)
-{
-	publisher_tick(publisher);
-	publisher_stop(publisher);
 }
 
 static void leave_directory(void)
 {
 	compat_timer_cancel(&turn_timer);
 	compat_timer_cancel(&receive_event);
-	status_close();
-	if (publisher)
-		mirror_with_lock(stop_locked, NULL);
+	observer.directory_left();
+	if (!publisher)
+		return;
+	mirror_lock();
+	publisher_tick(publisher);
+	publisher_stop(publisher);
+	mirror_unlock();
 }
 
 /* zebra is about to withdraw its routes, which readers are not to see. */
@@ -277,25 +273,27 @@ static int on_shutdown(void)
 	return 0;
 }
 
-static void remind_locked(void *unused, const struct mirror_place *place)
+static void log_fault_again(void *unused, struct mirror_table *table)
 {
-	struct published *shared = &place->table->shared;
+	struct published *shared = published_of(table);
 
-	if (shared->publication && publication_fault(shared->publication))
-		shared->logged = false;
+	if (shared && publication_fault(shared->publication))
+		shared->fault_is_logged = false;
 }
 
 static void remind(compat_event *timer)
 {
 	if (share_fault())
 		zlog_err(UNPUBLISHED_FORMAT, fault);
-	mirror_each_table(remind_locked, NULL);
+	mirror_each_table(log_fault_again, NULL);
 	compat_timer_set(main_loop, remind, NULL, REMINDER_MS, NULL);
 }
 
-void share_install(compat_event_loop *loop)
+void share_install(const struct share_observer *directory_observer)
 {
-	main_loop = loop;
+	observer = *directory_observer;
+	if (settings.share)
+		publish_subscribe();
 }
 
 void share_start(void)
@@ -312,8 +310,8 @@ void share_release(void)
 {
 	publisher_free(publisher);
 	publisher = NULL;
-	free_displaced();
-	fill_end();
+	free_replaced();
+	fill_wait_end();
 }
 
 const char *share_fault(void)
@@ -333,43 +331,38 @@ bool share_retry(void)
 	return false;
 }
 
-static void suspend_locked(void *unused)
-{
-	publish_set_filled(false);
-}
-
 void share_suspend(void)
 {
 	if (!publisher || stopped)
 		return;
-	mirror_with_lock(suspend_locked, NULL);
+	mirror_lock();
+	publish_set_filled(false);
+	mirror_unlock();
 	compat_timer_cancel(&turn_timer);
 	compat_timer_set(main_loop, take_turn, NULL, 0, &turn_timer);
 }
 
-static void forget_locked(void *unused)
-{
-	publisher_forget_readers(publisher);
-}
-
 void share_forget_readers(void)
 {
-	if (publisher)
-		mirror_with_lock(forget_locked, NULL);
+	if (!publisher)
+		return;
+	mirror_lock();
+	publisher_forget_readers(publisher);
+	mirror_unlock();
 }
 
-static void copy_locked(void *arg, const struct mirror_place *place)
+static void copy_state(struct share_snapshot *copy,
+		       const struct mirror_table *table)
 {
-	const struct published *shared = &place->table->shared;
-	struct share_snapshot *copy = arg;
+	const struct published *shared = table ? published_of(table) : NULL;
 	const struct share_reader *reader;
 	const char *cause;
 	size_t cursor = 0;
 
-	if (!shared->publication)
+	if (!shared)
 		return;
 	/* In another namespace, readers find a table only by its VRF's name. */
-	if (place->id->namespace != NS_DEFAULT && !shared->held)
+	if (table->id->namespace != NS_DEFAULT && !table->held)
 		return;
 	cause = publication_fault(shared->publication);
 	copy->shared = true;
@@ -382,7 +375,7 @@ static void copy_locked(void *arg, const struct mirror_place *place)
 }
 
 const struct share_snapshot *share_snapshot(const struct mirror_id *id,
-					    enum mirror_family family)
+					    enum hashfib_family family)
 {
 	static struct share_snapshot copy;
 
@@ -391,7 +384,9 @@ const struct share_snapshot *share_snapshot(const struct mirror_id *id,
 		copy.shared = true;
 		strlcpy(copy.fault, fault, sizeof(copy.fault));
 	} else if (publisher) {
-		mirror_with_table(id, family, copy_locked, &copy);
+		mirror_lock();
+		copy_state(&copy, mirror_find_table(id, family));
+		mirror_unlock();
 	}
 	return &copy;
 }

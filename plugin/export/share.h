@@ -9,7 +9,17 @@
 
 #include "plugin/export/publish.h"
 
-void share_install(compat_event_loop *loop);
+/*
+ * Whoever keeps a socket in the share directory is told when zebra has taken
+ * the directory over, and when it leaves it.
+ */
+struct share_observer {
+	void (*directory_opened)(const char *path, gid_t group);
+	void (*directory_left)(void);
+};
+
+/* Subscribes to the mirrors.  It is called once, before the other functions. */
+void share_install(const struct share_observer *observer);
 
 /*
  * After `zebra -d` has forked and locked its pid file, so that a second zebra
@@ -36,7 +46,7 @@ bool share_retry(void);
 void share_suspend(void);
 
 /* Tells readers now what they would learn within a second. */
-void share_catch_up(void);
+void share_refresh(void);
 
 void share_forget_readers(void);
 
@@ -53,6 +63,6 @@ struct share_snapshot {
 
 /* The result lasts until the next call. */
 const struct share_snapshot *share_snapshot(const struct mirror_id *id,
-					    enum mirror_family family);
+					    enum hashfib_family family);
 
 #endif

@@ -5,20 +5,21 @@
  * new file through its set-group-ID bit.
  */
 #include "plugin/export/share_directory.h"
+#include "plugin/common/settings.h"
 
 #include <fcntl.h>
 #include <grp.h>
 #include <pwd.h>
 #include <sys/stat.h>
 
-#define HOME_MODE (S_ISGID | S_IRWXU | S_IRGRP | S_IXGRP)
+#define DIRECTORY_MODE (S_ISGID | S_IRWXU | S_IRGRP | S_IXGRP)
 
 /*
  * /run is empty after a boot, and only systemd makes what a package asks for
  * there.  As this runs as root, it touches no other path, and none that exists.
  * Whatever fails here, publisher_open() reports.
  */
-void share_home_prepare(void)
+void share_directory_create(void)
 {
 	const struct group *group;
 	struct zprivs_ids_t ids;
@@ -34,13 +35,13 @@ void share_home_prepare(void)
 	fd = open(SHARE_DIRECTORY,
 		  O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
 	if (fd < 0 || fchown(fd, ids.uid_normal, group->gr_gid) < 0 ||
-	    fchmod(fd, HOME_MODE) < 0)
+	    fchmod(fd, DIRECTORY_MODE) < 0)
 		rmdir(SHARE_DIRECTORY);
 	if (fd >= 0)
 		close(fd);
 }
 
-const char *share_home_path(void)
+const char *share_directory_path(void)
 {
 	static char path[2 * SETTINGS_TEXT_SIZE];
 	const char *pathspace = compat_pathspace();
@@ -50,7 +51,8 @@ const char *share_home_path(void)
 	return path;
 }
 
-bool share_home_choose(struct publisher_opts *opts, char *why, size_t size)
+bool share_directory_options(struct publisher_opts *opts, char *why,
+			     size_t size)
 {
 	const struct group *group = getgrnam(settings.group);
 
@@ -69,7 +71,7 @@ bool share_home_choose(struct publisher_opts *opts, char *why, size_t size)
 	return true;
 }
 
-void share_home_advise(int error, char *why, size_t size)
+void share_directory_add_advice(int error, char *why, size_t size)
 {
 	const struct passwd *user = getpwuid(geteuid());
 	size_t used = strlen(why);
@@ -78,6 +80,6 @@ void share_home_advise(int error, char *why, size_t size)
 		snprintf(
 			why + used, size - used,
 			" (zebra needs a directory of its own, as from `install -d -o %s -g %s -m %o %s`)",
-			user->pw_name, settings.group, HOME_MODE,
+			user->pw_name, settings.group, DIRECTORY_MODE,
 			settings.directory);
 }

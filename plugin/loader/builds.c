@@ -33,14 +33,14 @@ static const char *running_version(void)
 }
 
 /* The folder that this code was loaded from, links resolved. */
-static bool find_home(char home[PATH_MAX])
+static bool find_own_folder(char own_folder[PATH_MAX])
 {
 	static const char here;
 	Dl_info info;
 
-	if (!dladdr(&here, &info) || !realpath(info.dli_fname, home))
+	if (!dladdr(&here, &info) || !realpath(info.dli_fname, own_folder))
 		return false;
-	*strrchr(home, '/') = '\0';
+	*strrchr(own_folder, '/') = '\0';
 	return true;
 }
 
@@ -66,19 +66,19 @@ void *builds_load(const char *file, const char *symbol,
 		  char why[BUILDS_WHY_SIZE])
 {
 	const char *version = running_version();
-	char home[PATH_MAX];
+	char own_folder[PATH_MAX];
 	char folder[PATH_MAX + sizeof("/" FOLDER)];
 	char path[2 * PATH_MAX];
 	void *handle;
 	void *found;
 
 	why[0] = '\0';
-	if (!version || !find_home(home)) {
+	if (!version || !find_own_folder(own_folder)) {
 		explain(why, "cannot tell %s",
 			version ? "where hashfib is" : "which FRR this is");
 		return NULL;
 	}
-	snprintf(folder, sizeof(folder), "%s/" FOLDER, home);
+	snprintf(folder, sizeof(folder), "%s/" FOLDER, own_folder);
 	snprintf(path, sizeof(path), "%s/%s/%s", folder, version, file);
 	if (access(path, F_OK) != 0 && errno == ENOENT) {
 		explain(why, "%s has no build for FRR %s", folder, version);

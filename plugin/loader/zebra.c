@@ -9,7 +9,7 @@
 
 #define INACTIVE "inactive: "
 #define REPEATED "dplane_hashfib is named again; only the first -M counts"
-#define MAX_MENTIONS 8
+#define MAX_LOADS 8
 
 static int load(void);
 
@@ -29,18 +29,18 @@ static const struct frrmod_info repeated_info = {
  * zebra exits if `frr_module` leads to a module that it has loaded, so each -M
  * is offered its own.  Here, that name could mean another module's symbol.
  */
-static union _frrmod_runtime_u mentions[MAX_MENTIONS] = { { .r.info = &info } };
-static struct frrmod_runtime *offered = &mentions[0].r;
+static union _frrmod_runtime_u runtimes[MAX_LOADS] = { { .r.info = &info } };
+static struct frrmod_runtime *offered = &runtimes[0].r;
 extern struct frrmod_runtime *frr_module __attribute__((alias("offered")));
 
 /* Returns the one that zebra is loading. */
-static struct frrmod_runtime *take_mention(void)
+static struct frrmod_runtime *take_runtime(void)
 {
 	static size_t taken;
 	struct frrmod_runtime *self = offered;
 
-	if (++taken < MAX_MENTIONS) {
-		offered = &mentions[taken].r;
+	if (++taken < MAX_LOADS) {
+		offered = &runtimes[taken].r;
 		offered->info = &info;
 	}
 	return self;
@@ -123,7 +123,7 @@ static int start_build(const struct frrmod_runtime *self)
 
 static int load(void)
 {
-	struct frrmod_runtime *self = take_mention();
+	struct frrmod_runtime *self = take_runtime();
 
 	if (!is_loaded())
 		return start_build(self);

@@ -1,63 +1,40 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A route's next hops as plain data: resolved, sorted, without pointers and
- * without padding, so that equal sets are equal bytes.
+ * A route's set of next hops, copied out of zebra: resolved, sorted, and packed
+ * so that equal sets are equal bytes.  Both threads use it.
  */
 #ifndef HASHFIB_PLUGIN_MIRROR_HOPS_H
 #define HASHFIB_PLUGIN_MIRROR_HOPS_H
 
 #include "plugin/common/compat.h"
 
-/* Room for 16 SRv6 segments, which is more than for FRR's 16 labels. */
+#include "fib/nexthop/pack.h"
+
+/* This is room for 16 SRv6 segments, and so also for FRR's 16 MPLS labels. */
 #define HOP_MAX_WORDS 64
 #define HOP_SEGMENT_WORDS (sizeof(struct in6_addr) / sizeof(uint32_t))
+#define HOP_MAX_PACKED_WORDS                                                   \
+	(PACKED_HOP_HEAD / sizeof(uint32_t) + HOP_MAX_WORDS)
 
-enum hop_action {
-	HOP_FORWARD,
-	HOP_BLACKHOLE,
-	HOP_REJECT,
-	HOP_PROHIBIT,
-};
-
-/* What a hop's `words` hold. */
-enum hop_encap {
-	HOP_PLAIN,
-	HOP_LABELS,    /* MPLS labels, outermost first */
-	HOP_VNI,       /* a VXLAN network identifier */
-	HOP_SEGMENTS,  /* SRv6 segments */
-	HOP_SEG6LOCAL, /* an SRv6 endpoint's action */
-};
-
-struct hop {
-	uint8_t gateway[sizeof(struct in6_addr)];
-	uint32_t ifindex;
-	uint32_t vrf_id;
-	uint32_t weight;
-	uint8_t family; /* the gateway's; AF_UNSPEC without one */
-	uint8_t action;
-	uint8_t onlink;
-	uint8_t encap;
-	uint32_t word_count;
-	uint32_t words[HOP_MAX_WORDS];
-};
-
-/* Only the first `count` hops, each up to its hop_size(), are defined. */
+/*
+ * The `words` of each next hop point into `packed`, so this structure must not
+ * be copied by assignment.  It is also too large for the stack.  A `count` of 0
+ * means that there is no route, and the other members are then undefined.
+ */
 struct hops {
 	size_t count;
-	struct hop hop[MULTIPATH_NUM];
+	struct hashfib_next_hop hop[MULTIPATH_NUM];
+	size_t packed_size;
+	uint32_t packed[MULTIPATH_NUM * HOP_MAX_PACKED_WORDS];
 };
 
-static inline size_t hop_size(const struct hop *hop)
-{
-	return offsetof(struct hop, words) + hop->word_count * sizeof(uint32_t);
-}
-
-/* The members of `group` that packets can take. */
+/* Copies those members of a dataplane context's group that packets can take. */
 void hops_from_group(struct hops *hops, const struct nexthop_group *group);
 
-/* The same for a group of the RIB, as a context would have it.  Main thread. */
+/*
+ * Does the same for a group of the RIB, and adds the VNI that zebra would write
+ * into a context.  Only the main thread may call this.
+ */
 void hops_from_rib(struct hops *hops, const struct nexthop_group *group);
-
-const char *hop_action_name(const struct hop *hop);
 
 #endif

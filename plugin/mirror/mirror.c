@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The set of all mirrors, its lock, and the rules for when a mirror is created,
+ * emptied and freed.  Both threads run this.
+ */
 #include "plugin/mirror/mirror.h"
-#include "plugin/common/debug.h"
 #include "plugin/common/table_memory.h"
-#include "plugin/mirror/resetups.h"
-#include "plugin/mirror/table.h"
 
 PREDECL_RBTREE_UNIQ(mirrors);
 
@@ -11,7 +12,7 @@ struct mirror {
 	struct mirrors_item item;
 	struct mirror_id id;
 	bool pinned;
-	struct table tables[MIRROR_FAMILIES];
+	struct mirror_table tables[FAMILIES];
 };
 
 static int compare_mirrors(const struct mirror *left,
@@ -25,14 +26,37 @@ DECLARE_RBTREE_UNIQ(mirrors, struct mirror, item, compare_mirrors);
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct mirrors_head mirrors = INIT_RBTREE_UNIQ(mirrors);
 static bool is_open;
-/* A rebuild has emptied a table, which any new mirror may stand for. */
+
+/*
+ * A rebuild has emptied a table.  Its mirror may have been freed with it, so
+ * every mirror that is created meanwhile counts as being refilled too.
+ */
 static bool refilling;
 
 /*
- * Set when a route came for a table whose mirror could not be made.  Which one
- * it was cannot be remembered, so every later mirror starts out of sync.
+ * This is set when a route came for a table whose mirror could not be created.
+ * There is no memory to remember which table that was, so every later mirror
+ * starts out of sync.
  */
 static int lost_error;
+
+void mirror_lock(void)
+{
+	pthread_mutex_lock(&lock);
+}
+
+void mirror_unlock(void)
+{
+	pthread_mutex_unlock(&lock);
+}
+
+bool mirror_is_busy(void)
+{
+	if (pthread_mutex_trylock(&lock) != 0)
+		return true;
+	mirror_unlock();
+	return false;
+}
 
 static struct mirror *find_mirror(const struct mirror_id *id)
 {
@@ -42,20 +66,10 @@ static struct mirror *find_mirror(const struct mirror_id *id)
 	return mirrors_find(&mirrors, &key);
 }
 
-/* NULL if there is no such mirror. */
-static struct table *find_table(const struct route_key *key)
-{
-	struct mirror *mirror = find_mirror(&key->id);
-
-	return mirror ? &mirror->tables[mirror_family_of(&key->prefix)] : NULL;
-}
-
-static bool is_filling(const struct table *table)
-{
-	return refilling && !table->kept;
-}
-
-/* Outside the cap, so that a table past it can be marked out of sync. */
+/*
+ * A mirror itself does not count against the memory cap.  Otherwise a table
+ * that exceeds the cap could not be recorded as out of sync.
+ */
 static struct mirror *get_mirror(const struct mirror_id *id)
 {
 	struct mirror *mirror = find_mirror(id);
@@ -66,8 +80,13 @@ static struct mirror *get_mirror(const struct mirror_id *id)
 	if (!mirror)
 		return NULL;
 	mirror->id = *id;
-	for (int family = 0; family < MIRROR_FAMILIES; family++)
-		mirror->tables[family].error = lost_error;
+	for_each_family(family) {
+		struct mirror_table *table =
+			&mirror->tables[family_index(family)];
+
+		mirror_table_init(table, &mirror->id, family);
+		table->error = lost_error;
+	}
 	mirrors_add(&mirrors, mirror);
 	return mirror;
 }
@@ -75,186 +94,92 @@ static struct mirror *get_mirror(const struct mirror_id *id)
 static void free_mirror(struct mirror *mirror)
 {
 	mirrors_del(&mirrors, mirror);
-	for (int family = 0; family < MIRROR_FAMILIES; family++)
-		table_empty(&mirror->tables[family]);
+	for (size_t i = 0; i < FAMILIES; i++)
+		mirror_table_empty(&mirror->tables[i]);
 	free(mirror);
 }
 
-/* A mirror goes with its last route, as when its VRF is deleted. */
-static void put_mirror(struct mirror *mirror)
+/*
+ * A mirror is freed with its last route, as when its VRF is deleted.  One that
+ * is out of sync stays to say so, unless a new one would say the same.
+ */
+static void free_if_unused(struct mirror *mirror)
 {
-	if (!mirror || mirror->pinned)
+	if (mirror->pinned)
 		return;
-	for (int family = 0; family < MIRROR_FAMILIES; family++) {
-		const struct table *table = &mirror->tables[family];
+	for (size_t i = 0; i < FAMILIES; i++) {
+		const struct mirror_table *table = &mirror->tables[i];
 
-		if (table->sets.count || table->shared.held ||
+		if (table->sets.count || table->held ||
 		    (table->error && !lost_error))
 			return;
 	}
 	free_mirror(mirror);
 }
 
-/* Returns an error only for the update that puts the table out of sync. */
-static int update(const struct route_key *key, const struct hops *hops)
+struct mirror_table *mirror_find_table(const struct mirror_id *id,
+				       enum hashfib_family family)
 {
-	enum mirror_family family = mirror_family_of(&key->prefix);
-	struct mirror *mirror =
-		hops->count ? get_mirror(&key->id) : find_mirror(&key->id);
-	struct table *table;
-	int error;
+	struct mirror *mirror = find_mirror(id);
 
-	if (!mirror) {
-		if (!hops->count || lost_error)
-			return 0;
-		lost_error = -ENOMEM;
-		return lost_error;
-	}
-	if (hops->count)
-		mirror->id.vrf = key->id.vrf;
-	table = &mirror->tables[family];
-	/* Each further try could cost a re-setup, and delay zebra's routes. */
-	if (table->error)
+	return mirror ? &mirror->tables[family_index(family)] : NULL;
+}
+
+struct mirror_table *mirror_get_table(const struct mirror_id *id,
+				      enum hashfib_family family)
+{
+	struct mirror *mirror = get_mirror(id);
+
+	return mirror ? &mirror->tables[family_index(family)] : NULL;
+}
+
+void mirror_free_if_unused(struct mirror_table *table)
+{
+	free_if_unused(container_of(table->id, struct mirror, id));
+}
+
+int mirror_note_lost_route(void)
+{
+	if (lost_error)
 		return 0;
-	error = table_open(table, family);
-	if (!error)
-		error = table_set(table, key, hops);
-	table->error = error;
-	if (error)
-		publish_state(table);
-	put_mirror(mirror);
-	return error;
+	lost_error = -ENOMEM;
+	return lost_error;
 }
 
-struct key_words {
-	char text[2 * PREFIX_STRLEN];
-};
-
-static struct key_words key_words(const struct route_key *key)
+bool mirror_is_open(void)
 {
-	struct key_words words;
-	char prefix[PREFIX_STRLEN];
-
-	snprintf(words.text, sizeof(words.text), "%s in table %u of VRF %u",
-		 prefix2str(&key->prefix, prefix, sizeof(prefix)),
-		 key->id.table, key->id.vrf);
-	return words;
+	return is_open;
 }
 
-/* After the lock is let go: a log may be slow. */
-static void log_failure(const struct route_key *key, int error)
+bool mirror_is_refilling(const struct mirror_table *table)
 {
-	char prefix[PREFIX_STRLEN];
-
-	zlog_err(
-		"hashfib: %s table %u of VRF %u is out of sync from %s on: %s; routing is not affected, and `hashfib resetup [max-memory SIZE]` rebuilds it",
-		key->prefix.family == AF_INET ? "IPv4" : "IPv6", key->id.table,
-		key->id.vrf, prefix2str(&key->prefix, prefix, sizeof(prefix)),
-		hashfib_strerror(error));
+	return refilling && !table->kept;
 }
 
-void mirror_set_route(const struct route_key *key, const struct hops *hops)
-{
-	bool taken;
-	int error;
-
-	pthread_mutex_lock(&lock);
-	taken = is_open;
-	error = taken ? update(key, hops) : 0;
-	pthread_mutex_unlock(&lock);
-	if (taken)
-		debug_log(DEBUG_ROUTES, "%s: %zu next hops from the dataplane",
-			  key_words(key).text, hops->count);
-	if (error)
-		log_failure(key, error);
-}
-
-void mirror_correct(const struct route_key *key, const struct hops *hops)
-{
-	struct table *table;
-	bool differs;
-	int error = 0;
-
-	pthread_mutex_lock(&lock);
-	table = find_table(key);
-	differs = is_open && !(table && table->error) &&
-		  table_compare(table, &key->prefix, hops) != MIRROR_SAME;
-	if (differs) {
-		error = update(key, hops);
-		/* The update may have made the mirror, or freed it. */
-		table = find_table(key);
-		if (table && !is_filling(table))
-			table->corrections++;
-	}
-	pthread_mutex_unlock(&lock);
-	if (differs)
-		debug_log(DEBUG_ROUTES, "%s: %zu next hops from the RIB",
-			  key_words(key).text, hops->count);
-	if (error)
-		log_failure(key, error);
-}
-
-void mirror_skip_route(const struct route_key *key)
-{
-	struct table *table;
-
-	pthread_mutex_lock(&lock);
-	table = find_table(key);
-	if (table)
-		table->source_specific++;
-	pthread_mutex_unlock(&lock);
-}
-
-enum mirror_verdict mirror_compare(const struct route_key *key,
-				   const struct hops *hops, bool *out_of_sync)
-{
-	const struct table *table;
-	enum mirror_verdict verdict;
-
-	pthread_mutex_lock(&lock);
-	table = find_table(key);
-	verdict = table_compare(table, &key->prefix, hops);
-	if (out_of_sync)
-		*out_of_sync = table && table->error;
-	pthread_mutex_unlock(&lock);
-	return verdict;
-}
-
-void mirror_read(const struct route_key *key, struct hops *hops)
-{
-	pthread_mutex_lock(&lock);
-	table_read(find_table(key), &key->prefix, hops);
-	pthread_mutex_unlock(&lock);
-}
-
-uint64_t mirror_scan(const struct mirror_id *id, enum mirror_family family,
-		     uint64_t cursor, struct prefix_batch *batch)
-{
-	const struct mirror *mirror;
-
-	batch->count = 0;
-	pthread_mutex_lock(&lock);
-	mirror = find_mirror(id);
-	cursor = mirror ? table_scan(&mirror->tables[family], family, cursor,
-				     batch)
-			: 0;
-	pthread_mutex_unlock(&lock);
-	return cursor;
-}
-
-void mirror_drop(const struct mirror_id *id, enum mirror_family family)
+int mirror_open(const struct mirror_id *pinned)
 {
 	struct mirror *mirror;
 
-	pthread_mutex_lock(&lock);
-	mirror = find_mirror(id);
-	if (mirror) {
-		table_empty(&mirror->tables[family]);
-		/* It has all of zebra's routes, which are none. */
-		mirror->tables[family].kept = true;
-	}
-	put_mirror(mirror);
-	pthread_mutex_unlock(&lock);
+	mirror_lock();
+	mirror = get_mirror(pinned);
+	if (mirror)
+		mirror->pinned = true;
+	is_open = mirror != NULL;
+	mirror_unlock();
+	return mirror ? 0 : -ENOMEM;
+}
+
+void mirror_close(void)
+{
+	struct mirror *mirror;
+
+	mirror_lock();
+	is_open = false;
+	refilling = false;
+	lost_error = 0;
+	while ((mirror = mirrors_first(&mirrors)))
+		free_mirror(mirror);
+	mirror_unlock();
 }
 
 void mirror_begin_rebuild(const struct settings *wanted, bool afresh)
@@ -262,163 +187,61 @@ void mirror_begin_rebuild(const struct settings *wanted, bool afresh)
 	struct mirror *mirror;
 	bool was_refilling;
 
-	pthread_mutex_lock(&lock);
+	mirror_lock();
 	was_refilling = refilling;
 	settings = *wanted;
-	afresh |= settings.max_memory && meter_used() > settings.max_memory;
+	afresh |= settings.max_memory &&
+		  table_memory_used() > settings.max_memory;
 	frr_each_safe(mirrors, &mirrors, mirror) {
-		for (int family = 0; family < MIRROR_FAMILIES; family++) {
-			struct table *table = &mirror->tables[family];
+		for (size_t i = 0; i < FAMILIES; i++) {
+			struct mirror_table *table = &mirror->tables[i];
 
 			if (afresh || table->error) {
-				table_empty(table);
+				mirror_table_empty(table);
 				refilling = true;
 			} else if (!was_refilling) {
 				table->kept = true;
 			}
 		}
-		put_mirror(mirror);
+		free_if_unused(mirror);
 	}
 	refilling |= lost_error != 0;
 	lost_error = 0;
-	pthread_mutex_unlock(&lock);
+	mirror_unlock();
 }
 
 void mirror_end_rebuild(void)
 {
-	pthread_mutex_lock(&lock);
+	mirror_lock();
 	refilling = false;
-	pthread_mutex_unlock(&lock);
-	resetups_start_all();
-}
-
-void mirror_each_table(mirror_visit_fn *visit, void *arg)
-{
-	struct mirror *mirror;
-
-	pthread_mutex_lock(&lock);
-	frr_each_safe(mirrors, &mirrors, mirror) {
-		for (int family = 0; family < MIRROR_FAMILIES; family++)
-			visit(arg, &(struct mirror_place){
-					   &mirror->id, family,
-					   &mirror->tables[family] });
-		put_mirror(mirror);
-	}
-	pthread_mutex_unlock(&lock);
-}
-
-void mirror_with_table(const struct mirror_id *id, enum mirror_family family,
-		       mirror_visit_fn *visit, void *arg)
-{
-	struct mirror *mirror;
-
-	pthread_mutex_lock(&lock);
-	mirror = find_mirror(id);
-	if (mirror)
-		visit(arg, &(struct mirror_place){ &mirror->id, family,
-						   &mirror->tables[family] });
-	pthread_mutex_unlock(&lock);
-}
-
-void mirror_with_lock(void (*call)(void *arg), void *arg)
-{
-	pthread_mutex_lock(&lock);
-	call(arg);
-	pthread_mutex_unlock(&lock);
+	mirror_unlock();
 }
 
 void mirror_hold(const struct mirror_id *id)
 {
 	struct mirror *mirror;
 
-	pthread_mutex_lock(&lock);
+	mirror_lock();
 	mirror = get_mirror(id);
-	for (int family = 0; mirror && family < MIRROR_FAMILIES; family++) {
-		mirror->tables[family].shared.held = true;
-		mirror->tables[family].shared.owner = id->vrf;
+	for (size_t i = 0; mirror && i < FAMILIES; i++) {
+		mirror->tables[i].held = true;
+		mirror->tables[i].held_for = id->vrf;
 	}
-	pthread_mutex_unlock(&lock);
+	mirror_unlock();
 }
 
-size_t mirror_count_failed(void)
+void mirror_each_table(void (*visit)(void *arg, struct mirror_table *table),
+		       void *arg)
 {
 	struct mirror *mirror;
-	size_t count = 0;
 
-	pthread_mutex_lock(&lock);
-	frr_each(mirrors, &mirrors, mirror)
-		for (int family = 0; family < MIRROR_FAMILIES; family++)
-			count += mirror->tables[family].error != 0;
-	pthread_mutex_unlock(&lock);
-	return count;
-}
-
-bool mirror_is_busy(void)
-{
-	if (pthread_mutex_trylock(&lock) != 0)
-		return true;
-	pthread_mutex_unlock(&lock);
-	return false;
-}
-
-struct visit {
-	struct mirror *mirror;
-	struct table *table;
-	bool was_open;
-};
-
-/* Takes the lock and opens a table for a command; end_visit() must follow. */
-static int begin_visit(const struct mirror_id *id, enum mirror_family family,
-		       struct visit *visit)
-{
-	pthread_mutex_lock(&lock);
-	meter_waive(true);
-	visit->mirror = get_mirror(id);
-	if (!visit->mirror)
-		return -ENOMEM;
-	visit->table = &visit->mirror->tables[family];
-	visit->was_open = visit->table->fib != NULL;
-	return table_open(visit->table, family);
-}
-
-static void end_visit(const struct visit *visit)
-{
-	/* The room under a cap is for routes. */
-	if (visit->mirror && !visit->was_open && settings.max_memory) {
-		hashfib_free(visit->table->fib);
-		visit->table->fib = NULL;
+	mirror_lock();
+	frr_each_safe(mirrors, &mirrors, mirror) {
+		for (size_t i = 0; i < FAMILIES; i++)
+			visit(arg, &mirror->tables[i]);
+		free_if_unused(mirror);
 	}
-	put_mirror(visit->mirror);
-	meter_waive(false);
-	pthread_mutex_unlock(&lock);
-}
-
-static struct mirror_status status_of(const struct table *table)
-{
-	bool filling = is_filling(table);
-
-	return (struct mirror_status){
-		.fault = table->error ? hashfib_strerror(table->error)
-			 : filling    ? "being rebuilt from the RIB"
-				      : NULL,
-		.rebuilding = filling && !table->error,
-		.corrections = table->corrections,
-		.hop_sets = table->sets.count,
-		.source_specific = table->source_specific,
-	};
-}
-
-int mirror_open(const struct mirror_id *pinned)
-{
-	struct mirror *mirror;
-
-	pthread_mutex_lock(&lock);
-	mirror = get_mirror(pinned);
-	if (mirror)
-		mirror->pinned = true;
-	is_open = mirror != NULL;
-	pthread_mutex_unlock(&lock);
-	return mirror ? 0 : -ENOMEM;
+	mirror_unlock();
 }
 
 struct mirror_id *mirror_list(size_t *count)
@@ -427,73 +250,13 @@ struct mirror_id *mirror_list(size_t *count)
 	struct mirror_id *ids;
 
 	*count = 0;
-	pthread_mutex_lock(&lock);
-	/* One more, since calloc() may give NULL for none. */
+	mirror_lock();
+	/* Ask for one more, because calloc() may return NULL for none. */
 	ids = calloc(mirrors_count(&mirrors) + 1, sizeof(*ids));
 	if (ids) {
 		frr_each(mirrors, &mirrors, mirror)
 			ids[(*count)++] = mirror->id;
 	}
-	pthread_mutex_unlock(&lock);
+	mirror_unlock();
 	return ids;
-}
-
-int mirror_snapshot(const struct mirror_id *id, enum mirror_family family,
-		    struct mirror_snapshot *snapshot)
-{
-	struct visit visit;
-	int error = begin_visit(id, family, &visit);
-
-	if (!error) {
-		snapshot->status = status_of(visit.table);
-		error = hashfib_stats(visit.table->fib, &snapshot->report);
-	}
-	end_visit(&visit);
-	return error;
-}
-
-int mirror_lookup(const struct mirror_id *id, const struct prefix *address,
-		  struct mirror_answer *answer)
-{
-	enum mirror_family family = mirror_family_of(address);
-	struct visit visit;
-	int error = begin_visit(id, family, &visit);
-
-	if (!error) {
-		answer->status = status_of(visit.table);
-		error = table_look_up(visit.table, address, answer);
-	}
-	end_visit(&visit);
-	return error;
-}
-
-void mirror_clear_statistics(void)
-{
-	struct mirror *mirror;
-
-	pthread_mutex_lock(&lock);
-	frr_each(mirrors, &mirrors, mirror) {
-		for (int family = 0; family < MIRROR_FAMILIES; family++) {
-			struct table *table = &mirror->tables[family];
-
-			table->source_specific = 0;
-			table->corrections = 0;
-			if (table->fib)
-				hashfib_stats_clear(table->fib);
-		}
-	}
-	pthread_mutex_unlock(&lock);
-}
-
-void mirror_close(void)
-{
-	struct mirror *mirror;
-
-	pthread_mutex_lock(&lock);
-	is_open = false;
-	refilling = false;
-	lost_error = 0;
-	while ((mirror = mirrors_first(&mirrors)))
-		free_mirror(mirror);
-	pthread_mutex_unlock(&lock);
 }

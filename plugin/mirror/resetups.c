@@ -1,14 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Polled, so that an update pays nothing for having begun a re-setup. */
+#include "plugin/common/compat.h"
+
 #include "plugin/mirror/resetups.h"
-#include "plugin/mirror/table.h"
+#include "plugin/common/main_loop.h"
+#include "plugin/mirror/mirror.h"
 
 #define POLL_MS 250
 /* Between steps, the dataplane thread gets the lock. */
-#define REST_MS 1
+#define PAUSE_MS 1
 #define TURN_US 1000
 
-static compat_event_loop *main_loop;
 static compat_event *turn_timer;
 static bool pending;
 static size_t refused;
@@ -21,7 +23,7 @@ struct turn {
 };
 
 /* As hashfib_resetup_step().  One that is under way ends before ours begins. */
-static int step(struct table *table)
+static int step(struct mirror_table *table)
 {
 	int result = hashfib_resetup_step(table->fib);
 
@@ -40,9 +42,8 @@ static int step(struct table *table)
 	return result;
 }
 
-static void tend_table(void *arg, const struct mirror_place *place)
+static void advance_table(void *arg, struct mirror_table *table)
 {
-	struct table *table = place->table;
 	struct turn *turn = arg;
 	bool was_manual = table->manual != MANUAL_NONE;
 
@@ -75,24 +76,23 @@ static void take_turn(compat_event *timer)
 		turn.more = pending;
 	} else {
 		monotime(&turn.began);
-		mirror_each_table(tend_table, &turn);
+		mirror_each_table(advance_table, &turn);
 		if (pending && !turn.pending)
 			end_rebuild();
 	}
 	compat_timer_set(main_loop, take_turn, NULL,
-			 turn.more ? REST_MS : POLL_MS, &turn_timer);
+			 turn.more ? PAUSE_MS : POLL_MS, &turn_timer);
 }
 
-void resetups_install(compat_event_loop *loop)
+void resetups_install(void)
 {
-	main_loop = loop;
-	compat_timer_set(loop, take_turn, NULL, POLL_MS, &turn_timer);
+	compat_timer_set(main_loop, take_turn, NULL, POLL_MS, &turn_timer);
 }
 
-static void make_due(void *unused, const struct mirror_place *place)
+static void make_due(void *unused, struct mirror_table *table)
 {
-	if (place->table->fib && !place->table->error)
-		place->table->manual = MANUAL_DUE;
+	if (table->fib && !table->error)
+		table->manual = MANUAL_DUE;
 }
 
 void resetups_start_all(void)

@@ -7,9 +7,9 @@
 #ifndef HASHFIB_PLUGIN_MIRROR_RESETUPS_H
 #define HASHFIB_PLUGIN_MIRROR_RESETUPS_H
 
-#include "plugin/common/compat.h"
+#include <stdbool.h>
 
-void resetups_install(compat_event_loop *loop);
+void resetups_install(void);
 
 /* Gives every sound table a manual re-setup, one table after another. */
 void resetups_start_all(void);

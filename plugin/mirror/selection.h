@@ -1,59 +1,45 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What a command asks for, and the tables that this means.  Main thread only:
- * the names of VRFs and interfaces are zebra's.
+ * The tables that a command or a sweep is about, as chosen by VRF, table id and
+ * family.  Only the main thread may use this, because it owns the VRFs.
  */
 #ifndef HASHFIB_PLUGIN_MIRROR_SELECTION_H
 #define HASHFIB_PLUGIN_MIRROR_SELECTION_H
 
-#include "plugin/mirror/mirror.h"
+#include "plugin/mirror/key.h"
 
-/* A VRF's or interface's name, every byte of it spelt as \xNN at worst. */
-struct view_name {
-	char text[4 * VRF_NAMSIZ + 1];
-};
-
-struct view {
-	/* NULL for every VRF. */
+/* A zeroed selection stands for every table of every VRF. */
+struct table_selection {
+	/* NULL selects every VRF. */
 	const struct vrf *vrf;
-	/* 0 for the VRF's own table, or for all if the view has many. */
+	/* 0 selects the VRF's own table, or in a list every table. */
 	uint32_t table;
 	bool all_tables;
-	bool skip_family[MIRROR_FAMILIES];
-	/* The groups of figures; NULL for a summary in text, all in JSON. */
-	const char *const *groups;
-	/* Whether text begins with a verdict and the room left. */
-	bool health;
-	/* The address to look up instead of giving figures, or NULL. */
-	const struct prefix *address;
+	/* This is indexed by family_index(). */
+	bool skip_family[FAMILIES];
 };
 
-/* Whether the output is a list of tables, however many there are just now. */
-static inline bool view_is_list(const struct view *view)
+/*
+ * Tells whether the selection can stand for several tables.  Its output is then
+ * a list, however many there are at present.
+ */
+static inline bool selection_is_list(const struct table_selection *selection)
 {
-	return !view->vrf || view->all_tables;
+	return !selection->vrf || selection->all_tables;
 }
 
-bool view_chooses(const struct view *view, const struct mirror_id *id);
+bool selection_includes(const struct table_selection *selection,
+			const struct mirror_id *id);
 
-/* Calls `visit` for each table until it fails; returns 0 or the error. */
-int view_each(const struct view *view,
-	      int (*visit)(void *arg, const struct view *view,
-			   const struct mirror_id *id),
-	      void *arg);
+/*
+ * Calls `visit` for each selected mirror, without the mirrors' lock, until it
+ * returns an error.  Returns 0, that error, or -ENOMEM.
+ */
+int selection_each(const struct table_selection *selection,
+		   int (*visit)(void *arg, const struct mirror_id *id),
+		   void *arg);
 
-struct mirror_id view_main_table(const struct vrf *vrf);
-
-/* Names in printable ASCII; "#N" for a VRF or interface that has gone. */
-struct view_name view_spell(const char *raw);
-struct view_name view_vrf_name(vrf_id_t vrf);
-struct view_name view_interface_name(const struct hop *hop);
-
-struct view_address {
-	char text[PREFIX_STRLEN];
-};
-
-struct view_address view_address(int family, const void *address);
-struct view_address view_prefix(const struct prefix *prefix);
+/* Returns the id of a VRF's own routing table. */
+struct mirror_id mirror_id_of_vrf(const struct vrf *vrf);
 
 #endif

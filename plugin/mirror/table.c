@@ -1,109 +1,129 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Keeps a hashfib table and its sets of next hops in step.  This runs on either
+ * thread, with the mirrors' lock held.
+ */
 #include "plugin/mirror/table.h"
+#include "plugin/common/settings.h"
 #include "plugin/common/table_memory.h"
 
-void table_empty(struct table *table)
+void mirror_table_init(struct mirror_table *table, struct mirror_id *id,
+		       enum hashfib_family family)
 {
-	hashfib_free(table->fib);
-	publication_free(table->shared.publication);
-	hopsets_clear(&table->sets);
-	*table = (struct table){ .fib = NULL };
+	*table = (struct mirror_table){
+		.id = id,
+		.family = family,
+		.sets.allocate = table_memory_alloc,
+		.sets.release = table_memory_free,
+	};
 }
 
-int table_open(struct table *table, enum mirror_family family)
+void mirror_table_empty(struct mirror_table *table)
+{
+	mirror_table_close(table);
+	announce_table_removed(table);
+	numbering_clear(&table->sets);
+	mirror_table_init(table, table->id, table->family);
+}
+
+int mirror_table_open(struct mirror_table *table)
 {
 	struct hashfib_opts opts;
 
 	if (table->fib)
 		return 0;
 	opts = settings_table_opts();
-	opts.account = meter_account;
-	return hashfib_new(&table->fib, mirror_library_family(family), &opts);
+	opts.account = table_memory_account;
+	return hashfib_new(&table->fib, table->family, &opts);
 }
 
-/* The new set is there before the route moves, and the old one until after. */
-int table_set(struct table *table, const struct route_key *key,
-	      const struct hops *hops)
+void mirror_table_close(struct mirror_table *table)
 {
-	const struct prefix *prefix = &key->prefix;
+	hashfib_free(table->fib);
+	table->fib = NULL;
+}
+
+/* A new set of next hops is announced before any route has its value. */
+static int insert_route(struct mirror_table *table, const struct prefix *prefix,
+			const struct hops *hops, uint32_t *old)
+{
 	size_t sets_before = table->sets.count;
+	uint32_t value =
+		numbering_hold(&table->sets, hops->packed, hops->packed_size);
+	int result = 0;
+
+	if (value == NO_NUMBER)
+		return -ENOMEM;
+	if (!sets_before)
+		result = announce_table_added(table);
+	if (!result && table->sets.count != sets_before)
+		result = announce_next_hops_added(table, value, hops);
+	if (!result)
+		result = hashfib_insert(table->fib, &prefix->u,
+					prefix->prefixlen, value, old);
+	if (result < 0)
+		numbering_release(&table->sets, value);
+	return result;
+}
+
+int mirror_table_set(struct mirror_table *table, const struct prefix *prefix,
+		     const struct hops *hops)
+{
 	uint32_t old = HASHFIB_NO_ROUTE;
-	uint32_t value;
 	int result;
 
-	if (hops->count) {
-		result = hopsets_acquire(&table->sets, hops, &value);
-		if (result < 0)
-			return result;
-		if (table->sets.count != sets_before && publisher)
-			result = publish_hops(table, key, value, hops);
-		if (result >= 0)
-			result = hashfib_insert(table->fib, &prefix->u,
-						prefix->prefixlen, value, &old);
-		if (result < 0)
-			hopsets_release(&table->sets, value);
-	} else {
+	if (hops->count)
+		result = insert_route(table, prefix, hops, &old);
+	else
 		result = hashfib_delete(table->fib, &prefix->u,
 					prefix->prefixlen, &old);
-	}
-	if (result >= 0 && old != HASHFIB_NO_ROUTE)
-		hopsets_release(&table->sets, old);
-	return result < 0 ? result : 0;
+	if (result < 0)
+		return result;
+	/* The old set must stay until the route no longer has its value. */
+	if (old != HASHFIB_NO_ROUTE)
+		numbering_release(&table->sets, old);
+	return 0;
 }
 
-/* The next hops come from a reader, as any other user's would. */
-int table_look_up(struct table *table, const struct prefix *address,
-		  struct mirror_answer *answer)
+uint32_t mirror_table_value(const struct mirror_table *table,
+			    const struct prefix *prefix)
 {
-	struct hashfib_reader *reader;
-	unsigned int length = 0;
-	int error = hashfib_reader_new(&reader, table->fib);
-
-	if (error)
-		return error;
-	answer->value = hashfib_lookup(reader, &address->u);
-	hashfib_reader_free(reader);
-	answer->found = answer->value != HASHFIB_NO_ROUTE;
-	answer->hops.count = 0;
-	if (answer->found) {
-		hopsets_read(&table->sets, answer->value, &answer->hops);
-		hashfib_match(table->fib, &address->u, &length);
-		answer->prefix = *address;
-		answer->prefix.prefixlen = length;
-		apply_mask(&answer->prefix);
-	}
-	return hashfib_explain(table->fib, &address->u, &answer->way);
+	if (!table || !table->fib)
+		return HASHFIB_NO_ROUTE;
+	return hashfib_get(table->fib, &prefix->u, prefix->prefixlen);
 }
 
-static uint32_t value_of(const struct table *table, const struct prefix *prefix)
+void mirror_table_resolve(const struct mirror_table *table, uint32_t value,
+			  struct hops *hops)
 {
-	return table && table->fib
-		       ? hashfib_get(table->fib, &prefix->u, prefix->prefixlen)
-		       : HASHFIB_NO_ROUTE;
+	const void *packed;
+
+	hops->count = 0;
+	if (!table || value == HASHFIB_NO_ROUTE)
+		return;
+	packed = numbering_string(&table->sets, value, &hops->packed_size);
+	memcpy(hops->packed, packed, hops->packed_size);
+	hops->count =
+		next_hops_unpack(hops->hop, hops->packed, hops->packed_size);
 }
 
-enum mirror_verdict table_compare(const struct table *table,
-				  const struct prefix *prefix,
-				  const struct hops *hops)
+enum mirror_verdict mirror_table_compare(const struct mirror_table *table,
+					 const struct prefix *prefix,
+					 const struct hops *hops)
 {
-	uint32_t value = value_of(table, prefix);
+	uint32_t value = mirror_table_value(table, prefix);
+	const void *packed;
+	size_t size;
 
 	if (value == HASHFIB_NO_ROUTE)
 		return hops->count ? MIRROR_MISSING : MIRROR_SAME;
 	if (!hops->count)
 		return MIRROR_EXTRA;
-	return hopsets_equal(&table->sets, value, hops) ? MIRROR_SAME
-							: MIRROR_OTHER_HOPS;
-}
-
-void table_read(const struct table *table, const struct prefix *prefix,
-		struct hops *hops)
-{
-	uint32_t value = value_of(table, prefix);
-
-	hops->count = 0;
-	if (table && value != HASHFIB_NO_ROUTE)
-		hopsets_read(&table->sets, value, hops);
+	packed = numbering_string(&table->sets, value, &size);
+	if (size != hops->packed_size ||
+	    memcmp(packed, hops->packed, size) != 0)
+		return MIRROR_OTHER_HOPS;
+	return MIRROR_SAME;
 }
 
 struct scan {
@@ -125,11 +145,11 @@ static void add_to_batch(void *arg, const void *address, unsigned int length,
 	memcpy(&prefix->u, address, PSIZE(length));
 }
 
-uint64_t table_scan(const struct table *table, enum mirror_family family,
-		    uint64_t cursor, struct prefix_batch *batch)
+uint64_t mirror_table_scan(const struct mirror_table *table, uint64_t cursor,
+			   struct prefix_batch *batch)
 {
-	struct scan scan = { batch,
-			     family == MIRROR_IPV4 ? AF_INET : AF_INET6 };
+	struct scan scan = { batch, table->family == HASHFIB_IPV4 ? AF_INET
+								  : AF_INET6 };
 
 	if (!table->fib)
 		return 0;

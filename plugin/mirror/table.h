@@ -1,53 +1,112 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * One family of a mirror: a hashfib table and its next-hop sets.  A zeroed one
- * is empty.  For mirror.c, which holds its lock and says what each of these is
- * for, and for those that it calls back.
+ * One address family of a mirror: a hashfib table, and the sets of next hops
+ * that its values stand for.  Either thread may use a table, but only with the
+ * mirrors' lock held.
  */
 #ifndef HASHFIB_PLUGIN_MIRROR_TABLE_H
 #define HASHFIB_PLUGIN_MIRROR_TABLE_H
 
-#include "plugin/mirror/hopsets.h"
-#include "plugin/export/publish.h"
+#include "plugin/mirror/events.h"
 
-/* How far the manual re-setup after a rebuild has come. */
+#include "fib/nexthop/numbering.h"
+
+enum table_counter {
+#define COUNTER(name, key, label, remark) name,
+#include "plugin/mirror/counters.def"
+#undef COUNTER
+	TABLE_COUNTERS
+};
+
+/* How far the manual re-setup that follows a rebuild has come. */
 enum manual_resetup {
 	MANUAL_NONE,
 	MANUAL_DUE,
 	MANUAL_BEGUN,
 };
 
-struct table {
-	/* Made with the first route; without a cap, with the first look too. */
+struct mirror_table {
+	/* This points to the id in the mirror, which both its tables share. */
+	struct mirror_id *id;
+	enum hashfib_family family;
+	/*
+	 * This is NULL until the table is opened, as a rule by its first route.
+	 * Without a memory cap, a command that reads it leaves it open too.
+	 */
 	struct hashfib *fib;
-	struct hopsets sets;
+	/* A route's value is the number of its packed set of next hops. */
+	struct numbering sets;
+	/* The error that put the table out of sync, or 0. */
 	int error;
-	/* It has held the FIB's routes throughout a rebuild. */
+	/* The present rebuild did not empty it, so it has all its routes. */
 	bool kept;
+	/* Whether mirror_hold() keeps it for a VRF, and for which. */
+	bool held;
+	vrf_id_t held_for;
 	enum manual_resetup manual;
-	uint64_t source_specific;
-	uint64_t corrections;
-	struct published shared;
+	uint64_t counters[TABLE_COUNTERS];
+	/* Each subscriber may keep a pointer of its own here. */
+	void *subscriber_data[MIRROR_MAX_SUBSCRIBERS];
 };
 
-void table_empty(struct table *table);
+/* How a mirror's route differs from zebra's. */
+enum mirror_verdict {
+	MIRROR_SAME,
+	MIRROR_MISSING,
+	MIRROR_EXTRA,
+	MIRROR_OTHER_HOPS,
+};
 
-/* These return 0 or an error.  The last two need an open table. */
-int table_open(struct table *table, enum mirror_family family);
-int table_set(struct table *table, const struct route_key *key,
-	      const struct hops *hops);
-int table_look_up(struct table *table, const struct prefix *address,
-		  struct mirror_answer *answer);
+/*
+ * A scan stops once a batch has BATCH_GOAL prefixes.  The rest of the room is
+ * for those that its last call of hashfib_scan() brings.
+ */
+#define BATCH_GOAL 64
+#define BATCH_ROOM 256
 
-/* A NULL table reads as an empty one. */
-enum mirror_verdict table_compare(const struct table *table,
-				  const struct prefix *prefix,
-				  const struct hops *hops);
-void table_read(const struct table *table, const struct prefix *prefix,
-		struct hops *hops);
+struct prefix_batch {
+	size_t count;
+	struct prefix prefixes[BATCH_ROOM];
+};
 
-/* Adds to `batch`. */
-uint64_t table_scan(const struct table *table, enum mirror_family family,
-		    uint64_t cursor, struct prefix_batch *batch);
+/* Makes an empty table, which needs no memory.  `id` must outlive it. */
+void mirror_table_init(struct mirror_table *table, struct mirror_id *id,
+		       enum hashfib_family family);
+
+/* Frees all that a table holds, and leaves it as mirror_table_init() does. */
+void mirror_table_empty(struct mirror_table *table);
+
+/* Creates `fib` unless it exists.  Returns 0 or a negative errno value. */
+int mirror_table_open(struct mirror_table *table);
+
+/* Frees the `fib` of a table that has no routes. */
+void mirror_table_close(struct mirror_table *table);
+
+/*
+ * Gives a prefix these next hops, or removes it if there are none.  The table
+ * must be open.  Returns 0 or a negative errno value.
+ */
+int mirror_table_set(struct mirror_table *table, const struct prefix *prefix,
+		     const struct hops *hops);
+
+/*
+ * Returns the value of exactly this prefix, or HASHFIB_NO_ROUTE.  Here and in
+ * the next two functions, a NULL table reads as an empty one.
+ */
+uint32_t mirror_table_value(const struct mirror_table *table,
+			    const struct prefix *prefix);
+
+/* Copies the next hops that a value stands for; HASHFIB_NO_ROUTE has none. */
+void mirror_table_resolve(const struct mirror_table *table, uint32_t value,
+			  struct hops *hops);
+
+/* Tells how the table's route differs from one with these next hops. */
+enum mirror_verdict mirror_table_compare(const struct mirror_table *table,
+					 const struct prefix *prefix,
+					 const struct hops *hops);
+
+/* Adds some prefixes to `batch`.  The cursor is that of hashfib_scan(). */
+uint64_t mirror_table_scan(const struct mirror_table *table, uint64_t cursor,
+			   struct prefix_batch *batch);
 
 #endif

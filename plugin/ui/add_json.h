@@ -8,20 +8,20 @@
 
 #include "fib/render/render.h"
 
-static inline bool put_text(struct json_object *parent, const char *key,
-			    const char *text)
+static inline bool add_json_text(struct json_object *parent, const char *key,
+				 const char *text)
 {
 	return render_json_add(parent, key, json_object_new_string(text));
 }
 
-static inline bool put_number(struct json_object *parent, const char *key,
-			      uint64_t number)
+static inline bool add_json_number(struct json_object *parent, const char *key,
+				   uint64_t number)
 {
 	return render_json_add(parent, key, json_object_new_uint64(number));
 }
 
-static inline bool put_flag(struct json_object *parent, const char *key,
-			    bool flag)
+static inline bool add_json_flag(struct json_object *parent, const char *key,
+				 bool flag)
 {
 	return render_json_add(parent, key, json_object_new_boolean(flag));
 }

@@ -1,18 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "plugin/ui/show.h"
+#include "plugin/common/compat.h"
+
 #include "plugin/ui/cli.h"
-#include "plugin/ui/control.h"
 #include "plugin/common/debug.h"
-#include "plugin/ui/deferred.h"
-#include "plugin/zebra/reconcile.h"
-#include "plugin/mirror/resetups.h"
 #include "plugin/export/share.h"
+#include "plugin/mirror/resetups.h"
+#include "plugin/ui/control.h"
+#include "plugin/ui/deferred.h"
+#include "plugin/ui/show.h"
+#include "plugin/zebra/reconcile.h"
 
 #define DECIMAL 10
 #define REBUILD_POLL_MS 20
 
-struct request {
-	struct view view;
+struct arguments {
+	struct show_request request;
 	struct prefix address;
 	bool json;
 	bool verify;
@@ -37,47 +39,50 @@ static bool is_keyword(const struct cmd_token *token, const char *word)
 	return token->type == WORD_TKN && strcmp(token->text, word) == 0;
 }
 
-static bool choose_vrf(struct vty *vty, struct view *view,
+static bool choose_vrf(struct vty *vty, struct table_selection *tables,
 		       const struct cmd_token *token)
 {
 	/* vtysh completes "a" to the keyword, but it may be a VRF's name. */
-	view->vrf = strcmp(token->arg, "all") != 0
-			    ? vrf_lookup_by_name(token->arg)
-			    : NULL;
-	if (view->vrf ? vrf_is_enabled((struct vrf *)view->vrf)
-		      : is_keyword(token, "all"))
+	tables->vrf = strcmp(token->arg, "all") != 0
+			      ? vrf_lookup_by_name(token->arg)
+			      : NULL;
+	if (tables->vrf ? vrf_is_enabled((struct vrf *)tables->vrf)
+			: is_keyword(token, "all"))
 		return true;
 	vty_out(vty, "%% VRF %s %s\n", token->arg,
-		view->vrf ? "is not active" : "not found");
+		tables->vrf ? "is not active" : "not found");
 	return false;
 }
 
 /* Takes a token that follows `previous`; false, with a message, if bad. */
-static bool parse_token(struct vty *vty, struct request *request,
+static bool parse_token(struct vty *vty, struct arguments *args,
 			const struct cmd_token *previous,
 			const struct cmd_token *token)
 {
-	struct view *view = &request->view;
+	struct show_request *request = &args->request;
+	struct table_selection *tables = &request->tables;
 
 	if (is_keyword(previous, "vrf"))
-		return choose_vrf(vty, view, token);
+		return choose_vrf(vty, tables, token);
 	if (is_keyword(previous, "table")) {
-		view->all_tables = is_keyword(token, "all");
-		view->table = strtoul(token->arg, NULL, DECIMAL);
+		tables->all_tables = is_keyword(token, "all");
+		tables->table = strtoul(token->arg, NULL, DECIMAL);
 	} else if (is_keyword(previous, "lookup")) {
-		view->address = &request->address;
-		if (!str2prefix(token->arg, &request->address)) {
+		request->address = &args->address;
+		if (!str2prefix(token->arg, &args->address)) {
 			vty_out(vty, "%% Malformed address %s\n", token->arg);
 			return false;
 		}
 	} else if (is_keyword(previous, "hashfib")) {
-		view->groups = groups_of(token->text);
-		view->health = is_keyword(token, "balance");
-		request->verify = is_keyword(token, "verify");
+		request->groups = groups_of(token->text);
+		request->health = is_keyword(token, "balance");
+		args->verify = is_keyword(token, "verify");
 	}
-	view->skip_family[MIRROR_IPV4] |= is_keyword(token, "ipv6");
-	view->skip_family[MIRROR_IPV6] |= is_keyword(token, "ipv4");
-	request->json |= is_keyword(token, "json");
+	tables->skip_family[family_index(HASHFIB_IPV4)] |=
+		is_keyword(token, "ipv6");
+	tables->skip_family[family_index(HASHFIB_IPV6)] |=
+		is_keyword(token, "ipv4");
+	args->json |= is_keyword(token, "json");
 	return true;
 }
 
@@ -106,7 +111,7 @@ static int print_json(struct vty *vty, struct json_object *json)
 /* Another session may disable the module at any step. */
 static long step_verify(void *verify)
 {
-	return settings_active() ? verify_step(verify) : JOB_DONE;
+	return settings_active() ? verify_step(verify) : DEFERRED_DONE;
 }
 
 static int answer_verify_text(void *verify, struct vty *vty)
@@ -130,46 +135,49 @@ static void release_verify(void *verify)
 	verify_free(verify);
 }
 
-static int start_verify(struct vty *vty, const struct request *request)
+static int start_verify(struct vty *vty, const struct arguments *args)
 {
-	static const struct job_type text = { step_verify, answer_verify_text,
-					      release_verify };
-	static const struct job_type json = { step_verify, answer_verify_json,
-					      release_verify };
+	static const struct deferred_type text = { step_verify,
+						   answer_verify_text,
+						   release_verify };
+	static const struct deferred_type json = { step_verify,
+						   answer_verify_json,
+						   release_verify };
 	struct verify *verify;
 
-	if (!job_is_possible(vty)) {
+	if (!deferred_is_possible(vty)) {
 		vty_out(vty, "%% This command needs hashfib-vtysh\n");
 		return REFUSED;
 	}
-	verify = verify_new(&request->view);
+	verify = verify_new(&args->request.tables);
 	if (!verify)
 		return report_error(vty, -ENOMEM);
-	return job_start(vty, request->json ? &json : &text, verify);
+	return deferred_start(vty, args->json ? &json : &text, verify);
 }
 
 static int show_hashfib(const struct cmd_element *self, struct vty *vty,
 			int argc, struct cmd_token *argv[])
 {
-	struct request request = { .view.vrf = vrf_lookup_by_id(VRF_DEFAULT) };
+	struct arguments args = { .request.tables.vrf =
+					  vrf_lookup_by_id(VRF_DEFAULT) };
 
 	for (int i = 1; i < argc; i++)
-		if (!parse_token(vty, &request, argv[i - 1], argv[i]))
+		if (!parse_token(vty, &args, argv[i - 1], argv[i]))
 			return REFUSED;
-	if (request.verify && settings_active())
-		return start_verify(vty, &request);
-	if (request.json)
-		return print_json(vty, show_json(&request.view));
+	if (args.verify && settings_active())
+		return start_verify(vty, &args);
+	if (args.json)
+		return print_json(vty, show_json(&args.request));
 	if (!settings_active())
 		return report_inactive(vty);
-	return report_error(vty, show_text(vty, &request.view));
+	return report_error(vty, show_text(vty, &args.request));
 }
 
 static long step_rebuild(void *unused)
 {
 	if (reconcile_is_rebuilding() || resetups_are_pending())
 		return REBUILD_POLL_MS;
-	return JOB_DONE;
+	return DEFERRED_DONE;
 }
 
 static int answer_rebuild(void *unused, struct vty *vty)
@@ -178,7 +186,7 @@ static int answer_rebuild(void *unused, struct vty *vty)
 
 	if (!settings_active())
 		return report_inactive(vty);
-	share_catch_up();
+	share_refresh();
 	if (share_fault())
 		vty_out(vty, "%% hashfib: no table is published: %s\n",
 			share_fault());
@@ -192,9 +200,11 @@ static int answer_rebuild(void *unused, struct vty *vty)
 /* The rebuild goes on whether or not anybody waits. */
 static int await_rebuild(struct vty *vty)
 {
-	static const struct job_type type = { step_rebuild, answer_rebuild };
+	static const struct deferred_type type = { step_rebuild,
+						   answer_rebuild };
 
-	return job_is_possible(vty) ? job_start(vty, &type, NULL) : CMD_SUCCESS;
+	return deferred_is_possible(vty) ? deferred_start(vty, &type, NULL)
+					 : CMD_SUCCESS;
 }
 
 static int hashfib_resetup_command(const struct cmd_element *self,

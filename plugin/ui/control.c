@@ -1,30 +1,40 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/common/compat.h"
+
 #include "plugin/ui/control.h"
+#include "plugin/export/route_log.h"
+#include "plugin/export/share.h"
+#include "plugin/mirror/mirror.h"
+#include "plugin/mirror/resetups.h"
+#include "plugin/mirror/selection.h"
+#include "plugin/ui/status.h"
 #include "plugin/zebra/provider.h"
 #include "plugin/zebra/reconcile.h"
-#include "plugin/mirror/resetups.h"
-#include "plugin/export/share.h"
-#include "plugin/mirror/selection.h"
 
 static int open_mirrors(void)
 {
 	struct mirror_id main_table =
-		view_main_table(vrf_lookup_by_id(VRF_DEFAULT));
+		mirror_id_of_vrf(vrf_lookup_by_id(VRF_DEFAULT));
 
 	return mirror_open(&main_table);
 }
 
-int control_start(compat_event_loop *loop)
+int control_start(void)
 {
+	static const struct share_observer status_socket = {
+		.directory_opened = status_listen,
+		.directory_left = status_close,
+	};
 	int error = open_mirrors();
 
 	if (!error)
-		error = provider_register(loop);
+		error = provider_register(share_start);
 	if (error)
 		return error;
-	resetups_install(loop);
-	share_install(loop);
-	reconcile_install(loop);
+	resetups_install();
+	share_install(&status_socket);
+	route_log_subscribe();
+	reconcile_install();
 	reconcile_start();
 	return 0;
 }

@@ -3,12 +3,10 @@
 #ifndef HASHFIB_PLUGIN_UI_CONTROL_H
 #define HASHFIB_PLUGIN_UI_CONTROL_H
 
-#include "plugin/common/compat.h"
-
 #include "plugin/common/settings.h"
 
 /* Once, while zebra's RIB is still empty.  0, or a negative errno value. */
-int control_start(compat_event_loop *loop);
+int control_start(void);
 
 /* Both may be repeated, after control_start() has succeeded. */
 void control_disable(void);

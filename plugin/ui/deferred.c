@@ -2,35 +2,35 @@
 /*
  * CMD_SUSPEND makes libfrr hold back the bytes that end an answer, and we send
  * them later.  But it frees a vty without notice when the client leaves.  So a
- * job's timer is kept in the vty's idle timer, which a vtysh session does not
- * use and vty_close() cancels: whenever it fires, the vty is there.  A job
- * whose timer has stopped firing is released when another starts.
+ * command's timer is kept in the vty's idle timer, which a vtysh session does
+ * not use and vty_close() cancels: whenever it fires, the vty is there.  A
+ * command whose timer has stopped firing is released when another starts.
  */
 #include "plugin/ui/deferred.h"
+#include "plugin/common/main_loop.h"
 
 #define ABANDONED_SECONDS 10
 #define SEND_AGAIN_MS 50
 
-struct job {
-	struct job *next;
+struct deferred_command {
+	struct deferred_command *next;
 	/* For comparing only. */
 	const struct vty *vty;
-	const struct job_type *type;
+	const struct deferred_type *type;
 	void *state;
 	time_t last_step;
 };
 
-static compat_event_loop *main_loop;
-static struct job *jobs;
+static struct deferred_command *commands;
 
-static void release(struct job **link)
+static void release(struct deferred_command **link)
 {
-	struct job *job = *link;
+	struct deferred_command *command = *link;
 
-	*link = job->next;
-	if (job->type->release)
-		job->type->release(job->state);
-	free(job);
+	*link = command->next;
+	if (command->type->release)
+		command->type->release(command->state);
+	free(command);
 }
 
 /* What the client does not take now waits; on an error libfrr will close. */
@@ -47,15 +47,15 @@ static void take_step(compat_event *timer)
 {
 	struct vty *vty = compat_event_arg(timer);
 	uint8_t end[] = { 0, 0, 0, REFUSED };
-	struct job **link = &jobs;
-	long rest;
+	struct deferred_command **link = &commands;
+	long pause_ms;
 
 	while (*link && (*link)->vty != vty)
 		link = &(*link)->next;
-	rest = *link ? (*link)->type->step((*link)->state) : JOB_DONE;
-	if (rest != JOB_DONE) {
+	pause_ms = *link ? (*link)->type->step((*link)->state) : DEFERRED_DONE;
+	if (pause_ms != DEFERRED_DONE) {
 		(*link)->last_step = monotime(NULL);
-		compat_timer_set(main_loop, take_step, vty, rest,
+		compat_timer_set(main_loop, take_step, vty, pause_ms,
 				 &vty->t_timeout);
 		return;
 	}
@@ -73,7 +73,7 @@ static void take_step(compat_event *timer)
 /* A new vty may have the address of one that has gone. */
 static void release_abandoned(const struct vty *vty)
 {
-	for (struct job **link = &jobs; *link;) {
+	for (struct deferred_command **link = &commands; *link;) {
 		if ((*link)->vty == vty ||
 		    monotime(NULL) - (*link)->last_step > ABANDONED_SECONDS)
 			release(link);
@@ -82,36 +82,33 @@ static void release_abandoned(const struct vty *vty)
 	}
 }
 
-void job_install(compat_event_loop *loop)
-{
-	main_loop = loop;
-}
-
-bool job_is_possible(const struct vty *vty)
+bool deferred_is_possible(const struct vty *vty)
 {
 	return vty->type == VTY_SHELL_SERV;
 }
 
-int job_start(struct vty *vty, const struct job_type *type, void *state)
+int deferred_start(struct vty *vty, const struct deferred_type *type,
+		   void *state)
 {
-	struct job *job = malloc(sizeof(*job));
+	struct deferred_command *command = malloc(sizeof(*command));
 
-	if (!job) {
+	if (!command) {
 		if (type->release)
 			type->release(state);
 		vty_out(vty, "%% hashfib: %s\n", strerror(ENOMEM));
 		return REFUSED;
 	}
 	release_abandoned(vty);
-	*job = (struct job){ jobs, vty, type, state, monotime(NULL) };
-	jobs = job;
+	*command = (struct deferred_command){ commands, vty, type, state,
+					      monotime(NULL) };
+	commands = command;
 	compat_timer_cancel(&vty->t_timeout);
 	compat_timer_set(main_loop, take_step, vty, 0, &vty->t_timeout);
 	return CMD_SUSPEND;
 }
 
-void job_release_all(void)
+void deferred_release_all(void)
 {
-	while (jobs)
-		release(&jobs);
+	while (commands)
+		release(&commands);
 }

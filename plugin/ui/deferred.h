@@ -11,10 +11,10 @@
 /* Unlike CMD_WARNING, this makes `vtysh -c` exit with status 1. */
 #define REFUSED CMD_WARNING_CONFIG_FAILED
 
-#define JOB_DONE (-1)
+#define DEFERRED_DONE (-1)
 
-struct job_type {
-	/* Returns the milliseconds until the next step, or JOB_DONE. */
+struct deferred_type {
+	/* Returns the milliseconds until the next step, or DEFERRED_DONE. */
 	long (*step)(void *state);
 	/* Prints the answer, and returns the command's status. */
 	int (*answer)(void *state, struct vty *vty);
@@ -22,14 +22,13 @@ struct job_type {
 	void (*release)(void *state);
 };
 
-void job_install(compat_event_loop *loop);
-
 /* Only vtysh can wait: a telnet session gets its prompt back at once. */
-bool job_is_possible(const struct vty *vty);
+bool deferred_is_possible(const struct vty *vty);
 
 /* Owns `state` from here on.  A command returns what this returns. */
-int job_start(struct vty *vty, const struct job_type *type, void *state);
+int deferred_start(struct vty *vty, const struct deferred_type *type,
+		   void *state);
 
-void job_release_all(void);
+void deferred_release_all(void);
 
 #endif

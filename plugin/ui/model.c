@@ -8,8 +8,11 @@
  * when a walk enters the list of tables, and lasts until the next one does:
  * the northbound does not say when a walk ends.
  */
-#include "plugin/ui/show.h"
+#include "plugin/common/compat.h"
+
 #include "plugin/ui/model.h"
+#include "plugin/ui/show.h"
+
 #include "fib/render/render.h"
 
 #define MODEL_NAME "hashfib"
@@ -97,7 +100,7 @@ static struct json_object *entries(const struct nb_node *list,
 	if (!list->parent_list) {
 		if (starting) {
 			json_object_put(document);
-			document = show_json(&(struct view){ .vrf = NULL });
+			document = show_json_all();
 		}
 		return member(document, "tables");
 	}

@@ -1,13 +1,27 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A view as text and as JSON.  The YANG data is read off the JSON. */
+/* A request as text and as JSON.  The YANG data is read off the JSON. */
 #ifndef HASHFIB_PLUGIN_UI_SHOW_H
 #define HASHFIB_PLUGIN_UI_SHOW_H
 
+#include "plugin/common/compat.h"
+
+#include "plugin/common/settings.h"
+#include "plugin/mirror/report.h"
 #include "plugin/ui/verify.h"
-#include "plugin/mirror/selection.h"
+
+/* What a `show hashfib` command asks for. */
+struct show_request {
+	struct table_selection tables;
+	/* The groups of figures.  NULL gives a summary, or in JSON all. */
+	const char *const *groups;
+	/* Whether the text begins with a verdict and the room that is left. */
+	bool health;
+	/* An address to look up instead of giving figures, or NULL. */
+	const struct prefix *address;
+};
 
 /* 0, or a negative errno value. */
-int show_text(struct vty *vty, const struct view *view);
+int show_text(struct vty *vty, const struct show_request *request);
 
 void show_text_verified(struct vty *vty, const struct verify_result *result);
 
@@ -33,7 +47,8 @@ bool show_json_share(struct json_object *object,
 
 /* These give NULL without memory. */
 struct json_object *show_json_verified(const struct verify_result *result);
-struct json_object *show_json(const struct view *view);
+struct json_object *show_json(const struct show_request *request);
+struct json_object *show_json_all(void);
 struct json_object *show_json_settings(void);
 
 #endif

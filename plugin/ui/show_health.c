@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "plugin/ui/show.h"
+#include "plugin/common/compat.h"
+
 #include "plugin/common/table_memory.h"
+#include "plugin/ui/show.h"
+
 #include "fib/render/render.h"
 
 #define BAR_WIDTH 24
@@ -18,7 +21,8 @@ static uint64_t figure(const struct hashfib_report *report, const char *group,
 /* An engine without such a limit gives no room, and gets no bar. */
 static void print_room(const struct render_out *out, const char *label,
 		       uint64_t used, uint64_t room,
-		       struct render_word (*spell)(uint64_t), const char *until)
+		       struct render_word (*format)(uint64_t),
+		       const char *until)
 {
 	char bar[BAR_WIDTH + 1] = "";
 
@@ -29,7 +33,7 @@ static void print_room(const struct render_out *out, const char *label,
 	memset(bar, '#', used * BAR_WIDTH / room);
 	render_line(out, "%-7s [%s] %3u%%  %s more %s", label, bar,
 		    (unsigned int)(used * PERCENT / room),
-		    spell(room - used).text, until);
+		    format(room - used).text, until);
 }
 
 static const char *verdict(const struct mirror_snapshot *snapshot)
@@ -41,7 +45,7 @@ static const char *verdict(const struct mirror_snapshot *snapshot)
 		return "bad: out of sync";
 	/* A re-setup holds the old and the new structure at once. */
 	if (settings.max_memory &&
-	    meter_used() + figure(snapshot->report, "", "totalBytes") >
+	    table_memory_used() + figure(snapshot->report, "", "totalBytes") >
 		    settings.max_memory)
 		return "at risk: max-memory may not leave room for a re-setup";
 	if (latest && strcmp(latest->cause, "forced") == 0)
@@ -64,7 +68,7 @@ void show_health(const struct render_out *out,
 	print_room(out, "Buffer:", figure(report, "balance", "overflowKeys"),
 		   figure(report, "balance", "overflowCapacity"), render_count,
 		   "may overflow before a re-setup");
-	print_room(out, "Memory:", meter_used(), settings.max_memory,
+	print_room(out, "Memory:", table_memory_used(), settings.max_memory,
 		   render_bytes, "for all tables");
 	render_line(out, "%s", "");
 }

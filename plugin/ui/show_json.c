@@ -1,173 +1,216 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The adding functions return false without memory, and take a NULL parent. */
-#include "plugin/ui/show.h"
+#include "plugin/common/names.h"
 #include "plugin/common/table_memory.h"
-#include "plugin/ui/add_json.h"
-#include "plugin/common/settings.h"
 #include "plugin/export/share.h"
+#include "plugin/ui/add_json.h"
+#include "plugin/ui/show.h"
 
-static bool put_sync(struct json_object *parent,
+#include "fib/nexthop/text.h"
+
+static bool add_sync(struct json_object *parent,
 		     const struct mirror_status *status)
 {
-	return put_flag(parent, "inSync", !status->fault) &&
-	       (!status->fault || put_text(parent, "syncError", status->fault));
+	return add_json_flag(parent, "inSync", !status->fault) &&
+	       (!status->fault ||
+		add_json_text(parent, "syncError", status->fault));
 }
 
-static bool put_words(struct json_object *parent, const char *key,
-		      const struct hop *hop)
+static bool add_words(struct json_object *parent, const char *key,
+		      const struct hashfib_next_hop *hop)
 {
 	struct json_object *list =
 		render_json_add(parent, key, json_object_new_array());
-	size_t step = hop->encap == HOP_SEGMENTS ? HOP_SEGMENT_WORDS : 1;
+	size_t step = hop->encap == HASHFIB_ENCAP_SRV6 ? HOP_SEGMENT_WORDS : 1;
 	bool done = true;
 
 	for (size_t i = 0; done && i < hop->word_count; i += step) {
-		if (hop->encap == HOP_SEGMENTS)
-			done = put_text(
+		if (hop->encap == HASHFIB_ENCAP_SRV6)
+			done = add_json_text(
 				list, NULL,
-				view_address(AF_INET6, &hop->words[i]).text);
+				printable_address(AF_INET6, &hop->words[i])
+					.text);
 		else
-			done = put_number(list, NULL, hop->words[i]);
+			done = add_json_number(list, NULL, hop->words[i]);
 	}
 	return done;
 }
 
-static bool put_encap(struct json_object *object, const struct hop *hop)
+static bool add_encap(struct json_object *object,
+		      const struct hashfib_next_hop *hop)
 {
 	switch (hop->encap) {
-	case HOP_LABELS:
-		return put_words(object, "labels", hop);
-	case HOP_SEGMENTS:
-		return put_words(object, "segments", hop);
-	case HOP_VNI:
-		return put_number(object, "vni", hop->words[0]);
-	case HOP_SEG6LOCAL:
-		return put_text(object, "seg6local",
-				seg6local_action2str(hop->words[0]));
+	case HASHFIB_ENCAP_MPLS:
+		return add_words(object, "labels", hop);
+	case HASHFIB_ENCAP_SRV6:
+		return add_words(object, "segments", hop);
+	case HASHFIB_ENCAP_VNI:
+		return add_json_number(object, "vni", hop->words[0]);
+	case HASHFIB_ENCAP_SEG6LOCAL:
+		return add_json_text(object, "seg6local",
+				     seg6local_action2str(hop->words[0]));
 	default:
 		return true;
 	}
 }
 
-static bool put_hop(struct json_object *list, const struct hop *hop)
+static bool add_hop(struct json_object *list,
+		    const struct hashfib_next_hop *hop)
 {
 	struct json_object *object =
 		render_json_add(list, NULL, json_object_new_object());
 
-	if (!put_text(object, "action", hop_action_name(hop)))
+	if (!add_json_text(object, "action", nexthop_action_name(hop)))
 		return false;
-	if (hop->action != HOP_FORWARD)
+	if (hop->action != HASHFIB_FORWARD)
 		return true;
 	if (hop->family &&
-	    !put_text(object, "gateway",
-		      view_address(hop->family, hop->gateway).text))
+	    !add_json_text(object, "gateway", nexthop_gateway_text(hop).text))
 		return false;
-	if (hop->ifindex &&
-	    !(put_text(object, "interface", view_interface_name(hop).text) &&
-	      put_number(object, "ifindex", hop->ifindex)))
+	if (hop->ifindex && !(add_json_text(object, "interface",
+					    printable_interface(hop).text) &&
+			      add_json_number(object, "ifindex", hop->ifindex)))
 		return false;
-	return put_text(object, "vrf", view_vrf_name(hop->vrf_id).text) &&
-	       put_number(object, "weight", hop->weight) &&
-	       (!hop->onlink || put_flag(object, "onlink", true)) &&
-	       put_encap(object, hop);
+	return add_json_text(object, "vrf", printable_vrf(hop->vrf_id).text) &&
+	       add_json_number(object, "weight", hop->weight) &&
+	       (!hop->onlink || add_json_flag(object, "onlink", true)) &&
+	       add_encap(object, hop);
 }
 
-static bool put_hops(struct json_object *object, const char *key,
+static bool add_hops(struct json_object *object, const char *key,
 		     const struct hops *hops)
 {
 	struct json_object *list =
 		render_json_add(object, key, json_object_new_array());
 
 	for (size_t i = 0; i < hops->count; i++)
-		if (!put_hop(list, &hops->hop[i]))
+		if (!add_hop(list, &hops->hop[i]))
 			return false;
 	return list != NULL;
 }
 
-static bool put_route(struct json_object *object,
+static bool add_route(struct json_object *object,
 		      const struct mirror_answer *answer)
 {
-	if (!put_flag(object, "found", answer->found))
+	if (!add_json_flag(object, "found", answer->found))
 		return false;
 	if (answer->found &&
-	    !(put_text(object, "prefix", view_prefix(&answer->prefix).text) &&
-	      put_number(object, "value", answer->value)))
+	    !(add_json_text(object, "prefix",
+			    printable_prefix(&answer->prefix).text) &&
+	      add_json_number(object, "value", answer->value)))
 		return false;
-	return put_hops(object, "nexthops", &answer->hops);
+	return add_hops(object, "nexthops", &answer->hops);
 }
 
-static bool put_answer(struct json_object *object, const struct view *view,
+/*
+ * The library calls these figures "way".  That key has been released and stays,
+ * and "lookupPath" is a plainer name for the same object.
+ */
+static bool add_lookup_path(struct json_object *object,
+			    const struct hashfib_report *report)
+{
+	struct json_object *path;
+
+	if (render_json(object, report, NULL) < 0)
+		return false;
+	return !json_object_object_get_ex(object, "way", &path) ||
+	       render_json_add(object, "lookupPath", json_object_get(path));
+}
+
+static bool add_answer(struct json_object *object,
+		       const struct show_request *request,
 		       const struct mirror_id *id)
 {
 	struct mirror_answer *answer = malloc(sizeof(*answer));
-	bool done = answer && mirror_lookup(id, view->address, answer) == 0;
+	bool done = answer && mirror_lookup(id, request->address, answer) == 0;
 
 	if (done) {
-		done = put_sync(object, &answer->status) &&
-		       put_route(object, answer) &&
-		       render_json(object, answer->way, NULL) == 0;
-		hashfib_report_free(answer->way);
+		done = add_sync(object, &answer->status) &&
+		       add_route(object, answer) &&
+		       add_lookup_path(object, answer->lookup_path);
+		hashfib_report_free(answer->lookup_path);
 	}
 	free(answer);
 	return done;
 }
 
-static bool put_family(struct json_object *table, const struct view *view,
-		       const struct mirror_id *id, enum mirror_family family)
+static bool add_counters(struct json_object *object,
+			 const struct mirror_status *status)
+{
+	static const char *const keys[] = {
+#define COUNTER(name, key, label, remark) key,
+#include "plugin/mirror/counters.def"
+#undef COUNTER
+	};
+
+	for (size_t i = 0; i < TABLE_COUNTERS; i++)
+		if (!add_json_number(object, keys[i], status->counters[i]))
+			return false;
+	return true;
+}
+
+static bool add_family(struct json_object *table,
+		       const struct show_request *request,
+		       const struct mirror_id *id, enum hashfib_family family)
 {
 	struct mirror_snapshot snapshot;
 	struct json_object *object;
 	bool done;
 
-	if (view->skip_family[family])
+	if (request->tables.skip_family[family_index(family)])
 		return true;
 	if (mirror_snapshot(id, family, &snapshot) < 0)
 		return false;
-	object = render_json_add(table, family == MIRROR_IPV4 ? "ipv4" : "ipv6",
+	object = render_json_add(table, family_key(family),
 				 json_object_new_object());
-	done = put_sync(object, &snapshot.status) &&
-	       put_number(object, "nexthopSets", snapshot.status.hop_sets) &&
-	       put_number(object, "sourceSpecificUpdates",
-			  snapshot.status.source_specific) &&
-	       put_number(object, "corrections", snapshot.status.corrections) &&
+	done = add_sync(object, &snapshot.status) &&
+	       add_json_number(object, "nexthopSets",
+			       snapshot.status.hop_sets) &&
+	       add_counters(object, &snapshot.status) &&
 	       show_json_share(object, share_snapshot(id, family)) &&
-	       render_json(object, snapshot.report, view->groups) == 0;
+	       render_json(object, snapshot.report, request->groups) == 0;
 	hashfib_report_free(snapshot.report);
 	return done;
 }
 
-/* `arg` is the list of tables, or the top object if there is just one. */
-static int put_table(void *arg, const struct view *view,
-		     const struct mirror_id *id)
+struct tables_output {
+	const struct show_request *request;
+	/* The list of tables, or the top object if the request is for one. */
+	struct json_object *parent;
+};
+
+static int add_table(void *arg, const struct mirror_id *id)
 {
-	struct json_object *table = arg;
+	const struct tables_output *output = arg;
+	const struct show_request *request = output->request;
+	struct json_object *table = output->parent;
 	bool done;
 
-	if (view_is_list(view))
-		table = render_json_add(arg, NULL, json_object_new_object());
-	done = put_text(table, "vrf", view_vrf_name(id->vrf).text) &&
-	       put_number(table, "tableId", id->table);
-	if (view->address)
-		done = done && put_answer(table, view, id);
+	if (selection_is_list(&request->tables))
+		table = render_json_add(table, NULL, json_object_new_object());
+	done = add_json_text(table, "vrf", printable_vrf(id->vrf).text) &&
+	       add_json_number(table, "tableId", id->table);
+	if (request->address)
+		done = done && add_answer(table, request, id);
 	else
-		done = done && put_family(table, view, id, MIRROR_IPV4) &&
-		       put_family(table, view, id, MIRROR_IPV6);
+		done = done && add_family(table, request, id, HASHFIB_IPV4) &&
+		       add_family(table, request, id, HASHFIB_IPV6);
 	return done ? 0 : -ENOMEM;
 }
 
-static bool put_settings(struct json_object *top)
+static bool add_settings(struct json_object *top)
 {
-	if (!put_text(top, "version", hashfib_version()) ||
-	    !put_flag(top, "active", settings_active()))
+	if (!add_json_text(top, "version", hashfib_version()) ||
+	    !add_json_flag(top, "active", settings_active()))
 		return false;
 	if (!settings_active())
-		return put_text(top, "inactiveReason",
-				settings_inactive_reason());
-	return put_text(top, "engine", settings.engine) &&
+		return add_json_text(top, "inactiveReason",
+				     settings_inactive_reason());
+	return add_json_text(top, "engine", settings.engine) &&
 	       show_json_share_settings(top) &&
-	       put_number(top, "memoryBytes", meter_used()) &&
+	       add_json_number(top, "memoryBytes", table_memory_used()) &&
 	       (!settings.max_memory ||
-		put_number(top, "maxMemoryBytes", settings.max_memory));
+		add_json_number(top, "maxMemoryBytes", settings.max_memory));
 }
 
 static struct json_object *finish(struct json_object *top, bool done)
@@ -182,28 +225,37 @@ struct json_object *show_json_settings(void)
 {
 	struct json_object *top = json_object_new_object();
 
-	return finish(top, put_settings(top));
+	return finish(top, add_settings(top));
 }
 
-struct json_object *show_json(const struct view *view)
+struct json_object *show_json(const struct show_request *request)
 {
-	const struct prefix *address = view->address;
+	const struct prefix *address = request->address;
 	struct json_object *top = show_json_settings();
-	struct json_object *tables = top;
+	struct tables_output output = { request, top };
 
 	if (!top || !settings_active())
 		return top;
 	if (address &&
-	    !put_text(top, "address",
-		      view_address(address->family, &address->u).text))
+	    !add_json_text(
+		    top, "address",
+		    printable_address(address->family, &address->u).text))
 		return finish(top, false);
-	if (view_is_list(view))
-		tables =
+	if (selection_is_list(&request->tables))
+		output.parent =
 			render_json_add(top, "tables", json_object_new_array());
-	return finish(top, tables && view_each(view, put_table, tables) == 0);
+	if (!output.parent)
+		return finish(top, false);
+	return finish(
+		top, selection_each(&request->tables, add_table, &output) == 0);
 }
 
-static bool put_difference(struct json_object *list,
+struct json_object *show_json_all(void)
+{
+	return show_json(&(struct show_request){ .tables.vrf = NULL });
+}
+
+static bool add_difference(struct json_object *list,
 			   const struct difference *difference)
 {
 	static const char *const kinds[] = {
@@ -216,12 +268,13 @@ static bool put_difference(struct json_object *list,
 	struct json_object *object =
 		render_json_add(list, NULL, json_object_new_object());
 
-	return put_text(object, "vrf", view_vrf_name(key->id.vrf).text) &&
-	       put_number(object, "tableId", key->id.table) &&
-	       put_text(object, "prefix", view_prefix(&key->prefix).text) &&
-	       put_text(object, "kind", kinds[difference->verdict]) &&
-	       put_hops(object, "zebra", sides.zebra) &&
-	       put_hops(object, "hashfib", sides.mirror);
+	return add_json_text(object, "vrf", printable_vrf(key->id.vrf).text) &&
+	       add_json_number(object, "tableId", key->id.table) &&
+	       add_json_text(object, "prefix",
+			     printable_prefix(&key->prefix).text) &&
+	       add_json_text(object, "kind", kinds[difference->verdict]) &&
+	       add_hops(object, "zebra", sides.zebra) &&
+	       add_hops(object, "hashfib", sides.mirror);
 }
 
 struct json_object *show_json_verified(const struct verify_result *result)
@@ -229,13 +282,13 @@ struct json_object *show_json_verified(const struct verify_result *result)
 	struct json_object *top = show_json_settings();
 	struct json_object *object =
 		render_json_add(top, "verify", json_object_new_object());
-	bool done = put_number(object, "checked", result->checked) &&
-		    put_number(object, "mismatches", result->mismatches) &&
-		    put_number(object, "inFlight", result->in_flight);
+	bool done = add_json_number(object, "checked", result->checked) &&
+		    add_json_number(object, "mismatches", result->mismatches) &&
+		    add_json_number(object, "inFlight", result->in_flight);
 	struct json_object *list =
 		render_json_add(object, "differences", json_object_new_array());
 
 	for (size_t i = 0; done && i < result->listed; i++)
-		done = put_difference(list, &result->differences[i]);
+		done = add_difference(list, &result->differences[i]);
 	return finish(top, done && list);
 }

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the reports say about share=on, as text and as JSON. */
-#include "plugin/ui/show.h"
-#include "plugin/ui/add_json.h"
 #include "plugin/export/share.h"
 #include "plugin/export/share_directory.h"
+#include "plugin/ui/add_json.h"
+#include "plugin/ui/show.h"
 
-#define NS_PER_SECOND UINT64_C(1000000000)
+#include "fib/base/clock.h"
+
 #define READER_ROW "%-16s %8s %6s %15s %15s %15s %9s"
 
 static uint64_t seconds_silent(const struct share_reader *reader)
@@ -20,7 +21,7 @@ void show_share_settings(struct vty *vty)
 {
 	if (!settings.share)
 		return;
-	vty_out(vty, "Sharing in %s with group %s\n", share_home_path(),
+	vty_out(vty, "Sharing in %s with group %s\n", share_directory_path(),
 		settings.group);
 }
 
@@ -73,25 +74,26 @@ bool show_json_share_settings(struct json_object *top)
 	if (!settings.share)
 		return true;
 	object = render_json_add(top, "share", json_object_new_object());
-	return put_text(object, "directory", share_home_path()) &&
-	       put_text(object, "group", settings.group);
+	return add_json_text(object, "directory", share_directory_path()) &&
+	       add_json_text(object, "group", settings.group);
 }
 
-static bool put_reader(struct json_object *list, size_t number,
+static bool add_reader(struct json_object *list, size_t number,
 		       const struct share_reader *reader)
 {
 	struct json_object *object =
 		render_json_add(list, NULL, json_object_new_object());
 
-	return put_number(object, "number", number) &&
-	       put_text(object, "name", reader->name) &&
-	       put_number(object, "pid", reader->pid) &&
-	       put_number(object, "uid", reader->uid) &&
-	       put_number(object, "lookups", reader->hits + reader->misses) &&
-	       put_number(object, "hits", reader->hits) &&
-	       put_number(object, "misses", reader->misses) &&
-	       put_number(object, "retries", reader->retries) &&
-	       put_number(object, "silentSeconds", seconds_silent(reader));
+	return add_json_number(object, "number", number) &&
+	       add_json_text(object, "name", reader->name) &&
+	       add_json_number(object, "pid", reader->pid) &&
+	       add_json_number(object, "uid", reader->uid) &&
+	       add_json_number(object, "lookups",
+			       reader->hits + reader->misses) &&
+	       add_json_number(object, "hits", reader->hits) &&
+	       add_json_number(object, "misses", reader->misses) &&
+	       add_json_number(object, "retries", reader->retries) &&
+	       add_json_number(object, "silentSeconds", seconds_silent(reader));
 }
 
 bool show_json_share(struct json_object *object,
@@ -101,14 +103,15 @@ bool show_json_share(struct json_object *object,
 
 	if (!share->shared)
 		return true;
-	if (!put_flag(object, "published", !*share->fault) ||
-	    (*share->fault && !put_text(object, "shareError", share->fault)) ||
-	    !put_flag(object, "filled", share->filled) ||
-	    !put_number(object, "sharedBytes", share->bytes))
+	if (!add_json_flag(object, "published", !*share->fault) ||
+	    (*share->fault &&
+	     !add_json_text(object, "shareError", share->fault)) ||
+	    !add_json_flag(object, "filled", share->filled) ||
+	    !add_json_number(object, "sharedBytes", share->bytes))
 		return false;
 	list = render_json_add(object, "readers", json_object_new_array());
 	for (size_t i = 0; i < share->reader_count; i++)
-		if (!put_reader(list, i + 1, &share->readers[i]))
+		if (!add_reader(list, i + 1, &share->readers[i]))
 			return false;
 	return list != NULL;
 }

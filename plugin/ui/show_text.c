@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "plugin/ui/show.h"
+#include "plugin/common/names.h"
 #include "plugin/common/table_memory.h"
-#include "plugin/common/settings.h"
 #include "plugin/export/share.h"
+#include "plugin/ui/show.h"
+
+#include "fib/nexthop/text.h"
 #include "fib/render/render.h"
 
 #define INDENT 2
@@ -48,30 +50,31 @@ static const char *remedy(void)
 static void print_title(struct vty *vty, const struct mirror_id *id,
 			const char *subject, const struct mirror_status *status)
 {
-	vty_out(vty, "VRF %s, table %u, %s\n", view_vrf_name(id->vrf).text,
+	vty_out(vty, "VRF %s, table %u, %s\n", printable_vrf(id->vrf).text,
 		id->table, subject);
 	if (status->fault)
 		vty_out(vty, "  OUT OF SYNC with zebra: %s%s\n", status->fault,
 			status->rebuilding ? "" : remedy());
 }
 
-static void print_encap(struct vty *vty, const struct hop *hop)
+static void print_encap(struct vty *vty, const struct hashfib_next_hop *hop)
 {
 	switch (hop->encap) {
-	case HOP_LABELS:
+	case HASHFIB_ENCAP_MPLS:
 		for (size_t i = 0; i < hop->word_count; i++)
 			vty_out(vty, "%s%u", i ? "/" : ", label ",
 				hop->words[i]);
 		break;
-	case HOP_SEGMENTS:
+	case HASHFIB_ENCAP_SRV6:
 		for (size_t i = 0; i < hop->word_count; i += HOP_SEGMENT_WORDS)
 			vty_out(vty, "%s%s", i ? "," : ", seg6 ",
-				view_address(AF_INET6, &hop->words[i]).text);
+				printable_address(AF_INET6, &hop->words[i])
+					.text);
 		break;
-	case HOP_VNI:
+	case HASHFIB_ENCAP_VNI:
 		vty_out(vty, ", vni %u", hop->words[0]);
 		break;
-	case HOP_SEG6LOCAL:
+	case HASHFIB_ENCAP_SEG6LOCAL:
 		vty_out(vty, ", seg6local %s",
 			seg6local_action2str(hop->words[0]));
 		break;
@@ -80,21 +83,21 @@ static void print_encap(struct vty *vty, const struct hop *hop)
 	}
 }
 
-static void print_hop(struct vty *vty, const struct hop *hop, vrf_id_t vrf)
+static void print_hop(struct vty *vty, const struct hashfib_next_hop *hop,
+		      vrf_id_t vrf)
 {
-	if (hop->action != HOP_FORWARD) {
-		vty_out(vty, "    %s\n", hop_action_name(hop));
+	if (hop->action != HASHFIB_FORWARD) {
+		vty_out(vty, "    %s\n", nexthop_action_name(hop));
 		return;
 	}
 	if (hop->family)
-		vty_out(vty, "    via %s",
-			view_address(hop->family, hop->gateway).text);
+		vty_out(vty, "    via %s", nexthop_gateway_text(hop).text);
 	else
 		vty_out(vty, "    directly connected");
 	if (hop->ifindex)
-		vty_out(vty, ", %s", view_interface_name(hop).text);
+		vty_out(vty, ", %s", printable_interface(hop).text);
 	if (hop->vrf_id != vrf)
-		vty_out(vty, " (vrf %s)", view_vrf_name(hop->vrf_id).text);
+		vty_out(vty, " (vrf %s)", printable_vrf(hop->vrf_id).text);
 	if (hop->onlink)
 		vty_out(vty, " onlink");
 	print_encap(vty, hop);
@@ -109,16 +112,17 @@ static int print_answer(struct vty *vty, const struct prefix *address,
 	int error = answer ? mirror_lookup(id, address, answer) : -ENOMEM;
 
 	if (!error) {
-		print_title(vty, id,
-			    view_address(address->family, &address->u).text,
-			    &answer->status);
+		print_title(
+			vty, id,
+			printable_address(address->family, &address->u).text,
+			&answer->status);
 		vty_out(vty, "  %s\n",
-			answer->found ? view_prefix(&answer->prefix).text
+			answer->found ? printable_prefix(&answer->prefix).text
 				      : "No route");
 		for (size_t i = 0; i < answer->hops.count; i++)
 			print_hop(vty, &answer->hops.hop[i], id->vrf);
-		render_text(&out, answer->way, NULL);
-		hashfib_report_free(answer->way);
+		render_text(&out, answer->lookup_path, NULL);
+		hashfib_report_free(answer->lookup_path);
 	}
 	free(answer);
 	return error;
@@ -135,6 +139,26 @@ static uint64_t sum(const struct hashfib_report *report, const char *group,
 		    (!name || strcmp(figure->name, name) == 0))
 			total += figure->value;
 	return total;
+}
+
+/* The text has the counters that are not zero, from the last to the first. */
+static void print_counters(const struct render_out *out,
+			   const struct mirror_status *status)
+{
+	static const struct {
+		const char *label;
+		const char *remark;
+	} rows[] = {
+#define COUNTER(name, key, label, remark) { label, remark },
+#include "plugin/mirror/counters.def"
+#undef COUNTER
+	};
+
+	for (size_t i = TABLE_COUNTERS; i-- > 0;)
+		if (status->counters[i])
+			render_row(out, rows[i].label,
+				   render_count(status->counters[i]).text,
+				   rows[i].remark);
 }
 
 static void print_summary(const struct render_out *out,
@@ -155,74 +179,71 @@ static void print_summary(const struct render_out *out,
 		render_row(out, headlines[i].label, render_count(total).text,
 			   "");
 	}
-	if (status->corrections)
-		render_row(out, "Corrections from the RIB",
-			   render_count(status->corrections).text, "");
-	if (status->source_specific)
-		render_row(out, "Source-specific updates",
-			   render_count(status->source_specific).text,
-			   "left out");
+	print_counters(out, status);
 	if (geometry && geometry->text && *geometry->text)
 		render_row(out, geometry->label, geometry->text, "");
 }
 
-static void print_figures(const struct render_out *out, const struct view *view,
+static void print_figures(const struct render_out *out,
+			  const struct show_request *request,
 			  const struct mirror_snapshot *snapshot,
 			  const struct share_snapshot *share)
 {
 	struct render_out figures = *out;
 
 	show_share_fault(out, share);
-	if (view->health)
+	if (request->health)
 		show_health(out, snapshot);
-	if (!view->groups) {
+	if (!request->groups) {
 		print_summary(out, snapshot);
 		show_share_summary(out, share);
 		return;
 	}
 	figures.faulty = snapshot->status.fault != NULL;
-	render_text(&figures, snapshot->report, view->groups);
-	if (render_chosen(view->groups, "lookups"))
+	render_text(&figures, snapshot->report, request->groups);
+	if (render_chosen(request->groups, "lookups"))
 		show_share_readers(out, share);
 }
 
 struct printer {
 	struct vty *vty;
-	/* Whether a blank line must part the next table from what is above. */
+	const struct show_request *request;
+	/*
+	 * Whether a blank line must separate the next table from what is above.
+	 */
 	bool started;
 };
 
-static void part(struct printer *printer)
+static void separate(struct printer *printer)
 {
 	if (printer->started)
 		vty_out(printer->vty, "\n");
 	printer->started = true;
 }
 
-static int print_table(void *arg, const struct view *view,
-		       const struct mirror_id *id)
+static int print_table(void *arg, const struct mirror_id *id)
 {
 	struct printer *printer = arg;
+	const struct show_request *request = printer->request;
 	struct render_out out = indented(printer->vty);
 
-	if (view->address) {
-		part(printer);
-		return print_answer(printer->vty, view->address, id);
+	if (request->address) {
+		separate(printer);
+		return print_answer(printer->vty, request->address, id);
 	}
-	for (int family = 0; family < MIRROR_FAMILIES; family++) {
+	for_each_family(family) {
 		struct mirror_snapshot snapshot;
 		int error;
 
-		if (view->skip_family[family])
+		if (request->tables.skip_family[family_index(family)])
 			continue;
 		error = mirror_snapshot(id, family, &snapshot);
 		if (error)
 			return error;
-		part(printer);
-		print_title(printer->vty, id,
-			    family == MIRROR_IPV4 ? "IPv4" : "IPv6",
+		separate(printer);
+		print_title(printer->vty, id, family_name(family),
 			    &snapshot.status);
-		print_figures(&out, view, &snapshot,
+		print_figures(&out, request, &snapshot,
 			      share_snapshot(id, family));
 		hashfib_report_free(snapshot.report);
 	}
@@ -231,10 +252,10 @@ static int print_table(void *arg, const struct view *view,
 
 static void print_settings(struct printer *printer)
 {
-	part(printer);
+	separate(printer);
 	vty_out(printer->vty, "hashfib %s, engine %s, memory %s",
 		hashfib_version(), settings.engine,
-		render_bytes(meter_used()).text);
+		render_bytes(table_memory_used()).text);
 	if (settings.max_memory)
 		vty_out(printer->vty, " of at most %s",
 			render_bytes(settings.max_memory).text);
@@ -242,13 +263,13 @@ static void print_settings(struct printer *printer)
 	show_share_settings(printer->vty);
 }
 
-int show_text(struct vty *vty, const struct view *view)
+int show_text(struct vty *vty, const struct show_request *request)
 {
-	struct printer printer = { .vty = vty };
+	struct printer printer = { .vty = vty, .request = request };
 
-	if (!view->groups && !view->address)
+	if (!request->groups && !request->address)
 		print_settings(&printer);
-	return view_each(view, print_table, &printer);
+	return selection_each(&request->tables, print_table, &printer);
 }
 
 static void print_side(struct vty *vty, const char *name,
@@ -265,7 +286,7 @@ void show_text_verified(struct vty *vty, const struct verify_result *result)
 		const struct route_key *key = &result->differences[i].key;
 		struct sides sides = verify_sides(&result->differences[i]);
 
-		print_title(vty, &key->id, view_prefix(&key->prefix).text,
+		print_title(vty, &key->id, printable_prefix(&key->prefix).text,
 			    &(struct mirror_status){ .fault = NULL });
 		print_side(vty, "zebra", sides.zebra, key->id.vrf);
 		print_side(vty, "hashfib", sides.mirror, key->id.vrf);

@@ -5,8 +5,11 @@
  * served together, from one document, without blocking and for a limited time,
  * and a rest follows that is far longer than the work.
  */
-#include "plugin/ui/show.h"
+#include "plugin/common/compat.h"
+
 #include "plugin/ui/status.h"
+#include "plugin/common/main_loop.h"
+#include "plugin/ui/show.h"
 
 #include "fib/shm/names.h"
 
@@ -18,11 +21,10 @@
 #define BACKLOG 64
 #define SEND_AGAIN_MS 10
 #define MAX_SENDS 200
-#define MIN_REST_MS 10
-#define REST_PER_WORK 20
+#define MIN_PAUSE_MS 10
+#define PAUSE_PER_WORK 20
 #define US_PER_MS 1000
 
-static compat_event_loop *main_loop;
 static compat_event *next_event;
 static int listener = -1;
 
@@ -35,13 +37,13 @@ static struct json_object *document;
 static const char *text;
 static size_t text_size;
 static unsigned int sends;
-static long rest_ms;
+static long pause_ms;
 
-static void take_clients(compat_event *event);
+static void accept_clients(compat_event *event);
 
 static void await_clients(compat_event *timer)
 {
-	compat_await_input(main_loop, take_clients, NULL, listener,
+	compat_await_input(main_loop, accept_clients, NULL, listener,
 			   &next_event);
 }
 
@@ -80,10 +82,10 @@ static void serve(compat_event *timer)
 		return;
 	}
 	end_round();
-	compat_timer_set(main_loop, await_clients, NULL, rest_ms, &next_event);
+	compat_timer_set(main_loop, await_clients, NULL, pause_ms, &next_event);
 }
 
-static void take_clients(compat_event *event)
+static void accept_clients(compat_event *event)
 {
 	struct timeval began;
 	int fd;
@@ -92,15 +94,14 @@ static void take_clients(compat_event *event)
 	while (client_count < MAX_CLIENTS &&
 	       (fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC)) >= 0)
 		clients[client_count++] = (struct client){ fd, 0 };
-	document =
-		client_count ? show_json(&(struct view){ .vrf = NULL }) : NULL;
+	document = client_count ? show_json_all() : NULL;
 	text = document ? json_object_to_json_string_ext(document,
 							 JSON_C_TO_STRING_PLAIN)
 			: NULL;
 	text_size = text ? strlen(text) + 1 : 0;
 	sends = 0;
-	rest_ms = MIN_REST_MS +
-		  REST_PER_WORK * monotime_since(&began, NULL) / US_PER_MS;
+	pause_ms = MIN_PAUSE_MS +
+		   PAUSE_PER_WORK * monotime_since(&began, NULL) / US_PER_MS;
 	serve(NULL);
 }
 
@@ -123,11 +124,10 @@ static int open_listener(const char *directory, gid_t group)
 	return 0;
 }
 
-void status_listen(compat_event_loop *loop, const char *directory, gid_t group)
+void status_listen(const char *directory, gid_t group)
 {
 	int error = open_listener(directory, group);
 
-	main_loop = loop;
 	if (!error) {
 		await_clients(NULL);
 		return;

@@ -6,10 +6,10 @@
 #ifndef HASHFIB_PLUGIN_UI_STATUS_H
 #define HASHFIB_PLUGIN_UI_STATUS_H
 
-#include "plugin/common/compat.h"
+#include <sys/types.h>
 
 /* Once.  A failure is logged. */
-void status_listen(compat_event_loop *loop, const char *directory, gid_t group);
+void status_listen(const char *directory, gid_t group);
 void status_close(void);
 
 #endif

@@ -8,6 +8,9 @@
  * stands for.
  */
 #include "plugin/ui/verify.h"
+#include "plugin/common/main_loop.h"
+#include "plugin/mirror/mirror.h"
+#include "plugin/mirror/routes.h"
 #include "plugin/ui/deferred.h"
 #include "plugin/zebra/pending.h"
 #include "plugin/zebra/reconcile.h"
@@ -15,22 +18,22 @@
 #include "plugin/zebra/zebra_fib.h"
 
 #define MAX_SUSPECTS 65536
-#define STILL_ROUNDS 2
+#define QUIET_ROUNDS 2
 #define ROUND_MS 50
 #define STEP_MS 1
 /* The time for all rounds together. */
-#define PATIENCE_SECONDS 10
+#define MAX_ROUNDS_SECONDS 10
 
 struct suspect {
 	struct route_key key;
-	uint32_t stamp;
-	unsigned int still_rounds;
+	uint32_t version;
+	unsigned int quiet_rounds;
 };
 
 struct verify {
 	struct verify_result result;
 	struct walk walk;
-	struct ticket ticket;
+	struct work_ticket ticket;
 	time_t deadline;
 	/* A round has come as far as `next`, and kept those before `kept`. */
 	size_t next;
@@ -92,24 +95,24 @@ static void first_look(void *arg, const struct route_key *key,
 		verify->result.in_flight++;
 	else
 		verify->suspects[verify->count++] =
-			(struct suspect){ *key, marks_stamp(key), 0 };
+			(struct suspect){ *key, pending_route_version(key), 0 };
 }
 
 /* True if it is still a suspect. */
 static bool look_again(struct verify *verify, struct suspect *suspect)
 {
 	struct finding finding = examine(&suspect->key);
-	uint32_t stamp = marks_stamp(&suspect->key);
+	uint32_t version = pending_route_version(&suspect->key);
 
 	if (finding.verdict == MIRROR_SAME)
 		return false;
 	/* A group's change is marked only when the dataplane gets to it. */
-	if (finding.queued || stamp != suspect->stamp)
-		suspect->still_rounds = 0;
+	if (finding.queued || version != suspect->version)
+		suspect->quiet_rounds = 0;
 	else if (!zebra_fib_is_busy())
-		suspect->still_rounds++;
-	suspect->stamp = stamp;
-	if (suspect->still_rounds < STILL_ROUNDS)
+		suspect->quiet_rounds++;
+	suspect->version = version;
+	if (suspect->quiet_rounds < QUIET_ROUNDS)
 		return true;
 	record(&verify->result, &suspect->key, finding.verdict);
 	return false;
@@ -120,7 +123,7 @@ static long begin_round(struct verify *verify)
 	verify->ticket = reconcile_ticket();
 	verify->next = 0;
 	verify->kept = 0;
-	return verify->count ? ROUND_MS : JOB_DONE;
+	return verify->count ? ROUND_MS : DEFERRED_DONE;
 }
 
 static long continue_round(struct verify *verify)
@@ -146,15 +149,15 @@ long verify_step(struct verify *verify)
 	if (mirror_is_busy())
 		return STEP_MS;
 	if (verify->walk.ids) {
-		if (walk_on(&verify->walk, first_look, verify))
+		if (walk_continue(&verify->walk, first_look, verify))
 			return STEP_MS;
 		walk_end(&verify->walk);
-		verify->deadline = monotime(NULL) + PATIENCE_SECONDS;
+		verify->deadline = monotime(NULL) + MAX_ROUNDS_SECONDS;
 		return begin_round(verify);
 	}
 	if (late && !verify->next) {
 		verify->result.in_flight += verify->count;
-		return JOB_DONE;
+		return DEFERRED_DONE;
 	}
 	if (!reconcile_has_done(verify->ticket))
 		return ROUND_MS;
@@ -163,14 +166,14 @@ long verify_step(struct verify *verify)
 	return continue_round(verify);
 }
 
-struct verify *verify_new(const struct view *view)
+struct verify *verify_new(const struct table_selection *selection)
 {
 	struct verify *verify = malloc(sizeof(*verify));
 
 	if (!verify)
 		return NULL;
 	memset(verify, 0, offsetof(struct verify, suspects));
-	if (walk_start(&verify->walk, view) == 0)
+	if (walk_start(&verify->walk, selection) == 0)
 		return verify;
 	free(verify);
 	return NULL;

@@ -5,6 +5,7 @@
 #define HASHFIB_PLUGIN_UI_VERIFY_H
 
 #include "plugin/mirror/selection.h"
+#include "plugin/mirror/table.h"
 
 #define VERIFY_LISTED 100
 
@@ -32,7 +33,7 @@ struct sides {
 struct sides verify_sides(const struct difference *difference);
 
 /* NULL without memory. */
-struct verify *verify_new(const struct view *view);
+struct verify *verify_new(const struct table_selection *selection);
 void verify_free(struct verify *verify);
 
 /* As a job's step. */

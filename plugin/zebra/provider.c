@@ -10,14 +10,14 @@
  */
 #include "plugin/common/compat.h"
 
-#include "plugin/zebra/pending.h"
 #include "plugin/zebra/provider.h"
-#include "plugin/export/share.h"
-#include "plugin/zebra/walk.h"
+#include "plugin/common/main_loop.h"
+#include "plugin/mirror/routes.h"
+#include "plugin/zebra/pending.h"
 
 #define CONTEXTS_PER_CLOCK 32
 
-static compat_event_loop *main_loop;
+static void (*start_callback)(void);
 /* The main thread has yet to finish what it was last asked. */
 static atomic_bool help_asked;
 /* Held while contexts are taken, so that they stay in order. */
@@ -60,22 +60,22 @@ static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 		hops_from_group(&hops, dplane_ctx_get_ng(ctx));
 	mirror_set_route(&key, &hops);
 	/* The RIB may be ahead of this context, and a later one may fail. */
-	if (marks_are_wanted())
-		marks_add(&key);
+	if (pending_accepts_checks())
+		pending_add(&key);
 }
 
 /* This is about one entry of the RIB, selected or not, and has no namespace. */
-static void mark_system_route(const struct zebra_dplane_ctx *ctx)
+static void check_system_route(const struct zebra_dplane_ctx *ctx)
 {
 	struct route_key key;
 
 	if (!read_key(ctx, &key))
 		return;
 	key.id.namespace = vrf_is_backend_netns() ? key.id.vrf : NS_DEFAULT;
-	marks_add(&key);
+	pending_add(&key);
 	/* A link may have gone, and with it kernel routes and next hops. */
 	if (dplane_ctx_get_type(ctx) == ZEBRA_ROUTE_CONNECT)
-		marks_want_sweep();
+		pending_request_sweep();
 }
 
 static void mirror_context(const struct zebra_dplane_ctx *ctx)
@@ -92,13 +92,13 @@ static void mirror_context(const struct zebra_dplane_ctx *ctx)
 	/* An added route may replace another, and be unusable itself. */
 	case DPLANE_OP_SYS_ROUTE_ADD:
 	case DPLANE_OP_SYS_ROUTE_DELETE:
-		mark_system_route(ctx);
+		check_system_route(ctx);
 		break;
 	/* A daemon's own group changes with no operation on its routes. */
 	case DPLANE_OP_NH_INSTALL:
 	case DPLANE_OP_NH_UPDATE:
 		if (dplane_ctx_get_nhe_id(ctx) >= ZEBRA_NHG_PROTO_LOWER)
-			marks_want_sweep();
+			pending_request_sweep();
 		break;
 	default:
 		break;
@@ -148,13 +148,13 @@ static int process(struct zebra_dplane_provider *provider)
 /* On the main thread, just before the dataplane's begins. */
 static int start(struct zebra_dplane_provider *provider)
 {
-	share_start();
+	start_callback();
 	return 0;
 }
 
-int provider_register(compat_event_loop *loop)
+int provider_register(void (*on_start)(void))
 {
-	main_loop = loop;
+	start_callback = on_start;
 	compat_ask_for_system_routes();
 	return -dplane_provider_register("hashfib", DPLANE_PRIO_POSTPROCESS,
 					 DPLANE_PROV_FLAG_THREADED, start,

@@ -3,9 +3,7 @@
 #ifndef HASHFIB_PLUGIN_ZEBRA_PROVIDER_H
 #define HASHFIB_PLUGIN_ZEBRA_PROVIDER_H
 
-#include "plugin/common/compat.h"
-
 /* 0, or a negative errno value. */
-int provider_register(compat_event_loop *loop);
+int provider_register(void (*on_start)(void));
 
 #endif

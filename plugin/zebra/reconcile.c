@@ -10,6 +10,10 @@
  */
 #include "plugin/zebra/reconcile.h"
 #include "plugin/common/debug.h"
+#include "plugin/common/main_loop.h"
+#include "plugin/mirror/mirror.h"
+#include "plugin/mirror/resetups.h"
+#include "plugin/mirror/routes.h"
 #include "plugin/zebra/pending.h"
 #include "plugin/zebra/walk.h"
 #include "plugin/zebra/zebra_fib.h"
@@ -19,8 +23,8 @@
  * all else that is due between two slices, and FRR 8.4 spins through the last
  * millisecond before a timer, so a short rest would only cost time.
  */
-#define SHORT_REST_MS 0
-#define LONG_REST_MS 400
+#define SHORT_PAUSE_MS 0
+#define LONG_PAUSE_MS 400
 /*
  * A flood is 10,000 routes a second, for each of which zebra calls its hook
  * twice, or as many waiting in its queues; and it lasts a second longer.
@@ -29,24 +33,23 @@
 #define FLOOD_BACKLOG 10000
 #define FLOOD_TURNS 2
 /* Time for a full table to load.  A longer flood is not waited out. */
-#define FLOOD_PATIENCE_SECONDS 60
+#define MAX_FLOOD_SECONDS 60
 
 /*
  * zebra can leave a route flagged as queued for good.  The flag is not waited
  * for after this many tries if the mirror agrees anyway, or after this many
  * turns with an idle dataplane.
  */
-#define PATIENT_TRIES 50
-#define SILENT_TURNS 100
+#define MAX_TRIES 50
+#define MAX_IDLE_TURNS 100
 
 /* A sweep for changes that zebra tells nobody of, at under 1% of the time. */
 #define ROUTINE_MIN_MS 30000
 #define ROUTINE_MS_PER_SLICE 300
 
 #define POLL_MS 1000
-#define STRAGGLER_SECONDS 30
+#define LATE_ROUTES_SECONDS 30
 
-static compat_event_loop *main_loop;
 static compat_event *routine_timer;
 static compat_event *poll_timer;
 static uint32_t fingerprint_seen;
@@ -59,60 +62,63 @@ static long sweep_slices;
 static bool rebuilding;
 static uint64_t rebuilding_sweep;
 /* The checks of the routes that its sweep had to leave out, and until when. */
-static struct ticket stragglers;
-static time_t stragglers_until;
+static struct work_ticket late_routes;
+static time_t late_routes_deadline;
 
 /* Since the turn before. */
 static uint64_t hook_calls;
 
 /* As of the turn before. */
-static struct marks_progress earlier;
-static long last_rest_ms;
+static struct pending_progress earlier;
+static long last_pause_ms;
 static unsigned int flood_turns;
 static time_t flood_start;
-static unsigned int silent_turns;
+static unsigned int idle_turns;
 
-static bool must_wait(const struct mark *mark, const struct zebra_route *route)
+static bool must_wait(const struct pending_check *pending,
+		      const struct zebra_route *route)
 {
 	if (route->undecided)
 		return true;
-	if (!route->queued || silent_turns >= SILENT_TURNS)
+	if (!route->queued || idle_turns >= MAX_IDLE_TURNS)
 		return false;
-	return mark->tries < PATIENT_TRIES || !route->hops.count ||
-	       mirror_compare(&mark->key, &route->hops, NULL) != MIRROR_SAME;
+	return pending->tries < MAX_TRIES || !route->hops.count ||
+	       mirror_compare(&pending->key, &route->hops, NULL) != MIRROR_SAME;
 }
 
-static bool is_lacking(const struct route_key *key)
+static bool is_absent_from_mirror(const struct route_key *key)
 {
 	static struct hops none;
 
 	return mirror_compare(key, &none, NULL) == MIRROR_SAME;
 }
 
-static void check(const struct mark *mark, const struct zebra_route *route)
+static void check(const struct pending_check *pending,
+		  const struct zebra_route *route)
 {
-	struct route_key key = mark->key;
+	struct route_key key = pending->key;
 
 	key.id.vrf = route->vrf;
-	if (!must_wait(mark, route)) {
+	if (!must_wait(pending, route)) {
 		mirror_correct(&key, &route->hops);
 		return;
 	}
-	marks_retry(mark);
-	if (rebuilding && mark->tries >= PATIENT_TRIES && is_lacking(&key))
-		stragglers = reconcile_ticket();
+	pending_retry(pending);
+	if (rebuilding && pending->tries >= MAX_TRIES &&
+	    is_absent_from_mirror(&key))
+		late_routes = reconcile_ticket();
 }
 
 /* Marks wait a turn, so that the provider comes first.  True if out of time. */
-static bool check_marks(void)
+static bool run_pending_checks(void)
 {
 	static struct zebra_route route;
 	int64_t end = slice_clock_us() + SLICE_US;
-	struct mark mark;
+	struct pending_check pending;
 
-	while (marks_take(&mark, earlier.added)) {
-		zebra_fib_read(&mark.key, &route);
-		check(&mark, &route);
+	while (pending_take(&pending, earlier.added)) {
+		zebra_fib_read(&pending.key, &route);
+		check(&pending, &route);
 		if (slice_clock_us() >= end)
 			return true;
 	}
@@ -122,12 +128,12 @@ static bool check_marks(void)
 static void check_swept(void *arg, const struct route_key *key,
 			const struct zebra_route *route)
 {
-	check(&(struct mark){ *key, PATIENT_TRIES }, route);
+	check(&(struct pending_check){ *key, MAX_TRIES }, route);
 }
 
 static void sweep_routinely(compat_event *timer)
 {
-	marks_want_sweep();
+	pending_request_sweep();
 }
 
 /*
@@ -136,15 +142,15 @@ static void sweep_routinely(compat_event *timer)
  */
 static void begin_sweep(void)
 {
-	marks_begin_sweep();
-	if (walk_start(&sweep, &(struct view){ .vrf = NULL }) < 0) {
-		marks_want_sweep();
+	pending_begin_sweep();
+	if (walk_start(&sweep, &(struct table_selection){ .vrf = NULL }) < 0) {
+		pending_request_sweep();
 		return;
 	}
 	fingerprint_seen = zebra_fib_fingerprint();
 	sweep_slices = 0;
 	for (size_t i = 0; i < sweep.count; i++)
-		for (int family = 0; family < MIRROR_FAMILIES; family++)
+		for_each_family(family)
 			if (!zebra_fib_has_table(&sweep.ids[i], family))
 				mirror_drop(&sweep.ids[i], family);
 }
@@ -154,7 +160,7 @@ static void end_sweep(void)
 	debug_log(DEBUG_EVENTS, "swept %zu tables in %ld slices", sweep.count,
 		  sweep_slices);
 	walk_end(&sweep);
-	sweeps_done = marks_progress().sweeps_begun;
+	sweeps_done = pending_progress().sweeps_begun;
 	compat_timer_cancel(&routine_timer);
 	compat_timer_set(main_loop, sweep_routinely, NULL,
 			 ROUTINE_MIN_MS + sweep_slices * ROUTINE_MS_PER_SLICE,
@@ -162,41 +168,42 @@ static void end_sweep(void)
 }
 
 /* Readers then move to the new tables, so no route may still be on its way. */
-static void end_rebuild_if_whole(void)
+static void end_rebuild_if_complete(void)
 {
 	if (!rebuilding || sweeps_done < rebuilding_sweep)
 		return;
-	if (!stragglers_until)
-		stragglers_until = monotime(NULL) + STRAGGLER_SECONDS;
-	/* Their marks have been dropped, for a sweep. */
-	if (stragglers.marks && !marks_are_wanted())
-		stragglers = reconcile_ticket();
-	if (!reconcile_has_done(stragglers) &&
-	    monotime(NULL) < stragglers_until)
+	if (!late_routes_deadline)
+		late_routes_deadline = monotime(NULL) + LATE_ROUTES_SECONDS;
+	/* Their checks have been dropped, for a sweep. */
+	if (late_routes.checks && !pending_accepts_checks())
+		late_routes = reconcile_ticket();
+	if (!reconcile_has_done(late_routes) &&
+	    monotime(NULL) < late_routes_deadline)
 		return;
 	rebuilding = false;
 	mirror_end_rebuild();
+	resetups_start_all();
 }
 
 /* True if there is more to do at once. */
-static bool work(const struct marks_progress *now)
+static bool work(const struct pending_progress *now)
 {
-	bool more = check_marks();
+	bool more = run_pending_checks();
 
-	if (!sweep.ids && now->sweeps_wanted != now->sweeps_begun)
+	if (!sweep.ids && now->sweeps_requested != now->sweeps_begun)
 		begin_sweep();
 	if (!sweep.ids)
 		return more;
 	sweep_slices++;
-	if (walk_on(&sweep, check_swept, NULL))
+	if (walk_continue(&sweep, check_swept, NULL))
 		return true;
 	end_sweep();
 	return more;
 }
 
-static void gauge_traffic(void)
+static void measure_load(void)
 {
-	uint64_t turn_ms = last_rest_ms + MARKS_DELAY_MS;
+	uint64_t turn_ms = last_pause_ms + PENDING_DELAY_MS;
 
 	if (!flood_turns)
 		flood_start = monotime(NULL);
@@ -206,36 +213,36 @@ static void gauge_traffic(void)
 	else if (flood_turns)
 		flood_turns--;
 	if (hook_calls || dplane_get_in_queue_len())
-		silent_turns = 0;
-	else if (silent_turns < SILENT_TURNS)
-		silent_turns++;
+		idle_turns = 0;
+	else if (idle_turns < MAX_IDLE_TURNS)
+		idle_turns++;
 	hook_calls = 0;
 }
 
 /* A flood would outdate the work, and zebra needs the time. */
-static bool waits_for_ebb(void)
+static bool waits_for_flood_to_end(void)
 {
 	return flood_turns && !rebuilding &&
-	       monotime(NULL) - flood_start < FLOOD_PATIENCE_SECONDS;
+	       monotime(NULL) - flood_start < MAX_FLOOD_SECONDS;
 }
 
 static void take_turn(compat_event *timer)
 {
-	struct marks_progress now = marks_progress();
+	struct pending_progress now = pending_progress();
 	bool more = false;
 
-	gauge_traffic();
+	measure_load();
 	/* The provider may be in a re-setup, which zebra need not wait for. */
-	if (!waits_for_ebb() && !mirror_is_busy()) {
+	if (!waits_for_flood_to_end() && !mirror_is_busy()) {
 		more = work(&now);
-		end_rebuild_if_whole();
+		end_rebuild_if_complete();
 	}
 	earlier = now;
 	if (flood_turns)
-		last_rest_ms = LONG_REST_MS;
+		last_pause_ms = LONG_PAUSE_MS;
 	else
-		last_rest_ms = more ? SHORT_REST_MS : MARKS_DELAY_MS;
-	marks_rest(sweep.ids || flood_turns, last_rest_ms);
+		last_pause_ms = more ? SHORT_PAUSE_MS : PENDING_DELAY_MS;
+	pending_end_turn(sweep.ids || flood_turns, last_pause_ms);
 }
 
 static int on_route_change(struct route_node *node, const char *reason)
@@ -246,13 +253,13 @@ static int on_route_change(struct route_node *node, const char *reason)
 	if (!running)
 		return 0;
 	hook_calls++;
-	if (!marks_are_wanted() || !zebra_fib_key(node, &key))
+	if (!pending_accepts_checks() || !zebra_fib_key(node, &key))
 		return 0;
-	marks_add(&key);
+	pending_add(&key);
 	/* A link has come or gone, and groups change under their routes. */
 	if (dest && dest->selected_fib &&
 	    dest->selected_fib->type == ZEBRA_ROUTE_CONNECT)
-		marks_want_sweep();
+		pending_request_sweep();
 	return 0;
 }
 
@@ -265,7 +272,7 @@ void reconcile_poll(void)
 	uint32_t fingerprint = zebra_fib_fingerprint();
 
 	if (fingerprint != fingerprint_seen)
-		marks_want_sweep();
+		pending_request_sweep();
 	fingerprint_seen = fingerprint;
 }
 
@@ -278,7 +285,7 @@ static void poll_routinely(compat_event *timer)
 /* A table is being freed, as when its VRF goes. */
 static int on_node_freed(struct route_node *node)
 {
-	marks_want_sweep();
+	pending_request_sweep();
 	return 0;
 }
 
@@ -289,9 +296,8 @@ static int on_shutdown(void)
 	return 0;
 }
 
-void reconcile_install(compat_event_loop *loop)
+void reconcile_install(void)
 {
-	main_loop = loop;
 	hook_register(rib_update, on_route_change);
 	hook_register(rib_shutdown, on_node_freed);
 	hook_register(frr_early_fini, on_shutdown);
@@ -300,8 +306,8 @@ void reconcile_install(compat_event_loop *loop)
 void reconcile_start(void)
 {
 	running = true;
-	marks_open(main_loop, take_turn);
-	marks_want_sweep();
+	pending_open(take_turn);
+	pending_request_sweep();
 	poll_routinely(NULL);
 }
 
@@ -309,20 +315,20 @@ void reconcile_stop(void)
 {
 	running = false;
 	rebuilding = false;
-	marks_close();
+	pending_close();
 	walk_end(&sweep);
-	sweeps_done = marks_progress().sweeps_begun;
+	sweeps_done = pending_progress().sweeps_begun;
 	compat_timer_cancel(&routine_timer);
 	compat_timer_cancel(&poll_timer);
 }
 
 void reconcile_rebuild(void)
 {
-	marks_want_sweep();
+	pending_request_sweep();
 	rebuilding = running;
-	rebuilding_sweep = marks_progress().sweeps_wanted;
-	stragglers = (struct ticket){ 0 };
-	stragglers_until = 0;
+	rebuilding_sweep = pending_progress().sweeps_requested;
+	late_routes = (struct work_ticket){ 0 };
+	late_routes_deadline = 0;
 }
 
 bool reconcile_is_rebuilding(void)
@@ -330,15 +336,15 @@ bool reconcile_is_rebuilding(void)
 	return rebuilding;
 }
 
-struct ticket reconcile_ticket(void)
+struct work_ticket reconcile_ticket(void)
 {
-	struct marks_progress now = marks_progress();
+	struct pending_progress now = pending_progress();
 
-	return (struct ticket){ now.added, now.sweeps_wanted };
+	return (struct work_ticket){ now.added, now.sweeps_requested };
 }
 
-bool reconcile_has_done(struct ticket ticket)
+bool reconcile_has_done(struct work_ticket ticket)
 {
-	return marks_progress().taken >= ticket.marks &&
+	return pending_progress().taken >= ticket.checks &&
 	       sweeps_done >= ticket.sweeps;
 }

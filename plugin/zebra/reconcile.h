@@ -9,7 +9,7 @@
 #include "plugin/common/compat.h"
 
 /* Once, before the others. */
-void reconcile_install(compat_event_loop *loop);
+void reconcile_install(void);
 
 /* Both may be repeated. */
 void reconcile_start(void);
@@ -20,13 +20,13 @@ void reconcile_rebuild(void);
 bool reconcile_is_rebuilding(void);
 
 /* Stands for the work that was waiting when it was taken. */
-struct ticket {
-	uint64_t marks;
+struct work_ticket {
+	uint64_t checks;
 	uint64_t sweeps;
 };
 
-struct ticket reconcile_ticket(void);
-bool reconcile_has_done(struct ticket ticket);
+struct work_ticket reconcile_ticket(void);
+bool reconcile_has_done(struct work_ticket ticket);
 
 /* Asks for a sweep if a link or a daemon's group has changed since the last
  * call. */

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/zebra/walk.h"
+#include "plugin/common/main_loop.h"
+#include "plugin/mirror/mirror.h"
+#include "plugin/mirror/routes.h"
 
 static int compare_ids(const void *left, const void *right)
 {
@@ -24,7 +27,7 @@ static struct mirror_id *list_both(size_t *count)
 	return ids;
 }
 
-int walk_start(struct walk *walk, const struct view *view)
+int walk_start(struct walk *walk, const struct table_selection *selection)
 {
 	size_t count;
 	struct mirror_id *ids = list_both(&count);
@@ -32,9 +35,10 @@ int walk_start(struct walk *walk, const struct view *view)
 	*walk = (struct walk){ .ids = ids };
 	if (!ids)
 		return -ENOMEM;
-	memcpy(walk->skip_family, view->skip_family, sizeof(walk->skip_family));
+	memcpy(walk->skip_family, selection->skip_family,
+	       sizeof(walk->skip_family));
 	for (size_t i = 0; i < count; i++)
-		if (view_chooses(view, &ids[i]) &&
+		if (selection_includes(selection, &ids[i]) &&
 		    (!walk->count ||
 		     mirror_id_compare(&ids[walk->count - 1], &ids[i])))
 			ids[walk->count++] = ids[i];
@@ -50,7 +54,7 @@ static void next_table(struct walk *walk)
 
 /* Visits some of the prefixes that only the mirror has. */
 static void scan_mirror(struct walk *walk, struct route_key *key,
-			enum mirror_family family, zebra_fib_visit_fn *visit,
+			enum hashfib_family family, zebra_fib_visit_fn *visit,
 			void *arg)
 {
 	/* Too large for the stack, and only the main thread comes here. */
@@ -68,11 +72,12 @@ static void scan_mirror(struct walk *walk, struct route_key *key,
 
 static void step(struct walk *walk, zebra_fib_visit_fn *visit, void *arg)
 {
-	enum mirror_family family = walk->position % MIRROR_FAMILIES;
-	struct route_key key = { walk->ids[walk->position / MIRROR_FAMILIES],
+	enum hashfib_family family =
+		walk->position % FAMILIES ? HASHFIB_IPV6 : HASHFIB_IPV4;
+	struct route_key key = { walk->ids[walk->position / FAMILIES],
 				 walk->last };
 
-	if (walk->skip_family[family]) {
+	if (walk->skip_family[family_index(family)]) {
 		next_table(walk);
 	} else if (!walk->past_rib) {
 		walk->past_rib = !zebra_fib_next(&key, family, visit, arg);
@@ -84,11 +89,11 @@ static void step(struct walk *walk, zebra_fib_visit_fn *visit, void *arg)
 	}
 }
 
-bool walk_on(struct walk *walk, zebra_fib_visit_fn *visit, void *arg)
+bool walk_continue(struct walk *walk, zebra_fib_visit_fn *visit, void *arg)
 {
 	int64_t end = slice_clock_us() + SLICE_US;
 
-	while (walk->position < walk->count * MIRROR_FAMILIES) {
+	while (walk->position < walk->count * FAMILIES) {
 		if (slice_clock_us() >= end)
 			return true;
 		step(walk, visit, arg);

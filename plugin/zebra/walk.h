@@ -14,7 +14,7 @@
 struct walk {
 	struct mirror_id *ids;
 	size_t count;
-	bool skip_family[MIRROR_FAMILIES];
+	bool skip_family[FAMILIES];
 	/* Counts through each family of each id. */
 	size_t position;
 	/* A table's RIB comes first, and then its mirror. */
@@ -23,21 +23,13 @@ struct walk {
 	uint64_t cursor;
 };
 
-/* Over the tables that `view` chooses now.  0 or -ENOMEM. */
-int walk_start(struct walk *walk, const struct view *view);
+/* Over the tables that `selection` chooses now.  0 or -ENOMEM. */
+int walk_start(struct walk *walk, const struct table_selection *selection);
 
 /* Goes on for one slice of time; false once the walk is through. */
-bool walk_on(struct walk *walk, zebra_fib_visit_fn *visit, void *arg);
+bool walk_continue(struct walk *walk, zebra_fib_visit_fn *visit, void *arg);
 
 /* Also for a zeroed or ended walk. */
 void walk_end(struct walk *walk);
-
-/* A slice is as long as any of our work holds up zebra's main thread. */
-#define SLICE_US 2000
-
-static inline int64_t slice_clock_us(void)
-{
-	return monotime_since(&(struct timeval){ 0 }, NULL);
-}
 
 #endif

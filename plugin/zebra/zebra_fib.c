@@ -5,12 +5,12 @@
 #define IN_ANY_QUEUE (RIB_ROUTE_QUEUED(MQ_SIZE) - 1)
 
 static struct route_table *find_table(const struct mirror_id *id,
-				      enum mirror_family family)
+				      enum hashfib_family family)
 {
 	struct zebra_router_table wanted = {
 		.tableid = id->table,
 		.ns_id = id->namespace,
-		.afi = family == MIRROR_IPV4 ? AFI_IP : AFI_IP6,
+		.afi = family == HASHFIB_IPV4 ? AFI_IP : AFI_IP6,
 		.safi = SAFI_UNICAST,
 	};
 	const struct zebra_router_table *found =
@@ -102,7 +102,7 @@ bool zebra_fib_key(struct route_node *node, struct route_key *key)
 	return true;
 }
 
-bool zebra_fib_has_table(const struct mirror_id *id, enum mirror_family family)
+bool zebra_fib_has_table(const struct mirror_id *id, enum hashfib_family family)
 {
 	return find_table(id, family) != NULL;
 }
@@ -143,7 +143,7 @@ size_t zebra_fib_tables(struct mirror_id *ids)
 	return count;
 }
 
-bool zebra_fib_next(struct route_key *key, enum mirror_family family,
+bool zebra_fib_next(struct route_key *key, enum hashfib_family family,
 		    zebra_fib_visit_fn *visit, void *arg)
 {
 	/* Too large for the stack. */

@@ -6,7 +6,7 @@
 #ifndef HASHFIB_PLUGIN_ZEBRA_ZEBRA_FIB_H
 #define HASHFIB_PLUGIN_ZEBRA_ZEBRA_FIB_H
 
-#include "plugin/mirror/mirror.h"
+#include "plugin/mirror/table.h"
 
 struct zebra_route {
 	/* The dataplane has yet to say how its latest operation went. */
@@ -24,7 +24,8 @@ void zebra_fib_read(const struct route_key *key, struct zebra_route *route);
 bool zebra_fib_key(struct route_node *node, struct route_key *key);
 
 /* Whether the RIB has this table; whether it has an entry for this prefix. */
-bool zebra_fib_has_table(const struct mirror_id *id, enum mirror_family family);
+bool zebra_fib_has_table(const struct mirror_id *id,
+			 enum hashfib_family family);
 bool zebra_fib_knows(const struct route_key *key);
 
 /* Writes the tables' ids, one for each family, unless NULL; counts them. */
@@ -38,7 +39,7 @@ typedef void zebra_fib_visit_fn(void *arg, const struct route_key *key,
  * Visits some of the RIB's prefixes that follow that of `key`, or the first
  * ones if that is zeroed, and leaves the last in `key`.  False at the end.
  */
-bool zebra_fib_next(struct route_key *key, enum mirror_family family,
+bool zebra_fib_next(struct route_key *key, enum hashfib_family family,
 		    zebra_fib_visit_fn *visit, void *arg);
 
 /* A number that changes with any link's state, or a daemon's group's. */
