@@ -3,7 +3,7 @@
 #include "fib/engines/blooming/blooming.h"
 #include "fib/engines/hashed/hashed.h"
 #include "fib/engines/piht/piht.h"
-#include "fib/engines/placement/ap_hash.h"
+#include "fib/engines/placement/schemes.h"
 #include "fib/engines/placement/d_left.h"
 #include "fib/engines/placement/dm_hash.h"
 #include "fib/engines/progressive/progressive.h"

@@ -6,7 +6,7 @@
 
 #include "fib/core/engine.h"
 #include "fib/engines/placement/trial.h"
-#include "fib/engines/placement/ap_hash.h"
+#include "fib/engines/placement/schemes.h"
 #include "fib/engines/placement/balance.h"
 #include "fib/engines/placement/dm_hash.h"
 #include "support.h"

@@ -14,7 +14,7 @@
  */
 #include <errno.h>
 
-#include "fib/engines/placement/ap_hash.h"
+#include "fib/engines/placement/schemes.h"
 #include "fib/engines/placement/balance.h"
 #include "fib/engines/placement/move.h"
 

@@ -5,7 +5,7 @@
  */
 #include <errno.h>
 
-#include "fib/engines/records/paint.h"
+#include "fib/engines/records/expand.h"
 
 /* The keys under the shortest prefix that is not in the short table. */
 #define MAX_CHANGES (1U << (DIRECT_BITS - SHORT_BITS - 1))

@@ -7,7 +7,7 @@
  */
 #include <errno.h>
 
-#include "fib/engines/records/paint.h"
+#include "fib/engines/records/expand.h"
 #include "fib/engines/records/plan.h"
 #include "fib/engines/common/setup_steps.h"
 

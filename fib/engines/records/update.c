@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Changing a live region of the record layout, one route at a time. */
-#include "fib/engines/records/paint.h"
+#include "fib/engines/records/expand.h"
 
 static const struct resetup full = { FIGURE_GROWTH, "load limit reached",
 				     true };

@@ -4,8 +4,8 @@
  * what is left over.  The addresses go through stages, each a short loop in
  * which no branch waits for a load, so that their cache misses overlap.
  */
-#ifndef HASHFIB_RECORDS_KERNEL_SCALAR_H
-#define HASHFIB_RECORDS_KERNEL_SCALAR_H
+#ifndef HASHFIB_RECORDS_KERNELS_SCALAR_H
+#define HASHFIB_RECORDS_KERNELS_SCALAR_H
 
 #include "fib/engines/records/records.h"
 

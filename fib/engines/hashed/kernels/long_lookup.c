@@ -3,7 +3,7 @@
  * layout.h's probe_long() in rounds, each of which takes every address one
  * level further.  No branch waits for a load, so the cache misses overlap.
  */
-#include "fib/engines/hashed/long_lookup.h"
+#include "fib/engines/hashed/kernels/long_lookup.h"
 
 /* What one loop of a round passes on to the next. */
 struct trail {

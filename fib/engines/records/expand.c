@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "fib/engines/records/paint.h"
+#include "fib/engines/records/expand.h"
 
 /* The part of a canvas that is being painted. */
 struct window {

@@ -8,11 +8,11 @@
  *
  * On x86 every load acquires, and a vector load does not tear an aligned slot.
  */
-#ifndef HASHFIB_HASHED_KERNEL_LEVEL_H
-#define HASHFIB_HASHED_KERNEL_LEVEL_H
+#ifndef HASHFIB_HASHED_KERNELS_LEVEL_H
+#define HASHFIB_HASHED_KERNELS_LEVEL_H
 
-#include "fib/engines/hashed/long_lookup.h"
-#include "fib/engines/hashed/kernel_list.h"
+#include "fib/engines/hashed/kernels/long_lookup.h"
+#include "fib/engines/hashed/kernels/list.h"
 
 /* A list on its way through a level.  The compiler keeps this in registers. */
 struct probe {

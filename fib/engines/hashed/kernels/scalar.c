@@ -85,7 +85,7 @@ hot_inline void load_slot_pairs(const uint64_t *slots, const uint32_t *numbers,
 	}
 }
 
-#include "fib/engines/hashed/kernel_batch.h"
+#include "fib/engines/hashed/kernels/batch.h"
 
 hot_inline struct batch_counts one_by_one(const struct family *family,
 					  const struct region_header *region,

@@ -4,8 +4,8 @@
  * rounds, shorter routes first: a /8 as 256 blocks, each of which is a /16, and
  * then a block as 256 leaves.  Both write only the part under the given prefix.
  */
-#ifndef HASHFIB_RECORDS_PAINT_H
-#define HASHFIB_RECORDS_PAINT_H
+#ifndef HASHFIB_RECORDS_EXPAND_H
+#define HASHFIB_RECORDS_EXPAND_H
 
 #include "fib/engines/records/records.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#ifndef HASHFIB_PLACEMENT_AP_HASH_H
-#define HASHFIB_PLACEMENT_AP_HASH_H
+#ifndef HASHFIB_PLACEMENT_SCHEMES_H
+#define HASHFIB_PLACEMENT_SCHEMES_H
 
 #include "fib/engines/placement/placement.h"
 

@@ -3,4 +3,4 @@
 #include "fib/engines/common/avx512.h"
 
 #define KERNELS records_avx512
-#include "fib/engines/records/kernel.h"
+#include "fib/engines/records/kernels/bulk.h"

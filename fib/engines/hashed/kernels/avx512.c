@@ -2,7 +2,7 @@
 /* The kernel for AVX-512 F and BW: 16 addresses a vector. */
 #include "fib/engines/common/avx512.h"
 
-#include "fib/engines/hashed/kernel_batch.h"
+#include "fib/engines/hashed/kernels/batch.h"
 
 struct batch_counts lookup_avx512_ipv4(const struct region_header *region,
 				       const void *addresses, size_t count,

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The levels beyond the gate, for the marked addresses of a bulk lookup. */
-#ifndef HASHFIB_HASHED_LONG_LOOKUP_H
-#define HASHFIB_HASHED_LONG_LOOKUP_H
+#ifndef HASHFIB_HASHED_KERNELS_LONG_LOOKUP_H
+#define HASHFIB_HASHED_KERNELS_LONG_LOOKUP_H
 
 #include "fib/engines/hashed/layout.h"
 

@@ -5,8 +5,8 @@
  * functions are short: each leaves marked addresses, and anything else that is
  * rare, to reader_lookup().
  */
-#ifndef HASHFIB_RECORDS_KERNEL_SINGLE_H
-#define HASHFIB_RECORDS_KERNEL_SINGLE_H
+#ifndef HASHFIB_RECORDS_KERNELS_SINGLE_H
+#define HASHFIB_RECORDS_KERNELS_SINGLE_H
 
 #include "fib/core/table.h"
 #include "fib/engines/records/records.h"

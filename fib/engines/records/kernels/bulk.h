@@ -4,13 +4,13 @@
  * instruction set.  The including file defines KERNELS, the name of its struct
  * record_kernels, and for a vector kernel first includes a file of vectors/.
  */
-#ifndef HASHFIB_RECORDS_KERNEL_H
-#define HASHFIB_RECORDS_KERNEL_H
+#ifndef HASHFIB_RECORDS_KERNELS_BULK_H
+#define HASHFIB_RECORDS_KERNELS_BULK_H
 
-#include "fib/engines/records/kernel_scalar.h"
-#include "fib/engines/records/kernel_single.h"
+#include "fib/engines/records/kernels/scalar.h"
+#include "fib/engines/records/kernels/single.h"
 #ifdef LANES
-#include "fib/engines/records/kernel_vectors.h"
+#include "fib/engines/records/kernels/vectors.h"
 #endif
 
 /* How many of `count` addresses go through vectors. */

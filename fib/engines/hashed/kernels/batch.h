@@ -7,10 +7,10 @@
  * Between levels, the addresses that still need a leaf are packed into a
  * shorter list, and its leaves are spread back afterwards.
  */
-#ifndef HASHFIB_HASHED_KERNEL_BATCH_H
-#define HASHFIB_HASHED_KERNEL_BATCH_H
+#ifndef HASHFIB_HASHED_KERNELS_BATCH_H
+#define HASHFIB_HASHED_KERNELS_BATCH_H
 
-#include "fib/engines/hashed/kernel_level.h"
+#include "fib/engines/hashed/kernels/level.h"
 #include "fib/engines/hashed/stash.h"
 
 hot_inline unsigned int lane_count(mask m)

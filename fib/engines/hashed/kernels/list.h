@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a bulk lookup works on: lists of addresses, LANES to a vector. */
-#ifndef HASHFIB_HASHED_KERNEL_LIST_H
-#define HASHFIB_HASHED_KERNEL_LIST_H
+#ifndef HASHFIB_HASHED_KERNELS_LIST_H
+#define HASHFIB_HASHED_KERNELS_LIST_H
 
 #include "fib/engines/hashed/hashed.h"
 

@@ -6,10 +6,10 @@
  *
  * On x86 every load acquires, and a vector load does not tear an aligned slot.
  */
-#ifndef HASHFIB_RECORDS_KERNEL_VECTORS_H
-#define HASHFIB_RECORDS_KERNEL_VECTORS_H
+#ifndef HASHFIB_RECORDS_KERNELS_VECTORS_H
+#define HASHFIB_RECORDS_KERNELS_VECTORS_H
 
-#include "fib/engines/records/kernel_scalar.h"
+#include "fib/engines/records/kernels/scalar.h"
 
 /* With fewer records than 1/this of the addresses, they are read one by one. */
 #define FEW_RECORDS 2

@@ -2,7 +2,7 @@
 /* The kernel for AVX2 and BMI2: 8 addresses a vector. */
 #include "fib/engines/common/avx2.h"
 
-#include "fib/engines/hashed/kernel_batch.h"
+#include "fib/engines/hashed/kernels/batch.h"
 
 struct batch_counts lookup_avx2_ipv4(const struct region_header *region,
 				     const void *addresses, size_t count,

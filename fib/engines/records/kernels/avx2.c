@@ -3,4 +3,4 @@
 #include "fib/engines/common/avx2.h"
 
 #define KERNELS records_avx2
-#include "fib/engines/records/kernel.h"
+#include "fib/engines/records/kernels/bulk.h"
