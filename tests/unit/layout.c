@@ -40,7 +40,7 @@ START_TEST(long_keys_with_one_tag_stay_apart)
 	opts.geometry = "bucket-size=32,load=100";
 	model_init(&model, HASHFIB_IPV4, &opts, 2);
 	do
-		second += WORD_LEAVES;
+		second += ROW_LEAVES;
 	while (host_tag(hashed_of(&model)->layout, second) !=
 	       host_tag(hashed_of(&model)->layout, first));
 	ck_assert_uint_ne(second, first);

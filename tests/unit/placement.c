@@ -8,7 +8,6 @@
 #include "fib/engines/placement/trial.h"
 #include "fib/engines/placement/schemes.h"
 #include "fib/engines/placement/balance.h"
-#include "fib/engines/placement/dm_hash.h"
 #include "support.h"
 
 #define MAX_BUCKETS 64

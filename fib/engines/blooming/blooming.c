@@ -4,7 +4,7 @@
 #include "fib/engines/common/scalar.h"
 
 /* The paper has 1/ln 2 bins a prefix. */
-const struct hashfib_param_info blooming_params[BLOOMING_PARAM_COUNT] = {
+static const struct hashfib_param_info blooming_params[BLOOMING_PARAM_COUNT] = {
 	[BLOOMING_BINS] = { "bins", "bins for every 100 prefixes", 100, 3200,
 			    144 },
 	[BLOOMING_HASH_BITS] = { "hash-bits",
@@ -149,7 +149,7 @@ static const struct tally tallies[] = {
 					FIGURE_FALSE_POSITIVES_MEAN },
 };
 
-const struct engine_ops blooming_ops = {
+static const struct engine_ops blooming_ops = {
 	.setup = blooming_setup,
 	.destroy = blooming_destroy,
 	.update = blooming_update,
@@ -158,4 +158,12 @@ const struct engine_ops blooming_ops = {
 	.explain = blooming_explain,
 	.tallies = tallies,
 	.tally_count = ARRAY_SIZE(tallies),
+};
+
+const struct engine blooming_engine = {
+	.info = { "blooming-tree",
+		  "a minimal perfect hash for each prefix length" },
+	.params = blooming_params,
+	.param_count = BLOOMING_PARAM_COUNT,
+	.ops = &blooming_ops,
 };

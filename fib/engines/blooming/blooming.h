@@ -23,9 +23,6 @@ enum {
 	BLOOMING_PARAM_COUNT
 };
 
-extern const struct hashfib_param_info blooming_params[BLOOMING_PARAM_COUNT];
-extern const struct engine_ops blooming_ops;
-
 /* Offsets are in words. */
 struct blooming_layout {
 	struct region_header header;

@@ -6,10 +6,14 @@
 #ifndef HASHFIB_COMMON_ARENA_H
 #define HASHFIB_COMMON_ARENA_H
 
-#include "fib/engines/hashed/node.h"
+#include "fib/engines/common/runs.h"
 
 /* Never handed out: it is the empty node. */
 #define NO_NODE 0
+
+/* The largest node has a whole key, and a word for each row and each leaf. */
+#define MAX_KEY_WORDS (IPV6_BITS / WORD_BITS)
+#define MAX_NODE_WORDS (MAX_KEY_WORDS + MAX_ROWS + MAX_LEAVES)
 
 /* Larger nodes round up, so that one which grows often finds a size in use. */
 #define EXACT_WORDS 32

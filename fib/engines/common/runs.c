@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "fib/core/store.h"
 #include "fib/engines/common/runs.h"
 
 static void note_mark(const struct family *family, uint32_t place,
@@ -7,7 +8,7 @@ static void note_mark(const struct family *family, uint32_t place,
 	unsigned int leaf = (place - FIRST_LONG_COUNT)
 			    << (family->stride - family->long_count_bits);
 
-	runs->marks[leaf / RUNS_ROW] |= 1U << leaf % RUNS_ROW;
+	runs->marks[leaf / ROW_LEAVES] |= 1U << leaf % ROW_LEAVES;
 }
 
 /* Finds the runs.  One can begin only at a leaf that is set in `edges`. */
@@ -17,7 +18,7 @@ static void merge(const struct family *family, const uint32_t *leaves,
 	unsigned int last = 0;
 
 	for (size_t row = 0; row < runs_rows(family); row++) {
-		const uint32_t *part = &leaves[row * RUNS_ROW];
+		const uint32_t *part = &leaves[row * ROW_LEAVES];
 		unsigned int ends = 0;
 
 		last += row && part[0] != part[-1];
@@ -64,8 +65,8 @@ unsigned int runs_from_cell(const struct family *family,
 		end = first + (1U << spread);
 		for (unsigned int leaf = first; leaf < end; leaf++)
 			leaves[leaf] = entry->value + 1;
-		edges[first / RUNS_ROW] |= 1U << first % RUNS_ROW;
-		edges[end / RUNS_ROW] |= 1U << end % RUNS_ROW;
+		edges[first / ROW_LEAVES] |= 1U << first % ROW_LEAVES;
+		edges[end / ROW_LEAVES] |= 1U << end % ROW_LEAVES;
 		routes++;
 	}
 	merge(family, leaves, edges, runs);

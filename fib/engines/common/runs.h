@@ -6,12 +6,14 @@
 #ifndef HASHFIB_COMMON_RUNS_H
 #define HASHFIB_COMMON_RUNS_H
 
-#include "fib/core/store.h"
+#include "fib/core/family.h"
 
-#define RUNS_ROW_LOG 4
-#define RUNS_ROW (1U << RUNS_ROW_LOG)
+struct cell;
+
+#define ROW_LEAVES_LOG 4
+#define ROW_LEAVES (1 << ROW_LEAVES_LOG)
 #define MAX_LEAVES (1U << MAX_STRIDE)
-#define MAX_ROWS (MAX_LEAVES / RUNS_ROW)
+#define MAX_ROWS (MAX_LEAVES / ROW_LEAVES)
 
 struct runs {
 	/* Bit i is set if the row's leaves i and i + 1 differ. */
@@ -26,7 +28,19 @@ struct runs {
 
 static inline unsigned int runs_rows(const struct family *family)
 {
-	return 1U << (family->stride - RUNS_ROW_LOG);
+	return 1U << (family->stride - ROW_LEAVES_LOG);
+}
+
+static inline unsigned int runs_last_in_row(const struct runs *runs,
+					    unsigned int row)
+{
+	return runs->first[row] + count_bits(runs->ends[row]);
+}
+
+/* Tells whether a new run begins at the row's first leaf. */
+static inline bool runs_begins_row(const struct runs *runs, unsigned int row)
+{
+	return !row || runs->first[row] != runs_last_in_row(runs, row - 1);
 }
 
 /*

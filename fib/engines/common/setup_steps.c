@@ -15,29 +15,46 @@ unsigned int setup_spare(const struct resetup *why, size_t routes,
 							     : CHURNING_SPARE;
 }
 
-int setup_walk_cells(const struct store *store, struct store_walk *walk,
-		     int64_t *work,
-		     int (*visit)(void *arg, const struct cell *cell),
-		     void *arg)
+int setup_run_stages(struct setup *setup, unsigned int end, int64_t *work,
+		     int (*run_stage)(struct setup *setup),
+		     bool (*try_again)(struct setup *setup))
+{
+	int error = 0;
+
+	setup->work = *work;
+	while (!error && setup->stage != end) {
+		error = setup->work > 0 ? run_stage(setup) : -EAGAIN;
+		if (!error)
+			setup->stage++;
+		else if (error == -ENOSPC && try_again(setup))
+			error = 0;
+	}
+	*work = setup->work;
+	return error;
+}
+
+int setup_walk_cells(struct setup *setup,
+		     int (*visit)(struct setup *setup, const struct cell *cell))
 {
 	const struct cell *cell;
 
-	while ((cell = store_next(store, walk))) {
-		int error = visit(arg, cell);
+	while ((cell = store_next(&setup->env->store, &setup->walk))) {
+		int error = visit(setup, cell);
 
 		if (error)
 			return error;
-		if (!work_take(work, WORK_MISS) && store_pause(walk))
+		if (!work_take(&setup->work, WORK_MISS) &&
+		    store_pause(&setup->walk))
 			return -EAGAIN;
 	}
-	*walk = (struct store_walk){ 0 };
+	setup->walk = (struct store_walk){ 0 };
 	return 0;
 }
 
-int setup_touch_pages(struct memory *memory, struct region *region,
-		      const struct fresh_memory *others, size_t count,
-		      size_t *touched, int64_t *work)
+int setup_touch_pages(struct setup *setup, struct region *region,
+		      const struct fresh_memory *others, size_t count)
 {
+	size_t *touched = &setup->touched;
 	struct fresh_memory block = { region->header, region->size };
 	size_t before = 0;
 
@@ -45,10 +62,11 @@ int setup_touch_pages(struct memory *memory, struct region *region,
 		for (; *touched < before + block.size; *touched += PAGE) {
 			char *byte = (char *)block.start + (*touched - before);
 
-			if (!work_take(work, PAGE_WORK))
+			if (!work_take(&setup->work, PAGE_WORK))
 				return -EAGAIN;
 			/* The region comes first, so all of it is reserved. */
-			if (region_reserve(memory, region, *touched + PAGE))
+			if (region_reserve(&setup->env->memory, region,
+					   *touched + PAGE))
 				return -ENOMEM;
 			/* One write, since a read first would fault twice. */
 			__atomic_fetch_or((volatile char *)byte, 0,

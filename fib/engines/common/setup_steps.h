@@ -33,11 +33,31 @@ static inline uint32_t setup_stretch(uint32_t stretch)
 unsigned int setup_spare(const struct resetup *why, size_t routes,
 			 size_t routes_before);
 
+/* The progress of a setup in steps.  An engine's own build begins with this. */
+struct setup {
+	struct engine_env *env;
+	/* The engine numbers its stages from 0. */
+	unsigned int stage;
+	/* The work that the present step may still do. */
+	int64_t work;
+	struct store_walk walk;
+	/* The bytes that setup_touch_pages() has faulted in so far. */
+	size_t touched;
+};
+
+/*
+ * Runs stages until the setup reaches stage `end`, and takes their cost from
+ * `work`.  If a stage returns -ENOSPC, `try_again` may go back to an earlier
+ * one and return true.  Returns 0, or the error that stopped the setup.
+ */
+int setup_run_stages(struct setup *setup, unsigned int end, int64_t *work,
+		     int (*run_stage)(struct setup *setup),
+		     bool (*try_again)(struct setup *setup));
+
 /* Visits each cell of a steady store, until `visit` returns an error. */
-int setup_walk_cells(const struct store *store, struct store_walk *walk,
-		     int64_t *work,
-		     int (*visit)(void *arg, const struct cell *cell),
-		     void *arg);
+int setup_walk_cells(struct setup *setup,
+		     int (*visit)(struct setup *setup,
+				  const struct cell *cell));
 
 struct fresh_memory {
 	void *start;
@@ -48,9 +68,8 @@ struct fresh_memory {
  * Faults in a new region, and then `count` other blocks, which later stages
  * write in no order.  `touched` counts the bytes, from 0.
  */
-int setup_touch_pages(struct memory *memory, struct region *region,
-		      const struct fresh_memory *others, size_t count,
-		      size_t *touched, int64_t *work);
+int setup_touch_pages(struct setup *setup, struct region *region,
+		      const struct fresh_memory *others, size_t count);
 
 /* An engine_ops.setup that takes all of the engine's steps at once. */
 int setup_in_one_go(struct engine_env *env, const struct engine_state *old,

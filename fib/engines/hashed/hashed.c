@@ -2,6 +2,13 @@
 /* The front end as an engine: its kernels and its figures. */
 #include "fib/engines/hashed/stash.h"
 #include "fib/engines/common/setup_steps.h"
+#include "fib/engines/placement/schemes.h"
+
+/* A release that changes what a lookup reads, or how, needs a new one. */
+#define LAYOUT_VERSION 2
+
+/* Updates change only what comes before this. */
+#define DESCRIPTOR_AT offsetof(struct layout, shape)
 
 static lookup_fn *hashed_kernel(const struct family *family, enum kernel kernel)
 {
@@ -68,6 +75,33 @@ static void hashed_explain(const struct engine_state *state,
 		      (uint64_t)way.fetches * layout->shape.choices);
 }
 
+/* Where the descriptor lies is part of it, should the version be forgotten. */
+static uint64_t descriptor_checksum(const struct region_header *region)
+{
+	return checksum((const char *)region + DESCRIPTOR_AT,
+			sizeof(struct layout) - DESCRIPTOR_AT) +
+	       DESCRIPTOR_AT;
+}
+
+/* The descriptor bounds every read but that of a node, which a slot numbers. */
+static size_t reach(const struct region_header *region,
+		    const struct family *family)
+{
+	const struct layout *layout = (const struct layout *)region;
+	size_t words = layout->nodes_at +
+		       ((size_t)node_limit(family) << layout->unit_log) +
+		       2 * MAX_NODE_WORDS;
+
+	return words * sizeof(uint32_t);
+}
+
+static const struct engine_sharing hashed_sharing = {
+	.version = LAYOUT_VERSION,
+	.descriptor_size = sizeof(struct layout),
+	.checksum = descriptor_checksum,
+	.reach = reach,
+};
+
 static const struct engine_steps hashed_steps = {
 	.begin = hashed_begin,
 	.advance = hashed_advance,
@@ -85,4 +119,40 @@ const struct engine_ops hashed_ops = {
 	.stats = hashed_stats,
 	.explain = hashed_explain,
 	.sharing = &hashed_sharing,
+};
+
+const struct engine ap_hash_engine = {
+	.info = { "ap-hash",
+		  "approximately-perfect hashing: a hash function for each group" },
+	.params = ap_hash_params,
+	.param_count = AP_PARAM_COUNT,
+	.ops = &hashed_ops,
+	.scheme = &ap_hash_scheme,
+};
+
+const struct engine dm_hash_engine = {
+	.info = { "dm-hash",
+		  "deterministic multi-hashing: a small index, combined by XOR" },
+	.params = dm_hash_params,
+	.param_count = DM_PARAM_COUNT,
+	.ops = &hashed_ops,
+	.scheme = &dm_hash_scheme,
+};
+
+const struct engine d_left_engine = {
+	.info = { "d-left",
+		  "a baseline: the emptiest of several buckets, all fetched" },
+	.params = d_left_params,
+	.param_count = D_LEFT_PARAM_COUNT,
+	.ops = &hashed_ops,
+	.scheme = &d_left_scheme,
+};
+
+const struct engine single_hash_engine = {
+	.info = { "single-hash",
+		  "a baseline: one hash function, and large buckets" },
+	.params = single_hash_params,
+	.param_count = PARAM_SCHEME,
+	.ops = &hashed_ops,
+	.scheme = &single_hash_scheme,
 };

@@ -11,6 +11,7 @@
 #define HASHFIB_HASHED_HASHED_H
 
 #include "fib/engines/common/arena.h"
+#include "fib/engines/hashed/node.h"
 #include "fib/engines/placement/placement.h"
 
 struct hashed {
@@ -31,7 +32,6 @@ struct hashed {
 };
 
 extern const struct engine_ops hashed_ops;
-extern const struct engine_sharing hashed_sharing;
 
 int hashed_begin(struct engine_env *env, const struct engine_state *old,
 		 const struct resetup *why, void **build);

@@ -31,15 +31,13 @@
 
 #include "fib/core/engine.h"
 #include "fib/engines/common/levels.h"
+#include "fib/engines/common/runs.h"
 #include "fib/engines/placement/shape.h"
 
-#define WORD_LEAVES 16
-#define WORD_STARTS 0x7fffU
 #define WORD_RANK_SHIFT 16
 #define WORD_RANK_MASK 0xffU
 #define IPV4_MARKS_SHIFT 15
 #define IPV6_MARKS_SHIFT 24
-#define IPV6_NODE_WORDS 16
 
 #define IPV4_NODE_SHIFT 19
 #define IPV4_TAG_SHIFT 42
@@ -147,7 +145,7 @@ hot_inline unsigned int node_key_words(const struct family *family,
 
 hot_inline unsigned int node_own_words(const struct family *family)
 {
-	return is_ipv4(family) ? 0 : IPV6_NODE_WORDS;
+	return is_ipv4(family) ? 0 : MAX_ROWS;
 }
 
 /* A word of a whole key.  The last bits, which no key uses, hold its level. */
@@ -345,9 +343,9 @@ hot_inline struct leaf slot_leaf(const struct layout *layout,
 	uint32_t index = address_bits(address, level, family->stride);
 	uint32_t word = is_ipv4(family)
 				? (uint32_t)slot
-				: shared_load(&node[index / WORD_LEAVES]);
+				: shared_load(&node[index / ROW_LEAVES]);
 
-	index %= WORD_LEAVES;
+	index %= ROW_LEAVES;
 	return (struct leaf){
 		packed_get(node + node_own_words(family),
 			   word_run(family, word, index), layout->leaf_log),

@@ -65,7 +65,7 @@ unsigned int slot_node_size(const struct layout *layout,
 		slot_word(layout, family, slot, level, runs_rows(family) - 1);
 
 	return node_size(family, level,
-			 word_run(family, last, WORD_LEAVES - 1) + 1,
+			 word_run(family, last, ROW_LEAVES - 1) + 1,
 			 layout->leaf_log);
 }
 

@@ -4,10 +4,6 @@
 #define HASHFIB_HASHED_NODE_H
 
 #include "fib/engines/hashed/layout.h"
-#include "fib/engines/common/runs.h"
-
-#define MAX_KEY_WORDS (IPV6_BITS / WORD_BITS)
-#define MAX_NODE_WORDS (MAX_KEY_WORDS + IPV6_NODE_WORDS + MAX_LEAVES)
 
 /* The words that a node of so many runs takes. */
 unsigned int node_size(const struct family *family, unsigned int level,

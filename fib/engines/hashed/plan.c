@@ -20,7 +20,7 @@
 #define MIN_STASH_ROOM 16
 
 /* The farthest that a stale word and node number can lead a reader. */
-#define OVERRUN_WORDS (MAX_NODE_WORDS + WORD_LEAVES)
+#define OVERRUN_WORDS (MAX_NODE_WORDS + ROW_LEAVES)
 #define LINE_WORDS (CACHE_LINE / sizeof(uint32_t))
 /* A kernel's byte offsets and index bit numbers are 32 bits. */
 #define MAX_REGION_WORDS (INT32_MAX / sizeof(uint32_t))

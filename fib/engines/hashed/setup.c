@@ -24,15 +24,11 @@ enum stage {
 };
 
 struct build {
-	struct engine_env *env;
+	struct setup setup;
 	const struct family *family;
 	struct plan plan;
 	bool hasty;
 	unsigned int seeds_tried;
-	enum stage stage;
-	struct store_walk walk;
-	size_t touched; /* bytes */
-	int64_t work;
 	/* The present attempt, and the slots of the keys that it has staged. */
 	struct hashed *h;
 	uint64_t *slots;
@@ -96,38 +92,38 @@ void hashed_destroy(struct engine_state *state)
 
 static void drop_attempt(struct build *b)
 {
-	memory_put(&b->env->memory, b->slots,
+	memory_put(&b->setup.env->memory, b->slots,
 		   b->plan.key_capacity * sizeof(*b->slots));
 	b->slots = NULL;
 	if (!b->h)
 		return;
-	region_free(&b->env->memory, b->h->state.region);
+	region_free(&b->setup.env->memory, b->h->state.region);
 	hashed_destroy(&b->h->state);
 	b->h = NULL;
 }
 
 static int begin_attempt(struct build *b)
 {
-	struct hashed *h = memory_get(&b->env->memory, sizeof(*h));
+	struct hashed *h = memory_get(&b->setup.env->memory, sizeof(*h));
 	int error;
 
 	if (!h)
 		return -ENOMEM;
 	b->h = h;
-	h->state.env = b->env;
+	h->state.env = b->setup.env;
 	h->state.has_reserve = b->plan.has_stash;
 	h->family = b->family;
 	h->direct_bits = b->plan.direct_bits;
 	h->stretch = b->plan.stretch;
-	h->routes_at_setup = b->env->store.routes;
+	h->routes_at_setup = b->setup.env->store.routes;
 	error = allocate(h, &b->plan);
 	if (error)
 		return error;
 	h->placement.hasty = b->hasty;
-	b->touched = 0;
+	b->setup.touched = 0;
 	/* Allocating is a step of its own, since it may clear memory too. */
-	b->work -= (int64_t)h->state.region->size / PAGE * PAGE_WORK;
-	b->slots = memory_get(&b->env->memory,
+	b->setup.work -= (int64_t)h->state.region->size / PAGE * PAGE_WORK;
+	b->slots = memory_get(&b->setup.env->memory,
 			      b->plan.key_capacity * sizeof(*b->slots));
 	return b->slots ? 0 : -ENOMEM;
 }
@@ -140,8 +136,8 @@ static int touch_pages(struct build *b)
 		{ p->owners, shape_slots(&p->shape) * sizeof(*p->owners) },
 	};
 
-	return setup_touch_pages(&b->env->memory, b->h->state.region, others,
-				 ARRAY_SIZE(others), &b->touched, &b->work);
+	return setup_touch_pages(&b->setup, b->h->state.region, others,
+				 ARRAY_SIZE(others));
 }
 
 static int64_t node_work(const struct family *family)
@@ -149,11 +145,11 @@ static int64_t node_work(const struct family *family)
 	return WORK_MISS + (1 << family->stride) / LEAVES_PER_WORK;
 }
 
-static int count_cell(void *build, const struct cell *cell)
+static int count_cell(struct setup *setup, const struct cell *cell)
 {
-	struct build *b = build;
+	struct build *b = (struct build *)setup;
 
-	b->work -= node_work(b->family);
+	setup->work -= node_work(b->family);
 	plan_count(&b->plan, b->family, cell);
 	return 0;
 }
@@ -164,8 +160,8 @@ static int fill_direct(struct build *b, const struct cell *cell)
 		struct route route = cell_route(cell, &cell->entries[i]);
 
 		if (route.length)
-			b->work -= (int64_t)direct_insert(b->h, &route) /
-				   ENTRIES_PER_WORK;
+			b->setup.work -= (int64_t)direct_insert(b->h, &route) /
+					 ENTRIES_PER_WORK;
 		else
 			b->h->layout->default_value = route.value;
 	}
@@ -180,7 +176,7 @@ static int fill_node(struct build *b, const struct cell *cell)
 	struct key key;
 	uint32_t node;
 
-	b->work -= WORK_MISS + node_work(b->family);
+	b->setup.work -= WORK_MISS + node_work(b->family);
 	key = key_of(h->layout, h->family, cell->key, cell->level);
 	runs_from_cell(h->family, cell, 0, &runs);
 	node = arena_take(&h->arena, node_size(h->family, cell->level,
@@ -196,9 +192,9 @@ static int fill_node(struct build *b, const struct cell *cell)
 	return 0;
 }
 
-static int fill_cell(void *build, const struct cell *cell)
+static int fill_cell(struct setup *setup, const struct cell *cell)
 {
-	struct build *b = build;
+	struct build *b = (struct build *)setup;
 
 	return plan_is_direct(&b->plan, b->family, cell) ? fill_direct(b, cell)
 							 : fill_node(b, cell);
@@ -209,29 +205,29 @@ static int place_keys(struct build *b)
 	struct placement *p = &b->h->placement;
 	int error;
 
-	p->work = b->work;
-	error = b->stage == PLACING ? b->env->engine->scheme->setup(p)
-				    : placement_commit(p, b->slots);
-	b->work = p->work;
+	p->work = b->setup.work;
+	error = b->setup.stage == PLACING
+			? b->setup.env->engine->scheme->setup(p)
+			: placement_commit(p, b->slots);
+	b->setup.work = p->work;
 	return error;
 }
 
-static int run_stage(struct build *b)
+static int run_stage(struct setup *setup)
 {
+	struct build *b = (struct build *)setup;
 	int error;
 
-	switch (b->stage) {
+	switch (setup->stage) {
 	case COUNTING:
-		error = setup_walk_cells(&b->env->store, &b->walk, &b->work,
-					 count_cell, b);
+		error = setup_walk_cells(setup, count_cell);
 		return error ? error : plan_end(&b->plan, b->family);
 	case ALLOCATING:
 		return begin_attempt(b);
 	case TOUCHING:
 		return touch_pages(b);
 	case FILLING:
-		return setup_walk_cells(&b->env->store, &b->walk, &b->work,
-					fill_cell, b);
+		return setup_walk_cells(setup, fill_cell);
 	default:
 		return place_keys(b);
 	}
@@ -253,12 +249,14 @@ static uint32_t first_stretch(const struct hashed *old,
 }
 
 /* Where keys did not fit, goes back for other seeds, and then for more room. */
-static bool try_again(struct build *b)
+static bool try_again(struct setup *setup)
 {
-	if (b->stage == COUNTING)
+	struct build *b = (struct build *)setup;
+
+	if (setup->stage == COUNTING)
 		return false;
 	drop_attempt(b);
-	b->stage = ALLOCATING;
+	setup->stage = ALLOCATING;
 	b->hasty = false;
 	if (++b->seeds_tried % SEEDS_PER_STRETCH)
 		return true;
@@ -277,7 +275,7 @@ int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
 	*build = b;
 	if (!b)
 		return -ENOMEM;
-	b->env = env;
+	b->setup.env = env;
 	b->family = env->store.family;
 	plan_begin(&b->plan, env,
 		   setup_spare(why, env->store.routes,
@@ -290,17 +288,9 @@ int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
 int hashed_advance(void *build, int64_t *work, struct engine_state **state)
 {
 	struct build *b = build;
-	int error = 0;
+	int error =
+		setup_run_stages(&b->setup, BUILT, work, run_stage, try_again);
 
-	b->work = *work;
-	while (!error && b->stage != BUILT) {
-		error = b->work > 0 ? run_stage(b) : -EAGAIN;
-		if (!error)
-			b->stage++;
-		else if (error == -ENOSPC && try_again(b))
-			error = 0;
-	}
-	*work = b->work;
 	if (error)
 		return error;
 	*state = &b->h->state;
@@ -313,5 +303,5 @@ void hashed_end(void *build)
 	struct build *b = build;
 
 	drop_attempt(b);
-	memory_put(&b->env->memory, b, sizeof(*b));
+	memory_put(&b->setup.env->memory, b, sizeof(*b));
 }

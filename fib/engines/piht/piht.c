@@ -7,7 +7,7 @@
 /*
  * The presets are the paper's.  Below a precision of 2, false paths multiply.
  */
-const struct hashfib_param_info piht_params[PIHT_PARAM_COUNT] = {
+static const struct hashfib_param_info piht_params[PIHT_PARAM_COUNT] = {
 	[PIHT_BRANCHES] = { "branches", "children of a tree's node", 2,
 			    WORD_BITS, 8 },
 	[PIHT_PRECISION] = { "precision",
@@ -120,7 +120,7 @@ static const struct tally tallies[] = {
 				    FIGURE_FALSE_PATHS_MEAN },
 };
 
-const struct engine_ops piht_ops = {
+static const struct engine_ops piht_ops = {
 	.setup = piht_setup,
 	.destroy = piht_destroy,
 	.update = piht_update,
@@ -129,4 +129,12 @@ const struct engine_ops piht_ops = {
 	.explain = piht_explain,
 	.tallies = tallies,
 	.tally_count = ARRAY_SIZE(tallies),
+};
+
+const struct engine piht_engine = {
+	.info = { "piht",
+		  "a tree of Bloom filters that finds a key's address" },
+	.params = piht_params,
+	.param_count = PIHT_PARAM_COUNT,
+	.ops = &piht_ops,
 };

@@ -26,9 +26,6 @@ enum {
 	PIHT_PARAM_COUNT
 };
 
-extern const struct hashfib_param_info piht_params[PIHT_PARAM_COUNT];
-extern const struct engine_ops piht_ops;
-
 #define PIHT_TREES 2
 /* Enough for a binary tree over the most addresses that an HLE may have. */
 #define PIHT_MAX_LAYERS 30

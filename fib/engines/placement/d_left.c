@@ -8,7 +8,7 @@
  */
 #include <errno.h>
 
-#include "fib/engines/placement/d_left.h"
+#include "fib/engines/placement/schemes.h"
 
 /* At these presets a full Internet table seldom has a bucket overflow. */
 const struct hashfib_param_info d_left_params[D_LEFT_PARAM_COUNT] = {

@@ -16,7 +16,7 @@
 #include <errno.h>
 
 #include "fib/engines/placement/balance.h"
-#include "fib/engines/placement/dm_hash.h"
+#include "fib/engines/placement/schemes.h"
 #include "fib/engines/placement/move.h"
 
 #define ENTRY_BITS 16

@@ -100,7 +100,7 @@ void placement_set_entry(struct placement *p, uint32_t entry, uint32_t value)
 	tally_group(p, entry, 1);
 }
 
-static uint32_t join_groups(struct placement *p, uint64_t key)
+uint32_t placement_stage(struct placement *p, uint64_t key)
 {
 	uint32_t id = placement_next_member(p);
 
@@ -152,11 +152,6 @@ static void occupy(struct placement *p, uint32_t id, uint32_t bucket,
 	shared_store(&p->slots[slot], record);
 }
 
-void placement_stage(struct placement *p, uint64_t key)
-{
-	join_groups(p, key);
-}
-
 unsigned int placement_max_load(const struct placement *p)
 {
 	unsigned int load = MAX_LOAD;
@@ -198,7 +193,7 @@ int placement_commit(struct placement *p, const uint64_t *records)
 void placement_add(struct placement *p, uint64_t key, uint64_t record,
 		   uint32_t bucket)
 {
-	occupy(p, join_groups(p, key), bucket, record);
+	occupy(p, placement_stage(p, key), bucket, record);
 	placement_add_load(p, bucket, 1);
 	p->counters[FIGURE_BYTES_WRITTEN] += sizeof(record);
 }

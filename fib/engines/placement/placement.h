@@ -129,7 +129,7 @@ void placement_destroy(struct placement *p);
  * Setting up: stage every key, let the scheme set up, then commit the records,
  * in the order of their keys.  -ENOSPC if a bucket overflows; -EAGAIN as above.
  */
-void placement_stage(struct placement *p, uint64_t key);
+uint32_t placement_stage(struct placement *p, uint64_t key);
 int placement_commit(struct placement *p, const uint64_t *records);
 
 /* Updating.  The caller has advanced the region's counter. */

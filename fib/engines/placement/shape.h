@@ -19,7 +19,7 @@
 #define MAX_BUCKET_SIZE 32
 
 /* Odd constants: the golden ratio, and two multipliers of MurmurHash3. */
-#define HASH_STEP 0x9e3779b9U
+#define GOLDEN_RATIO 0x9e3779b9U
 #define HASH_FIRST 0x85ebca6bU
 #define HASH_SECOND 0xc2b2ae35U
 #define HASH_FOLD 15
@@ -38,7 +38,7 @@ struct shape {
 /* Hash function number `function`, onto 0 to `range` - 1. */
 hot_inline uint32_t hash_into(uint32_t x, uint32_t function, uint32_t range)
 {
-	x = (x + function * HASH_STEP) * HASH_FIRST;
+	x = (x + function * GOLDEN_RATIO) * HASH_FIRST;
 	x = (x ^ (x >> HASH_FOLD)) * HASH_SECOND;
 	return (uint32_t)((uint64_t)x * range >> 32);
 }

@@ -10,7 +10,6 @@
 
 /* Past this, a row's number or a count of keys would not fit 32 bits. */
 #define MAX_KEYS (1U << 28)
-#define MAX_FIXED_ROWS (1U << 17)
 #define RANKS (UINT8_MAX + 1)
 
 /*
@@ -22,26 +21,6 @@
 #define MIN_HEADROOM 4
 /* Spare slots for each overflowing key, so that probing them stays short. */
 #define SPARES_A_KEY 2
-
-/* The presets are the paper's third geometry, and its load. */
-const struct hashfib_param_info rows_params[ROWS_PARAM_COUNT] = {
-	[ROWS_SIZE] = { "bucket-size", "slots in a bucket: the paper's L", 1,
-			MAX_ROW_SIZE, 45 },
-	[ROWS_LOAD] = { "load", "keys for every 100 slots at which it grows",
-			10, PERCENT, 76 },
-	[ROWS_COUNT] = { "rows", "buckets: the paper's N; 0 follows the load",
-			 0, MAX_FIXED_ROWS, 0 },
-	[ROWS_MODE] = { "mode",
-			"0 progressive, 1 grouped, 2 restricted hashing",
-			MODE_PROGRESSIVE, MODE_RESTRICTED, MODE_PROGRESSIVE },
-	[ROWS_I_MARK] = { "i-mark", "1 marks the keys that overlap no other", 0,
-			  1, 1 },
-	[ROWS_CHAP] = { "chap", "1 adds CHAP's probing pointers", 0, 1, 0 },
-};
-
-const struct resetup rows_loaded = { FIGURE_GROWTH, "load threshold", true };
-const struct resetup rows_overflowed = { FIGURE_FORCED, "overflow buffer full",
-					 true };
 
 static size_t pointer_bytes(const struct rows *rows)
 {

@@ -6,6 +6,24 @@
 /* In batch_counts.own. */
 #define OVERFLOW_PROBES 0
 
+#define MAX_FIXED_ROWS (1U << 17)
+
+/* The presets are the paper's third geometry, and its load. */
+static const struct hashfib_param_info rows_params[ROWS_PARAM_COUNT] = {
+	[ROWS_SIZE] = { "bucket-size", "slots in a bucket: the paper's L", 1,
+			MAX_ROW_SIZE, 45 },
+	[ROWS_LOAD] = { "load", "keys for every 100 slots at which it grows",
+			10, PERCENT, 76 },
+	[ROWS_COUNT] = { "rows", "buckets: the paper's N; 0 follows the load",
+			 0, MAX_FIXED_ROWS, 0 },
+	[ROWS_MODE] = { "mode",
+			"0 progressive, 1 grouped, 2 restricted hashing",
+			MODE_PROGRESSIVE, MODE_RESTRICTED, MODE_PROGRESSIVE },
+	[ROWS_I_MARK] = { "i-mark", "1 marks the keys that overlap no other", 0,
+			  1, 1 },
+	[ROWS_CHAP] = { "chap", "1 adds CHAP's probing pointers", 0, 1, 0 },
+};
+
 struct match {
 	size_t slot;
 	/* The least length that would beat it. */
@@ -112,7 +130,7 @@ static const struct tally tallies[] = {
 				  FIGURE_OVERFLOW_PROBES_MEAN },
 };
 
-const struct engine_ops progressive_ops = {
+static const struct engine_ops progressive_ops = {
 	.setup = progressive_setup,
 	.destroy = progressive_destroy,
 	.update = progressive_update,
@@ -121,4 +139,12 @@ const struct engine_ops progressive_ops = {
 	.explain = progressive_explain,
 	.tallies = tallies,
 	.tally_count = ARRAY_SIZE(tallies),
+};
+
+const struct engine progressive_engine = {
+	.info = { "progressive",
+		  "progressive hashing: longer prefixes have more hash functions" },
+	.params = rows_params,
+	.param_count = ROWS_PARAM_COUNT,
+	.ops = &progressive_ops,
 };

@@ -47,8 +47,6 @@ struct route_slot {
 	uint32_t body[IPV6_WORDS];
 };
 
-extern const struct engine_ops progressive_ops;
-
 static inline struct route_slot route_pack(const struct rows *rows,
 					   const struct route *route)
 {

@@ -2,6 +2,7 @@
 /* Putting keys into slots and taking them out, and the counts that follow. */
 #include <stdio.h>
 
+#include "fib/engines/placement/placement.h"
 #include "fib/engines/progressive/rows.h"
 
 /* A new pointer goes to the emptiest of so many rows, taken in rotation. */
@@ -177,14 +178,10 @@ static void report_spread(const struct rows *rows,
 			  struct hashfib_report *report)
 {
 	const struct array *shape = &rows->shape;
-	size_t placed = rows->keys - rows->overflow;
-	size_t fuller = placed % shape->rows;
 	double *ideal = report_histogram(report, FIGURE_BUCKET_LOAD,
 					 rows->by_load, shape->row_size + 1);
 
-	ideal[placed / shape->rows] = (double)(shape->rows - fuller);
-	if (fuller)
-		ideal[placed / shape->rows + 1] = (double)fuller;
+	ideal_even_loads(ideal, rows->keys - rows->overflow, shape->rows);
 	ideal = report_histogram(report, FIGURE_PROBE_USE, rows->by_probe,
 				 shape->probes);
 	for (unsigned int i = 0; i < shape->functions.count; i++)

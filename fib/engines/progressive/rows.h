@@ -34,12 +34,6 @@ enum mode {
 	MODE_RESTRICTED,
 };
 
-extern const struct hashfib_param_info rows_params[ROWS_PARAM_COUNT];
-
-/* Why an insert needs a re-setup. */
-extern const struct resetup rows_loaded;
-extern const struct resetup rows_overflowed;
-
 struct row_key {
 	uint64_t bits;
 	/* A bit for each probe that it may take; none if it is too short. */

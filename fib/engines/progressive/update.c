@@ -10,6 +10,11 @@
  */
 #include "fib/engines/progressive/progressive.h"
 
+static const struct resetup rows_loaded = { FIGURE_GROWTH, "load threshold",
+					    true };
+static const struct resetup rows_overflowed = { FIGURE_FORCED,
+						"overflow buffer full", true };
+
 static struct route slot_route(const struct array *array, size_t slot)
 {
 	uint64_t head = *array_head(array, slot);

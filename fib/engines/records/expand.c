@@ -89,11 +89,11 @@ static void paint_area(const struct painter *painter, struct area area,
 	unsigned int lower = level + family_ipv4.stride;
 	struct window window = begin(area, lower + family_ipv4.stride, canvas);
 	uint32_t origin = area.prefix & (top_bits(level) >> WORD_BITS);
-	uint32_t keys[RUNS_ROW];
+	uint32_t keys[ROW_LEAVES];
 	unsigned int count = 0;
 
-	for (uint32_t row = window.first / RUNS_ROW;
-	     row * RUNS_ROW < window.first + window.count; row++)
+	for (uint32_t row = window.first / ROW_LEAVES;
+	     row * ROW_LEAVES < window.first + window.count; row++)
 		if (cells >> row & 1)
 			keys[count++] = origin | row << (IPV4_BITS - lower);
 	/* The cells' cache misses then overlap. */

@@ -18,11 +18,6 @@ static unsigned int choose_leaf_log(const struct runs *runs)
 	return log;
 }
 
-static unsigned int last_run(const struct runs *runs, unsigned int row)
-{
-	return runs->first[row] + count_bits(runs->ends[row]);
-}
-
 /* The set of the rows that need a description. */
 static uint32_t described_rows(const struct family *family,
 			       const struct runs *runs, unsigned int leaf_log)
@@ -31,7 +26,7 @@ static uint32_t described_rows(const struct family *family,
 
 	for (unsigned int row = 0; row < runs_rows(family); row++)
 		if (runs->ends[row] || runs->marks[row] ||
-		    (row && runs->first[row] != last_run(runs, row - 1)))
+		    (row && runs_begins_row(runs, row)))
 			rows |= 1U << row;
 	/* Leaves that fill a slot must begin at one, so a spare row is added.
 	 */
@@ -79,7 +74,7 @@ static uint32_t describe_row(const struct family *family,
 		return runs->count - 1;
 	return (uint32_t)runs->ends[row] << ROW_ENDS_SHIFT |
 	       runs_marks(runs, row, MARK_SPREAD) << ROW_MARKS_SHIFT |
-	       last_run(runs, row);
+	       runs_last_in_row(runs, row);
 }
 
 /* Writes the change's image, and returns its slots. */
@@ -103,19 +98,6 @@ static unsigned int encode(const struct family *family, const struct runs *runs,
 	for (unsigned int run = 0; run < runs->count; run++)
 		put_field(image, bit + (run << leaf_log), runs->leaves[run]);
 	return size;
-}
-
-static uint32_t find_slot(const struct record_table *table,
-			  struct hashed_key key, struct address address,
-			  unsigned int level)
-{
-	const struct record_geometry *geometry = &table->geometry;
-	uint32_t record = hashed_record(geometry, key,
-					hashed_entry(table, geometry, key));
-
-	if (!hashed_head(table, record, key.tag, address, level))
-		return NO_RECORD;
-	return (record - geometry->buckets_at) / SLOT_BYTES;
 }
 
 /* Beside direct keys, a short key has only the routes that are too wide. */
@@ -147,7 +129,12 @@ enum figure hashed_plan(struct records *records, struct hashed_change *change,
 	change->address = address;
 	change->level = level;
 	change->note = (struct note){ .group = key.group, .hash = key.hash };
-	change->slot = find_slot(records->table, key, address, level);
+	change->slot = hashed_slot_of(records->table, key);
+	if (!hashed_head(records->table,
+			 records->table->geometry.buckets_at +
+				 change->slot * SLOT_BYTES,
+			 key.tag, address, level))
+		change->slot = NO_RECORD;
 	if (cell)
 		fill_change(records, cell, key.tag, change);
 	change->moves =

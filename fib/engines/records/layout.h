@@ -46,8 +46,10 @@
 #ifndef HASHFIB_RECORDS_LAYOUT_H
 #define HASHFIB_RECORDS_LAYOUT_H
 
-#include "fib/engines/common/levels.h"
 #include "fib/core/region.h"
+#include "fib/engines/common/levels.h"
+#include "fib/engines/common/runs.h"
+#include "fib/engines/placement/shape.h"
 
 #define SLOT_BYTES 8
 #define SLOT_LOG 6
@@ -66,7 +68,6 @@
 /* The bits of a direct HIT entry that hold a function and a slot. */
 #define DIRECT_PLACE_MASK 0x7fffU
 
-#define ROW_LEAVES 16
 #define ROW_BYTES 4
 #define ROW_MARKS_SHIFT 8
 #define ROW_MARKS_MASK 0xff00U
@@ -79,8 +80,6 @@
 #define TAG_KEY_BITS 40
 #define LONG_TAG_BITS 39
 #define LONG_KEY_SLOTS 2
-/* Times 2^32.  It sends successive hash functions to buckets far apart. */
-#define GOLDEN_RATIO 0x9e3779b9U
 
 /* What a setup fixes.  Members that end in _at are offsets in bytes. */
 struct record_geometry {

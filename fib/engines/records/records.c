@@ -2,6 +2,8 @@
 /* The record layout as an engine: its kernels, and what sharing it needs. */
 #include "fib/engines/records/records.h"
 #include "fib/engines/common/setup_steps.h"
+#include "fib/engines/hashed/hashed.h"
+#include "fib/engines/placement/schemes.h"
 
 /*
  * A release that changes what a lookup reads, or how, needs a new one.  It must
@@ -77,7 +79,7 @@ static const struct engine_steps records_steps = {
 	.end = records_end,
 };
 
-const struct engine_ops records_ops = {
+static const struct engine_ops records_ops = {
 	.expect = records_expect,
 	.steps = &records_steps,
 	.setup = setup_in_one_go,
@@ -88,4 +90,28 @@ const struct engine_ops records_ops = {
 	.stats = records_stats,
 	.explain = records_explain,
 	.sharing = &records_sharing,
+};
+
+#define NAME "ap-hash-e"
+#define SUMMARY "AP-Hash that also moves another group out of the way"
+
+/* A table that sets the paper's geometry gets the node layout, one key a slot.
+ */
+static const struct engine ap_hash_e_nodes = {
+	.info = { NAME, SUMMARY },
+	.params = ap_hash_params,
+	.param_count = AP_PARAM_COUNT,
+	.ops = &hashed_ops,
+	.scheme = &ap_hash_e_scheme,
+};
+
+const struct engine ap_hash_e_engine = {
+	.info = { NAME, SUMMARY },
+	.params = ap_hash_params,
+	.param_count = AP_PARAM_COUNT,
+	.ops = &records_ops,
+	.scheme = &ap_hash_e_scheme,
+	.variant_params = 1U << PARAM_BUCKET_SIZE | 1U << PARAM_HIT_SIZE |
+			  1U << PARAM_HIT_BITS,
+	.variant = &ap_hash_e_nodes,
 };

@@ -12,7 +12,6 @@
 #include "fib/core/engine.h"
 #include "fib/engines/records/buckets.h"
 #include "fib/engines/records/lookup.h"
-#include "fib/engines/common/runs.h"
 
 #define LEAF_WIDTHS (SLOT_LOG - BYTE_LOG + 1)
 #define MAX_HASHED_SLOTS (1 + LONG_KEY_SLOTS + MAX_ROWS / 2 + MAX_LEAVES)
@@ -52,8 +51,6 @@ struct records {
 	uint32_t stretch[KEY_KINDS];
 	size_t routes_at_setup;
 };
-
-extern const struct engine_ops records_ops;
 
 /* The least value that is too wide for direct leaves of 2^leaf_log bits. */
 static inline uint64_t first_wide_value(unsigned int leaf_log)
@@ -99,6 +96,17 @@ struct hashed_change {
 	struct move move;
 	uint64_t image[MAX_HASHED_SLOTS];
 };
+
+/* Returns the slot at which a key's record begins, provided that it exists. */
+static inline uint32_t hashed_slot_of(const struct record_table *table,
+				      struct hashed_key key)
+{
+	const struct record_geometry *geometry = &table->geometry;
+	uint32_t record = hashed_record(geometry, key,
+					hashed_entry(table, geometry, key));
+
+	return (record - geometry->buckets_at) / SLOT_BYTES;
+}
 
 /* The slots of the record that holds all of a cell. */
 unsigned int hashed_cell_slots(const struct family *family,

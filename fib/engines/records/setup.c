@@ -38,14 +38,10 @@ struct block_cells {
 };
 
 struct build {
-	struct engine_env *env;
+	struct setup setup;
 	struct census census;
 	struct block_cells *cells;
-	enum stage stage;
-	struct store_walk walk;
 	uint32_t block;
-	size_t touched; /* bytes */
-	int64_t work;
 	/* The present attempt. */
 	struct records *records;
 };
@@ -69,7 +65,7 @@ static void drop_attempt(struct build *build)
 {
 	if (!build->records)
 		return;
-	region_free(&build->env->memory, build->records->state.region);
+	region_free(&build->setup.env->memory, build->records->state.region);
 	records_destroy(&build->records->state);
 	build->records = NULL;
 }
@@ -147,7 +143,7 @@ static size_t bytes_needed(const struct memory *memory,
 
 static int begin_attempt(struct build *build)
 {
-	struct engine_env *env = build->env;
+	struct engine_env *env = build->setup.env;
 	struct record_plan plan;
 	struct records *records;
 
@@ -165,9 +161,9 @@ static int begin_attempt(struct build *build)
 	records->routes_at_setup = env->store.routes;
 	memcpy(records->stretch, build->census.stretch,
 	       sizeof(records->stretch));
-	build->touched = 0;
+	build->setup.touched = 0;
 	/* Allocating is a step of its own, since it may clear memory too. */
-	build->work -= (int64_t)plan.geometry.size / PAGE * PAGE_WORK;
+	build->setup.work -= (int64_t)plan.geometry.size / PAGE * PAGE_WORK;
 	return allocate(records, &plan);
 }
 
@@ -183,9 +179,8 @@ static int touch_pages(struct build *build)
 		  direct->notes ? buckets_bytes(&direct->plan) : 0 },
 	};
 
-	return setup_touch_pages(&build->env->memory, records->state.region,
-				 others, ARRAY_SIZE(others), &build->touched,
-				 &build->work);
+	return setup_touch_pages(&build->setup, records->state.region, others,
+				 ARRAY_SIZE(others));
 }
 
 /* Hidden routes count too: a withdrawal may uncover them. */
@@ -202,7 +197,8 @@ static void count_direct_cell(struct build *build, const struct cell *cell)
 		build->cells->own[block] = true;
 	if (cell->level > BLOCK_BITS)
 		build->cells->lower[block] |=
-			1U << address_bits(cell->key, BLOCK_BITS, RUNS_ROW_LOG);
+			1U << address_bits(cell->key, BLOCK_BITS,
+					   ROW_LEAVES_LOG);
 }
 
 static bool is_in_direct_keys(const struct build *build,
@@ -212,10 +208,10 @@ static bool is_in_direct_keys(const struct build *build,
 	       cell->level <= family_ipv4.last_short_level;
 }
 
-static int count_cell(void *arg, const struct cell *cell)
+static int count_cell(struct setup *setup, const struct cell *cell)
 {
-	struct build *build = arg;
-	const struct family *family = build->env->store.family;
+	struct build *build = (struct build *)setup;
+	const struct family *family = setup->env->store.family;
 	struct census *census = &build->census;
 
 	if (cell->level < SHORT_BITS)
@@ -224,7 +220,7 @@ static int count_cell(void *arg, const struct cell *cell)
 		count_direct_cell(build, cell);
 		return 0;
 	}
-	build->work -= CELL_WORK + cell->count;
+	setup->work -= CELL_WORK + cell->count;
 	census->hashed_keys++;
 	census->filtered_keys += is_filtered(family, cell->level);
 	census->long_keys += cell->level > family->last_short_level;
@@ -236,14 +232,14 @@ static int count_cell(void *arg, const struct cell *cell)
  * Too wide a value that has come since the count gets its hashed key later,
  * when the new state is told of the changes.
  */
-static int fill_hashed_key(void *arg, const struct cell *cell)
+static int fill_hashed_key(struct setup *setup, const struct cell *cell)
 {
-	struct build *build = arg;
+	struct build *build = (struct build *)setup;
 	struct hashed_change change;
 
 	if (cell->level < SHORT_BITS || is_in_direct_keys(build, cell))
 		return 0;
-	build->work -= CELL_WORK + KEY_WORK + cell->count;
+	setup->work -= CELL_WORK + KEY_WORK + cell->count;
 	if (hashed_plan(build->records, &change, cell->key, cell->level,
 			cell) == FIGURE_BY_RESETUP)
 		return -ENOSPC;
@@ -280,14 +276,14 @@ static int visit_block(struct build *build, const struct painter *painter,
 					  block * BLOCK_KEYS + key, cover);
 		return 0;
 	}
-	build->work -=
+	build->setup.work -=
 		count_bits(lower) * CELL_WORK + BLOCK_KEYS * KEY_WORK / 2;
 	paint_leaves(painter, area, lower, leaves);
 	if (!records) {
 		count_block(build, leaves);
 		return 0;
 	}
-	build->work -= BLOCK_KEYS * KEY_WORK;
+	build->setup.work -= BLOCK_KEYS * KEY_WORK;
 	if (direct_plan_block(records, block, leaves) == FIGURE_BY_RESETUP)
 		return -ENOSPC;
 	direct_commit(records);
@@ -297,7 +293,7 @@ static int visit_block(struct build *build, const struct painter *painter,
 static int walk_blocks(struct build *build)
 {
 	const struct painter painter = {
-		&build->env->store,
+		&build->setup.env->store,
 		build->records ? build->records->leaf_log : SLOT_LOG,
 	};
 	uint64_t covers[CANVAS];
@@ -308,7 +304,7 @@ static int walk_blocks(struct build *build)
 				 << (IPV4_BITS - SHORT_BITS);
 		int error;
 
-		if (!work_take(&build->work, EMPTY_BLOCK_WORK))
+		if (!work_take(&build->setup.work, EMPTY_BLOCK_WORK))
 			return -EAGAIN;
 		if (resumed || build->block % CANVAS == 0)
 			paint_blocks(&painter,
@@ -323,40 +319,38 @@ static int walk_blocks(struct build *build)
 	return 0;
 }
 
-static int run_stage(struct build *build)
+static int run_stage(struct setup *setup)
 {
-	const struct store *store = &build->env->store;
+	struct build *build = (struct build *)setup;
 
-	switch (build->stage) {
+	switch (setup->stage) {
 	case COUNTING_CELLS:
-		return setup_walk_cells(store, &build->walk, &build->work,
-					count_cell, build);
+		return setup_walk_cells(setup, count_cell);
 	case ALLOCATING:
 		return begin_attempt(build);
 	case TOUCHING:
 		return touch_pages(build);
 	case FILLING_HASHED_KEYS:
-		return setup_walk_cells(store, &build->walk, &build->work,
-					fill_hashed_key, build);
+		return setup_walk_cells(setup, fill_hashed_key);
 	default:
 		return walk_blocks(build);
 	}
 }
 
 /* Where a record found no place, goes back for more room and other seeds. */
-static bool try_again(struct build *build)
+static bool try_again(struct setup *setup)
 {
-	uint32_t *stretch =
-		&build->census
-			 .stretch[build->stage == FILLING_DIRECT_KEYS ? DIRECT
-								      : HASHED];
+	struct build *build = (struct build *)setup;
+	enum key_kind kind =
+		setup->stage == FILLING_DIRECT_KEYS ? DIRECT : HASHED;
+	uint32_t *stretch = &build->census.stretch[kind];
 
-	if (build->stage == ALLOCATING || *stretch == MAX_STRETCH)
+	if (setup->stage == ALLOCATING || *stretch == MAX_STRETCH)
 		return false;
 	*stretch = setup_stretch(*stretch);
 	drop_attempt(build);
-	build->stage = ALLOCATING;
-	build->walk = (struct store_walk){ 0 };
+	setup->stage = ALLOCATING;
+	setup->walk = (struct store_walk){ 0 };
 	build->block = 0;
 	return true;
 }
@@ -389,7 +383,7 @@ int records_begin(struct engine_env *env, const struct engine_state *old_state,
 	*result = build;
 	if (!build)
 		return -ENOMEM;
-	build->env = env;
+	build->setup.env = env;
 	census = &build->census;
 	census->direct =
 		is_ipv4(store->family) && store->routes >= DIRECT_FROM_ROUTES;
@@ -427,17 +421,9 @@ static void finish(struct records *records)
 int records_advance(void *arg, int64_t *work, struct engine_state **state)
 {
 	struct build *build = arg;
-	int error = 0;
+	int error = setup_run_stages(&build->setup, BUILT, work, run_stage,
+				     try_again);
 
-	build->work = *work;
-	while (!error && build->stage != BUILT) {
-		error = build->work > 0 ? run_stage(build) : -EAGAIN;
-		if (!error)
-			build->stage++;
-		else if (error == -ENOSPC && try_again(build))
-			error = 0;
-	}
-	*work = build->work;
 	if (error)
 		return error;
 	finish(build->records);
@@ -449,7 +435,7 @@ int records_advance(void *arg, int64_t *work, struct engine_state **state)
 void records_end(void *arg)
 {
 	struct build *build = arg;
-	struct memory *memory = &build->env->memory;
+	struct memory *memory = &build->setup.env->memory;
 
 	drop_attempt(build);
 	memory_put(memory, build->cells, sizeof(*build->cells));

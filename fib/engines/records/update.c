@@ -247,7 +247,6 @@ void records_expect(const struct engine_state *state, const struct route *route)
 	const struct records *records = (const struct records *)state;
 	const struct record_geometry *geometry = &records->table->geometry;
 	struct hashed_key key;
-	uint32_t record;
 
 	if (records->leaf_log) {
 		expect_direct(records, route);
@@ -255,8 +254,6 @@ void records_expect(const struct engine_state *state, const struct route *route)
 	}
 	key = hashed_key_of(geometry, records->family, route->prefix,
 			    family_level(records->family, route->length));
-	record = hashed_record(geometry, key,
-			       hashed_entry(records->table, geometry, key));
 	expect_record(&records->buckets[HASHED],
-		      (record - geometry->buckets_at) / SLOT_BYTES);
+		      hashed_slot_of(records->table, key));
 }

@@ -43,7 +43,7 @@ hot_inline void ask_for(const void *base, const union lanes *lanes, size_t v,
 
 hot_inline vec hash_lanes(vec x, vec function, uint32_t range)
 {
-	x = (x + function * HASH_STEP) * HASH_FIRST;
+	x = (x + function * GOLDEN_RATIO) * HASH_FIRST;
 	x = (x ^ (x >> HASH_FOLD)) * HASH_SECOND;
 	return multiply_high(x, range);
 }
@@ -256,10 +256,10 @@ hot_inline void locate_ipv6(struct probe *p)
 	FOR_VECTORS(v, list) {
 		vec node = node_offsets(p, read_buckets(p, v).low);
 
-		list->leaves.vectors[v] = node + IPV6_NODE_WORDS * word_size;
+		list->leaves.vectors[v] = node + MAX_ROWS * word_size;
 		words->vectors[v] =
 			node + leaf_indices(p->family, list, v, p->level) /
-				       WORD_LEAVES * word_size;
+				       ROW_LEAVES * word_size;
 		ask_for(p->nodes, words, v, 1);
 	}
 	read_vectors(p->nodes, list, words, WORD_LOG);
@@ -267,7 +267,7 @@ hot_inline void locate_ipv6(struct probe *p)
 		list->leaves.vectors[v] = locate_leaves(
 			p, v, list->leaves.vectors[v], words->vectors[v],
 			leaf_indices(p->family, list, v, p->level) %
-				WORD_LEAVES);
+				ROW_LEAVES);
 		ask_for(p->nodes, &list->leaves, v, 1);
 	}
 }
