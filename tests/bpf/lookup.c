@@ -44,7 +44,7 @@ static char verifier_log[LOG_BYTES];
 /* What the addresses looked up so far have met on their way. */
 static struct {
 	size_t misses;
-	size_t marks;
+	size_t long_flags;
 	size_t escapes;
 	size_t by_length[LENGTHS];
 } seen;
@@ -147,7 +147,7 @@ static void note_direct_leaf(const uint8_t *address)
 	if (leaf == escape_leaf(leaf_log))
 		seen.escapes++;
 	else if (leaf & top_bit(leaf_log))
-		seen.marks++;
+		seen.long_flags++;
 }
 
 /* The value must be `right`, and take as many fetches as in native code. */
@@ -321,7 +321,7 @@ START_TEST(test_large_ipv4)
 	ck_assert_uint_eq(table()->geometry.leaf_log, leaf_log);
 	check_table();
 	check_padding(values);
-	ck_assert_uint_gt(seen.marks, 0);
+	ck_assert_uint_gt(seen.long_flags, 0);
 	ck_assert_uint_gt(seen.by_length[IPV4_BITS], 0);
 
 	withdraw_some();

@@ -7,8 +7,8 @@
 #define KEYS 10000
 
 /* Each member's record is its number, so that a rank can be traced back. */
-static enum section_fault build(const struct spot *spots, unsigned int count,
-				unsigned int hash_bits,
+static enum section_fault build(const struct position *positions,
+				unsigned int count, unsigned int hash_bits,
 				struct section_image *image)
 {
 	struct section_member members[MAX_SECTION_KEYS + 1];
@@ -16,18 +16,18 @@ static enum section_fault build(const struct spot *spots, unsigned int count,
 
 	for (unsigned int i = 0; i < count; i++) {
 		numbers[i] = i;
-		members[i] = member_of(spots[i], &numbers[i]);
+		members[i] = member_of(positions[i], &numbers[i]);
 	}
 	return section_build(members, count, 0, hash_bits, image);
 }
 
-static void check_ranks(const struct spot *spots, unsigned int count,
+static void check_ranks(const struct position *positions, unsigned int count,
 			const struct section_image *image)
 {
 	struct section_head head = section_head(image->words);
 
 	for (unsigned int i = 0; i < count; i++) {
-		uint32_t rank = section_rank(image->words, head, spots[i]);
+		uint32_t rank = section_rank(image->words, head, positions[i]);
 
 		expect(rank < count &&
 			       image->words[record_at(head, 0, rank)] == i,
@@ -37,7 +37,7 @@ static void check_ranks(const struct spot *spots, unsigned int count,
 
 START_TEST(a_section_is_a_minimal_perfect_hash)
 {
-	struct spot spots[MAX_SECTION_KEYS];
+	struct position positions[MAX_SECTION_KEYS];
 	struct section_image image;
 
 	seed_random(0);
@@ -46,13 +46,13 @@ START_TEST(a_section_is_a_minimal_perfect_hash)
 		unsigned int bins = 1 + pick_below(SECTION_BINS);
 
 		for (unsigned int i = 0; i < count; i++)
-			spots[i] = (struct spot){
+			positions[i] = (struct position){
 				.bin = SECTION_BINS - 1 - pick_below(bins),
 				.path = random_bits(),
 			};
-		expect(!build(spots, count, MAX_HASH_BITS, &image),
+		expect(!build(positions, count, MAX_HASH_BITS, &image),
 		       "no section");
-		check_ranks(spots, count, &image);
+		check_ranks(positions, count, &image);
 	}
 }
 END_TEST
@@ -62,35 +62,37 @@ START_TEST(a_tree_is_as_deep_as_its_keys_need)
 	struct section_image image;
 
 	for (unsigned int bits = 1; bits <= MAX_HASH_BITS; bits++) {
-		struct spot spots[] = {
+		struct position positions[] = {
 			{ .path = 0 },
 			{ .path = 1U << (MAX_HASH_BITS - bits) },
 			{ .path = UINT32_MAX },
 		};
 		unsigned int count = bits == 1 ? 2 : 3;
 
-		ck_assert_int_eq(build(spots, count, bits - 1, &image),
+		ck_assert_int_eq(build(positions, count, bits - 1, &image),
 				 SECTION_OUT_OF_BITS);
-		ck_assert_int_eq(build(spots, count, bits, &image),
+		ck_assert_int_eq(build(positions, count, bits, &image),
 				 SECTION_BUILT);
-		check_ranks(spots, count, &image);
+		check_ranks(positions, count, &image);
 	}
 }
 END_TEST
 
 START_TEST(a_crowded_section_is_refused)
 {
-	struct spot spots[MAX_SECTION_KEYS + 1];
+	struct position positions[MAX_SECTION_KEYS + 1];
 	struct section_image image;
 
 	/* Each pair takes a branch of the greatest depth. */
-	for (unsigned int i = 0; i < ARRAY_SIZE(spots); i++)
-		spots[i] =
-			(struct spot){ .bin = i / 2 % SECTION_BINS, .path = i };
-	ck_assert_int_eq(build(spots, 2 * SECTION_BINS, MAX_HASH_BITS, &image),
-			 SECTION_CROWDED);
-	ck_assert_int_eq(build(spots, ARRAY_SIZE(spots), MAX_HASH_BITS, &image),
-			 SECTION_CROWDED);
+	for (unsigned int i = 0; i < ARRAY_SIZE(positions); i++)
+		positions[i] = (struct position){ .bin = i / 2 % SECTION_BINS,
+						  .path = i };
+	ck_assert_int_eq(
+		build(positions, 2 * SECTION_BINS, MAX_HASH_BITS, &image),
+		SECTION_CROWDED);
+	ck_assert_int_eq(
+		build(positions, ARRAY_SIZE(positions), MAX_HASH_BITS, &image),
+		SECTION_CROWDED);
 }
 END_TEST
 
@@ -101,14 +103,14 @@ START_TEST(a_stale_block_gives_a_rank_within_bounds)
 
 	seed_random(0);
 	for (int round = 0; round < 100000; round++) {
-		struct spot spot = { .bin = pick_below(SECTION_BINS),
-				     .path = random_bits() };
+		struct position position = { .bin = pick_below(SECTION_BINS),
+					     .path = random_bits() };
 		uint32_t rank;
 
 		for (size_t i = 0; i < ARRAY_SIZE(block); i++)
 			block[i] =
 				pick_below(4) ? random_bits() : -pick_below(2);
-		rank = section_rank(block, section_head(block), spot);
+		rank = section_rank(block, section_head(block), position);
 		expect(rank == NO_RANK || rank < MAX_SECTION_KEYS, "rank %u",
 		       rank);
 	}

@@ -239,13 +239,13 @@ START_TEST(exhaustive_dm_hash_is_the_papers)
 }
 END_TEST
 
-static uint64_t lab_figure(const struct hashfib_trial *lab, const char *group,
-			   const char *name)
+static uint64_t trial_figure(const struct hashfib_trial *trial,
+			     const char *group, const char *name)
 {
 	struct hashfib_report *report;
 	uint64_t value;
 
-	ck_assert_int_eq(hashfib_trial_stats(lab, &report), 0);
+	ck_assert_int_eq(hashfib_trial_stats(trial, &report), 0);
 	value = hashfib_report_find(report, group, name)->value;
 	hashfib_report_free(report);
 	return value;
@@ -266,34 +266,34 @@ START_TEST(plain_keys_are_kept_through_resetups)
 					   .entry_bits = 2,
 					   .ways = 2 };
 	uint8_t records[KEYS] = { 0 };
-	struct hashfib_trial *lab;
+	struct hashfib_trial *trial;
 	uint64_t total = 0;
 
 	seed_random(_i);
-	ck_assert_int_eq(hashfib_trial_new(&lab, &opts, NULL, 0), 0);
+	ck_assert_int_eq(hashfib_trial_new(&trial, &opts, NULL, 0), 0);
 	for (int i = 0; i < 10 * KEYS; i++) {
 		uint32_t key = pick_below(KEYS);
 
 		if (records[key] < 2 && pick_below(3)) {
-			int error = hashfib_trial_insert(lab, key);
+			int error = hashfib_trial_insert(trial, key);
 
 			expect(!error || error == -ENOSPC, "error %d", error);
 			records[key] += !error;
 		} else {
-			expect(hashfib_trial_delete(lab, key) ==
+			expect(hashfib_trial_delete(trial, key) ==
 				       (records[key] > 0),
 			       "key %u is lost or made up", key);
 			records[key] -= records[key] > 0;
 		}
 	}
 	for (uint32_t key = 0; key < KEYS; key++) {
-		ck_assert_int_eq(hashfib_trial_contains(lab, key),
+		ck_assert_int_eq(hashfib_trial_contains(trial, key),
 				 records[key] > 0);
 		total += records[key];
 	}
-	ck_assert_uint_eq(lab_figure(lab, "balance", "keys"), total);
-	ck_assert_uint_gt(lab_figure(lab, "resetups", "forced"), 0);
-	hashfib_trial_free(lab);
+	ck_assert_uint_eq(trial_figure(trial, "balance", "keys"), total);
+	ck_assert_uint_gt(trial_figure(trial, "resetups", "forced"), 0);
+	hashfib_trial_free(trial);
 }
 END_TEST
 
@@ -306,19 +306,21 @@ START_TEST(records_of_one_key_share_a_bucket)
 					   .entry_bits = 10,
 					   .ways = 2,
 					   .xor_alone = true };
-	struct hashfib_trial *lab;
+	struct hashfib_trial *trial;
 
-	ck_assert_int_eq(hashfib_trial_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
-			 0);
-	ck_assert_uint_eq(lab_figure(lab, "balance", "bucketSize"), 5);
-	ck_assert_int_eq(hashfib_trial_insert(lab, 4), -EINVAL);
-	hashfib_trial_free(lab);
+	ck_assert_int_eq(
+		hashfib_trial_new(&trial, &opts, keys, ARRAY_SIZE(keys)), 0);
+	ck_assert_uint_eq(trial_figure(trial, "balance", "bucketSize"), 5);
+	ck_assert_int_eq(hashfib_trial_insert(trial, 4), -EINVAL);
+	hashfib_trial_free(trial);
 	opts.bucket_size = 4;
-	ck_assert_int_eq(hashfib_trial_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
-			 -ENOSPC);
+	ck_assert_int_eq(
+		hashfib_trial_new(&trial, &opts, keys, ARRAY_SIZE(keys)),
+		-ENOSPC);
 	opts.ways = 0;
-	ck_assert_int_eq(hashfib_trial_new(&lab, &opts, keys, ARRAY_SIZE(keys)),
-			 -EINVAL);
+	ck_assert_int_eq(
+		hashfib_trial_new(&trial, &opts, keys, ARRAY_SIZE(keys)),
+		-EINVAL);
 }
 END_TEST
 

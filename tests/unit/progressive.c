@@ -90,13 +90,13 @@ static void add(struct hashfib *fib, uint32_t prefix, unsigned int length)
 
 static uint64_t accesses(const struct hashfib *fib, uint32_t address)
 {
-	struct hashfib_report *way;
+	struct hashfib_report *path;
 	uint64_t count;
 
 	address = htonl(address);
-	ck_assert_int_eq(hashfib_explain(fib, &address, &way), 0);
-	count = hashfib_report_find(way, "way", "bucketFetches")->value;
-	hashfib_report_free(way);
+	ck_assert_int_eq(hashfib_explain(fib, &address, &path), 0);
+	count = hashfib_report_find(path, "way", "bucketFetches")->value;
+	hashfib_report_free(path);
 	return count;
 }
 

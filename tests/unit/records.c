@@ -148,7 +148,7 @@ static void check_slots(const struct buckets *buckets)
 }
 
 /* Records of up to hundreds of runs, in each width, in buckets that fill up. */
-START_TEST(long_records_push_others_aside)
+START_TEST(long_records_displace_others)
 {
 	static const uint32_t limits[] = { 100, 30000, 1 << 30, UINT32_MAX };
 	struct hashfib_opts opts;
@@ -225,13 +225,13 @@ END_TEST
 static const char *source_of(const struct model *model, const uint8_t *address,
 			     uint64_t fetches)
 {
-	struct hashfib_report *way;
+	struct hashfib_report *path;
 
-	ck_assert_int_eq(hashfib_explain(model->fib, address, &way), 0);
+	ck_assert_int_eq(hashfib_explain(model->fib, address, &path), 0);
 	ck_assert_uint_eq(
-		hashfib_report_find(way, "way", "bucketFetches")->value,
+		hashfib_report_find(path, "way", "bucketFetches")->value,
 		fetches);
-	return text_of(way, "way", "source");
+	return text_of(path, "way", "source");
 }
 
 START_TEST(a_lookup_is_explained_as_it_goes)
@@ -337,13 +337,13 @@ enum {
 };
 
 /* Adds a record whose first slot is its hash; false if it finds no place. */
-static bool add_record(struct buckets *buckets, struct note note)
+static bool add_record(struct buckets *buckets, struct record_info info)
 {
-	uint64_t image[BUCKET_SLOTS] = { note.hash };
+	uint64_t image[BUCKET_SLOTS] = { info.hash };
 	struct move move;
 
-	move_collect(buckets, &move, note.group, NO_RECORD);
-	move_put(&move, NO_RECORD, note);
+	move_collect(buckets, &move, info.group, NO_RECORD);
+	move_put(&move, NO_RECORD, info);
 	if (move_plan(buckets, &move) == FIGURE_BY_RESETUP)
 		return false;
 	move_publish(buckets, &move, image);
@@ -351,14 +351,14 @@ static bool add_record(struct buckets *buckets, struct note note)
 	return true;
 }
 
-static void check_record(const struct buckets *buckets, struct note note)
+static void check_record(const struct buckets *buckets, struct record_info info)
 {
-	uint32_t entry = buckets_entry(buckets, note.group);
-	uint32_t bucket = hashed_bucket(note.hash, entry >> BUCKET_SLOTS_LOG,
+	uint32_t entry = buckets_entry(buckets, info.group);
+	uint32_t bucket = hashed_bucket(info.hash, entry >> BUCKET_SLOTS_LOG,
 					FEW_BUCKETS);
 
 	expect(buckets->slots[bucket * BUCKET_SLOTS + entry % BUCKET_SLOTS] ==
-		       note.hash,
+		       info.hash,
 	       "a record is not where its group's entry leads");
 }
 
@@ -371,7 +371,7 @@ START_TEST(groups_stay_whole_when_the_reserve_opens)
 		uint64_t counters[FIGURE_COUNT] = { 0 };
 		struct region_header region = { 0 };
 		uint16_t hit[FEW_GROUPS] = { 0 };
-		struct note notes[MOST_KEYS];
+		struct record_info infos[MOST_KEYS];
 		struct memory memory = { 0 };
 		struct buckets buckets = {
 			.plan = { .groups = FEW_GROUPS,
@@ -388,15 +388,15 @@ START_TEST(groups_stay_whole_when_the_reserve_opens)
 
 		ck_assert_int_eq(buckets_init(&buckets, &memory), 0);
 		for (size_t count = 0; !buckets.crowded; count++) {
-			notes[count] =
-				(struct note){ .group = pick_below(FEW_GROUPS),
-					       .hash = random_bits() | 1,
-					       .size = MIN_RECORD_SLOTS +
-						       pick_below(4) };
-			if (!add_record(&buckets, notes[count]))
+			infos[count] = (struct record_info){
+				.group = pick_below(FEW_GROUPS),
+				.hash = random_bits() | 1,
+				.size = MIN_RECORD_SLOTS + pick_below(4)
+			};
+			if (!add_record(&buckets, infos[count]))
 				break;
 			for (size_t i = 0; i <= count; i++)
-				check_record(&buckets, notes[i]);
+				check_record(&buckets, infos[i]);
 		}
 		buckets_destroy(&buckets, &memory);
 	}
@@ -423,7 +423,7 @@ Suite *make_suite(void)
 	TCase *tcase = add_case(suite, "records");
 
 	tcase_add_test(tcase, a_parameter_of_the_paper_selects_its_geometry);
-	tcase_add_loop_test(tcase, long_records_push_others_aside, 0, 8);
+	tcase_add_loop_test(tcase, long_records_displace_others, 0, 8);
 	tcase_add_loop_test(tcase, a_refused_update_changes_no_key, 0, 2);
 	tcase_add_test(tcase, a_lookup_is_explained_as_it_goes);
 	tcase_add_loop_test(tcase, a_short_prefix_touches_no_key, 0, 2);

@@ -33,8 +33,8 @@ hot_inline bool query(const struct blooming_layout *layout,
 {
 	const struct blooming_tree *tree = &layout->trees[length];
 	const uint32_t *region = (const uint32_t *)layout;
-	struct spot spot = spot_of(tree, hash);
-	uint32_t link = shared_load(&region[tree->links_at + spot.section]);
+	struct position position = position_of(tree, hash);
+	uint32_t link = shared_load(&region[tree->links_at + position.section]);
 	const uint32_t *block = region + layout->blocks_at + link;
 	struct section_head head;
 	const uint32_t *record;
@@ -44,7 +44,7 @@ hot_inline bool query(const struct blooming_layout *layout,
 	if (link == NO_NODE)
 		return false;
 	head = section_head(block);
-	rank = section_rank(block, head, spot);
+	rank = section_rank(block, head, position);
 	if (rank == NO_RANK)
 		return false;
 	record = block + record_at(head, length, rank);
@@ -54,7 +54,7 @@ hot_inline bool query(const struct blooming_layout *layout,
 		counts->own[COUNT_FALSE_POSITIVES]++;
 		return false;
 	}
-	*match = (struct match){ shared_load(record), length, spot.section,
+	*match = (struct match){ shared_load(record), length, position.section,
 				 rank };
 	return true;
 }

@@ -56,22 +56,23 @@ struct blooming {
 	uint64_t section_words;
 };
 
-hot_inline struct spot spot_of(const struct blooming_tree *tree, uint64_t hash)
+hot_inline struct position position_of(const struct blooming_tree *tree,
+				       uint64_t hash)
 {
 	uint64_t bin =
 		(hash >> MAX_HASH_BITS) * tree->sections * SECTION_BINS >>
 		(64 - MAX_HASH_BITS);
 
-	return (struct spot){ bin / SECTION_BINS, bin % SECTION_BINS,
-			      (uint32_t)hash };
+	return (struct position){ bin / SECTION_BINS, bin % SECTION_BINS,
+				  (uint32_t)hash };
 }
 
-static inline struct spot spot_of_prefix(const struct blooming_layout *layout,
-					 struct address prefix,
-					 unsigned int length)
+static inline struct position
+position_of_prefix(const struct blooming_layout *layout, struct address prefix,
+		   unsigned int length)
 {
-	return spot_of(&layout->trees[length],
-		       h3_hash(&layout->matrix, prefix, length));
+	return position_of(&layout->trees[length],
+			   h3_hash(&layout->matrix, prefix, length));
 }
 
 /* A member for each of so many records, which follow one another. */

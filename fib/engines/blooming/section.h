@@ -37,7 +37,7 @@ _Static_assert(HEAD_WORDS + MAX_TREE_WORDS +
 	       "the arena must take the largest section");
 
 /* Where a prefix's hash takes it. */
-struct spot {
+struct position {
 	uint32_t section;
 	uint32_t bin;
 	uint32_t path; /* a bit for each layer, from the top */
@@ -87,24 +87,26 @@ uint32_t section_descend(const uint32_t *block, struct section_head head,
  * block, a rank is below MAX_SECTION_KEYS.
  */
 hot_inline uint32_t section_rank(const uint32_t *block,
-				 struct section_head head, struct spot spot)
+				 struct section_head head,
+				 struct position position)
 {
 	/* A counter starts at bit 0, and after each 0. */
 	uint64_t starts = ~head.counters << 1 | 1;
 	uint32_t before = 0;
 	unsigned int bit;
 
-	for (unsigned int bin = 0; bin < spot.bin; bin++)
+	for (unsigned int bin = 0; bin < position.bin; bin++)
 		starts &= starts - 1;
 	bit = __builtin_ctzll(starts | UINT64_C(1) << COUNTER_BITS);
 	if (!(head.counters >> bit & 1))
 		return NO_RANK;
 	/* A lone prefix's node is the zero-block, and need not be read. */
 	if (head.counters >> bit & 2)
-		before = section_descend(block, head, bit, spot.path);
-	if (before == NO_RANK || bit - spot.bin + before >= MAX_SECTION_KEYS)
+		before = section_descend(block, head, bit, position.path);
+	if (before == NO_RANK ||
+	    bit - position.bin + before >= MAX_SECTION_KEYS)
 		return NO_RANK;
-	return bit - spot.bin + before;
+	return bit - position.bin + before;
 }
 
 /* A prefix of the section that is being built. */
@@ -113,11 +115,11 @@ struct section_member {
 	const uint32_t *record;
 };
 
-static inline struct section_member member_of(struct spot spot,
+static inline struct section_member member_of(struct position position,
 					      const uint32_t *record)
 {
 	return (struct section_member){
-		(uint64_t)spot.bin << MAX_HASH_BITS | spot.path, record
+		(uint64_t)position.bin << MAX_HASH_BITS | position.path, record
 	};
 }
 

@@ -90,10 +90,11 @@ static uint32_t first_link(const struct blooming_layout *layout)
 static uint32_t *end_of(const struct plan *plan, const struct route *route)
 {
 	const struct blooming_layout *layout = &plan->layout;
-	struct spot spot = spot_of_prefix(layout, route->prefix, route->length);
+	struct position position =
+		position_of_prefix(layout, route->prefix, route->length);
 
 	return &plan->ends[layout->trees[route->length].links_at -
-			   first_link(layout) + spot.section];
+			   first_link(layout) + position.section];
 }
 
 /* A counting sort. */

@@ -45,14 +45,14 @@ void blooming_members(const struct blooming_layout *layout,
 		const uint32_t *record = records + i * record_words(length);
 		struct address prefix = stored_read(record + 1, length);
 
-		members[i] = member_of(spot_of_prefix(layout, prefix, length),
-				       record);
+		members[i] = member_of(
+			position_of_prefix(layout, prefix, length), record);
 	}
 }
 
 /* The section that a route falls into, as it is before the update. */
-struct site {
-	struct spot spot;
+struct location {
+	struct position position;
 	uint32_t *link;
 	uint32_t *block;
 	struct section_head head;
@@ -60,57 +60,61 @@ struct site {
 	uint32_t rank;
 };
 
-static struct site find_site(struct blooming *b, const struct route *route)
+static struct location locate(struct blooming *b, const struct route *route)
 {
 	unsigned int length = route->length;
-	struct site site = {
-		.spot = spot_of_prefix(b->layout, route->prefix, length),
+	struct location location = {
+		.position =
+			position_of_prefix(b->layout, route->prefix, length),
 		.rank = NO_RANK,
 	};
 	uint32_t rank;
 
-	site.link = blocks_region(&b->blocks) +
-		    b->layout->trees[length].links_at + site.spot.section;
-	site.block = arena_node(&b->blocks.arena, *site.link);
-	if (*site.link == NO_NODE)
-		return site;
-	site.head = section_head(site.block);
-	rank = section_rank(site.block, site.head, site.spot);
+	location.link = blocks_region(&b->blocks) +
+			b->layout->trees[length].links_at +
+			location.position.section;
+	location.block = arena_node(&b->blocks.arena, *location.link);
+	if (*location.link == NO_NODE)
+		return location;
+	location.head = section_head(location.block);
+	rank = section_rank(location.block, location.head, location.position);
 	if (rank != NO_RANK &&
-	    stored_matches(site.block + record_at(site.head, length, rank) + 1,
+	    stored_matches(location.block +
+				   record_at(location.head, length, rank) + 1,
 			   route->prefix, length))
-		site.rank = rank;
-	return site;
+		location.rank = rank;
+	return location;
 }
 
 /* Adds or removes the route; returns NULL, or why that takes a re-setup. */
-static const struct resetup *
-rebuild(struct blooming *b, const struct site *site, const struct route *route)
+static const struct resetup *rebuild(struct blooming *b,
+				     const struct location *location,
+				     const struct route *route)
 {
 	unsigned int length = route->length;
-	unsigned int count = section_keys(site->head);
-	unsigned int old_size = record_at(site->head, length, count);
-	unsigned int records_at = record_at(site->head, length, 0);
+	unsigned int count = section_keys(location->head);
+	unsigned int old_size = record_at(location->head, length, count);
+	unsigned int records_at = record_at(location->head, length, 0);
 	uint32_t record[1 + MAX_KEY_WORDS] = { route->value };
 	struct section_member members[MAX_SECTION_KEYS + 1];
 	struct section_image image;
 	enum section_fault fault;
 
-	blooming_members(b->layout, site->block + records_at, count, length,
+	blooming_members(b->layout, location->block + records_at, count, length,
 			 members);
 	stored_write(record + 1, route->prefix, length);
-	if (site->rank == NO_RANK)
-		members[count++] = member_of(site->spot, record);
+	if (location->rank == NO_RANK)
+		members[count++] = member_of(location->position, record);
 	else
-		members[site->rank] = members[--count];
+		members[location->rank] = members[--count];
 	fault = section_build(members, count, length, b->hash_bits, &image);
 	if (fault)
 		return &new_matrix[fault];
-	if (!blocks_replace(&b->blocks, site->link, old_size, image.words,
+	if (!blocks_replace(&b->blocks, location->link, old_size, image.words,
 			    image.size))
 		return &blocks_full;
 	b->section_words += image.on_chip_words;
-	b->section_words -= site->head.counters ? records_at : 0;
+	b->section_words -= location->head.counters ? records_at : 0;
 	return NULL;
 }
 
@@ -128,7 +132,7 @@ enum figure blooming_update(struct engine_state *state,
 {
 	struct blooming *b = (struct blooming *)state;
 	unsigned int length = route->length;
-	struct site site;
+	struct location location;
 	bool adds;
 
 	region_advance(&b->layout->header);
@@ -136,19 +140,19 @@ enum figure blooming_update(struct engine_state *state,
 		update_direct(b, route);
 		return FIGURE_IN_PLACE;
 	}
-	site = find_site(b, route);
-	adds = site.rank == NO_RANK;
+	location = locate(b, route);
+	adds = location.rank == NO_RANK;
 	if (!adds && route->value != HASHFIB_NO_ROUTE) {
-		shared_store(
-			&site.block[record_at(site.head, length, site.rank)],
-			route->value);
+		shared_store(&location.block[record_at(location.head, length,
+						       location.rank)],
+			     route->value);
 		blocks_note_written(&b->blocks, 1);
 		return FIGURE_IN_PLACE;
 	}
 	if (adds && b->keys[length] == b->room[length])
 		*why = &length_full;
 	else
-		*why = rebuild(b, &site, route);
+		*why = rebuild(b, &location, route);
 	if (*why)
 		return FIGURE_BY_RESETUP;
 	count_key(b, length, adds ? 1 : -1);

@@ -2,13 +2,13 @@
 #include "fib/core/store.h"
 #include "fib/engines/common/runs.h"
 
-static void note_mark(const struct family *family, uint32_t place,
-		      struct runs *runs)
+static void set_long_flag(const struct family *family, uint32_t place,
+			  struct runs *runs)
 {
 	unsigned int leaf = (place - FIRST_LONG_COUNT)
 			    << (family->stride - family->long_count_bits);
 
-	runs->marks[leaf / ROW_LEAVES] |= 1U << leaf % ROW_LEAVES;
+	runs->long_flags[leaf / ROW_LEAVES] |= 1U << leaf % ROW_LEAVES;
 }
 
 /* Finds the runs.  One can begin only at a leaf that is set in `edges`. */
@@ -47,7 +47,7 @@ unsigned int runs_from_cell(const struct family *family,
 	unsigned int routes = 0;
 
 	memset(leaves, 0, sizeof(*leaves) << family->stride);
-	memset(runs->marks, 0, sizeof(runs->marks));
+	memset(runs->long_flags, 0, sizeof(runs->long_flags));
 	for (unsigned int i = 0; i < cell->count; i++) {
 		const struct cell_entry *entry = &cell->entries[i];
 		unsigned int spread;
@@ -55,7 +55,7 @@ unsigned int runs_from_cell(const struct family *family,
 		unsigned int end;
 
 		if (entry->place >= FIRST_LONG_COUNT) {
-			note_mark(family, entry->place, runs);
+			set_long_flag(family, entry->place, runs);
 			continue;
 		}
 		if (entry->value < least)
@@ -73,12 +73,12 @@ unsigned int runs_from_cell(const struct family *family,
 	return routes;
 }
 
-unsigned int runs_marks(const struct runs *runs, unsigned int row,
-			unsigned int spread)
+unsigned int runs_long_flags(const struct runs *runs, unsigned int row,
+			     unsigned int spread)
 {
-	unsigned int marks = 0;
+	unsigned int long_flags = 0;
 
-	for (uint32_t left = runs->marks[row]; left; left &= left - 1)
-		marks |= 1U << (__builtin_ctz(left) >> spread);
-	return marks;
+	for (uint32_t left = runs->long_flags[row]; left; left &= left - 1)
+		long_flags |= 1U << (__builtin_ctz(left) >> spread);
+	return long_flags;
 }

@@ -19,7 +19,7 @@ struct runs {
 	/* Bit i is set if the row's leaves i and i + 1 differ. */
 	uint16_t ends[MAX_ROWS];
 	/* Bit i is set if a longer route may lie under the row's leaf i. */
-	uint16_t marks[MAX_ROWS];
+	uint16_t long_flags[MAX_ROWS];
 	/* The run that the row's first leaf is in. */
 	uint8_t first[MAX_ROWS];
 	unsigned int count;
@@ -52,7 +52,7 @@ unsigned int runs_from_cell(const struct family *family,
 			    struct runs *runs);
 
 /* A row's marks with one bit for every 2^spread leaves. */
-unsigned int runs_marks(const struct runs *runs, unsigned int row,
-			unsigned int spread);
+unsigned int runs_long_flags(const struct runs *runs, unsigned int row,
+			     unsigned int spread);
 
 #endif

@@ -22,11 +22,11 @@
 
 /* Where keys do not fit, their room grows by quarters, up to this percentage.
  */
-#define MAX_STRETCH (16 * PERCENT)
+#define MAX_ROOM_PERCENT (16 * PERCENT)
 
-static inline uint32_t setup_stretch(uint32_t stretch)
+static inline uint32_t setup_more_room(uint32_t room_percent)
 {
-	return MIN(stretch + stretch / 4, MAX_STRETCH);
+	return MIN(room_percent + room_percent / 4, MAX_ROOM_PERCENT);
 }
 
 /* The spare room for a table that had `routes_before` at its last setup. */

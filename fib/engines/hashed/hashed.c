@@ -44,25 +44,26 @@ static void hashed_explain(const struct engine_state *state,
 {
 	const struct hashed *h = (const struct hashed *)state;
 	const struct layout *layout = h->layout;
-	struct way way =
+	struct lookup_path path =
 		probe_levels(layout, h->family, layout->levels, address);
 	const struct scheme *scheme = state->env->engine->scheme;
 	const char *source = "none";
 
-	if (stash_answer(layout, h->family, address, way) != HASHFIB_NO_ROUTE) {
+	if (stash_answer(layout, h->family, address, path) !=
+	    HASHFIB_NO_ROUTE) {
 		source = "stash";
-	} else if (way.leaf) {
+	} else if (path.leaf) {
 		struct found found =
-			find_key(layout, h->family, address, way.level);
+			find_key(layout, h->family, address, path.level);
 
 		source = "bucket";
-		report_number(report, FIGURE_PATH_LEVEL, way.level);
+		report_number(report, FIGURE_PATH_LEVEL, path.level);
 		report_number(report, FIGURE_PATH_BUCKET,
 			      found.number / layout->shape.bucket_size);
 		if (scheme->explain)
 			scheme->explain(
 				&h->placement,
-				key_of(layout, h->family, address, way.level)
+				key_of(layout, h->family, address, path.level)
 					.digest,
 				report);
 	} else if (direct_leaf(layout, address)) {
@@ -72,7 +73,7 @@ static void hashed_explain(const struct engine_state *state,
 	}
 	report_text(report, FIGURE_PATH_SOURCE, source);
 	report_number(report, FIGURE_PATH_FETCHES,
-		      (uint64_t)way.fetches * layout->shape.choices);
+		      (uint64_t)path.fetches * layout->shape.choices);
 }
 
 /* Where the descriptor lies is part of it, should the version be forgotten. */

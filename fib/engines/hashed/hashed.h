@@ -26,7 +26,7 @@ struct hashed {
 	struct levels levels;
 	/* Percent of the geometry's size; above 100 where keys would not fit.
 	 */
-	uint32_t stretch;
+	uint32_t room_percent;
 	uint64_t keys_inserted;
 	size_t routes_at_setup;
 };

@@ -36,15 +36,15 @@
 
 #define WORD_RANK_SHIFT 16
 #define WORD_RANK_MASK 0xffU
-#define IPV4_MARKS_SHIFT 15
-#define IPV6_MARKS_SHIFT 24
+#define IPV4_FLAGS_SHIFT 15
+#define IPV6_FLAGS_SHIFT 24
 
 #define IPV4_NODE_SHIFT 19
 #define IPV4_TAG_SHIFT 42
 #define IPV6_TAG_SHIFT 23
 /* The bits that set a tag at the gate, or beyond it, apart from the others. */
 #define IPV4_LONG_TAG 1U
-#define IPV6_GATE_TAG 0x100U
+#define IPV6_LAST_SHORT_TAG 0x100U
 #define IPV6_LONG_TAG 0x80U
 
 struct layout {
@@ -62,12 +62,12 @@ struct layout {
 	uint32_t leaf_max;
 	uint32_t escape; /* the leaf for a value in the stash, or 0 */
 	uint32_t stash_room;
-	uint32_t guide_bits;
+	uint32_t long_levels_bits;
 	uint32_t direct_bits;
 	uint32_t unit_log; /* node numbers count units of 2^unit_log words */
 	/* In words from the start of the region. */
 	uint32_t stash_at;
-	uint32_t guide_at;
+	uint32_t long_levels_at;
 	uint32_t index_at;
 	uint32_t slots_at;
 	uint32_t nodes_at;
@@ -75,14 +75,14 @@ struct layout {
 };
 
 /* AP-Hash's preset, for which the kernels are compiled apart. */
-#define USUAL_BUCKET_SIZE 2
+#define PRESET_BUCKET_SIZE 2
 
-hot_inline bool is_usual(const struct layout *layout)
+hot_inline bool is_preset(const struct layout *layout)
 {
 	const struct shape *shape = &layout->shape;
 
 	return shape->ways == 1 && shape->choices == 1 &&
-	       shape->bucket_size == USUAL_BUCKET_SIZE &&
+	       shape->bucket_size == PRESET_BUCKET_SIZE &&
 	       shape->entry_log == BYTE_LOG && !layout->unit_log;
 }
 
@@ -178,7 +178,7 @@ hot_inline struct key long_key(const struct layout *layout,
 	if (is_ipv4(family))
 		tag |= IPV4_LONG_TAG;
 	else
-		tag = (tag & ~(uint64_t)IPV6_GATE_TAG) | IPV6_LONG_TAG;
+		tag = (tag & ~(uint64_t)IPV6_LAST_SHORT_TAG) | IPV6_LONG_TAG;
 	return (struct key){ tag, digest };
 }
 
@@ -199,7 +199,8 @@ hot_inline struct key short_key(const struct layout *layout,
 	if (is_ipv4(family))
 		head |= 1U << (WORD_BITS - 1 - level);
 	else if (level == family->last_short_level)
-		tail = IPV6_GATE_TAG | address_bits(address, WORD_BITS, 8);
+		tail = IPV6_LAST_SHORT_TAG |
+		       address_bits(address, WORD_BITS, 8);
 	else
 		tail = level / family->stride;
 	high = (head ^ layout->seeds[0]) + tail * layout->seeds[1];
@@ -313,25 +314,27 @@ hot_inline unsigned int word_run(const struct family *family, uint32_t word,
 	return rank + count_bits(word & ((1U << index) - 1));
 }
 
-hot_inline unsigned int marks_shift(const struct family *family)
+hot_inline unsigned int long_flags_shift(const struct family *family)
 {
-	return is_ipv4(family) ? IPV4_MARKS_SHIFT : IPV6_MARKS_SHIFT;
+	return is_ipv4(family) ? IPV4_FLAGS_SHIFT : IPV6_FLAGS_SHIFT;
 }
 
 /* A mark stands for 2^this leaves. */
-hot_inline unsigned int mark_spread(const struct family *family)
+hot_inline unsigned int long_flag_spread(const struct family *family)
 {
 	return is_ipv4(family) ? 2 : 1;
 }
 
-hot_inline uint32_t word_mark(const struct family *family, unsigned int index)
+hot_inline uint32_t word_long_flag(const struct family *family,
+				   unsigned int index)
 {
-	return 1U << (marks_shift(family) + (index >> mark_spread(family)));
+	return 1U << (long_flags_shift(family) +
+		      (index >> long_flag_spread(family)));
 }
 
 struct leaf {
 	uint32_t leaf;
-	bool marked;
+	bool flagged;
 };
 
 hot_inline struct leaf slot_leaf(const struct layout *layout,
@@ -349,7 +352,7 @@ hot_inline struct leaf slot_leaf(const struct layout *layout,
 	return (struct leaf){
 		packed_get(node + node_own_words(family),
 			   word_run(family, word, index), layout->leaf_log),
-		word & word_mark(family, index),
+		word & word_long_flag(family, index),
 	};
 }
 
@@ -362,46 +365,46 @@ hot_inline uint32_t direct_leaf(const struct layout *layout,
 }
 
 /* The way of a lookup through the hashed levels. */
-struct way {
+struct lookup_path {
 	uint32_t leaf;
 	uint32_t fetches; /* of keys; each takes a bucket for every choice */
 	unsigned int level;
 };
 
 /* The levels beyond the gate that may have a key for a marked address. */
-hot_inline uint32_t guide_levels(const struct layout *layout,
-				 const struct family *family,
-				 struct address address)
+hot_inline uint32_t long_levels_for(const struct layout *layout,
+				    const struct family *family,
+				    struct address address)
 {
 	const uint16_t *table =
-		(const void *)layout_words(layout, layout->guide_at);
+		(const void *)layout_words(layout, layout->long_levels_at);
 
-	return shared_load(&table[long_levels_entry(family, address,
-						    layout->long_seed,
-						    layout->guide_bits)]) &
+	return shared_load(&table[long_levels_entry(
+		       family, address, layout->long_seed,
+		       layout->long_levels_bits)]) &
 	       family_long_levels(family);
 }
 
 /* Probes them, longest first. */
-hot_inline struct way probe_long(const struct layout *layout,
-				 const struct family *family,
-				 struct address address)
+hot_inline struct lookup_path probe_long(const struct layout *layout,
+					 const struct family *family,
+					 struct address address)
 {
-	uint32_t levels = guide_levels(layout, family, address);
-	struct way way = { 0 };
+	uint32_t levels = long_levels_for(layout, family, address);
+	struct lookup_path path = { 0 };
 
-	while (levels && !way.leaf) {
+	while (levels && !path.leaf) {
 		struct found found;
 
-		way.level = family_take_level(family, &levels);
-		way.fetches++;
-		found = find_key(layout, family, address, way.level);
+		path.level = family_take_level(family, &levels);
+		path.fetches++;
+		found = find_key(layout, family, address, path.level);
 		if (found.slot)
-			way.leaf = slot_leaf(layout, family, found.slot,
-					     address, way.level)
-					   .leaf;
+			path.leaf = slot_leaf(layout, family, found.slot,
+					      address, path.level)
+					    .leaf;
 	}
-	return way;
+	return path;
 }
 
 hot_inline struct leaf probe_short(const struct layout *layout,
@@ -415,30 +418,32 @@ hot_inline struct leaf probe_short(const struct layout *layout,
 			 level);
 }
 
-hot_inline struct way probe_levels(const struct layout *layout,
-				   const struct family *family, uint32_t levels,
-				   struct address address)
+hot_inline struct lookup_path probe_levels(const struct layout *layout,
+					   const struct family *family,
+					   uint32_t levels,
+					   struct address address)
 {
 	uint32_t left = family_short_levels(family, levels);
-	struct way way = { 0 };
+	struct lookup_path path = { 0 };
 
-	while (left && !way.leaf) {
+	while (left && !path.leaf) {
 		struct leaf leaf;
 
-		way.level = family_take_level(family, &left);
-		way.fetches++;
-		leaf = probe_short(layout, family, address, way.level);
-		way.leaf = leaf.leaf;
-		if (unlikely(leaf.marked)) {
-			struct way longer = probe_long(layout, family, address);
+		path.level = family_take_level(family, &left);
+		path.fetches++;
+		leaf = probe_short(layout, family, address, path.level);
+		path.leaf = leaf.leaf;
+		if (unlikely(leaf.flagged)) {
+			struct lookup_path longer =
+				probe_long(layout, family, address);
 
-			longer.fetches += way.fetches;
-			way.fetches = longer.fetches;
+			longer.fetches += path.fetches;
+			path.fetches = longer.fetches;
 			if (longer.leaf)
 				return longer;
 		}
 	}
-	return way;
+	return path;
 }
 
 #endif

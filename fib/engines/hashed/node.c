@@ -6,8 +6,8 @@ static uint32_t row_word(const struct family *family, const struct runs *runs,
 			 unsigned int row)
 {
 	return runs->ends[row] | runs->first[row] << WORD_RANK_SHIFT |
-	       runs_marks(runs, row, mark_spread(family))
-		       << marks_shift(family);
+	       runs_long_flags(runs, row, long_flag_spread(family))
+		       << long_flags_shift(family);
 }
 
 unsigned int node_size(const struct family *family, unsigned int level,
@@ -73,7 +73,7 @@ bool slot_same_starts(const struct layout *layout, const struct family *family,
 		      uint64_t slot, unsigned int level,
 		      const struct runs *runs)
 {
-	uint32_t starts = (1U << marks_shift(family)) - 1;
+	uint32_t starts = (1U << long_flags_shift(family)) - 1;
 	uint32_t differ = 0;
 
 	for (unsigned int w = 0; w < runs_rows(family); w++)

@@ -10,7 +10,7 @@
 #define MIN_SPARE_KEYS 8
 #define MIN_SPARE_WORDS 128
 /* A node that grows leaf by leaf leaves about this much behind it. */
-#define TRAIL_WORDS 4096
+#define GROWTH_WASTE_WORDS 4096
 
 /* The direct table may have this many entries for each route. */
 #define DIRECT_ENTRIES_PER_ROUTE 4
@@ -73,7 +73,7 @@ static size_t units_needed(const struct family *family, const struct plan *plan)
 			family->last_short_level + is_long * family->stride;
 
 		for (unsigned int runs = 1; runs <= MAX_LEAVES; runs++)
-			units += (size_t)plan->census[is_long][runs] *
+			units += (size_t)plan->nodes_by_runs[is_long][runs] *
 				 arena_units(plan->unit_log,
 					     node_size(family, level, runs,
 						       plan->leaf_log));
@@ -91,7 +91,7 @@ static int plan_nodes(const struct family *family, struct plan *plan)
 			plan_empty_units(plan, family) +
 			with_spare(plan, units,
 				   MIN_SPARE_WORDS +
-					   MIN(2 * units, TRAIL_WORDS));
+					   MIN(2 * units, GROWTH_WASTE_WORDS));
 		if (plan->unit_capacity <= node_limit(family))
 			return 0;
 	}
@@ -131,7 +131,8 @@ void plan_count(struct plan *plan, const struct family *family,
 	plan->keys++;
 	plan->long_keys += cell->level > family->last_short_level;
 	runs_from_cell(family, cell, 0, &runs);
-	plan->census[cell->level > family->last_short_level][runs.count]++;
+	plan->nodes_by_runs[cell->level > family->last_short_level]
+			   [runs.count]++;
 }
 
 int plan_end(struct plan *plan, const struct family *family)
@@ -161,14 +162,15 @@ size_t plan_layout(const struct plan *plan, struct engine_env *env,
 	*layout = (struct layout){
 		.default_value = HASHFIB_NO_ROUTE,
 		.shape = scheme_shape(env->engine->scheme, env->params,
-				      plan->key_capacity * plan->stretch /
+				      plan->key_capacity * plan->room_percent /
 					      PERCENT),
 		.long_seed = random_next(&env->random),
 		.leaf_log = plan->leaf_log,
 		.leaf_max = packed_mask(plan->leaf_log),
 		.direct_bits = plan->direct_bits,
 		.unit_log = plan->unit_log,
-		.guide_bits = levels_choose_bits(plan->keys, plan->long_keys),
+		.long_levels_bits =
+			levels_choose_bits(plan->keys, plan->long_keys),
 	};
 	for (size_t i = 0; i < ARRAY_SIZE(layout->seeds); i++)
 		layout->seeds[i] = (uint32_t)random_next(&env->random) | 1;
@@ -182,8 +184,9 @@ size_t plan_layout(const struct plan *plan, struct engine_env *env,
 	layout->stash_at =
 		claim(&size, layout->stash_room * sizeof(struct stashed) /
 				     sizeof(uint32_t));
-	layout->guide_at = claim(
-		&size, packed_words((size_t)1 << layout->guide_bits, HALF_LOG));
+	layout->long_levels_at =
+		claim(&size, packed_words((size_t)1 << layout->long_levels_bits,
+					  HALF_LOG));
 	layout->index_at = claim(
 		&size, packed_words(shape_entries(shape), shape->entry_log));
 	/* Vector kernels read slots in pairs, so one more must be there. */

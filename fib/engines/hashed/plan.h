@@ -9,13 +9,13 @@ struct plan {
 	unsigned int direct_bits;
 	unsigned int spare; /* room beyond what is needed, as a divisor */
 	bool has_stash;
-	uint32_t stretch;
+	uint32_t room_percent;
 
 	size_t keys;
 	size_t long_keys;
 	uint32_t largest_leaf;
 	/* How many nodes have so many runs: short keys', then long keys'. */
-	uint32_t census[2][MAX_LEAVES + 1];
+	uint32_t nodes_by_runs[2][MAX_LEAVES + 1];
 
 	unsigned int leaf_log;
 	unsigned int unit_log;

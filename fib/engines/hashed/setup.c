@@ -5,7 +5,7 @@
 #include "fib/engines/hashed/plan.h"
 #include "fib/engines/common/setup_steps.h"
 
-#define SEEDS_PER_STRETCH 2
+#define SEEDS_PER_SIZE 2
 /* A forced re-setup before 1/this of the keys are new comes too soon. */
 #define TOO_SOON 16
 
@@ -27,7 +27,7 @@ struct build {
 	struct setup setup;
 	const struct family *family;
 	struct plan plan;
-	bool hasty;
+	bool any_fit;
 	unsigned int seeds_tried;
 	/* The present attempt, and the slots of the keys that it has staged. */
 	struct hashed *h;
@@ -70,9 +70,9 @@ static int allocate(struct hashed *h, const struct plan *plan)
 	h->levels = (struct levels){
 		.family = h->family,
 		.present = &h->layout->levels,
-		.long_levels = (uint16_t *)(words + layout.guide_at),
+		.long_levels = (uint16_t *)(words + layout.long_levels_at),
 		.seed = layout.long_seed,
-		.bits = layout.guide_bits,
+		.bits = layout.long_levels_bits,
 	};
 	if (!h->direct_lengths || levels_init(&h->levels, &env->memory))
 		return -ENOMEM;
@@ -114,12 +114,12 @@ static int begin_attempt(struct build *b)
 	h->state.has_reserve = b->plan.has_stash;
 	h->family = b->family;
 	h->direct_bits = b->plan.direct_bits;
-	h->stretch = b->plan.stretch;
+	h->room_percent = b->plan.room_percent;
 	h->routes_at_setup = b->setup.env->store.routes;
 	error = allocate(h, &b->plan);
 	if (error)
 		return error;
-	h->placement.hasty = b->hasty;
+	h->placement.any_fit = b->any_fit;
 	b->setup.touched = 0;
 	/* Allocating is a step of its own, since it may clear memory too. */
 	b->setup.work -= (int64_t)h->state.region->size / PAGE * PAGE_WORK;
@@ -237,15 +237,15 @@ static int run_stage(struct setup *setup)
  * A geometry that forces one re-setup after another gets more room, which
  * bounds their share of the work, whatever the routes.
  */
-static uint32_t first_stretch(const struct hashed *old,
-			      const struct resetup *why)
+static uint32_t first_room_percent(const struct hashed *old,
+				   const struct resetup *why)
 {
 	if (!old || why->cause == FIGURE_MANUAL)
 		return PERCENT;
 	if (why->cause == FIGURE_FORCED &&
 	    old->keys_inserted < old->placement.count / TOO_SOON)
-		return setup_stretch(old->stretch);
-	return old->stretch;
+		return setup_more_room(old->room_percent);
+	return old->room_percent;
 }
 
 /* Where keys did not fit, goes back for other seeds, and then for more room. */
@@ -257,12 +257,12 @@ static bool try_again(struct setup *setup)
 		return false;
 	drop_attempt(b);
 	setup->stage = ALLOCATING;
-	b->hasty = false;
-	if (++b->seeds_tried % SEEDS_PER_STRETCH)
+	b->any_fit = false;
+	if (++b->seeds_tried % SEEDS_PER_SIZE)
 		return true;
-	if (b->plan.stretch == MAX_STRETCH)
+	if (b->plan.room_percent == MAX_ROOM_PERCENT)
 		return false;
-	b->plan.stretch = setup_stretch(b->plan.stretch);
+	b->plan.room_percent = setup_more_room(b->plan.room_percent);
 	return true;
 }
 
@@ -280,8 +280,8 @@ int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
 	plan_begin(&b->plan, env,
 		   setup_spare(why, env->store.routes,
 			       old ? old->routes_at_setup : 0));
-	b->plan.stretch = first_stretch(old, why);
-	b->hasty = b->plan.spare == GROWING_SPARE;
+	b->plan.room_percent = first_room_percent(old, why);
+	b->any_fit = b->plan.spare == GROWING_SPARE;
 	return 0;
 }
 

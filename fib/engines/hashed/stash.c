@@ -89,13 +89,13 @@ static struct route longest(const struct layout *layout, struct address address)
 }
 
 uint32_t stash_answer(const struct layout *layout, const struct family *family,
-		      struct address address, struct way way)
+		      struct address address, struct lookup_path path)
 {
-	uint32_t leaf = way.leaf ? way.leaf : direct_leaf(layout, address);
+	uint32_t leaf = path.leaf ? path.leaf : direct_leaf(layout, address);
 	struct route best = longest(layout, address);
 	bool is_longer =
 		best.length > layout->direct_bits &&
-		(!way.leaf || way.level < family_level(family, best.length));
+		(!path.leaf || path.level < family_level(family, best.length));
 
 	return is_longer || (leaf && leaf == layout->escape) ? best.value
 							     : HASHFIB_NO_ROUTE;
@@ -105,16 +105,17 @@ uint32_t stash_answer(const struct layout *layout, const struct family *family,
 static uint32_t look_up(const struct layout *layout,
 			const struct family *family, struct address address)
 {
-	struct way way = probe_levels(layout, family,
-				      shared_load(&layout->levels), address);
+	struct lookup_path path = probe_levels(
+		layout, family, shared_load(&layout->levels), address);
 	uint32_t value;
 
-	if (!way.leaf)
-		way = (struct way){ .leaf = direct_leaf(layout, address) };
-	value = stash_answer(layout, family, address, way);
+	if (!path.leaf)
+		path = (struct lookup_path){ .leaf = direct_leaf(layout,
+								 address) };
+	value = stash_answer(layout, family, address, path);
 	if (value != HASHFIB_NO_ROUTE)
 		return value;
-	return way.leaf ? way.leaf - 1 : shared_load(&layout->default_value);
+	return path.leaf ? path.leaf - 1 : shared_load(&layout->default_value);
 }
 
 uint32_t stash_revise(const struct layout *layout, const struct family *family,

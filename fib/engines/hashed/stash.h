@@ -30,18 +30,18 @@ void stash_follow(struct layout *layout, const struct route *route);
 
 /* The value that overrules what the levels gave, or HASHFIB_NO_ROUTE. */
 uint32_t stash_answer(const struct layout *layout, const struct family *family,
-		      struct address address, struct way way);
+		      struct address address, struct lookup_path path);
 
 /* Corrects a batch's values, and returns its misses. */
 uint32_t stash_revise(const struct layout *layout, const struct family *family,
 		      const uint8_t *addresses, size_t count, uint32_t *values);
 
 /* A kernel's last step: only after an escape was read is its entry sure. */
-hot_inline struct batch_counts stash_heed(const struct layout *layout,
-					  const struct family *family,
-					  const void *addresses, size_t count,
-					  uint32_t *values,
-					  struct batch_counts counts)
+hot_inline struct batch_counts stash_apply(const struct layout *layout,
+					   const struct family *family,
+					   const void *addresses, size_t count,
+					   uint32_t *values,
+					   struct batch_counts counts)
 {
 	if (unlikely(shared_load(&layout->stashed)))
 		counts.misses =

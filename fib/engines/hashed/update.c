@@ -98,10 +98,10 @@ static enum figure change_key(struct hashed *h, const struct change *change,
 			      const struct resetup **why)
 {
 	uint64_t old = change->found.slot;
-	bool aside = !slot_same_starts(h->layout, h->family, old, change->level,
-				       &change->runs);
-	uint32_t node = aside ? arena_take(&h->arena, change->size)
-			      : slot_node(h->family, old);
+	bool new_node = !slot_same_starts(h->layout, h->family, old,
+					  change->level, &change->runs);
+	uint32_t node = new_node ? arena_take(&h->arena, change->size)
+				 : slot_node(h->family, old);
 	uint64_t slot =
 		slot_make(h->family, change->key.tag, node, &change->runs);
 
@@ -109,10 +109,10 @@ static enum figure change_key(struct hashed *h, const struct change *change,
 		*why = &nodes_full;
 		return FIGURE_BY_RESETUP;
 	}
-	write_node(h, node, change, aside);
+	write_node(h, node, change, new_node);
 	if (slot != old)
 		placement_replace(&h->placement, change->found.number, slot);
-	if (aside)
+	if (new_node)
 		free_node(h, old, change->level);
 	return FIGURE_IN_PLACE;
 }
@@ -147,15 +147,15 @@ static enum figure sync_long_key(struct hashed *h, struct address address,
 				 unsigned int level, const struct resetup **why)
 {
 	enum figure step = sync_key(h, address, level, why);
-	enum figure gate_step;
+	enum figure flag_step;
 
 	if (step == FIGURE_BY_RESETUP)
 		return step;
-	gate_step = sync_key(h, address, h->family->last_short_level, why);
-	if (gate_step == FIGURE_BY_RESETUP)
+	flag_step = sync_key(h, address, h->family->last_short_level, why);
+	if (flag_step == FIGURE_BY_RESETUP)
 		remove_key(h, address, level);
 	/* The model lists the steps from the cheapest to the dearest. */
-	return MAX(step, gate_step);
+	return MAX(step, flag_step);
 }
 
 /* Brings the leaves in line with a route other than the default one. */

@@ -77,7 +77,7 @@ static void piht_stats(const struct engine_state *state,
 		const struct hle *hle = &piht->layout->hles[i];
 
 		addresses += hle->addresses;
-		keys += hle_keys(&piht->books[i]);
+		keys += hle_keys(&piht->writers[i]);
 		filter_words += hle->tree_words - valid_words(hle);
 		on_chip_words += hle->entries_at - hle->tree_at[0];
 		layers = MAX(layers, hle->layers);

@@ -63,7 +63,7 @@ struct piht_layout {
 };
 
 /* The writer's side of an HLE. */
-struct hle_books {
+struct hle_writer {
 	uint32_t valid[PIHT_TREES];
 	unsigned int young;
 	/*
@@ -75,16 +75,16 @@ struct hle_books {
 	/* A bit for each address. */
 	uint32_t *queued;
 	uint32_t *vacant;
-	uint32_t *spent; /* the young tree has encoded it */
+	uint32_t *in_young_tree; /* the young tree has encoded it */
 };
 
 struct piht {
 	struct blocks blocks;
 	const struct family *family;
 	struct piht_layout *layout;
-	struct hle_books books[MAX_LEVELS];
-	uint32_t *book_words;
-	size_t book_bytes;
+	struct hle_writer writers[MAX_LEVELS];
+	uint32_t *writer_words;
+	size_t writer_bytes;
 };
 
 static inline unsigned int hle_count(const struct family *family)
@@ -92,9 +92,9 @@ static inline unsigned int hle_count(const struct family *family)
 	return family->width / family->stride;
 }
 
-static inline uint32_t hle_keys(const struct hle_books *books)
+static inline uint32_t hle_keys(const struct hle_writer *writer)
 {
-	return books->valid[0] + books->valid[1];
+	return writer->valid[0] + writer->valid[1];
 }
 
 static inline uint32_t occupied_bit(unsigned int hle, unsigned int tree)

@@ -9,7 +9,7 @@
 /* A segment has 1/ln 2 bits a key, so that half of them come to be set. */
 #define SEGMENT_BITS_PERCENT 144
 /* In struct hle_books. */
-#define BOOK_BITMAPS 3
+#define WRITER_BITMAPS 3
 
 /* The layout, before there is a region to hold it. */
 struct plan {
@@ -115,37 +115,37 @@ static int make_plan(struct engine_env *env, const struct piht *old,
 }
 
 /* Every address starts in the free-address queue; returns the words after. */
-static uint32_t *start_books(struct hle_books *books, const struct hle *hle,
+static uint32_t *init_writer(struct hle_writer *writer, const struct hle *hle,
 			     uint32_t *words)
 {
 	size_t bitmap = valid_words(hle);
 
-	books->queue = words;
-	books->queued = books->queue + hle->addresses;
-	books->vacant = books->queued + bitmap;
-	books->spent = books->vacant + bitmap;
-	for (; books->length < hle->addresses; books->length++)
-		books->queue[books->length] = books->length;
-	memset(books->queued, UINT8_MAX, bitmap * sizeof(*words));
-	memset(books->vacant, UINT8_MAX, bitmap * sizeof(*words));
-	return books->spent + bitmap;
+	writer->queue = words;
+	writer->queued = writer->queue + hle->addresses;
+	writer->vacant = writer->queued + bitmap;
+	writer->in_young_tree = writer->vacant + bitmap;
+	for (; writer->length < hle->addresses; writer->length++)
+		writer->queue[writer->length] = writer->length;
+	memset(writer->queued, UINT8_MAX, bitmap * sizeof(*words));
+	memset(writer->vacant, UINT8_MAX, bitmap * sizeof(*words));
+	return writer->in_young_tree + bitmap;
 }
 
-static int open_books(struct piht *piht)
+static int init_writers(struct piht *piht)
 {
 	const struct hle *hles = piht->layout->hles;
 	uint32_t *words;
 
 	for (unsigned int i = 0; i < hle_count(piht->family); i++)
-		piht->book_bytes += (hles[i].addresses +
-				     BOOK_BITMAPS * valid_words(&hles[i])) *
-				    sizeof(*words);
-	words = memory_get(&piht->blocks.state.env->memory, piht->book_bytes);
+		piht->writer_bytes += (hles[i].addresses +
+				       WRITER_BITMAPS * valid_words(&hles[i])) *
+				      sizeof(*words);
+	words = memory_get(&piht->blocks.state.env->memory, piht->writer_bytes);
 	if (!words)
 		return -ENOMEM;
-	piht->book_words = words;
+	piht->writer_words = words;
 	for (unsigned int i = 0; i < hle_count(piht->family); i++)
-		words = start_books(&piht->books[i], &hles[i], words);
+		words = init_writer(&piht->writers[i], &hles[i], words);
 	return 0;
 }
 
@@ -163,7 +163,7 @@ static void fill(struct piht *piht, const struct store *store)
 		struct piht_key key =
 			piht_key_of(piht->layout, cell->key, cell->level);
 		unsigned int young =
-			piht->books[cell->level / piht->family->stride].young;
+			piht->writers[cell->level / piht->family->stride].young;
 
 		if (size)
 			piht_add_key(piht, &key,
@@ -177,7 +177,7 @@ void piht_destroy(struct engine_state *state)
 	struct piht *piht = (struct piht *)state;
 	struct memory *memory = &state->env->memory;
 
-	memory_put(memory, piht->book_words, piht->book_bytes);
+	memory_put(memory, piht->writer_words, piht->writer_bytes);
 	memory_put(memory, piht, sizeof(*piht));
 }
 
@@ -191,7 +191,7 @@ static int allocate(struct piht *piht, const struct plan *plan,
 		return error;
 	piht->layout = (struct piht_layout *)blocks_region(&piht->blocks);
 	*piht->layout = plan->layout;
-	return open_books(piht);
+	return init_writers(piht);
 }
 
 int piht_setup(struct engine_env *env, const struct engine_state *old,

@@ -41,12 +41,12 @@ static void field_set(uint32_t *words, uint64_t index, unsigned int width,
 static void set_valid(struct piht *piht, unsigned int index, unsigned int tree,
 		      uint32_t address, bool valid)
 {
-	uint32_t *count = &piht->books[index].valid[tree];
+	uint32_t *count = &piht->writers[index].valid[tree];
 	uint32_t bit = occupied_bit(index, tree);
 	uint32_t others = piht->layout->occupied & ~bit;
 
 	packed_set(tree_words(piht, index, tree), address, 0, valid);
-	packed_set(piht->books[index].vacant, address, 0, !valid);
+	packed_set(piht->writers[index].vacant, address, 0, !valid);
 	*count += valid ? 1 : -1;
 	shared_store(&piht->layout->occupied, others | (*count ? bit : 0));
 }
@@ -77,37 +77,37 @@ static size_t encode(struct piht *piht, const struct piht_key *key,
 	return (size_t)hle->layers * layout->segments + 1;
 }
 
-static uint32_t dequeue(struct hle_books *books, const struct hle *hle)
+static uint32_t dequeue(struct hle_writer *writer, const struct hle *hle)
 {
-	uint32_t address = books->queue[books->head];
+	uint32_t address = writer->queue[writer->head];
 
-	books->head = (books->head + 1) % hle->addresses;
-	books->length--;
-	packed_set(books->queued, address, 0, 0);
+	writer->head = (writer->head + 1) % hle->addresses;
+	writer->length--;
+	packed_set(writer->queued, address, 0, 0);
 	return address;
 }
 
-static void enqueue(struct hle_books *books, const struct hle *hle,
+static void enqueue(struct hle_writer *writer, const struct hle *hle,
 		    uint32_t address)
 {
-	if (packed_get(books->queued, address, 0))
+	if (packed_get(writer->queued, address, 0))
 		return;
-	books->queue[(books->head + books->length++) % hle->addresses] =
+	writer->queue[(writer->head + writer->length++) % hle->addresses] =
 		address;
-	packed_set(books->queued, address, 0, 1);
+	packed_set(writer->queued, address, 0, 1);
 }
 
 /*
  * Brings a vacant address to the queue's head; false unless the young tree can
  * take it.
  */
-static bool has_fresh_address(struct hle_books *books, const struct hle *hle)
+static bool has_fresh_address(struct hle_writer *writer, const struct hle *hle)
 {
-	while (books->length &&
-	       !packed_get(books->vacant, books->queue[books->head], 0))
-		dequeue(books, hle);
-	return books->length &&
-	       !packed_get(books->spent, books->queue[books->head], 0);
+	while (writer->length &&
+	       !packed_get(writer->vacant, writer->queue[writer->head], 0))
+		dequeue(writer, hle);
+	return writer->length && !packed_get(writer->in_young_tree,
+					     writer->queue[writer->head], 0);
 }
 
 size_t piht_add_key(struct piht *piht, const struct piht_key *key,
@@ -115,11 +115,11 @@ size_t piht_add_key(struct piht *piht, const struct piht_key *key,
 {
 	unsigned int index = key->level / piht->family->stride;
 	const struct hle *hle = &piht->layout->hles[index];
-	struct hle_books *books = &piht->books[index];
-	uint32_t address = dequeue(books, hle);
+	struct hle_writer *writer = &piht->writers[index];
+	uint32_t address = dequeue(writer, hle);
 	uint32_t *entry = entry_of(piht, key->level, address);
 
-	packed_set(books->spent, address, 0, tree == books->young);
+	packed_set(writer->in_young_tree, address, 0, tree == writer->young);
 	shared_store(entry, node);
 	stored_write(entry + 1, key->bits, key->level);
 	field_set(blocks_region(&piht->blocks) + hle->fingerprints_at, address,
@@ -137,8 +137,8 @@ static void rotate(struct piht *piht, unsigned int level)
 {
 	unsigned int index = level / piht->family->stride;
 	const struct hle *hle = &piht->layout->hles[index];
-	struct hle_books *books = &piht->books[index];
-	unsigned int old = !books->young;
+	struct hle_writer *writer = &piht->writers[index];
+	unsigned int old = !writer->young;
 	uint32_t *words = tree_words(piht, index, old);
 	size_t written = hle->tree_words;
 
@@ -151,19 +151,20 @@ static void rotate(struct piht *piht, unsigned int level)
 			piht->layout,
 			stored_read(entry_of(piht, level, address) + 1, level),
 			level);
-		written += encode(piht, &key, address, books->young);
+		written += encode(piht, &key, address, writer->young);
 	}
 	region_advance(&piht->layout->header);
 	shared_store(&piht->layout->occupied,
 		     piht->layout->occupied & ~occupied_bit(index, old));
 	for (size_t i = 0; i < hle->tree_words; i++)
 		shared_store(&words[i], 0);
-	memset(books->spent, 0, valid_words(hle) * sizeof(*books->spent));
+	memset(writer->in_young_tree, 0,
+	       valid_words(hle) * sizeof(*writer->in_young_tree));
 	piht->blocks.state.env->counters[FIGURE_KEYS_CARRIED] +=
-		books->valid[old];
+		writer->valid[old];
 	blocks_note_written(&piht->blocks, written);
-	books->valid[old] = 0;
-	books->young = old;
+	writer->valid[old] = 0;
+	writer->young = old;
 }
 
 /* Makes the key valid again where a tree still leads to it, if one does. */
@@ -177,7 +178,7 @@ static bool take_back(struct piht *piht, const struct piht_key *key,
 		uint32_t address =
 			tree_query(piht->layout, &piht->layout->hles[index],
 				   tree_words(piht, index, tree),
-				   piht->books[index].vacant, key, &unused);
+				   piht->writers[index].vacant, key, &unused);
 
 		if (address == NO_ADDRESS)
 			continue;
@@ -195,20 +196,20 @@ static enum figure place_key(struct piht *piht, const struct piht_key *key,
 {
 	unsigned int index = key->level / piht->family->stride;
 	const struct hle *hle = &piht->layout->hles[index];
-	struct hle_books *books = &piht->books[index];
+	struct hle_writer *writer = &piht->writers[index];
 	enum figure step = FIGURE_INSERTED;
 
 	if (take_back(piht, key, node))
 		return step;
-	if (!has_fresh_address(books, hle)) {
-		if (hle->addresses - hle_keys(books) <=
+	if (!has_fresh_address(writer, hle)) {
+		if (hle->addresses - hle_keys(writer) <=
 		    hle->addresses / MIN_FREE_SHARE)
 			return FIGURE_BY_RESETUP;
 		rotate(piht, key->level);
 		step = FIGURE_ROTATED;
 	}
 	blocks_note_written(&piht->blocks,
-			    piht_add_key(piht, key, node, books->young));
+			    piht_add_key(piht, key, node, writer->young));
 	return step;
 }
 
@@ -241,7 +242,7 @@ static void delete_key(struct piht *piht, unsigned int level, uint32_t address)
 
 	set_valid(piht, index, tree, address, false);
 	blocks_note_written(&piht->blocks, 1);
-	enqueue(&piht->books[index], &piht->layout->hles[index], address);
+	enqueue(&piht->writers[index], &piht->layout->hles[index], address);
 	blocks_drop(&piht->blocks, node,
 		    lulea_size(piht->family,
 			       arena_node(&piht->blocks.arena, node)));

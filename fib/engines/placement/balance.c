@@ -8,7 +8,7 @@
 #include "fib/engines/placement/balance.h"
 
 /* A hasty setup takes the best of this many values, if all fit under it. */
-#define HASTY_TRIES 4
+#define ANY_FIT_TRIES 4
 
 static bool cheaper(const struct cost *a, const struct cost *b,
 		    unsigned int floor)
@@ -74,7 +74,7 @@ int balance_assign(struct placement *p, uint32_t entry, struct pending *group,
 		uint32_t value = (first + i) & mask;
 		struct cost *beaten = best;
 
-		if (p->hasty && i >= HASTY_TRIES &&
+		if (p->any_fit && i >= ANY_FIT_TRIES &&
 		    best->top <= p->shape.bucket_size)
 			break;
 		if (!try_value(p, group, size, value, floor, best, cost))

@@ -57,7 +57,7 @@ struct ordering {
 	struct waiting *entries;
 	uint32_t *first_of_size;
 	/* The entry that settles each member. */
-	uint32_t *settler;
+	uint32_t *last_entry;
 	uint32_t *order;
 	struct pending *group;
 };
@@ -95,9 +95,9 @@ static void claim_keys(struct ordering *o, uint32_t entry)
 	delist(o, entry);
 	for (uint32_t id = p->groups[entry].first; id;
 	     id = *placement_link(p, id, own_way)) {
-		if (o->settler[id] != NO_ENTRY)
+		if (o->last_entry[id] != NO_ENTRY)
 			continue;
-		o->settler[id] = entry;
+		o->last_entry[id] = entry;
 		for (unsigned int way = 0; way < p->shape.ways; way++) {
 			uint32_t other =
 				shape_entry(&p->shape, p->members[id].key, way);
@@ -113,7 +113,7 @@ static void enlist_entries(struct ordering *o)
 	for (uint32_t size = 0; size <= o->largest; size++)
 		o->first_of_size[size] = NO_ENTRY;
 	for (uint32_t id = 1; id <= o->p->count; id++)
-		o->settler[id] = NO_ENTRY;
+		o->last_entry[id] = NO_ENTRY;
 	for (uint32_t entry = 0; entry < shape_entries(&o->p->shape); entry++)
 		enlist(o, entry, o->p->groups[entry].size);
 }
@@ -143,7 +143,7 @@ static int assign_entry(struct ordering *o, uint32_t entry)
 	     id = *placement_link(p, id, way)) {
 		uint64_t key = p->members[id].key;
 
-		if (o->settler[id] == entry)
+		if (o->last_entry[id] == entry)
 			o->group[size++] = (struct pending){
 				.key = key,
 				.id = id,
@@ -166,7 +166,7 @@ static int begin_ordering(struct placement *p)
 	size_t size = sizeof(*o) + largest * sizeof(*o->group) +
 		      entries * (sizeof(*o->entries) + sizeof(*o->order)) +
 		      (largest + 1) * sizeof(*o->first_of_size) +
-		      (p->count + 1) * sizeof(*o->settler);
+		      (p->count + 1) * sizeof(*o->last_entry);
 
 	if (!placement_get_scratch(p, size))
 		return -ENOMEM;
@@ -176,7 +176,7 @@ static int begin_ordering(struct placement *p)
 	o->entries = (struct waiting *)(o->group + largest);
 	o->order = (uint32_t *)(o->entries + entries);
 	o->first_of_size = o->order + entries;
-	o->settler = o->first_of_size + largest + 1;
+	o->last_entry = o->first_of_size + largest + 1;
 	enlist_entries(o);
 	return 0;
 }

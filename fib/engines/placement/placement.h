@@ -65,7 +65,7 @@ struct placement {
 	/* The work (work.h) that a setup may still do; at first, any amount. */
 	int64_t work;
 	/* A setup settles for any fit, since inserts will soon disturb it. */
-	bool hasty;
+	bool any_fit;
 	struct progress progress;
 
 	uint32_t count;

@@ -36,13 +36,13 @@ struct hashfib_trial {
 	struct placed *placed;
 };
 
-static uint64_t digest(const struct hashfib_trial *lab,
+static uint64_t digest(const struct hashfib_trial *trial,
 		       const struct placed *placed, uint64_t key)
 {
 	uint64_t mixed = mix64(key ^ placed->seed);
 
 	/* The low half is all that the bucket's hash sees of a key. */
-	return lab->xor_alone ? mixed & top_bits(WORD_BITS) : mixed;
+	return trial->xor_alone ? mixed & top_bits(WORD_BITS) : mixed;
 }
 
 static void placed_free(struct placed *placed)
@@ -56,26 +56,26 @@ static void placed_free(struct placed *placed)
 	free(placed);
 }
 
-static struct placed *placed_new(struct hashfib_trial *lab)
+static struct placed *placed_new(struct hashfib_trial *trial)
 {
-	const struct shape *shape = &lab->shape;
+	const struct shape *shape = &trial->shape;
 	struct placed *placed = calloc(1, sizeof(*placed));
 
 	if (!placed)
 		return NULL;
-	placed->seed = random_next(&lab->random);
-	placed->keys = calloc(lab->capacity + 1, sizeof(*placed->keys));
+	placed->seed = random_next(&trial->random);
+	placed->keys = calloc(trial->capacity + 1, sizeof(*placed->keys));
 	placed->p = (struct placement){
 		.shape = *shape,
-		.capacity = lab->capacity,
-		.memory = &lab->memory,
-		.region = &lab->region,
+		.capacity = trial->capacity,
+		.memory = &trial->memory,
+		.region = &trial->region,
 		.index = calloc(
 			packed_words(shape_entries(shape), shape->entry_log) +
 				1,
 			sizeof(uint32_t)),
 		.slots = calloc(shape_slots(shape) + 1, sizeof(uint64_t)),
-		.counters = lab->counters,
+		.counters = trial->counters,
 	};
 	if (placement_init(&placed->p) || !placed->keys || !placed->p.index ||
 	    !placed->p.slots) {
@@ -85,34 +85,35 @@ static struct placed *placed_new(struct hashfib_trial *lab)
 	return placed;
 }
 
-static int fill(const struct hashfib_trial *lab, struct placed *placed,
+static int fill(const struct hashfib_trial *trial, struct placed *placed,
 		const uint64_t *keys, size_t count)
 {
 	int error;
 
 	for (size_t i = 0; i < count; i++) {
 		placed->keys[i] = FIRST_RECORD + i;
-		placement_stage(&placed->p, digest(lab, placed, keys[i]));
+		placement_stage(&placed->p, digest(trial, placed, keys[i]));
 	}
-	error = lab->scheme->setup(&placed->p);
-	if (!error && lab->updatable)
+	error = trial->scheme->setup(&placed->p);
+	if (!error && trial->updatable)
 		error = placement_commit(&placed->p, placed->keys);
 	for (size_t i = 0; i < count; i++)
 		placed->keys[i] = keys[i];
 	return error;
 }
 
-static int setup(struct hashfib_trial *lab, const uint64_t *keys, size_t count)
+static int setup(struct hashfib_trial *trial, const uint64_t *keys,
+		 size_t count)
 {
 	int error = -ENOSPC;
 
 	for (int i = 0; i < SEEDS && error == -ENOSPC; i++) {
-		struct placed *placed = placed_new(lab);
+		struct placed *placed = placed_new(trial);
 
-		error = placed ? fill(lab, placed, keys, count) : -ENOMEM;
-		placed_free(error ? placed : lab->placed);
+		error = placed ? fill(trial, placed, keys, count) : -ENOMEM;
+		placed_free(error ? placed : trial->placed);
 		if (!error)
-			lab->placed = placed;
+			trial->placed = placed;
 	}
 	return error;
 }
@@ -155,7 +156,7 @@ static bool make_shape(const struct engine *engine,
 	return true;
 }
 
-int hashfib_trial_new(struct hashfib_trial **lab,
+int hashfib_trial_new(struct hashfib_trial **trial,
 		      const struct hashfib_trial_opts *opts,
 		      const uint64_t *keys, size_t count)
 {
@@ -164,7 +165,7 @@ int hashfib_trial_new(struct hashfib_trial **lab,
 	struct shape shape;
 	int error;
 
-	*lab = NULL;
+	*trial = NULL;
 	if (!engine || !engine->scheme || !opts->buckets ||
 	    opts->buckets > MAX_COUNT || opts->bucket_size > MAX_BUCKET_SIZE ||
 	    MAX(count, opts->capacity) > MAX_COUNT ||
@@ -183,69 +184,69 @@ int hashfib_trial_new(struct hashfib_trial **lab,
 	if (error)
 		free(made);
 	else
-		*lab = made;
+		*trial = made;
 	return error;
 }
 
-void hashfib_trial_free(struct hashfib_trial *lab)
+void hashfib_trial_free(struct hashfib_trial *trial)
 {
-	if (lab)
-		placed_free(lab->placed);
-	free(lab);
+	if (trial)
+		placed_free(trial->placed);
+	free(trial);
 }
 
-static int resetup_with(struct hashfib_trial *lab, uint64_t key)
+static int resetup_with(struct hashfib_trial *trial, uint64_t key)
 {
-	const struct placed *placed = lab->placed;
+	const struct placed *placed = trial->placed;
 	uint64_t *keys = calloc(placed->p.count + 1, sizeof(*keys));
 	size_t count = 0;
 	int error;
 
 	if (!keys)
 		return -ENOMEM;
-	for (size_t slot = 0; slot < shape_slots(&lab->shape); slot++)
+	for (size_t slot = 0; slot < shape_slots(&trial->shape); slot++)
 		if (placed->p.slots[slot])
 			keys[count++] = placed->keys[placed->p.slots[slot] -
 						     FIRST_RECORD];
 	keys[count++] = key;
-	error = setup(lab, keys, count);
+	error = setup(trial, keys, count);
 	free(keys);
-	lab->counters[FIGURE_FORCED] += !error;
+	trial->counters[FIGURE_FORCED] += !error;
 	return error;
 }
 
-int hashfib_trial_insert(struct hashfib_trial *lab, uint64_t key)
+int hashfib_trial_insert(struct hashfib_trial *trial, uint64_t key)
 {
-	struct placed *placed = lab->placed;
+	struct placed *placed = trial->placed;
 	uint32_t number = placement_next_member(&placed->p) - 1;
 	enum figure step;
 	int error = 0;
 
-	if (!lab->updatable)
+	if (!trial->updatable)
 		return -EINVAL;
-	if (placed->p.count == lab->capacity)
+	if (placed->p.count == trial->capacity)
 		return -ENOSPC;
 	placed->keys[number] = key;
-	step = lab->scheme->insert(&placed->p, digest(lab, placed, key),
-				   FIRST_RECORD + number);
+	step = trial->scheme->insert(&placed->p, digest(trial, placed, key),
+				     FIRST_RECORD + number);
 	if (step == FIGURE_BY_RESETUP)
-		error = resetup_with(lab, key);
-	lab->counters[error ? FIGURE_FAILED : FIGURE_ADDED]++;
-	lab->counters[step] += !error;
+		error = resetup_with(trial, key);
+	trial->counters[error ? FIGURE_FAILED : FIGURE_ADDED]++;
+	trial->counters[step] += !error;
 	return error;
 }
 
-static uint32_t find(const struct hashfib_trial *lab, uint64_t key)
+static uint32_t find(const struct hashfib_trial *trial, uint64_t key)
 {
-	const struct placed *placed = lab->placed;
-	uint64_t hashed = digest(lab, placed, key);
+	const struct placed *placed = trial->placed;
+	uint64_t hashed = digest(trial, placed, key);
 
-	for (unsigned int choice = 0; choice < lab->shape.choices; choice++) {
-		uint32_t first = shape_first_slot(&lab->shape, placed->p.index,
-						  hashed, choice);
+	for (unsigned int choice = 0; choice < trial->shape.choices; choice++) {
+		uint32_t first = shape_first_slot(
+			&trial->shape, placed->p.index, hashed, choice);
 
 		for (uint32_t slot = first;
-		     slot < first + lab->shape.bucket_size; slot++) {
+		     slot < first + trial->shape.bucket_size; slot++) {
 			uint64_t record = placed->p.slots[slot];
 
 			if (record &&
@@ -256,35 +257,35 @@ static uint32_t find(const struct hashfib_trial *lab, uint64_t key)
 	return NO_SLOT;
 }
 
-bool hashfib_trial_contains(const struct hashfib_trial *lab, uint64_t key)
+bool hashfib_trial_contains(const struct hashfib_trial *trial, uint64_t key)
 {
-	return find(lab, key) != NO_SLOT;
+	return find(trial, key) != NO_SLOT;
 }
 
-bool hashfib_trial_delete(struct hashfib_trial *lab, uint64_t key)
+bool hashfib_trial_delete(struct hashfib_trial *trial, uint64_t key)
 {
-	uint64_t written = lab->counters[FIGURE_BYTES_WRITTEN];
-	uint32_t slot = find(lab, key);
+	uint64_t written = trial->counters[FIGURE_BYTES_WRITTEN];
+	uint32_t slot = find(trial, key);
 
 	if (slot == NO_SLOT)
 		return false;
-	placement_remove(&lab->placed->p, slot);
-	lab->counters[FIGURE_BYTES_WRITTEN] = written;
-	lab->counters[FIGURE_WITHDRAWN]++;
+	placement_remove(&trial->placed->p, slot);
+	trial->counters[FIGURE_BYTES_WRITTEN] = written;
+	trial->counters[FIGURE_WITHDRAWN]++;
 	return true;
 }
 
-int hashfib_trial_stats(const struct hashfib_trial *lab,
+int hashfib_trial_stats(const struct hashfib_trial *trial,
 			struct hashfib_report **report)
 {
-	struct placement p = lab->placed->p;
+	struct placement p = trial->placed->p;
 
 	*report = report_new();
 	if (!*report)
 		return -ENOMEM;
-	if (!lab->updatable)
+	if (!trial->updatable)
 		p.shape.bucket_size = MAX(placement_max_load(&p), 1);
-	report_counters(*report, lab->counters);
-	placement_stats(&p, lab->scheme, *report);
+	report_counters(*report, trial->counters);
+	placement_stats(&p, trial->scheme, *report);
 	return 0;
 }

@@ -37,24 +37,24 @@ struct hashfib_trial_opts {
  * record, and they share a bucket unless the scheme is d-left.  -ENOSPC if they
  * do not fit under any of a few seeds.
  */
-int hashfib_trial_new(struct hashfib_trial **lab,
+int hashfib_trial_new(struct hashfib_trial **trial,
 		      const struct hashfib_trial_opts *opts,
 		      const uint64_t *keys, size_t count);
-void hashfib_trial_free(struct hashfib_trial *lab);
+void hashfib_trial_free(struct hashfib_trial *trial);
 
 /* Adds a record, with a forced re-setup if it must.  A failure changes nothing.
  */
-int hashfib_trial_insert(struct hashfib_trial *lab, uint64_t key);
+int hashfib_trial_insert(struct hashfib_trial *trial, uint64_t key);
 /* Removes one record of the key; false if there is none. */
-bool hashfib_trial_delete(struct hashfib_trial *lab, uint64_t key);
+bool hashfib_trial_delete(struct hashfib_trial *trial, uint64_t key);
 /* Looks the key up as a reader would. */
-bool hashfib_trial_contains(const struct hashfib_trial *lab, uint64_t key);
+bool hashfib_trial_contains(const struct hashfib_trial *trial, uint64_t key);
 
 /*
  * `load`, the group `balance`, and the writer's counters.  Deletions count in
  * updates/withdrawn alone, so `work` is that of the inserts.
  */
-int hashfib_trial_stats(const struct hashfib_trial *lab,
+int hashfib_trial_stats(const struct hashfib_trial *trial,
 			struct hashfib_report **report);
 
 #endif

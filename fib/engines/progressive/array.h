@@ -27,7 +27,7 @@
 
 /* From the top: the key's bits, a byte of the owner's, and the probe plus 1. */
 #define HEAD_KEY_BITS 48
-#define HEAD_NOTE_SHIFT 8
+#define HEAD_EXTRA_SHIFT 8
 #define HEAD_KEY (UINT64_MAX << (64 - HEAD_KEY_BITS))
 #define HEAD_PROBE UINT64_C(0xff)
 #define HEAD_EMPTY 0
@@ -52,15 +52,15 @@ struct array {
 	size_t pointers_at;
 };
 
-static inline uint64_t head_of(uint64_t bits, uint8_t note, unsigned int probe)
+static inline uint64_t head_of(uint64_t bits, uint8_t extra, unsigned int probe)
 {
-	return (bits & HEAD_KEY) | (uint64_t)note << HEAD_NOTE_SHIFT |
+	return (bits & HEAD_KEY) | (uint64_t)extra << HEAD_EXTRA_SHIFT |
 	       (probe + 1);
 }
 
-static inline uint8_t head_note(uint64_t head)
+static inline uint8_t head_extra(uint64_t head)
 {
-	return (uint8_t)(head >> HEAD_NOTE_SHIFT);
+	return (uint8_t)(head >> HEAD_EXTRA_SHIFT);
 }
 
 static inline unsigned int head_probe(uint64_t head)

@@ -50,7 +50,7 @@ static struct row_key entry_key(const struct hashfib_classifier *c,
 {
 	struct row_key key = rule_key(rows, &entry->body.rule);
 
-	key.note = takes_marks(c, entry) && !entry->overlaps;
+	key.extra = takes_marks(c, entry) && !entry->overlaps;
 	/* Rules have no order to keep, so all can go in I-Mark's. */
 	if (c->env.params[ROWS_I_MARK])
 		key.rank = rank_by_choices(&key);
@@ -68,7 +68,7 @@ static void put(struct rows *rows, struct entry *entry,
 	else
 		entry->slot =
 			rows_add(rows, key, key->probe, entry->body.words);
-	rows->independent += key->note;
+	rows->independent += key->extra;
 }
 
 static void free_rows(struct rows *rows)
@@ -247,15 +247,15 @@ static void refresh_mark(struct hashfib_classifier *c,
 	struct row_key key = entry_key(c, &c->rows, entry);
 	uint64_t head = *array_head(c->rows.array, entry->slot);
 
-	c->rows.independent += key.note - head_note(head);
+	c->rows.independent += key.extra - head_extra(head);
 	rows_write_head(&c->rows, entry->slot,
-			head_of(key.bits, key.note, head_probe(head)));
+			head_of(key.bits, key.extra, head_probe(head)));
 }
 
 /* Tells the others of a rule that comes or goes, and counts those it overlaps.
  */
-static uint32_t tell_others(struct hashfib_classifier *c,
-			    const struct entry *entry, int change)
+static uint32_t update_overlaps(struct hashfib_classifier *c,
+				const struct entry *entry, int change)
 {
 	uint32_t overlaps = 0;
 
@@ -305,9 +305,9 @@ bool hashfib_classifier_delete(struct hashfib_classifier *classifier,
 	if (entry == end || entry->body.rule.number != number)
 		return false;
 	key = entry_key(c, &c->rows, entry);
-	tell_others(c, entry, -1);
+	update_overlaps(c, entry, -1);
 	rows_remove(&c->rows, &key, entry->slot, HEAD_EMPTY);
-	c->rows.independent -= key.note;
+	c->rows.independent -= key.extra;
 	if (entry->slot >= array_first_spare(c->rows.array))
 		close_gap(c, entry->slot);
 	memmove(entry, entry + 1, (end - entry - 1) * sizeof(*entry));
@@ -347,7 +347,7 @@ int hashfib_classifier_set(struct hashfib_classifier *classifier,
 		(c->entries + c->count - entry) * sizeof(*entry));
 	c->count++;
 	*entry = (struct entry){ .body.rule = *rule };
-	entry->overlaps = tell_others(c, entry, 1);
+	entry->overlaps = update_overlaps(c, entry, 1);
 	key = entry_key(c, &c->rows, entry);
 	key.probe = rows_first_room(&c->rows, &key);
 	put(&c->rows, entry, &key);
@@ -383,7 +383,7 @@ uint32_t hashfib_classifier_match(struct hashfib_classifier *classifier,
 		classifier->fetches += scan_start(&scan, array, probe, bits);
 		while (!marked && scan_next(&scan))
 			marked = try_slot(array, scan.slot, header, &best) &&
-				 head_note(scan.head);
+				 head_extra(scan.head);
 	}
 	for (size_t i = 0; i < classifier->rows.overflow; i++)
 		try_slot(array, array_first_spare(array) + i, header, &best);

@@ -5,8 +5,8 @@
 /* While a gap is being closed: holds no key, yet ends no search. */
 #define HEAD_GAP HEAD_PROBE
 
-static size_t home_of(const struct route_array *routes, struct address prefix,
-		      unsigned int length)
+static size_t start_slot(const struct route_array *routes,
+			 struct address prefix, unsigned int length)
 {
 	uint64_t hash = address_hash(prefix, length, routes->overflow_seed);
 
@@ -26,7 +26,7 @@ size_t overflow_find(const struct route_array *routes, struct address prefix,
 {
 	const struct array *array = &routes->array;
 	uint64_t wanted = head_of(prefix.high, (uint8_t)length, OVERFLOWED);
-	size_t slot = home_of(routes, prefix, length);
+	size_t slot = start_slot(routes, prefix, length);
 
 	/* The bound is for a reader that updates keep overtaking. */
 	for (size_t tried = 0; tried < array->spares; tried++) {
@@ -44,7 +44,7 @@ size_t overflow_find(const struct route_array *routes, struct address prefix,
 void overflow_add(struct progressive *p, const struct route *route)
 {
 	struct route_slot packed = route_pack(&p->rows, route);
-	size_t slot = home_of(p->routes, route->prefix, route->length);
+	size_t slot = start_slot(p->routes, route->prefix, route->length);
 
 	while (*array_head(p->rows.array, slot) != HEAD_EMPTY)
 		slot = next_slot(p->rows.array, slot);
@@ -67,10 +67,11 @@ static void close_gap(struct progressive *p, size_t gap)
 	     *array_head(array, slot) != HEAD_EMPTY;
 	     slot = next_slot(array, slot)) {
 		uint64_t head = *array_head(array, slot);
-		size_t home = home_of(p->routes, slot_prefix(array, slot, head),
-				      head_note(head));
+		size_t start =
+			start_slot(p->routes, slot_prefix(array, slot, head),
+				   head_extra(head));
 
-		if (distance(array, home, slot) < distance(array, gap, slot))
+		if (distance(array, start, slot) < distance(array, gap, slot))
 			continue;
 		rows_write(&p->rows, gap, head, array_body(array, slot));
 		rows_write_head(&p->rows, slot, HEAD_GAP);

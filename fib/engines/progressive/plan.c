@@ -17,7 +17,7 @@
  * buffer.  So many inserts come before the next, whichever keys they are.
  */
 #define HEADROOM 32
-#define ROOMY_HEADROOM 4
+#define GROWING_HEADROOM 4
 #define MIN_HEADROOM 4
 /* Spare slots for each overflowing key, so that probing them stays short. */
 #define SPARES_A_KEY 2
@@ -34,7 +34,7 @@ static void count_rows(struct rows *rows, size_t keys)
 {
 	const uint32_t *params = rows->env->params;
 	size_t wanted = keys + MIN_HEADROOM +
-			keys / (rows->roomy ? ROOMY_HEADROOM : HEADROOM);
+			keys / (rows->growing ? GROWING_HEADROOM : HEADROOM);
 	size_t hundredths_a_row = (size_t)params[ROWS_SIZE] * params[ROWS_LOAD];
 
 	rows->shape.rows = params[ROWS_COUNT];
@@ -50,7 +50,7 @@ int rows_init(struct rows *rows, struct engine_env *env,
 	struct array *shape = &rows->shape;
 	bool chap = env->params[ROWS_CHAP];
 
-	*rows = (struct rows){ .env = env, .roomy = spec->enlarge };
+	*rows = (struct rows){ .env = env, .growing = spec->enlarge };
 	if (spec->keys > MAX_KEYS)
 		return -ENOSPC;
 	shape->functions = spec->functions;
@@ -66,9 +66,9 @@ int rows_init(struct rows *rows, struct engine_env *env,
 	if (!chap)
 		return 0;
 	rows->pointers = memory_get(&env->memory, pointer_bytes(rows));
-	rows->passers =
-		memory_get(&env->memory, shape->rows * sizeof(*rows->passers));
-	return rows->pointers && rows->passers ? 0 : -ENOMEM;
+	rows->passed_over = memory_get(
+		&env->memory, shape->rows * sizeof(*rows->passed_over));
+	return rows->pointers && rows->passed_over ? 0 : -ENOMEM;
 }
 
 void rows_release(struct rows *rows)
@@ -77,8 +77,8 @@ void rows_release(struct rows *rows)
 
 	if (!rows->array)
 		memory_put(memory, rows->pointers, pointer_bytes(rows));
-	memory_put(memory, rows->passers,
-		   rows->shape.rows * sizeof(*rows->passers));
+	memory_put(memory, rows->passed_over,
+		   rows->shape.rows * sizeof(*rows->passed_over));
 	memory_put(memory, rows->loads, rows->shape.rows);
 }
 
@@ -122,8 +122,9 @@ static void lay_out(struct rows *rows, size_t keys, size_t overflow,
 	struct array *shape = &rows->shape;
 	size_t slots;
 
-	rows->overflow_capacity = overflow + keys / HEADROOM + MIN_HEADROOM +
-				  (rows->roomy ? overflow / ROOMY_HEADROOM : 0);
+	rows->overflow_capacity =
+		overflow + keys / HEADROOM + MIN_HEADROOM +
+		(rows->growing ? overflow / GROWING_HEADROOM : 0);
 	shape->spares = rows->overflow_capacity * SPARES_A_KEY;
 	slots = array_first_spare(shape) + shape->spares;
 	shape->heads_at = ROUND_UP(header_size, CACHE_LINE);

@@ -43,10 +43,10 @@ hot_inline struct match search_rows(const struct route_array *routes,
 		counts->fetches +=
 			scan_start(&scan, array, probe, address.high);
 		while (scan_next(&scan))
-			if (head_note(scan.head) >= best.longer &&
+			if (head_extra(scan.head) >= best.longer &&
 			    slot_covers(array, scan.slot, scan.head, address))
 				best = (struct match){
-					scan.slot, head_note(scan.head) + 1U
+					scan.slot, head_extra(scan.head) + 1U
 				};
 		if (best.slot != NO_SLOT && routes->ordered)
 			break;

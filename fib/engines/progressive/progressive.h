@@ -58,7 +58,7 @@ static inline struct route_slot route_pack(const struct rows *rows,
 		  [WORD_LOW_BOTTOM] = (uint32_t)route->prefix.low },
 	};
 
-	packed.key.note = (uint8_t)route->length;
+	packed.key.extra = (uint8_t)route->length;
 	return packed;
 }
 
@@ -69,7 +69,7 @@ hot_inline struct address slot_prefix(const struct array *array, size_t slot,
 	const uint32_t *body = array_body(array, slot);
 	struct address prefix = { head & HEAD_KEY, 0 };
 
-	if (head_note(head) > HEAD_KEY_BITS) {
+	if (head_extra(head) > HEAD_KEY_BITS) {
 		prefix.high |= shared_load(&body[WORD_HIGH]);
 		prefix.low = shared_load(&body[WORD_LOW_TOP]);
 		prefix.low <<= WORD_BITS;
@@ -82,7 +82,7 @@ hot_inline bool slot_covers(const struct array *array, size_t slot,
 			    uint64_t head, struct address address)
 {
 	return address_equal(slot_prefix(array, slot, head),
-			     address_mask(address, head_note(head)));
+			     address_mask(address, head_extra(head)));
 }
 
 int progressive_setup(struct engine_env *env, const struct engine_state *old,

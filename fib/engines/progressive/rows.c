@@ -91,15 +91,15 @@ void rows_write_head(struct rows *rows, size_t slot, uint64_t head)
 	rows->written += sizeof(head);
 }
 
-static void count_passer(struct rows *rows, const struct row_key *key,
-			 unsigned int function, int change)
+static void count_passed_over(struct rows *rows, const struct row_key *key,
+			      unsigned int function, int change)
 {
 	const struct hierarchy *functions = &rows->shape.functions;
 
 	for (unsigned int i = function + 1; i < functions->count; i++)
 		if (may_take(key, i) &&
 		    functions->masks[i] != functions->masks[function])
-			rows->passers[rows_reach(rows, key, i)] += change;
+			rows->passed_over[rows_reach(rows, key, i)] += change;
 }
 
 static void count_key(struct rows *rows, const struct row_key *key, size_t slot,
@@ -123,8 +123,8 @@ static void count_key(struct rows *rows, const struct row_key *key, size_t slot,
 	rows->by_load[*load]++;
 	rows->by_probe[probe] += change;
 	if (follows_pointer(&rows->shape, probe))
-		count_passer(rows, key, function_of(&rows->shape, probe),
-			     change);
+		count_passed_over(rows, key, function_of(&rows->shape, probe),
+				  change);
 }
 
 size_t rows_add(struct rows *rows, const struct row_key *key,
@@ -137,7 +137,7 @@ size_t rows_add(struct rows *rows, const struct row_key *key,
 
 	while (*array_head(rows->array, first + at) != HEAD_EMPTY)
 		at = (at + 1) % rows->shape.row_size;
-	rows_write(rows, first + at, head_of(key->bits, key->note, probe),
+	rows_write(rows, first + at, head_of(key->bits, key->extra, probe),
 		   body);
 	count_key(rows, key, first + at, 1);
 	return first + at;
@@ -146,7 +146,8 @@ size_t rows_add(struct rows *rows, const struct row_key *key,
 size_t rows_add_spare(struct rows *rows, const struct row_key *key, size_t slot,
 		      const uint32_t *body)
 {
-	rows_write(rows, slot, head_of(key->bits, key->note, OVERFLOWED), body);
+	rows_write(rows, slot, head_of(key->bits, key->extra, OVERFLOWED),
+		   body);
 	count_key(rows, key, slot, 1);
 	return slot;
 }

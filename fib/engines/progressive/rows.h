@@ -38,7 +38,7 @@ struct row_key {
 	uint64_t bits;
 	/* A bit for each probe that it may take; none if it is too short. */
 	uint16_t probes;
-	uint8_t note;
+	uint8_t extra;
 	/* For a setup, which places lower ranks first, and sets `probe`. */
 	uint8_t rank;
 	uint8_t probe;
@@ -50,12 +50,12 @@ struct rows {
 	struct array shape;
 	struct array *array;
 	size_t bytes;
-	bool roomy;
+	bool growing;
 	uint8_t *loads;
 	/* Under CHAP: the plan's pointers until there is an array. */
 	uint32_t *pointers;
 	/* Under CHAP: for rows_hides(). */
-	uint32_t *passers;
+	uint32_t *passed_over;
 	/* Where the search for a pointer's target goes on. */
 	uint32_t cursor;
 	/* The bytes stored into the array so far. */
@@ -133,8 +133,8 @@ static inline bool rows_has_spare(const struct rows *rows)
 static inline bool rows_hides(const struct rows *rows, unsigned int probe,
 			      uint32_t row)
 {
-	return rows->passers && !follows_pointer(&rows->shape, probe) &&
-	       rows->passers[row];
+	return rows->passed_over && !follows_pointer(&rows->shape, probe) &&
+	       rows->passed_over[row];
 }
 
 /* Both return the slot.  The row has room, and the spare slot is empty. */

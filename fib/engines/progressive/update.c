@@ -19,30 +19,29 @@ static struct route slot_route(const struct array *array, size_t slot)
 {
 	uint64_t head = *array_head(array, slot);
 
-	return (struct route){ slot_prefix(array, slot, head), head_note(head),
+	return (struct route){ slot_prefix(array, slot, head), head_extra(head),
 			       array_body(array, slot)[WORD_VALUE] };
 }
 
 /* What one of a route's rows holds of the prefixes nested with it. */
-struct relatives {
+struct nested {
 	size_t itself;
 	size_t shortest_cover;
 	bool covered; /* the route covers one */
 };
 
-static struct relatives find_relatives(struct progressive *p,
-				       const struct route *route,
-				       unsigned int probe)
+static struct nested find_nested(struct progressive *p,
+				 const struct route *route, unsigned int probe)
 {
 	const struct array *array = p->rows.array;
-	struct relatives found = { NO_SLOT, NO_SLOT, false };
+	struct nested found = { NO_SLOT, NO_SLOT, false };
 	unsigned int shortest = route->length;
 	struct scan scan;
 
 	scan_start(&scan, array, probe, route->prefix.high);
 	while (scan_next(&scan)) {
 		struct address other = slot_prefix(array, scan.slot, scan.head);
-		unsigned int length = head_note(scan.head);
+		unsigned int length = head_extra(scan.head);
 		unsigned int common = MIN(length, route->length);
 
 		if (!address_equal(address_mask(other, common),
@@ -67,11 +66,11 @@ static size_t locate(struct progressive *p, const struct route *route,
 {
 	*first = 0;
 	for (unsigned int probe = 0; probe < p->rows.shape.probes; probe++) {
-		struct relatives found;
+		struct nested found;
 
 		if (!may_take(key, probe))
 			continue;
-		found = find_relatives(p, route, probe);
+		found = find_nested(p, route, probe);
 		if (found.itself != NO_SLOT)
 			return found.itself;
 		if (found.covered && p->routes->ordered)
@@ -116,7 +115,7 @@ static enum figure insert(struct progressive *p, const struct route *route,
 		row = rows_reach(rows, &packed.key, probe);
 		room = rows_has_room(rows, row);
 		if (p->routes->ordered)
-			cover = find_relatives(p, route, probe).shortest_cover;
+			cover = find_nested(p, route, probe).shortest_cover;
 		/* By the order, nothing under a cover has a later probe. */
 		if (cover == NO_SLOT && (!room || rows_hides(rows, probe, row)))
 			continue;

@@ -5,10 +5,10 @@
 
 #define ALL_SLOTS 0xffU
 
-static size_t notes_bytes(const struct bucket_plan *plan)
+static size_t infos_bytes(const struct bucket_plan *plan)
 {
 	return (size_t)plan_buckets(plan) * BUCKET_SLOTS / MIN_RECORD_SLOTS *
-	       sizeof(struct note);
+	       sizeof(struct record_info);
 }
 
 static size_t members_bytes(const struct bucket_plan *plan)
@@ -18,7 +18,7 @@ static size_t members_bytes(const struct bucket_plan *plan)
 
 size_t buckets_bytes(const struct bucket_plan *plan)
 {
-	return notes_bytes(plan) + members_bytes(plan) +
+	return infos_bytes(plan) + members_bytes(plan) +
 	       (plan_buckets(plan) + 1) * sizeof(struct bucket);
 }
 
@@ -29,8 +29,8 @@ int buckets_init(struct buckets *buckets, struct memory *memory)
 
 	if (!block)
 		return -ENOMEM;
-	buckets->notes = (struct note *)block;
-	block += notes_bytes(plan);
+	buckets->infos = (struct record_info *)block;
+	block += infos_bytes(plan);
 	buckets->members = (uint32_t *)block;
 	buckets->states = (struct bucket *)(block + members_bytes(plan));
 	/* One more bucket, always pinned, ends every search for free slots. */
@@ -45,7 +45,7 @@ int buckets_init(struct buckets *buckets, struct memory *memory)
 
 void buckets_destroy(struct buckets *buckets, struct memory *memory)
 {
-	memory_put(memory, buckets->notes, buckets_bytes(&buckets->plan));
+	memory_put(memory, buckets->infos, buckets_bytes(&buckets->plan));
 }
 
 void buckets_set_entry(struct buckets *buckets, uint32_t group, uint64_t entry)
@@ -169,23 +169,23 @@ static void toggle_record(struct buckets *buckets, uint32_t slot, uint32_t size)
 	toggle_slots(buckets, slot, slot + size);
 }
 
-void buckets_occupy(struct buckets *buckets, uint32_t slot, struct note note,
-		    const uint64_t *image)
+void buckets_occupy(struct buckets *buckets, uint32_t slot,
+		    struct record_info info, const uint64_t *image)
 {
-	for (uint32_t i = note.size; i--;)
+	for (uint32_t i = info.size; i--;)
 		shared_store(&buckets->slots[slot + i], image[i]);
-	buckets_pin(buckets, slot, note.size, false);
-	toggle_record(buckets, slot, note.size);
-	*note_at(buckets, slot) = note;
-	buckets->used += note.size;
+	buckets_pin(buckets, slot, info.size, false);
+	toggle_record(buckets, slot, info.size);
+	*info_at(buckets, slot) = info;
+	buckets->used += info.size;
 	buckets->keys++;
-	buckets->counters[FIGURE_BYTES_WRITTEN] += note.size * SLOT_BYTES;
+	buckets->counters[FIGURE_BYTES_WRITTEN] += info.size * SLOT_BYTES;
 }
 
 bool buckets_can_resize(const struct buckets *buckets, uint32_t slot,
 			uint32_t size)
 {
-	uint32_t before = note_at(buckets, slot)->size;
+	uint32_t before = info_at(buckets, slot)->size;
 
 	if (size <= BUCKET_SLOTS && slot % BUCKET_SLOTS + size > BUCKET_SLOTS)
 		return false;
@@ -201,18 +201,18 @@ bool buckets_can_resize(const struct buckets *buckets, uint32_t slot,
 
 void buckets_resize(struct buckets *buckets, uint32_t slot, uint32_t size)
 {
-	struct note *note = note_at(buckets, slot);
+	struct record_info *info = info_at(buckets, slot);
 
-	toggle_slots(buckets, slot + MIN(size, note->size),
-		     slot + MAX(size, note->size));
-	buckets->used += size - note->size;
-	note->size = size;
+	toggle_slots(buckets, slot + MIN(size, info->size),
+		     slot + MAX(size, info->size));
+	buckets->used += size - info->size;
+	info->size = size;
 }
 
 void buckets_rewrite(struct buckets *buckets, uint32_t slot,
 		     const uint64_t *image)
 {
-	for (uint32_t i = note_at(buckets, slot)->size; i--;) {
+	for (uint32_t i = info_at(buckets, slot)->size; i--;) {
 		if (buckets->slots[slot + i] == image[i])
 			continue;
 		shared_store(&buckets->slots[slot + i], image[i]);
@@ -223,7 +223,7 @@ void buckets_rewrite(struct buckets *buckets, uint32_t slot,
 /* Left in place, a withdrawn key would come back with its hash function. */
 void buckets_vacate(struct buckets *buckets, uint32_t slot)
 {
-	uint32_t size = note_at(buckets, slot)->size;
+	uint32_t size = info_at(buckets, slot)->size;
 
 	shared_store(&buckets->slots[slot], 0);
 	toggle_record(buckets, slot, size);

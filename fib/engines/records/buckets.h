@@ -38,7 +38,7 @@ struct bucket {
 };
 
 /* What the mapping table holds for a record. */
-struct note {
+struct record_info {
 	uint32_t group;
 	/* A hashed key's hash, or the first bucket of a direct key's part. */
 	uint32_t hash;
@@ -82,7 +82,7 @@ struct buckets {
 
 	struct bucket *states;
 	/* By slot over MIN_RECORD_SLOTS. */
-	struct note *notes;
+	struct record_info *infos;
 	/* The first record of each hashed group. */
 	uint32_t *members;
 
@@ -116,9 +116,10 @@ static inline uint32_t buckets_functions(const struct buckets *buckets)
 				    : HASHED_FUNCTIONS;
 }
 
-static inline struct note *note_at(const struct buckets *buckets, uint32_t slot)
+static inline struct record_info *info_at(const struct buckets *buckets,
+					  uint32_t slot)
 {
-	return &buckets->notes[slot / MIN_RECORD_SLOTS];
+	return &buckets->infos[slot / MIN_RECORD_SLOTS];
 }
 
 /* The writer's arrays are one block, of this size, that begins at `notes`. */
@@ -148,8 +149,8 @@ unsigned int buckets_free_starts(const struct buckets *buckets, uint32_t bucket,
 uint32_t buckets_record_over(const struct buckets *buckets, uint32_t slot);
 
 /* Writes a record into pinned slots, its first slot last, and unpins them. */
-void buckets_occupy(struct buckets *buckets, uint32_t slot, struct note note,
-		    const uint64_t *image);
+void buckets_occupy(struct buckets *buckets, uint32_t slot,
+		    struct record_info info, const uint64_t *image);
 /* Whether a record can take another size where it lies, and letting it. */
 bool buckets_can_resize(const struct buckets *buckets, uint32_t slot,
 			uint32_t size);
@@ -164,7 +165,7 @@ void buckets_vacate(struct buckets *buckets, uint32_t slot);
 /* move.c */
 
 struct mover {
-	struct note note;
+	struct record_info info;
 	uint32_t from; /* NO_RECORD: the key is new */
 	uint32_t to;
 };
@@ -183,7 +184,7 @@ struct move {
 void move_collect(struct buckets *buckets, struct move *move, uint32_t group,
 		  uint32_t slot);
 /* Makes the record at `slot`, or a new one, the last mover, with a new note. */
-void move_put(struct move *move, uint32_t slot, struct note note);
+void move_put(struct move *move, uint32_t slot, struct record_info info);
 /*
  * Finds the group a hash function by AP-Hash-E's steps, pins the slots, and
  * returns the step.  Other groups may have moved, but no answer has changed.

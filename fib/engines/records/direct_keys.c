@@ -48,10 +48,10 @@ static uint64_t *image_of(const struct records *records, size_t change)
 	return records->images + change * image_slots(records->leaf_log);
 }
 
-static struct note note_of(const struct records *records, uint32_t key,
-			   uint32_t size)
+static struct record_info info_of(const struct records *records, uint32_t key,
+				  uint32_t size)
 {
-	return (struct note){
+	return (struct record_info){
 		.group = key,
 		.hash = direct_part(&records->table->geometry, key) *
 			records->buckets[DIRECT].plan.part_buckets,
@@ -154,7 +154,7 @@ static enum figure plan_key(struct records *records, uint32_t key,
 		struct move move;
 
 		move_collect(buckets, &move, key, slot);
-		move_put(&move, slot, note_of(records, key, change->size));
+		move_put(&move, slot, info_of(records, key, change->size));
 		step = move_plan(buckets, &move);
 		if (step == FIGURE_BY_RESETUP)
 			return step;
@@ -170,7 +170,7 @@ static enum figure plan_keys(struct records *records, uint32_t key,
 			     uint32_t count, const uint64_t *leaves,
 			     uint64_t places)
 {
-	enum figure dearest = FIGURE_IN_PLACE;
+	enum figure costliest = FIGURE_IN_PLACE;
 
 	for (uint32_t i = 0; i < count; i++) {
 		enum figure step = plan_key(records, key + i,
@@ -182,9 +182,9 @@ static enum figure plan_keys(struct records *records, uint32_t key,
 		}
 		/* The model lists the steps from the cheapest to the dearest.
 		 */
-		dearest = MAX(dearest, step);
+		costliest = MAX(costliest, step);
 	}
-	return dearest;
+	return costliest;
 }
 
 enum figure direct_plan_block(struct records *records, uint32_t block,
@@ -196,12 +196,12 @@ enum figure direct_plan_block(struct records *records, uint32_t block,
 
 /* For a prefix of /16 to /24. */
 static enum figure plan_within_block(struct records *records,
-				     const struct painter *painter,
+				     const struct expander *expander,
 				     struct area area)
 {
 	uint32_t key = area.prefix >> (IPV4_BITS - DIRECT_BITS);
 	uint32_t count = 1U << (DIRECT_BITS - MIN(area.length, DIRECT_BITS));
-	uint64_t leaves[CANVAS];
+	uint64_t leaves[FANOUT];
 	uint64_t *first = leaves + key % BLOCK_KEYS * DIRECT_LEAVES;
 	uint64_t places = ALL_PLACES;
 
@@ -215,47 +215,48 @@ static enum figure plan_within_block(struct records *records,
 			leaf + (1U << (DIRECT_LEAF_LENGTH - area.length)),
 			first);
 	}
-	paint_leaves(painter, area, UINT16_MAX, leaves);
+	expand_leaves(expander, area, UINT16_MAX, leaves);
 	records->state.extra_work += count * KEY_WORK;
 	return plan_keys(records, key, count, first, places);
 }
 
 /* For a prefix of /9 to /15. */
 static enum figure plan_blocks(struct records *records,
-			       const struct painter *painter, struct area area)
+			       const struct expander *expander,
+			       struct area area)
 {
 	uint32_t first = area.prefix >> (IPV4_BITS - BLOCK_BITS);
 	uint32_t end = first + (1U << (BLOCK_BITS - area.length));
-	enum figure dearest = FIGURE_IN_PLACE;
-	uint64_t covers[CANVAS];
+	enum figure costliest = FIGURE_IN_PLACE;
+	uint64_t covers[FANOUT];
 
-	paint_blocks(painter, area, covers);
+	expand_blocks(expander, area, covers);
 	for (uint32_t block = first;
-	     block < end && dearest != FIGURE_BY_RESETUP; block++) {
+	     block < end && costliest != FIGURE_BY_RESETUP; block++) {
 		struct area part = { block << (IPV4_BITS - BLOCK_BITS),
-				     BLOCK_BITS, covers[block % CANVAS] };
-		enum figure step = plan_within_block(records, painter, part);
+				     BLOCK_BITS, covers[block % FANOUT] };
+		enum figure step = plan_within_block(records, expander, part);
 
-		dearest = MAX(dearest, step);
+		costliest = MAX(costliest, step);
 	}
-	return dearest;
+	return costliest;
 }
 
 enum figure direct_plan(struct records *records, const struct route *route)
 {
-	const struct painter painter = { &records->state.env->store,
-					 records->leaf_log };
+	const struct expander expander = { &records->state.env->store,
+					   records->leaf_log };
 	struct route cover = *route;
 	struct area area = { .prefix = route->prefix.high >> WORD_BITS,
 			     .length = route->length };
 
 	if (route->value == HASHFIB_NO_ROUTE)
-		cover = store_match(painter.store, route->prefix,
+		cover = store_match(expander.store, route->prefix,
 				    route->length);
-	area.cover = paint_leaf(&painter, &cover);
+	area.cover = expand_route(&expander, &cover);
 	if (area.length < BLOCK_BITS)
-		return plan_blocks(records, &painter, area);
-	return plan_within_block(records, &painter, area);
+		return plan_blocks(records, &expander, area);
+	return plan_within_block(records, &expander, area);
 }
 
 void direct_cancel(struct records *records)
@@ -284,7 +285,7 @@ static void publish(struct records *records, struct direct_change *change,
 	}
 	if (change->size) {
 		buckets_occupy(buckets, change->to,
-			       note_of(records, change->key, change->size),
+			       info_of(records, change->key, change->size),
 			       image);
 		buckets->counters[FIGURE_KEYS_MOVED] += had_record;
 		change->entry |= top_bit(buckets->entry_log);

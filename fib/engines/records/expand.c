@@ -3,25 +3,26 @@
 
 /* The part of a canvas that is being painted. */
 struct window {
-	uint64_t *canvas;
+	uint64_t *array;
 	/* The length of the prefix that one element stands for. */
 	unsigned int resolution;
 	uint32_t first;
 	uint32_t count;
 };
 
-static uint64_t value_leaf(const struct painter *painter, uint32_t value)
+static uint64_t value_leaf(const struct expander *expander, uint32_t value)
 {
-	if (value >= first_wide_value(painter->leaf_log))
-		return escape_leaf(painter->leaf_log);
+	if (value >= first_wide_value(expander->leaf_log))
+		return escape_leaf(expander->leaf_log);
 	return (uint64_t)value + 1;
 }
 
-uint64_t paint_leaf(const struct painter *painter, const struct route *route)
+uint64_t expand_route(const struct expander *expander,
+		      const struct route *route)
 {
 	if (route->value == HASHFIB_NO_ROUTE || route->length <= SHORT_BITS)
 		return 0;
-	return value_leaf(painter, route->value);
+	return value_leaf(expander, route->value);
 }
 
 static void fill(uint64_t *first, uint32_t count, uint64_t leaf)
@@ -32,26 +33,26 @@ static void fill(uint64_t *first, uint32_t count, uint64_t leaf)
 
 static uint32_t element_of(uint32_t address, unsigned int resolution)
 {
-	return (address >> (IPV4_BITS - resolution)) % CANVAS;
+	return (address >> (IPV4_BITS - resolution)) % FANOUT;
 }
 
 static struct window begin(struct area area, unsigned int resolution,
-			   uint64_t *canvas)
+			   uint64_t *array)
 {
-	struct window window = { canvas, resolution,
+	struct window window = { array, resolution,
 				 element_of(area.prefix, resolution),
 				 1U << (resolution - area.length) };
 
-	fill(canvas + window.first, window.count, area.cover);
+	fill(array + window.first, window.count, area.cover);
 	return window;
 }
 
 /* Paints those of a cell's routes and marks that lie within the window. */
-static void paint_cell(const struct painter *painter, struct window window,
-		       uint32_t key, unsigned int level)
+static void expand_cell(const struct expander *expander, struct window window,
+			uint32_t key, unsigned int level)
 {
 	const struct cell *cell =
-		store_cell(painter->store, address_of_ipv4(key), level);
+		store_cell(expander->store, address_of_ipv4(key), level);
 	unsigned int bits = window.resolution - level;
 	uint32_t origin = element_of(key & (top_bits(level) >> WORD_BITS),
 				     window.resolution);
@@ -69,25 +70,25 @@ static void paint_cell(const struct painter *painter, struct window window,
 		if (entry->place >= FIRST_LONG_COUNT) {
 			first = origin + entry->place - FIRST_LONG_COUNT;
 			if (first - window.first < window.count)
-				window.canvas[first] |=
-					top_bit(painter->leaf_log);
+				window.array[first] |=
+					top_bit(expander->leaf_log);
 			continue;
 		}
 		spread = bits - place_depth(entry->place);
 		first = origin + (entry->place << spread) - (1U << bits);
 		if (1U << spread < window.count &&
 		    first - window.first < window.count)
-			fill(window.canvas + first, 1U << spread,
-			     value_leaf(painter, entry->value));
+			fill(window.array + first, 1U << spread,
+			     value_leaf(expander, entry->value));
 	}
 }
 
 /* Paints the two levels of cells that a canvas spans, the first at `level`. */
-static void paint_area(const struct painter *painter, struct area area,
-		       unsigned int level, uint16_t cells, uint64_t *canvas)
+static void expand_area(const struct expander *expander, struct area area,
+			unsigned int level, uint16_t cells, uint64_t *array)
 {
 	unsigned int lower = level + family_ipv4.stride;
-	struct window window = begin(area, lower + family_ipv4.stride, canvas);
+	struct window window = begin(area, lower + family_ipv4.stride, array);
 	uint32_t origin = area.prefix & (top_bits(level) >> WORD_BITS);
 	uint32_t keys[ROW_LEAVES];
 	unsigned int count = 0;
@@ -98,25 +99,25 @@ static void paint_area(const struct painter *painter, struct area area,
 			keys[count++] = origin | row << (IPV4_BITS - lower);
 	/* The cells' cache misses then overlap. */
 	for (unsigned int i = 0; count > 1 && i < count; i++)
-		store_expect_chain(painter->store, address_of_ipv4(keys[i]),
+		store_expect_chain(expander->store, address_of_ipv4(keys[i]),
 				   lower);
 	for (unsigned int i = 0; count > 1 && i < count; i++)
-		store_expect_cell(painter->store, address_of_ipv4(keys[i]),
+		store_expect_cell(expander->store, address_of_ipv4(keys[i]),
 				  lower);
 	if (area.length < family_level_last(&family_ipv4, level))
-		paint_cell(painter, window, origin, level);
+		expand_cell(expander, window, origin, level);
 	for (unsigned int i = 0; i < count; i++)
-		paint_cell(painter, window, keys[i], lower);
+		expand_cell(expander, window, keys[i], lower);
 }
 
-void paint_blocks(const struct painter *painter, struct area area,
-		  uint64_t covers[CANVAS])
+void expand_blocks(const struct expander *expander, struct area area,
+		   uint64_t covers[FANOUT])
 {
-	paint_area(painter, area, SHORT_BITS, UINT16_MAX, covers);
+	expand_area(expander, area, SHORT_BITS, UINT16_MAX, covers);
 }
 
-void paint_leaves(const struct painter *painter, struct area area,
-		  uint16_t cells, uint64_t leaves[CANVAS])
+void expand_leaves(const struct expander *expander, struct area area,
+		   uint16_t cells, uint64_t leaves[FANOUT])
 {
-	paint_area(painter, area, BLOCK_BITS, cells, leaves);
+	expand_area(expander, area, BLOCK_BITS, cells, leaves);
 }

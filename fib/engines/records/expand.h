@@ -12,10 +12,10 @@
 #define BLOCK_BITS 16
 #define BLOCKS (1U << BLOCK_BITS)
 /* The blocks of a /8, and the leaves of a block. */
-#define CANVAS 256
-#define BLOCK_KEYS (CANVAS / DIRECT_LEAVES)
+#define FANOUT 256
+#define BLOCK_KEYS (FANOUT / DIRECT_LEAVES)
 
-struct painter {
+struct expander {
 	const struct store *store;
 	unsigned int leaf_log;
 };
@@ -28,17 +28,18 @@ struct area {
 };
 
 /* The leaf for a route: 0 for none or one of the short table, or the escape. */
-uint64_t paint_leaf(const struct painter *painter, const struct route *route);
+uint64_t expand_route(const struct expander *expander,
+		      const struct route *route);
 
 /* Gives each block under a prefix of /8 to /16 the leaf that covers it. */
-void paint_blocks(const struct painter *painter, struct area area,
-		  uint64_t covers[CANVAS]);
+void expand_blocks(const struct expander *expander, struct area area,
+		   uint64_t covers[FANOUT]);
 
 /*
  * Paints the leaves under a prefix of /16 to /24.  `cells` has a bit for each
  * /20 of the block that may have a cell.
  */
-void paint_leaves(const struct painter *painter, struct area area,
-		  uint16_t cells, uint64_t leaves[CANVAS]);
+void expand_leaves(const struct expander *expander, struct area area,
+		   uint16_t cells, uint64_t leaves[FANOUT]);
 
 #endif

@@ -3,7 +3,7 @@
 #include "fib/engines/records/records.h"
 
 /* A mark in a row's description stands for 2^this leaves. */
-#define MARK_SPREAD 1
+#define FLAG_SPREAD 1
 
 /* The narrowest leaves that hold the runs and keep their top bit clear. */
 static unsigned int choose_leaf_log(const struct runs *runs)
@@ -25,7 +25,7 @@ static uint32_t described_rows(const struct family *family,
 	uint32_t rows = 0;
 
 	for (unsigned int row = 0; row < runs_rows(family); row++)
-		if (runs->ends[row] || runs->marks[row] ||
+		if (runs->ends[row] || runs->long_flags[row] ||
 		    (row && runs_begins_row(runs, row)))
 			rows |= 1U << row;
 	/* Leaves that fill a slot must begin at one, so a spare row is added.
@@ -73,7 +73,7 @@ static uint32_t describe_row(const struct family *family,
 	if (row >= runs_rows(family))
 		return runs->count - 1;
 	return (uint32_t)runs->ends[row] << ROW_ENDS_SHIFT |
-	       runs_marks(runs, row, MARK_SPREAD) << ROW_MARKS_SHIFT |
+	       runs_long_flags(runs, row, FLAG_SPREAD) << ROW_FLAGS_SHIFT |
 	       runs_last_in_row(runs, row);
 }
 
@@ -114,8 +114,8 @@ static void fill_change(const struct records *records, const struct cell *cell,
 	routes = runs_from_cell(family, cell, least, &runs);
 	if (least && !routes)
 		return;
-	change->note.waiting = least ? routes : 0;
-	change->note.size = encode(family, &runs, tag, change);
+	change->info.waiting = least ? routes : 0;
+	change->info.size = encode(family, &runs, tag, change);
 }
 
 enum figure hashed_plan(struct records *records, struct hashed_change *change,
@@ -128,7 +128,8 @@ enum figure hashed_plan(struct records *records, struct hashed_change *change,
 
 	change->address = address;
 	change->level = level;
-	change->note = (struct note){ .group = key.group, .hash = key.hash };
+	change->info =
+		(struct record_info){ .group = key.group, .hash = key.hash };
 	change->slot = hashed_slot_of(records->table, key);
 	if (!hashed_head(records->table,
 			 records->table->geometry.buckets_at +
@@ -138,21 +139,21 @@ enum figure hashed_plan(struct records *records, struct hashed_change *change,
 	if (cell)
 		fill_change(records, cell, key.tag, change);
 	change->moves =
-		change->note.size &&
+		change->info.size &&
 		(change->slot == NO_RECORD ||
-		 !buckets_can_resize(buckets, change->slot, change->note.size));
+		 !buckets_can_resize(buckets, change->slot, change->info.size));
 	if (!change->moves)
 		return FIGURE_IN_PLACE;
 	move_collect(buckets, &change->move, key.group, NO_RECORD);
-	move_put(&change->move, change->slot, change->note);
+	move_put(&change->move, change->slot, change->info);
 	return move_plan(buckets, &change->move);
 }
 
 static void count_record(struct records *records, uint64_t head,
-			 const struct note *note, int change)
+			 const struct record_info *info, int change)
 {
 	records->width_counts[head_leaf_log(head) - BYTE_LOG] += change;
-	records->waiting += change * note->waiting;
+	records->waiting += change * info->waiting;
 }
 
 /* A count that reaches its largest value stays there, and so does its bit. */
@@ -183,22 +184,22 @@ static void count_key(struct records *records, struct address address,
 /* Changes a record where it lies, while lookups read the copy aside. */
 static void rewrite(struct buckets *buckets, const struct hashed_change *change)
 {
-	uint64_t *aside =
+	uint64_t *copy =
 		buckets->slots + plan_buckets(&buckets->plan) * BUCKET_SLOTS;
 	uint64_t *record = &buckets->slots[change->slot];
 	const uint64_t *image = change->image;
 	unsigned int first = 1 + key_slots(change->level);
-	unsigned int size = change->note.size;
+	unsigned int size = change->info.size;
 
 	buckets_resize(buckets, change->slot, size);
-	note_at(buckets, change->slot)->waiting = change->note.waiting;
+	info_at(buckets, change->slot)->waiting = change->info.waiting;
 	if (!memcmp(record, image, size * SLOT_BYTES))
 		return;
 	/* A lookup may still be reading what was last set aside. */
 	region_advance(buckets->region);
 	for (unsigned int i = first; i < size; i++)
-		shared_store(&aside[i - first], image[i]);
-	shared_store(record, image[0] | HEAD_ASIDE);
+		shared_store(&copy[i - first], image[i]);
+	shared_store(record, image[0] | HEAD_REWRITING);
 	region_advance(buckets->region);
 	buckets_rewrite(buckets, change->slot, image);
 	buckets->counters[FIGURE_BYTES_WRITTEN] += size * SLOT_BYTES;
@@ -208,13 +209,13 @@ void hashed_commit(struct records *records, struct hashed_change *change)
 {
 	struct buckets *buckets = &records->buckets[HASHED];
 	bool existed = change->slot != NO_RECORD;
-	bool exists = change->note.size;
+	bool exists = change->info.size;
 
 	if (existed)
 		count_record(records, buckets->slots[change->slot],
-			     note_at(buckets, change->slot), -1);
+			     info_at(buckets, change->slot), -1);
 	if (exists)
-		count_record(records, change->image[0], &change->note, 1);
+		count_record(records, change->image[0], &change->info, 1);
 	if (change->moves) {
 		move_publish(buckets, &change->move, change->image);
 		region_advance(buckets->region);

@@ -69,12 +69,12 @@
 #define DIRECT_PLACE_MASK 0x7fffU
 
 #define ROW_BYTES 4
-#define ROW_MARKS_SHIFT 8
-#define ROW_MARKS_MASK 0xff00U
+#define ROW_FLAGS_SHIFT 8
+#define ROW_FLAGS_MASK 0xff00U
 #define ROW_ENDS_SHIFT 16
 #define WIDTH_SHIFT 16
 #define WIDTH_MASK 3U
-#define HEAD_ASIDE (1U << 18)
+#define HEAD_REWRITING (1U << 18)
 #define TAG_SHIFT 19
 /* The longest key that a tag holds whole, and what it holds of a longer one. */
 #define TAG_KEY_BITS 40

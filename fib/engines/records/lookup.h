@@ -218,23 +218,23 @@ hot_inline size_t rows_offset(const struct record_table *table, size_t record,
 {
 	const struct record_geometry *geometry = &table->geometry;
 
-	if (unlikely(head & HEAD_ASIDE))
+	if (unlikely(head & HEAD_REWRITING))
 		return geometry->buckets_at +
 		       (size_t)field_load(&geometry->buckets) * CACHE_LINE;
 	return record + (1 + key_slots(level)) * SLOT_BYTES;
 }
 
 /* Whether longer levels may have a route for leaf `index` of a hashed key. */
-hot_inline bool row_has_mark(uint32_t row, unsigned int index)
+hot_inline bool row_has_long_flag(uint32_t row, unsigned int index)
 {
-	return unlikely(row & ROW_MARKS_MASK) &&
-	       row >> (ROW_MARKS_SHIFT + index % ROW_LEAVES / 2) & 1;
+	return unlikely(row & ROW_FLAGS_MASK) &&
+	       row >> (ROW_FLAGS_SHIFT + index % ROW_LEAVES / 2) & 1;
 }
 
 /* The long levels that may have a key for a marked address. */
-hot_inline uint32_t marked_levels(const struct record_table *table,
-				  const struct family *family,
-				  struct address address)
+hot_inline uint32_t long_levels_of(const struct record_table *table,
+				   const struct family *family,
+				   struct address address)
 {
 	const struct record_geometry *geometry = &table->geometry;
 	size_t entry = long_levels_entry(family, address, geometry->seed,
@@ -286,7 +286,7 @@ struct record_match {
 /* Probes the short levels, longest first, until one has a route. */
 hot_inline struct record_match
 probe_short_keys(const struct record_table *table, const struct family *family,
-		 struct address address, bool *marked, uint32_t *fetches)
+		 struct address address, bool *flagged, uint32_t *fetches)
 {
 	const struct record_geometry *geometry = &table->geometry;
 	int64_t path = first_path(table, geometry, family, address);
@@ -309,8 +309,9 @@ probe_short_keys(const struct record_table *table, const struct family *family,
 					    family->last_short_level),
 				head, path_leaf(family, path));
 
-			if (row_has_mark(found.row, path_leaf(family, path)))
-				*marked = true;
+			if (row_has_long_flag(found.row,
+					      path_leaf(family, path)))
+				*flagged = true;
 			if (likely(found.leaf))
 				return (struct record_match){ found.leaf,
 							      key.tag };
@@ -348,7 +349,7 @@ hot_inline struct record_match probe_long_keys(const struct record_table *table,
 					       uint32_t *fetches)
 {
 	const struct record_geometry *geometry = &table->geometry;
-	uint32_t levels = marked_levels(table, family, address);
+	uint32_t levels = long_levels_of(table, family, address);
 
 	for (unsigned int level = family->width - family->stride;
 	     level > family->last_short_level; level -= family->stride) {
@@ -392,20 +393,20 @@ hot_inline struct record_match record_match(const struct record_table *table,
 	struct record_match match = { 0 };
 	struct record_match longer;
 	bool use_levels = true;
-	bool marked = false;
+	bool flagged = false;
 
 	if (is_ipv4(family) && leaf_log) {
 		uint64_t leaf = any_direct_leaf(
 			table, leaf_log, address.high >> WORD_BITS, fetches);
 
 		match.leaf = leaf & ~top_bit(leaf_log);
-		marked = leaf & top_bit(leaf_log);
+		flagged = leaf & top_bit(leaf_log);
 		use_levels = leaf == escape_leaf(leaf_log);
 	}
 	if (use_levels)
-		match = probe_short_keys(table, family, address, &marked,
+		match = probe_short_keys(table, family, address, &flagged,
 					 fetches);
-	if (likely(!marked))
+	if (likely(!flagged))
 		return match;
 	longer = probe_long_keys(table, family, address, fetches);
 	return longer.leaf ? longer : match;

@@ -44,8 +44,8 @@ static uint32_t bucket_of(const struct buckets *buckets,
 			  const struct mover *mover, uint32_t function)
 {
 	if (buckets->plan.direct)
-		return mover->note.hash + function;
-	return hashed_bucket(mover->note.hash, function,
+		return mover->info.hash + function;
+	return hashed_bucket(mover->info.hash, function,
 			     buckets->plan.part_buckets);
 }
 
@@ -64,24 +64,24 @@ void move_collect(struct buckets *buckets, struct move *move, uint32_t group,
 	move->count = 0;
 	if (!buckets->plan.direct)
 		slot = buckets->members[group];
-	for (; slot != NO_RECORD; slot = note_at(buckets, slot)->next)
+	for (; slot != NO_RECORD; slot = info_at(buckets, slot)->next)
 		move->movers[move->count++] =
-			(struct mover){ *note_at(buckets, slot), slot, slot };
+			(struct mover){ *info_at(buckets, slot), slot, slot };
 	move->count_before = move->count;
 	buckets->counters[FIGURE_MAPPING_READS] += move->count;
 }
 
-void move_put(struct move *move, uint32_t slot, struct note note)
+void move_put(struct move *move, uint32_t slot, struct record_info info)
 {
 	for (unsigned int i = 0; i < move->count; i++)
 		if (move->movers[i].from == slot)
 			move->movers[i] = move->movers[--move->count];
-	move->movers[move->count++] = (struct mover){ note, slot, slot };
+	move->movers[move->count++] = (struct mover){ info, slot, slot };
 }
 
 /* Sets the movers' new slots; false if two of them would overlap. */
-static bool aim(const struct buckets *buckets, struct move *move,
-		uint32_t place)
+static bool set_targets(const struct buckets *buckets, struct move *move,
+			uint32_t place)
 {
 	move->place = place;
 	for (unsigned int i = 0; i < move->count; i++) {
@@ -90,8 +90,8 @@ static bool aim(const struct buckets *buckets, struct move *move,
 		mover->to = slot_of(buckets, mover, place);
 		for (const struct mover *other = move->movers; other < mover;
 		     other++)
-			if (other->to < mover->to + mover->note.size &&
-			    mover->to < other->to + other->note.size)
+			if (other->to < mover->to + mover->info.size &&
+			    mover->to < other->to + other->info.size)
 				return false;
 	}
 	return true;
@@ -101,7 +101,7 @@ static void pin(struct buckets *buckets, const struct move *move, bool pinned)
 {
 	for (unsigned int i = 0; i < move->count; i++)
 		buckets_pin(buckets, move->movers[i].to,
-			    move->movers[i].note.size, pinned);
+			    move->movers[i].info.size, pinned);
 }
 
 /* Whether a new key has room where its group's entry already sends it. */
@@ -116,14 +116,14 @@ static bool join_group(struct buckets *buckets, struct move *move)
 	slot = slot_of(buckets, last, move->place);
 	buckets->counters[FIGURE_BUCKETS_PROBED]++;
 	if (!(buckets_free_starts(buckets, slot / BUCKET_SLOTS,
-				  last->note.size) &
+				  last->info.size) &
 	      1U << slot % BUCKET_SLOTS))
 		return false;
 	/* The others stay, whatever an earlier search has aimed them at. */
 	for (struct mover *other = move->movers; other < last; other++)
 		other->to = other->from;
 	last->to = slot;
-	buckets_pin(buckets, slot, last->note.size, true);
+	buckets_pin(buckets, slot, last->info.size, true);
 	return true;
 }
 
@@ -143,11 +143,11 @@ static bool find_room(struct buckets *buckets, struct move *move,
 			buckets->counters[FIGURE_BUCKETS_PROBED]++;
 			starts &= buckets_free_starts(
 				buckets, bucket_of(buckets, mover, function),
-				mover->note.size);
+				mover->info.size);
 		}
-		if (starts &&
-		    aim(buckets, move,
-			function * BUCKET_SLOTS + __builtin_ctz(starts))) {
+		if (starts && set_targets(buckets, move,
+					  function * BUCKET_SLOTS +
+						  __builtin_ctz(starts))) {
 			pin(buckets, move, true);
 			return true;
 		}
@@ -165,7 +165,7 @@ static uint32_t eviction_cost(const struct buckets *buckets,
 	const struct bucket *state = &buckets->states[mover->to / BUCKET_SLOTS];
 	uint32_t cost = 0;
 
-	for (int left = mover->note.size; left > 0;
+	for (int left = mover->info.size; left > 0;
 	     left -= BUCKET_SLOTS, state++) {
 		unsigned int wanted = (1U << MIN(left, BUCKET_SLOTS)) - 1;
 		unsigned int taken = count_bits(state->taken & wanted);
@@ -193,7 +193,7 @@ static bool choose_eviction(struct buckets *buckets, struct move *move,
 		*function = next_function(buckets, *function);
 		place = *function * BUCKET_SLOTS;
 		buckets->counters[FIGURE_BUCKETS_PROBED] += move->count;
-		cost = aim(buckets, move, place) ? 0 : least;
+		cost = set_targets(buckets, move, place) ? 0 : least;
 		for (unsigned int i = move->count; cost < least && i--;)
 			cost += eviction_cost(buckets, &move->movers[i]);
 		if (cost < least) {
@@ -201,13 +201,13 @@ static bool choose_eviction(struct buckets *buckets, struct move *move,
 			best = place;
 		}
 	}
-	return least < NO_EVICTION && aim(buckets, move, best);
+	return least < NO_EVICTION && set_targets(buckets, move, best);
 }
 
 /* Moves every group that has a record in the mover's pinned slots. */
 static bool evict(struct buckets *buckets, const struct mover *mover)
 {
-	for (uint32_t slot = mover->to; slot < mover->to + mover->note.size;
+	for (uint32_t slot = mover->to; slot < mover->to + mover->info.size;
 	     slot++) {
 		struct move other;
 		uint32_t record;
@@ -217,9 +217,9 @@ static bool evict(struct buckets *buckets, const struct mover *mover)
 		      1))
 			continue;
 		record = buckets_record_over(buckets, slot);
-		move_collect(buckets, &other, note_at(buckets, record)->group,
+		move_collect(buckets, &other, info_at(buckets, record)->group,
 			     record);
-		if (other.group == mover->note.group ||
+		if (other.group == mover->info.group ||
 		    !find_room(buckets, &other, OTHER_GROUP_TRIES))
 			return false;
 		move_publish(buckets, &other, NULL);
@@ -266,11 +266,11 @@ static enum figure take_steps(struct buckets *buckets, struct move *move)
 enum figure move_plan(struct buckets *buckets, struct move *move)
 {
 	const struct mover *last = &move->movers[move->count - 1];
-	uint32_t before = last->from ? note_at(buckets, last->from)->size : 0;
+	uint32_t before = last->from ? info_at(buckets, last->from)->size : 0;
 	enum figure step = FIGURE_BY_RESETUP;
 
-	if (last->note.size > before &&
-	    buckets->used + last->note.size - before > buckets->ceiling)
+	if (last->info.size > before &&
+	    buckets->used + last->info.size - before > buckets->ceiling)
 		return step;
 	if (move->count <= MAX_GROUP)
 		step = take_steps(buckets, move);
@@ -292,7 +292,7 @@ static void set_group(struct buckets *buckets, const struct move *move,
 	uint32_t first = NO_RECORD;
 
 	for (unsigned int i = 0; i < move->count; i++) {
-		note_at(buckets, move->movers[i].to)->next = first;
+		info_at(buckets, move->movers[i].to)->next = first;
 		first = move->movers[i].to;
 	}
 	if (!buckets->plan.direct)
@@ -313,7 +313,7 @@ void move_publish(struct buckets *buckets, struct move *move,
 
 		if (mover->to == mover->from)
 			continue;
-		buckets_occupy(buckets, mover->to, mover->note,
+		buckets_occupy(buckets, mover->to, mover->info,
 			       is_copy ? &buckets->slots[mover->from] : image);
 		buckets->counters[FIGURE_KEYS_MOVED] +=
 			mover->from != NO_RECORD;
@@ -333,13 +333,13 @@ void move_vacate(struct buckets *buckets, const struct move *move)
 
 void move_remove(struct buckets *buckets, uint32_t slot)
 {
-	const struct note note = *note_at(buckets, slot);
+	const struct record_info info = *info_at(buckets, slot);
 	struct move move;
 
-	move_collect(buckets, &move, note.group, slot);
-	move_put(&move, slot, note);
+	move_collect(buckets, &move, info.group, slot);
+	move_put(&move, slot, info);
 	move.count--;
 	buckets_vacate(buckets, slot);
-	set_group(buckets, &move, buckets_entry(buckets, note.group));
+	set_group(buckets, &move, buckets_entry(buckets, info.group));
 	region_advance(buckets->region);
 }

@@ -57,14 +57,14 @@ static unsigned int choose_leaf_log(uint32_t largest_value)
 	return log;
 }
 
-static struct need direct_need(const struct census *census,
+static struct need direct_need(const struct key_counts *counts,
 			       unsigned int leaf_log)
 {
 	struct need need = { 0 };
 
 	for (unsigned int runs = 1; runs <= DIRECT_LEAVES; runs++) {
-		need.keys += census->direct_keys[runs];
-		need.slots += (uint64_t)census->direct_keys[runs] *
+		need.keys += counts->direct_keys[runs];
+		need.slots += (uint64_t)counts->direct_keys[runs] *
 			      direct_slots(runs, leaf_log);
 	}
 	return need;
@@ -80,12 +80,12 @@ static void divide_into_parts(struct bucket_plan *plan, uint32_t buckets)
 		MAX(DIV_UP(buckets, plan->parts), MIN_PART_BUCKETS);
 }
 
-static int plan_kind(const struct census *census, const struct engine_env *env,
-		     enum key_kind kind, const struct need *needs,
-		     struct bucket_plan *plan)
+static int plan_kind(const struct key_counts *counts,
+		     const struct engine_env *env, enum key_kind kind,
+		     const struct need *needs, struct bucket_plan *plan)
 {
-	unsigned int spare = kind == HASHED ? MAX(census->spare, HASHED_SPARE)
-					    : census->spare;
+	unsigned int spare = kind == HASHED ? MAX(counts->spare, HASHED_SPARE)
+					    : counts->spare;
 	uint64_t least =
 		MIN_SPARE_SLOTS +
 		(needs[DIRECT].slots + needs[HASHED].slots) / SPARE_OF_TOTAL;
@@ -94,18 +94,18 @@ static int plan_kind(const struct census *census, const struct engine_env *env,
 	uint64_t keys = needs[kind].keys +
 			MAX(needs[kind].keys / spare, least / MIN_RECORD_SLOTS);
 	uint64_t steps =
-		census->has_reserve * env->store.cells / CELLS_PER_STEP +
-		census->direct * DIRECT_STEPS;
+		counts->has_reserve * env->store.cells / CELLS_PER_STEP +
+		counts->direct * DIRECT_STEPS;
 	uint64_t slots = MAX(limit * PERCENT / env->params[PARAM_LOAD],
 			     limit + steps * SLOTS_PER_STEP) *
-			 census->stretch[kind] / PERCENT;
+			 counts->room_percent[kind] / PERCENT;
 
 	if (slots > MAX_SLOTS)
 		return -ENOSPC;
 	*plan = (struct bucket_plan){
 		.direct = kind == DIRECT,
 		.groups = MAX(keys, steps) * GROUPS_PER_KEY *
-			  census->stretch[kind] / PERCENT,
+			  counts->room_percent[kind] / PERCENT,
 		.parts = 1,
 		.part_buckets = DIV_UP(slots, BUCKET_SLOTS),
 		.slot_limit = limit,
@@ -116,7 +116,7 @@ static int plan_kind(const struct census *census, const struct engine_env *env,
 		plan->key_limit = DIRECT_KEYS;
 		divide_into_parts(plan, plan->part_buckets);
 	}
-	if (census->has_reserve)
+	if (counts->has_reserve)
 		plan->reserve = plan->part_buckets / RESERVE;
 	return 0;
 }
@@ -159,31 +159,31 @@ static int lay_out(struct record_plan *plan)
 	return size <= INT32_MAX ? 0 : -ENOSPC;
 }
 
-int record_plan(const struct census *census, struct engine_env *env,
+int record_plan(const struct key_counts *counts, struct engine_env *env,
 		struct record_plan *plan)
 {
 	struct need needs[KEY_KINDS] = {
-		[HASHED] = { census->hashed_slots, census->hashed_keys },
+		[HASHED] = { counts->hashed_slots, counts->hashed_keys },
 	};
 	struct record_geometry *geometry = &plan->geometry;
 
 	*plan = (struct record_plan){ 0 };
 	geometry->seed = random_next(&env->random) | 1;
 	geometry->long_levels_bits =
-		levels_choose_bits(env->store.cells, census->long_keys);
+		levels_choose_bits(env->store.cells, counts->long_keys);
 	geometry->filter_seed = (uint32_t)random_next(&env->random) | 1;
 	geometry->filter_shift = WORD_BITS - MIN_FILTER_LOG;
 	while (filter_bits(geometry) <
-	       census->filtered_keys * FILTER_BITS_PER_KEY)
+	       counts->filtered_keys * FILTER_BITS_PER_KEY)
 		geometry->filter_shift--;
-	if (census->direct) {
+	if (counts->direct) {
 		geometry->part_seed = (uint32_t)random_next(&env->random) | 1;
-		geometry->leaf_log = choose_leaf_log(census->largest_value);
-		needs[DIRECT] = direct_need(census, geometry->leaf_log);
+		geometry->leaf_log = choose_leaf_log(counts->largest_value);
+		needs[DIRECT] = direct_need(counts, geometry->leaf_log);
 	}
-	for (enum key_kind kind = census->direct ? DIRECT : HASHED;
+	for (enum key_kind kind = counts->direct ? DIRECT : HASHED;
 	     kind < KEY_KINDS; kind++)
-		if (plan_kind(census, env, kind, needs, &plan->buckets[kind]))
+		if (plan_kind(counts, env, kind, needs, &plan->buckets[kind]))
 			return -ENOSPC;
 	return lay_out(plan);
 }

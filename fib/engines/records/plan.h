@@ -6,12 +6,12 @@
 #include "fib/engines/records/records.h"
 
 /* What a setup has counted, and how much room it wants beyond that. */
-struct census {
+struct key_counts {
 	bool direct;
 	/* Whether the table will take its re-setups in steps. */
 	bool has_reserve;
 	unsigned int spare; /* as a divisor */
-	uint32_t stretch[KEY_KINDS];
+	uint32_t room_percent[KEY_KINDS];
 
 	uint32_t largest_value; /* of the routes in direct keys */
 	/* The direct keys that need a record, by their runs. */
@@ -28,7 +28,7 @@ struct record_plan {
 };
 
 /* Draws new seeds.  Returns 0, or -ENOSPC for more than a region can hold. */
-int record_plan(const struct census *census, struct engine_env *env,
+int record_plan(const struct key_counts *counts, struct engine_env *env,
 		struct record_plan *plan);
 
 #endif

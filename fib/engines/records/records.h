@@ -48,7 +48,7 @@ struct records {
 	size_t change_count;
 
 	/* Percent of the usual room; above 100 where records would not fit. */
-	uint32_t stretch[KEY_KINDS];
+	uint32_t room_percent[KEY_KINDS];
 	size_t routes_at_setup;
 };
 
@@ -91,7 +91,7 @@ struct hashed_change {
 	/* The key's present record, or NO_RECORD. */
 	uint32_t slot;
 	/* Its new one; a size of 0 if it goes. */
-	struct note note;
+	struct record_info info;
 	bool moves;
 	struct move move;
 	uint64_t image[MAX_HASHED_SLOTS];

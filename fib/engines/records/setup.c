@@ -13,7 +13,7 @@
 
 /* So many routes in a few cells take a setup as long as one more cell does. */
 #define ROUTES_PER_CELL 16
-#define STRETCH_DECAY 8
+#define ROOM_DECAY 8
 /* Growth stops at this share of the slots, since the searches then get long. */
 #define CEILING_PERCENT 92
 
@@ -39,7 +39,7 @@ struct block_cells {
 
 struct build {
 	struct setup setup;
-	struct census census;
+	struct key_counts counts;
 	struct block_cells *cells;
 	uint32_t block;
 	/* The present attempt. */
@@ -147,7 +147,7 @@ static int begin_attempt(struct build *build)
 	struct record_plan plan;
 	struct records *records;
 
-	if (record_plan(&build->census, env, &plan))
+	if (record_plan(&build->counts, env, &plan))
 		return -ENOSPC;
 	if (!memory_allows(&env->memory, bytes_needed(&env->memory, &plan)))
 		return -ENOMEM;
@@ -156,11 +156,11 @@ static int begin_attempt(struct build *build)
 		return -ENOMEM;
 	build->records = records;
 	records->state.env = env;
-	records->state.has_reserve = build->census.has_reserve;
+	records->state.has_reserve = build->counts.has_reserve;
 	records->family = env->store.family;
 	records->routes_at_setup = env->store.routes;
-	memcpy(records->stretch, build->census.stretch,
-	       sizeof(records->stretch));
+	memcpy(records->room_percent, build->counts.room_percent,
+	       sizeof(records->room_percent));
 	build->setup.touched = 0;
 	/* Allocating is a step of its own, since it may clear memory too. */
 	build->setup.work -= (int64_t)plan.geometry.size / PAGE * PAGE_WORK;
@@ -174,9 +174,9 @@ static int touch_pages(struct build *build)
 	const struct buckets *hashed = &records->buckets[HASHED];
 	const struct fresh_memory others[] = {
 		{ records->filter_counts, records->filter_bits },
-		{ hashed->notes, buckets_bytes(&hashed->plan) },
-		{ direct->notes,
-		  direct->notes ? buckets_bytes(&direct->plan) : 0 },
+		{ hashed->infos, buckets_bytes(&hashed->plan) },
+		{ direct->infos,
+		  direct->infos ? buckets_bytes(&direct->plan) : 0 },
 	};
 
 	return setup_touch_pages(&build->setup, records->state.region, others,
@@ -187,12 +187,12 @@ static int touch_pages(struct build *build)
 static void count_direct_cell(struct build *build, const struct cell *cell)
 {
 	uint32_t block = address_bits(cell->key, 0, BLOCK_BITS);
-	struct census *census = &build->census;
+	struct key_counts *counts = &build->counts;
 
 	for (unsigned int i = 0;
 	     i < cell->count && cell->entries[i].place < FIRST_LONG_COUNT; i++)
-		census->largest_value =
-			MAX(census->largest_value, cell->entries[i].value);
+		counts->largest_value =
+			MAX(counts->largest_value, cell->entries[i].value);
 	if (cell->level == BLOCK_BITS)
 		build->cells->own[block] = true;
 	if (cell->level > BLOCK_BITS)
@@ -204,7 +204,7 @@ static void count_direct_cell(struct build *build, const struct cell *cell)
 static bool is_in_direct_keys(const struct build *build,
 			      const struct cell *cell)
 {
-	return build->census.direct &&
+	return build->counts.direct &&
 	       cell->level <= family_ipv4.last_short_level;
 }
 
@@ -212,7 +212,7 @@ static int count_cell(struct setup *setup, const struct cell *cell)
 {
 	struct build *build = (struct build *)setup;
 	const struct family *family = setup->env->store.family;
-	struct census *census = &build->census;
+	struct key_counts *counts = &build->counts;
 
 	if (cell->level < SHORT_BITS)
 		return 0;
@@ -221,10 +221,10 @@ static int count_cell(struct setup *setup, const struct cell *cell)
 		return 0;
 	}
 	setup->work -= CELL_WORK + cell->count;
-	census->hashed_keys++;
-	census->filtered_keys += is_filtered(family, cell->level);
-	census->long_keys += cell->level > family->last_short_level;
-	census->hashed_slots += hashed_cell_slots(family, cell);
+	counts->hashed_keys++;
+	counts->filtered_keys += is_filtered(family, cell->level);
+	counts->long_keys += cell->level > family->last_short_level;
+	counts->hashed_slots += hashed_cell_slots(family, cell);
 	return 0;
 }
 
@@ -253,13 +253,13 @@ static void count_block(struct build *build, const uint64_t *leaves)
 		uint64_t ends = direct_run_ends(leaves, ALL_PLACES);
 
 		if (ends || leaves[0] & top_bit(SLOT_LOG))
-			build->census
+			build->counts
 				.direct_keys[__builtin_popcountll(ends) + 1]++;
 	}
 }
 
 /* Counts the keys of the next block or, once there is a region, fills them. */
-static int visit_block(struct build *build, const struct painter *painter,
+static int visit_block(struct build *build, const struct expander *expander,
 		       uint64_t cover)
 {
 	uint32_t block = build->block;
@@ -267,10 +267,10 @@ static int visit_block(struct build *build, const struct painter *painter,
 			     cover };
 	uint16_t lower = build->cells->lower[block];
 	struct records *records = build->records;
-	uint64_t leaves[CANVAS];
+	uint64_t leaves[FANOUT];
 
 	if (!lower && !build->cells->own[block] &&
-	    !(cover & top_bit(painter->leaf_log))) {
+	    !(cover & top_bit(expander->leaf_log))) {
 		for (uint32_t key = 0; records && key < BLOCK_KEYS; key++)
 			buckets_set_entry(&records->buckets[DIRECT],
 					  block * BLOCK_KEYS + key, cover);
@@ -278,7 +278,7 @@ static int visit_block(struct build *build, const struct painter *painter,
 	}
 	build->setup.work -=
 		count_bits(lower) * CELL_WORK + BLOCK_KEYS * KEY_WORK / 2;
-	paint_leaves(painter, area, lower, leaves);
+	expand_leaves(expander, area, lower, leaves);
 	if (!records) {
 		count_block(build, leaves);
 		return 0;
@@ -292,26 +292,26 @@ static int visit_block(struct build *build, const struct painter *painter,
 
 static int walk_blocks(struct build *build)
 {
-	const struct painter painter = {
+	const struct expander expander = {
 		&build->setup.env->store,
 		build->records ? build->records->leaf_log : SLOT_LOG,
 	};
-	uint64_t covers[CANVAS];
+	uint64_t covers[FANOUT];
 
 	for (bool resumed = true; build->cells && build->block < BLOCKS;
 	     build->block++, resumed = false) {
-		uint32_t first = build->block / CANVAS
+		uint32_t first = build->block / FANOUT
 				 << (IPV4_BITS - SHORT_BITS);
 		int error;
 
 		if (!work_take(&build->setup.work, EMPTY_BLOCK_WORK))
 			return -EAGAIN;
-		if (resumed || build->block % CANVAS == 0)
-			paint_blocks(&painter,
-				     (struct area){ first, SHORT_BITS, 0 },
-				     covers);
-		error = visit_block(build, &painter,
-				    covers[build->block % CANVAS]);
+		if (resumed || build->block % FANOUT == 0)
+			expand_blocks(&expander,
+				      (struct area){ first, SHORT_BITS, 0 },
+				      covers);
+		error = visit_block(build, &expander,
+				    covers[build->block % FANOUT]);
 		if (error)
 			return error;
 	}
@@ -343,11 +343,11 @@ static bool try_again(struct setup *setup)
 	struct build *build = (struct build *)setup;
 	enum key_kind kind =
 		setup->stage == FILLING_DIRECT_KEYS ? DIRECT : HASHED;
-	uint32_t *stretch = &build->census.stretch[kind];
+	uint32_t *room_percent = &build->counts.room_percent[kind];
 
-	if (setup->stage == ALLOCATING || *stretch == MAX_STRETCH)
+	if (setup->stage == ALLOCATING || *room_percent == MAX_ROOM_PERCENT)
 		return false;
-	*stretch = setup_stretch(*stretch);
+	*room_percent = setup_more_room(*room_percent);
 	drop_attempt(build);
 	setup->stage = ALLOCATING;
 	setup->walk = (struct store_walk){ 0 };
@@ -359,17 +359,18 @@ static bool try_again(struct setup *setup)
  * Keys that forced a re-setup get more room, so that such re-setups do not come
  * one after another.  Each re-setup for growth takes some of that room back.
  */
-static uint32_t first_stretch(const struct records *old, enum key_kind kind,
-			      const struct resetup *why)
+static uint32_t first_room_percent(const struct records *old,
+				   enum key_kind kind,
+				   const struct resetup *why)
 {
-	uint32_t stretch;
+	uint32_t room_percent;
 
 	if (!old || why->cause == FIGURE_MANUAL)
 		return PERCENT;
-	stretch = old->stretch[kind];
+	room_percent = old->room_percent[kind];
 	if (!old->buckets[kind].crowded)
-		return MAX(stretch - stretch / STRETCH_DECAY, PERCENT);
-	return why->enlarge ? setup_stretch(stretch) : stretch;
+		return MAX(room_percent - room_percent / ROOM_DECAY, PERCENT);
+	return why->enlarge ? setup_more_room(room_percent) : room_percent;
 }
 
 int records_begin(struct engine_env *env, const struct engine_state *old_state,
@@ -378,23 +379,23 @@ int records_begin(struct engine_env *env, const struct engine_state *old_state,
 	const struct records *old = (const struct records *)old_state;
 	const struct store *store = &env->store;
 	struct build *build = memory_get(&env->memory, sizeof(*build));
-	struct census *census;
+	struct key_counts *counts;
 
 	*result = build;
 	if (!build)
 		return -ENOMEM;
 	build->setup.env = env;
-	census = &build->census;
-	census->direct =
+	counts = &build->counts;
+	counts->direct =
 		is_ipv4(store->family) && store->routes >= DIRECT_FROM_ROUTES;
-	census->has_reserve =
+	counts->has_reserve =
 		MAX(store->cells, store->routes / ROUTES_PER_CELL) >=
 		env->stepwise_cells;
-	census->spare =
+	counts->spare =
 		setup_spare(why, store->routes, old ? old->routes_at_setup : 0);
 	for (enum key_kind kind = DIRECT; kind < KEY_KINDS; kind++)
-		census->stretch[kind] = first_stretch(old, kind, why);
-	if (!census->direct)
+		counts->room_percent[kind] = first_room_percent(old, kind, why);
+	if (!counts->direct)
 		return 0;
 	build->cells = memory_get(&env->memory, sizeof(*build->cells));
 	return build->cells ? 0 : -ENOMEM;

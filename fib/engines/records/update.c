@@ -92,7 +92,8 @@ static enum figure sync_direct_keys(struct records *records,
 }
 
 /* Sets or clears the mark above a long prefix, as the store has it. */
-static enum figure sync_mark(struct records *records, struct address prefix)
+static enum figure sync_long_flag(struct records *records,
+				  struct address prefix)
 {
 	struct route above = { address_mask(prefix, DIRECT_LEAF_LENGTH),
 			       DIRECT_LEAF_LENGTH, HASHFIB_NO_ROUTE };
@@ -116,16 +117,16 @@ static enum figure sync_long_route(struct records *records,
 				   unsigned int level)
 {
 	bool stays = route->value != HASHFIB_NO_ROUTE;
-	enum figure mark_step =
-		stays ? sync_mark(records, route->prefix) : FIGURE_IN_PLACE;
+	enum figure flag_step = stays ? sync_long_flag(records, route->prefix)
+				      : FIGURE_IN_PLACE;
 	enum figure step;
 
-	if (mark_step == FIGURE_BY_RESETUP)
-		return mark_step;
+	if (flag_step == FIGURE_BY_RESETUP)
+		return flag_step;
 	step = sync_hashed_key(records, route->prefix, level);
 	if (!stays && step != FIGURE_BY_RESETUP)
-		sync_mark(records, route->prefix);
-	return MAX(step, mark_step);
+		sync_long_flag(records, route->prefix);
+	return MAX(step, flag_step);
 }
 
 static enum figure sync_route(struct records *records,
@@ -169,7 +170,7 @@ static const struct resetup *resetup_due(const struct records *records)
 }
 
 /* Whether a quarter of the room beyond the load limit has gone too. */
-static bool is_pressed(const struct buckets *buckets)
+static bool is_nearly_full(const struct buckets *buckets)
 {
 	uint32_t limit = buckets->plan.slot_limit;
 
@@ -207,8 +208,8 @@ enum figure records_update(struct engine_state *state,
 		state->due = due;
 	if (due)
 		state->pressed |= records->waiting ||
-				  is_pressed(&records->buckets[DIRECT]) ||
-				  is_pressed(&records->buckets[HASHED]);
+				  is_nearly_full(&records->buckets[DIRECT]) ||
+				  is_nearly_full(&records->buckets[HASHED]);
 	return step;
 }
 
@@ -217,7 +218,7 @@ hot_inline void expect_record(const struct buckets *buckets, uint32_t slot)
 {
 	__builtin_prefetch(&buckets->slots[slot]);
 	__builtin_prefetch(&buckets->states[slot / BUCKET_SLOTS]);
-	__builtin_prefetch(note_at(buckets, slot));
+	__builtin_prefetch(info_at(buckets, slot));
 }
 
 /* A withdrawal also reads the cells above its own, for the route it uncovers.

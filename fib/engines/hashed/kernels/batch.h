@@ -87,7 +87,7 @@ hot_inline void longest_first(struct batch *batch, const struct family *family)
 
 	if (left & family_level_bit(family, family->last_short_level)) {
 		family_take_level(family, &left);
-		probe_gate(batch, family, &batch->all);
+		probe_last_short(batch, family, &batch->all);
 	} else {
 		FOR_VECTORS(v, &batch->all)
 			batch->all.leaves.vectors[v] = splat(0);
@@ -192,7 +192,7 @@ hot_inline struct batch_counts lookup(const struct family *family,
 			values + done);
 	}
 	counts.fetches = batch.fetches * layout->shape.choices;
-	return stash_heed(layout, family, addresses, count, values, counts);
+	return stash_apply(layout, family, addresses, count, values, counts);
 }
 
 #endif

@@ -27,15 +27,15 @@ struct probe {
 	/* Addresses to ask for. */
 	const uint8_t *ahead;
 	/* The entries of the batch's `marks`. */
-	size_t marked;
+	size_t flagged;
 };
 
 /*
  * Asks for the line that a later stage will read.  That pays only with a single
  * lane, where each load has the most instructions waiting for it.
  */
-hot_inline void ask_for(const void *base, const union lanes *lanes, size_t v,
-			size_t size)
+hot_inline void prefetch_lane(const void *base, const union lanes *lanes,
+			      size_t v, size_t size)
 {
 	if (LANES == 1)
 		__builtin_prefetch((const char *)base + lanes->lanes[v] * size);
@@ -64,7 +64,7 @@ hot_inline struct key_lanes keys_of(const struct probe *p, size_t v)
 	if (is_ipv4(family))
 		key.head |= 1U << (WORD_BITS - 1 - level);
 	else if (level == family->last_short_level)
-		key.tail = list->second.vectors[v] >> 24 | IPV6_GATE_TAG;
+		key.tail = list->second.vectors[v] >> 24 | IPV6_LAST_SHORT_TAG;
 	else
 		key.tail = splat(level / family->stride);
 	return key;
@@ -176,9 +176,9 @@ hot_inline void choose_buckets(const struct probe *p)
 {
 	const struct layout *l = &p->l;
 	struct list *list = p->list;
-	bool usual = is_usual(l);
+	bool preset = is_preset(l);
 
-	if (usual) {
+	if (preset) {
 		FOR_VECTORS(v, list)
 			list->leaves.vectors[v] =
 				index_entries(l, keys_of(p, v), 0);
@@ -186,21 +186,21 @@ hot_inline void choose_buckets(const struct probe *p)
 		read_index(p);
 	}
 	FOR_VECTORS(v, list) {
-		vec selector = usual ? read_vector(p->index, &list->leaves, v,
-						   BYTE_LOG)
-				     : list->leaves.vectors[v];
+		vec selector = preset ? read_vector(p->index, &list->leaves, v,
+						    BYTE_LOG)
+				      : list->leaves.vectors[v];
 
 		list->leaves.vectors[v] =
 			hash_lanes(low_digests(l, keys_of(p, v)), selector,
 				   l->shape.part_buckets) *
 			l->shape.bucket_size;
-		ask_for(p->slots, &list->leaves, v, sizeof(*p->slots));
+		prefetch_lane(p->slots, &list->leaves, v, sizeof(*p->slots));
 	}
 }
 
 hot_inline struct slot_lanes read_buckets(const struct probe *p, size_t v)
 {
-	ask_for_addresses(p->ahead, p->family, v);
+	prefetch_addresses(p->ahead, p->family, v);
 	return find_slots(p->slots, &p->l, p->family,
 			  &p->list->leaves.lanes[v * LANES], keys_of(p, v));
 }
@@ -211,15 +211,16 @@ hot_inline vec locate_leaves(struct probe *p, size_t v, vec runs_at, vec word,
 {
 	const struct family *family = p->family;
 	vec run = count_low_bits(word & ((splat(1) << index) - 1));
-	vec mark = splat(1U << marks_shift(family))
-		   << (index >> mark_spread(family));
-	unsigned int lanes = lane_bits(has_any(word, mark));
+	vec long_flag = splat(1U << long_flags_shift(family))
+			<< (index >> long_flag_spread(family));
+	unsigned int lanes = lane_bits(has_any(word, long_flag));
 
 	if (!is_ipv4(family))
 		run += word >> WORD_RANK_SHIFT & WORD_RANK_MASK;
 	if (p->level == family->last_short_level) {
-		p->batch->marks[p->marked] = (struct marks){ v, lanes };
-		p->marked += lanes != 0;
+		p->batch->long_flags[p->flagged] =
+			(struct flagged_lanes){ v, lanes };
+		p->flagged += lanes != 0;
 	}
 	return runs_at + (run << (p->l.leaf_log - BYTE_LOG));
 }
@@ -242,7 +243,7 @@ hot_inline void locate_ipv4(struct probe *p)
 		list->leaves.vectors[v] = locate_leaves(
 			p, v, node_offsets(p, node), slot.low,
 			leaf_indices(p->family, list, v, p->level));
-		ask_for(p->nodes, &list->leaves, v, 1);
+		prefetch_lane(p->nodes, &list->leaves, v, 1);
 	}
 }
 
@@ -260,7 +261,7 @@ hot_inline void locate_ipv6(struct probe *p)
 		words->vectors[v] =
 			node + leaf_indices(p->family, list, v, p->level) /
 				       ROW_LEAVES * word_size;
-		ask_for(p->nodes, words, v, 1);
+		prefetch_lane(p->nodes, words, v, 1);
 	}
 	read_vectors(p->nodes, list, words, WORD_LOG);
 	FOR_VECTORS(v, list) {
@@ -268,7 +269,7 @@ hot_inline void locate_ipv6(struct probe *p)
 			p, v, list->leaves.vectors[v], words->vectors[v],
 			leaf_indices(p->family, list, v, p->level) %
 				ROW_LEAVES);
-		ask_for(p->nodes, &list->leaves, v, 1);
+		prefetch_lane(p->nodes, &list->leaves, v, 1);
 	}
 }
 
@@ -291,25 +292,26 @@ hot_inline struct address address_at(const struct probe *p, size_t place)
 	return address_of_ipv4(p->list->first.lanes[place]);
 }
 
-hot_inline void follow_marks(const struct probe *p)
+hot_inline void look_up_long_keys(const struct probe *p)
 {
-	struct chase chase;
+	struct long_lookup long_lookup;
 
-	chase_begin(&chase, p->batch->layout);
-	for (size_t m = 0; m < p->marked; m++) {
-		struct marks marks = p->batch->marks[m];
+	long_lookup_begin(&long_lookup, p->batch->layout);
+	for (size_t m = 0; m < p->flagged; m++) {
+		struct flagged_lanes long_flags = p->batch->long_flags[m];
 
-		for (unsigned int left = marks.lanes; left; left &= left - 1) {
-			size_t place = (size_t)marks.vector * LANES +
+		for (unsigned int left = long_flags.lanes; left;
+		     left &= left - 1) {
+			size_t place = (size_t)long_flags.vector * LANES +
 				       __builtin_ctz(left);
 
 			if (place < p->list->count)
-				chase_add(&chase, p->family,
-					  address_at(p, place),
-					  &p->list->leaves.lanes[place]);
+				long_lookup_add(&long_lookup, p->family,
+						address_at(p, place),
+						&p->list->leaves.lanes[place]);
 		}
 	}
-	p->batch->fetches += chase_end(&chase, p->family);
+	p->batch->fetches += long_lookup_end(&long_lookup, p->family);
 }
 
 hot_inline void run_probe(struct batch *batch, const struct family *family,
@@ -333,30 +335,30 @@ hot_inline void run_probe(struct batch *batch, const struct family *family,
 	batch->fetches += list->count;
 	/* The same call twice: the first is compiled for its constants. */
 	/* NOLINTNEXTLINE(bugprone-branch-clone) */
-	if (is_usual(&p.l))
+	if (is_preset(&p.l))
 		probe_stages(&p);
 	else
 		probe_stages(&p);
-	follow_marks(&p);
+	look_up_long_keys(&p);
 }
 
-own_registers void probe_ipv4_gate(struct batch *batch, struct list *list)
+own_registers void probe_last_short_ipv4(struct batch *batch, struct list *list)
 {
 	run_probe(batch, &family_ipv4, list, family_ipv4.last_short_level);
 }
 
-own_registers void probe_ipv6_gate(struct batch *batch, struct list *list)
+own_registers void probe_last_short_ipv6(struct batch *batch, struct list *list)
 {
 	run_probe(batch, &family_ipv6, list, family_ipv6.last_short_level);
 }
 
-hot_inline void probe_gate(struct batch *batch, const struct family *family,
-			   struct list *list)
+hot_inline void probe_last_short(struct batch *batch,
+				 const struct family *family, struct list *list)
 {
 	if (is_ipv4(family))
-		probe_ipv4_gate(batch, list);
+		probe_last_short_ipv4(batch, list);
 	else
-		probe_ipv6_gate(batch, list);
+		probe_last_short_ipv6(batch, list);
 }
 
 hot_inline void run_shorter(struct batch *batch, const struct family *family,

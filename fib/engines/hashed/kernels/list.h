@@ -26,7 +26,7 @@ struct list {
 };
 
 /* The lanes of a vector whose gate key bears a mark. */
-struct marks {
+struct flagged_lanes {
 	uint16_t vector;
 	uint16_t lanes;
 };
@@ -43,7 +43,7 @@ struct batch {
 	union lanes shifts;
 	/* By vector: the lanes of `all` that are in `some`. */
 	mask packed[VECTORS];
-	struct marks marks[VECTORS];
+	struct flagged_lanes long_flags[VECTORS];
 };
 
 #define FOR_VECTORS(v, list)                                                   \
@@ -81,8 +81,8 @@ hot_inline const uint8_t *next_batch(const struct batch *batch,
  * Asks for a vector's worth of addresses.  A slow stage does that as it goes,
  * since a burst would hold up the lookup's own loads.
  */
-hot_inline void ask_for_addresses(const uint8_t *addresses,
-				  const struct family *family, size_t v)
+hot_inline void prefetch_addresses(const uint8_t *addresses,
+				   const struct family *family, size_t v)
 {
 	size_t size = LANES * family->width / 8;
 

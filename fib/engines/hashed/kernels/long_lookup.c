@@ -6,7 +6,7 @@
 #include "fib/engines/hashed/kernels/long_lookup.h"
 
 /* What one loop of a round passes on to the next. */
-struct trail {
+struct probe {
 	struct key key;
 	uint32_t first;
 	uint64_t slot;
@@ -16,20 +16,20 @@ struct trail {
 hot_inline uint64_t tagged_slot(const struct layout *layout,
 				const struct shape *shape,
 				const struct family *family,
-				const struct trail *trail)
+				const struct probe *probe)
 {
 	const uint64_t *slots = layout_slots(layout);
 	uint64_t found = 0;
 
 	for (uint32_t choice = 0; choice < shape->choices; choice++) {
-		uint32_t first = choice ? first_slot(layout, trail->key, choice)
-					: trail->first;
+		uint32_t first = choice ? first_slot(layout, probe->key, choice)
+					: probe->first;
 
 		for (uint32_t at = 0; at < shape->bucket_size; at++) {
 			uint64_t slot = shared_load(&slots[first + at]);
 
 			found = pick(slot >> tag_shift(family) ==
-					     trail->key.tag,
+					     probe->key.tag,
 				     slot, found);
 		}
 	}
@@ -39,26 +39,26 @@ hot_inline uint64_t tagged_slot(const struct layout *layout,
 hot_inline void find_slots(const struct layout *layout,
 			   const struct shape *shape,
 			   const struct family *family,
-			   const struct chased *chased, size_t count,
-			   struct trail *trails)
+			   const struct long_address *pending, size_t count,
+			   struct probe *probes)
 {
 	const uint32_t *index = layout_words(layout, layout->index_at);
 
 	for (size_t i = 0; i < count; i++) {
-		uint32_t levels = chased[i].levels;
+		uint32_t levels = pending[i].levels;
 
-		trails[i].key = long_key(layout, family, chased[i].address,
+		probes[i].key = long_key(layout, family, pending[i].address,
 					 family_take_level(family, &levels));
 	}
 	for (size_t i = 0; i < count; i++) {
-		trails[i].first =
-			shape_first_slot(shape, index, trails[i].key.digest, 0);
-		__builtin_prefetch(layout_slots(layout) + trails[i].first);
+		probes[i].first =
+			shape_first_slot(shape, index, probes[i].key.digest, 0);
+		__builtin_prefetch(layout_slots(layout) + probes[i].first);
 	}
 	for (size_t i = 0; i < count; i++) {
-		trails[i].slot = tagged_slot(layout, shape, family, &trails[i]);
+		probes[i].slot = tagged_slot(layout, shape, family, &probes[i]);
 		__builtin_prefetch(
-			layout_node(layout, slot_node(family, trails[i].slot)));
+			layout_node(layout, slot_node(family, probes[i].slot)));
 	}
 }
 
@@ -79,52 +79,54 @@ hot_inline uint32_t confirmed_leaf(const struct layout *layout,
 
 /* Returns how many addresses go on; they are then the first. */
 hot_inline size_t run_round(const struct layout *layout,
-			    const struct family *family, struct chased *chased,
-			    size_t count)
+			    const struct family *family,
+			    struct long_address *pending, size_t count)
 {
 	const struct layout l = layout_copy(layout);
-	struct trail trails[CHASE_ROOM];
+	struct probe probes[LONG_LOOKUP_ROOM];
 	size_t left = 0;
 
 	/* The same call twice: the first is compiled for its constants. */
 	/* NOLINTNEXTLINE(bugprone-branch-clone) */
-	if (is_usual(&l))
-		find_slots(layout, &l.shape, family, chased, count, trails);
+	if (is_preset(&l))
+		find_slots(layout, &l.shape, family, pending, count, probes);
 	else
-		find_slots(layout, &l.shape, family, chased, count, trails);
+		find_slots(layout, &l.shape, family, pending, count, probes);
 	for (size_t i = 0; i < count; i++) {
-		struct chased *one = &chased[i];
+		struct long_address *one = &pending[i];
 		uint32_t leaf = confirmed_leaf(
-			layout, family, trails[i].slot, one->address,
+			layout, family, probes[i].slot, one->address,
 			family_take_level(family, &one->levels));
 
 		*one->leaf = pick(leaf, leaf, *one->leaf);
 		one->levels = pick(leaf, 0, one->levels);
 	}
 	for (size_t i = 0; i < count; i++) {
-		bool goes_on = chased[i].levels;
+		bool goes_on = pending[i].levels;
 
-		chased[left] = chased[i];
+		pending[left] = pending[i];
 		left += goes_on;
 	}
 	return left;
 }
 
-hot_inline void run(struct chase *chase, const struct family *family)
+hot_inline void run(struct long_lookup *long_lookup,
+		    const struct family *family)
 {
-	while (chase->count) {
-		chase->fetches += chase->count;
-		chase->count = run_round(chase->layout, family, chase->chased,
-					 chase->count);
+	while (long_lookup->count) {
+		long_lookup->fetches += long_lookup->count;
+		long_lookup->count =
+			run_round(long_lookup->layout, family,
+				  long_lookup->pending, long_lookup->count);
 	}
 }
 
-void chase_run_ipv4(struct chase *chase)
+void long_lookup_run_ipv4(struct long_lookup *long_lookup)
 {
-	run(chase, &family_ipv4);
+	run(long_lookup, &family_ipv4);
 }
 
-void chase_run_ipv6(struct chase *chase)
+void long_lookup_run_ipv6(struct long_lookup *long_lookup)
 {
-	run(chase, &family_ipv6);
+	run(long_lookup, &family_ipv6);
 }

@@ -6,9 +6,9 @@
 #include "fib/engines/hashed/layout.h"
 
 /* The addresses whose cache misses overlap. */
-#define CHASE_ROOM 12
+#define LONG_LOOKUP_ROOM 12
 
-struct chased {
+struct long_address {
 	struct address address;
 	/* Takes the leaf that is found, if any is. */
 	uint32_t *leaf;
@@ -16,49 +16,54 @@ struct chased {
 	uint32_t levels;
 };
 
-struct chase {
+struct long_lookup {
 	const struct layout *layout;
 	size_t count;
 	uint32_t fetches;
-	struct chased chased[CHASE_ROOM];
+	struct long_address pending[LONG_LOOKUP_ROOM];
 };
 
 /* These leave it empty. */
-void chase_run_ipv4(struct chase *chase);
-void chase_run_ipv6(struct chase *chase);
+void long_lookup_run_ipv4(struct long_lookup *long_lookup);
+void long_lookup_run_ipv6(struct long_lookup *long_lookup);
 
-hot_inline void chase_run(struct chase *chase, const struct family *family)
+hot_inline void long_lookup_run(struct long_lookup *long_lookup,
+				const struct family *family)
 {
 	if (is_ipv4(family))
-		chase_run_ipv4(chase);
+		long_lookup_run_ipv4(long_lookup);
 	else
-		chase_run_ipv6(chase);
+		long_lookup_run_ipv6(long_lookup);
 }
 
-hot_inline void chase_begin(struct chase *chase, const struct layout *layout)
+hot_inline void long_lookup_begin(struct long_lookup *long_lookup,
+				  const struct layout *layout)
 {
-	chase->layout = layout;
-	chase->count = 0;
-	chase->fetches = 0;
+	long_lookup->layout = layout;
+	long_lookup->count = 0;
+	long_lookup->fetches = 0;
 }
 
-hot_inline void chase_add(struct chase *chase, const struct family *family,
-			  struct address address, uint32_t *leaf)
+hot_inline void long_lookup_add(struct long_lookup *long_lookup,
+				const struct family *family,
+				struct address address, uint32_t *leaf)
 {
-	uint32_t levels = guide_levels(chase->layout, family, address);
+	uint32_t levels = long_levels_for(long_lookup->layout, family, address);
 
-	chase->chased[chase->count] = (struct chased){ address, leaf, levels };
-	chase->count += levels != 0;
-	if (chase->count == CHASE_ROOM)
-		chase_run(chase, family);
+	long_lookup->pending[long_lookup->count] =
+		(struct long_address){ address, leaf, levels };
+	long_lookup->count += levels != 0;
+	if (long_lookup->count == LONG_LOOKUP_ROOM)
+		long_lookup_run(long_lookup, family);
 }
 
 /* Returns the keys that were fetched. */
-hot_inline uint32_t chase_end(struct chase *chase, const struct family *family)
+hot_inline uint32_t long_lookup_end(struct long_lookup *long_lookup,
+				    const struct family *family)
 {
-	if (chase->count)
-		chase_run(chase, family);
-	return chase->fetches;
+	if (long_lookup->count)
+		long_lookup_run(long_lookup, family);
+	return long_lookup->fetches;
 }
 
 #endif

@@ -98,17 +98,17 @@ hot_inline struct batch_counts one_by_one(const struct family *family,
 	for (size_t i = 0; i < count; i++) {
 		struct address address = address_load(
 			addresses + i * (family->width / 8), family->width);
-		struct way way = probe_levels(
+		struct lookup_path path = probe_levels(
 			layout, family, shared_load(&layout->levels), address);
 		uint32_t leaf =
-			way.leaf ? way.leaf : direct_leaf(layout, address);
+			path.leaf ? path.leaf : direct_leaf(layout, address);
 
 		values[i] =
 			leaf ? leaf - 1 : shared_load(&layout->default_value);
 		counts.misses += values[i] == HASHFIB_NO_ROUTE;
-		counts.fetches += way.fetches * layout->shape.choices;
+		counts.fetches += path.fetches * layout->shape.choices;
 	}
-	return stash_heed(layout, family, addresses, count, values, counts);
+	return stash_apply(layout, family, addresses, count, values, counts);
 }
 
 /* Apart, so that a single lookup does not pay for the batch's stack frame. */

@@ -71,7 +71,7 @@ hot_inline void look_up_hashed(struct burst *burst, const struct family *family,
 	probe_shorter_keys(burst, family, &pending);
 }
 
-own_registers void look_up_marked(struct burst *burst, bool ipv4)
+own_registers void look_up_flagged(struct burst *burst, bool ipv4)
 {
 	if (ipv4)
 		probe_long_levels(burst, &family_ipv4);
@@ -107,13 +107,13 @@ hot_inline struct batch_counts bulk(const struct region_header *region,
 
 		burst.addresses = addresses + done * (family->width / 8);
 		burst.values = values + done;
-		burst.marked = 0;
+		burst.flagged = 0;
 		if (direct)
 			look_up_direct(&burst, size);
 		else
 			look_up_hashed(&burst, family, size);
-		if (unlikely(burst.marked))
-			look_up_marked(&burst, is_ipv4(family));
+		if (unlikely(burst.flagged))
+			look_up_flagged(&burst, is_ipv4(family));
 	}
 	return (struct batch_counts){ .misses = count_misses(values, count),
 				      .fetches = burst.fetches };

@@ -18,7 +18,7 @@ struct burst {
 	uint32_t *values;
 	uint32_t fetches;
 	/* The addresses that may have a long route. */
-	uint64_t marked;
+	uint64_t flagged;
 };
 
 /* The addresses that go on to another hashed key, and their paths (lookup.h).
@@ -37,9 +37,9 @@ hot_inline struct address address_at(const uint8_t *addresses,
 }
 
 /* Reads a key's HIT entry, and asks for its record. */
-hot_inline uint32_t ask_for_record(const struct record_table *table,
-				   const struct record_geometry *geometry,
-				   struct hashed_key key)
+hot_inline uint32_t prefetch_record(const struct record_table *table,
+				    const struct record_geometry *geometry,
+				    struct hashed_key key)
 {
 	uint32_t record = hashed_record(geometry, key,
 					hashed_entry(table, geometry, key));
@@ -60,7 +60,7 @@ hot_inline void probe_paths(struct burst *burst, const struct family *family,
 	size_t left = 0;
 
 	for (size_t i = 0; i < count; i++)
-		records[i] = ask_for_record(
+		records[i] = prefetch_record(
 			table, &geometry,
 			key_of_tag(&geometry,
 				   pending->paths[i] >> family->stride));
@@ -77,8 +77,8 @@ hot_inline void probe_paths(struct burst *burst, const struct family *family,
 			rows_offset(table, records[i], head,
 				    family->last_short_level),
 			head, index);
-		if (row_has_mark(found.row, index))
-			burst->marked |= UINT64_C(1) << number;
+		if (row_has_long_flag(found.row, index))
+			burst->flagged |= UINT64_C(1) << number;
 		found.leaf &= head_mask(head);
 		values[number] = found.leaf - 1;
 		pending->paths[left] = tag;
@@ -148,9 +148,10 @@ hot_inline void probe_long_levels(struct burst *burst,
 	uint16_t levels[BURST];
 	size_t count = 0;
 
-	for (uint64_t marked = burst->marked; marked; marked &= marked - 1) {
-		list[count] = __builtin_ctzll(marked);
-		levels[count] = marked_levels(
+	for (uint64_t flagged = burst->flagged; flagged;
+	     flagged &= flagged - 1) {
+		list[count] = __builtin_ctzll(flagged);
+		levels[count] = long_levels_of(
 			table, family,
 			address_at(burst->addresses, family, list[count]));
 		count += levels[count] != 0;
@@ -163,7 +164,7 @@ hot_inline void probe_long_levels(struct burst *burst,
 				floor_log2(levels[i]) * family->stride);
 
 			records[i] =
-				ask_for_record(table, &table->geometry, key);
+				prefetch_record(table, &table->geometry, key);
 		}
 		burst->fetches += count;
 		for (size_t i = 0; i < count; i++) {
@@ -184,8 +185,8 @@ hot_inline void probe_long_levels(struct burst *burst,
 }
 
 /* Settles an address whose direct leaf has its mark. */
-own_registers void settle_marked(struct burst *burst, size_t number,
-				 uint64_t leaf)
+own_registers void settle_flagged(struct burst *burst, size_t number,
+				  uint64_t leaf)
 {
 	const struct record_table *table = burst->table;
 	struct address address =
@@ -201,7 +202,7 @@ own_registers void settle_marked(struct burst *burst, size_t number,
 		leaf &= ~top_bit(leaf_log);
 	burst->values[number] =
 		leaf_value(table, leaf, address_bits(address, 0, SHORT_BITS));
-	burst->marked |= UINT64_C(1) << number;
+	burst->flagged |= UINT64_C(1) << number;
 }
 
 /* Looks up the addresses from `first` up to `count` in the direct keys. */
@@ -240,7 +241,7 @@ hot_inline void probe_direct_keys(struct burst *burst, unsigned int leaf_log,
 
 		values[i] = leaf_value(table, leaf, address[0]);
 		if (unlikely(leaf & top_bit(leaf_log)))
-			settle_marked(burst, i, leaf);
+			settle_flagged(burst, i, leaf);
 	}
 }
 

@@ -61,14 +61,15 @@ hot_inline uint32_t single_hashed(struct hashfib_reader *reader,
 	const struct record_table *table = (const void *)reader->header;
 	struct address address = address_load(bytes, family->width);
 	uint32_t fetches = 0;
-	bool marked = false;
+	bool flagged = false;
 	uint32_t leaf;
 
 	/* An IPv4 table without direct keys is small enough to stay near. */
 	if (!is_ipv4(family))
 		guess_record(table, family, address);
-	leaf = probe_short_keys(table, family, address, &marked, &fetches).leaf;
-	if (unlikely(marked))
+	leaf = probe_short_keys(table, family, address, &flagged, &fetches)
+		       .leaf;
+	if (unlikely(flagged))
 		return reader_lookup(reader, bytes);
 	return reader_confirm(reader, &table->header, bytes,
 			      likely(leaf) ? leaf - 1

@@ -63,9 +63,9 @@ hot_inline vec read_fields(const void *base, const union lanes *offsets,
  * next burst.  A slow stage does that a vector at a time, since asking for all
  * at once would hold up the lookup's own loads.
  */
-hot_inline void ask_for_next(const struct burst *burst,
-			     const struct family *family, size_t count,
-			     size_t v)
+hot_inline void prefetch_next_burst(const struct burst *burst,
+				    const struct family *family, size_t count,
+				    size_t v)
 {
 	size_t width = family->width / 8;
 
@@ -123,7 +123,7 @@ hot_inline uint64_t read_direct_hit(const struct burst *burst,
 		vec entry = read_fields(table + 1, entries, v, log);
 		mask has_record = has_any(entry, splat(top_bit(log)));
 
-		ask_for_next(burst, &family_ipv4, count, v);
+		prefetch_next_burst(burst, &family_ipv4, count, v);
 		entries->vectors[v] = entry;
 		records->vectors[v] =
 			choose(has_record,
@@ -160,7 +160,7 @@ hot_inline void direct_vectors(struct burst *burst, unsigned int leaf_log,
 	uint64_t with_record =
 		read_direct_hit(burst, leaf_log, count, &entries, &records);
 	size_t fetches = __builtin_popcountll(with_record);
-	uint64_t marked = 0;
+	uint64_t flagged = 0;
 	uint64_t empty = 0;
 
 	burst->fetches += fetches;
@@ -186,15 +186,15 @@ hot_inline void direct_vectors(struct burst *burst, unsigned int leaf_log,
 				  entries.vectors[v], leaves.vectors[v]);
 
 		store_values(values, v, leaf - 1);
-		marked |=
+		flagged |=
 			burst_bits(has_any(leaf, splat(top_bit(leaf_log))), v);
 		empty |= lane_bits(is_zero(leaf));
 	}
 	if (empty)
 		read_short_table(burst, count, &records);
-	for (; unlikely(marked); marked &= marked - 1)
-		settle_marked(burst, __builtin_ctzll(marked),
-			      leaves.lanes[__builtin_ctzll(marked)]);
+	for (; unlikely(flagged); flagged &= flagged - 1)
+		settle_flagged(burst, __builtin_ctzll(flagged),
+			       leaves.lanes[__builtin_ctzll(flagged)]);
 }
 
 /* The halves of short_tag(), and the bits that pick the key's leaf. */
@@ -305,7 +305,7 @@ hot_inline void choose_keys(const struct burst *burst,
 			   bits[1].vectors[v] % 8;
 		vec hash;
 
-		ask_for_next(burst, family, count, v);
+		prefetch_next_burst(burst, family, count, v);
 		key = shorten(family, key, has_none(longest, splat(1)));
 		key = shorten(family, key, has_none(longest | next, splat(1)));
 		hash = multiply_high(key.low, seed_low) + key.low * seed_high +
@@ -366,7 +366,7 @@ hot_inline void read_heads(const uint64_t *slots, uint32_t buckets,
 			 ((pair[0].low ^ low << TAG_SHIFT) & tag_bits);
 		head = choose(is_zero(differ), pair[0].low | tag_bits,
 			      splat(0));
-		rows = choose(has_none(head, splat(HEAD_ASIDE)), rows,
+		rows = choose(has_none(head, splat(HEAD_REWRITING)), rows,
 			      splat(buckets * CACHE_LINE));
 		lanes->first.vectors[v] = head;
 		lanes->second.vectors[v] =
@@ -382,7 +382,7 @@ hot_inline void read_heads(const uint64_t *slots, uint32_t buckets,
 hot_inline uint64_t read_rows(const uint64_t *slots, size_t count,
 			      struct hashed_lanes *lanes)
 {
-	uint64_t marked = 0;
+	uint64_t flagged = 0;
 
 	FOR_VECTORS(v, count) {
 		vec head = lanes->first.vectors[v];
@@ -399,11 +399,11 @@ hot_inline uint64_t read_rows(const uint64_t *slots, size_t count,
 		lanes->offsets.vectors[v] =
 			lanes->second.vectors[v] +
 			(run << (head >> WIDTH_SHIFT & WIDTH_MASK));
-		marked |= burst_bits(
-			has_any(own >> index / 2, splat(1U << ROW_MARKS_SHIFT)),
+		flagged |= burst_bits(
+			has_any(own >> index / 2, splat(1U << ROW_FLAGS_SHIFT)),
 			v);
 	}
-	return marked;
+	return flagged;
 }
 
 /* Takes addresses through their first keys; adds those without a route. */
@@ -420,7 +420,7 @@ hot_inline void hashed_vectors(struct burst *burst, const struct family *family,
 	choose_keys(burst, family, count, &lanes);
 	read_hashed_hit(table, count, &lanes);
 	read_heads(slots, table->geometry.buckets, count, &lanes);
-	burst->marked |= read_rows(slots, count, &lanes);
+	burst->flagged |= read_rows(slots, count, &lanes);
 	burst->fetches += count;
 	FOR_VECTORS(v, count) {
 		vec head = lanes.first.vectors[v];
