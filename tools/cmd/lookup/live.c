@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "tools/cmd/lookup/live.h"
-#include "tools/cmd/lookup/words.h"
+#include "tools/cmd/lookup/nexthops.h"
 
 #define WHY_SIZE 512
 /* While the table is current, each try takes another change of the route. */

@@ -3,7 +3,7 @@
 #ifndef HASHFIB_CMD_LOOKUP_LIVE_H
 #define HASHFIB_CMD_LOOKUP_LIVE_H
 
-#include "tools/cmd/lookup/question.h"
+#include "tools/cmd/lookup/query.h"
 #include "tools/common/instance.h"
 
 /* With neither `vrf` nor `table`, the main table.  Dies if there is none. */

@@ -9,7 +9,7 @@
 
 #include "tools/common/nexthops.h"
 #include "tools/input/formats/trace.h"
-#include "tools/input/formats/wire.h"
+#include "tools/bgp/wire.h"
 
 #define AS2_BYTES 2
 #define AS4_BYTES 4

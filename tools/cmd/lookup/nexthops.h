@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A live table's next hops as one word, with zebra's names for interfaces. */
-#ifndef HASHFIB_CMD_LOOKUP_WORDS_H
-#define HASHFIB_CMD_LOOKUP_WORDS_H
+#ifndef HASHFIB_CMD_LOOKUP_NEXTHOPS_H
+#define HASHFIB_CMD_LOOKUP_NEXTHOPS_H
 
 #include "tools/common/instance.h"
 

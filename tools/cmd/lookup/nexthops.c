@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "fib/shm/names.h"
-#include "tools/cmd/lookup/words.h"
+#include "tools/cmd/lookup/nexthops.h"
 
 #define LOOK_EVERY_NS UINT64_C(500000000)
 

@@ -3,8 +3,8 @@
  * Big-endian fields of untrusted bytes.  Reading past the end gives zeros and
  * sets `overrun`, so that a parser checks once after a run of fields.
  */
-#ifndef HASHFIB_TOOLS_INPUT_FORMATS_WIRE_H
-#define HASHFIB_TOOLS_INPUT_FORMATS_WIRE_H
+#ifndef HASHFIB_BGP_WIRE_H
+#define HASHFIB_BGP_WIRE_H
 
 #include <limits.h>
 

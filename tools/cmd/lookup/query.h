@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The addresses that `hashfib lookup` has read and not yet answered. */
-#ifndef HASHFIB_CMD_LOOKUP_QUESTION_H
-#define HASHFIB_CMD_LOOKUP_QUESTION_H
+#ifndef HASHFIB_CMD_LOOKUP_QUERY_H
+#define HASHFIB_CMD_LOOKUP_QUERY_H
 
 #include "tools/common/prefix.h"
 
