@@ -3,28 +3,18 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tools/cmd/commands.h"
 #include "fib/hashfib.h"
-#include "tools/common/util.h"
+#include "tools/cmd/commands.h"
+#include "tools/common/message.h"
+#include "tools/common/span.h"
+
+#define COMMAND_ROW(name, summary) { #name, name##_main, summary },
 
 static const struct command {
 	const char *name;
 	int (*run)(int argc, char **argv);
 	const char *summary;
-} commands[] = {
-	{ "replay", replay_main,
-	  "set up from tables, apply updates, and report" },
-	{ "lookup", lookup_main, "print the prefix and next hop of addresses" },
-	{ "compare", compare_main, "run engines side by side" },
-	{ "dump", dump_main, "print the events in MRT and text files" },
-	{ "generate", generate_main,
-	  "write a table or trace with the Internet's shape" },
-	{ "announce", announce_main, "play files into a router over BGP" },
-	{ "status", status_main, "print the running router's statistics" },
-	{ "classify", classify_main,
-	  "print the first matching rule of five-tuple headers" },
-	{ "engines", engines_main, "list the lookup engines" },
-};
+} commands[] = { COMMANDS(COMMAND_ROW) };
 
 static void print_help(FILE *to)
 {

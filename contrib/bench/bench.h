@@ -14,11 +14,11 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+#include "fib/base/random.h"
 #include "fib/hashfib.h"
+#include "tools/common/memory.h"
 #include "tools/common/options.h"
 #include "tools/common/prefix.h"
-#include "tools/common/random.h"
-#include "tools/common/util.h"
 
 enum {
 	/* The number of next hops, when drawn at random and when by origin. */
@@ -41,7 +41,6 @@ enum {
 #define MEGABYTE 1e6
 #define NS_PER_US 1e3
 #define NS_PER_MS 1e6
-#define NS_PER_SECOND 1e9
 /* The target for the CPU time of any one update. */
 #define SLOWEST_UPDATE_MS 5
 
@@ -87,7 +86,8 @@ const char *library_path(void);
 
 /* util.c */
 
-/* The rate, in millions a second, of `count` things done since clock_ns(). */
+/* The rate, in millions a second, of `count` things done since monotonic_ns().
+ */
 double rate_since(uint64_t start, size_t count);
 /* The calling thread's CPU time. */
 uint64_t cpu_ns(void);
@@ -96,15 +96,13 @@ double median(double *samples, size_t count);
 /* Dies of a negative result of the library's. */
 void must(int result, const char *call);
 bool row_wanted(const char *filter, const char *name);
-size_t smaller(size_t a, size_t b);
 
 /* table.c and read.c */
 
 struct route {
-	uint8_t prefix[IPV6_BYTES];
+	struct ip_prefix prefix;
 	uint32_t value;	   /* HASHFIB_NO_ROUTE: withdrawn, or yet to be drawn */
 	uint32_t position; /* in the order of insertion */
-	uint8_t length;
 };
 
 struct table {
@@ -120,7 +118,9 @@ struct table {
 	const char *value_kind; /* "random", "origin" or "real" */
 };
 
-struct table table_empty(enum family family);
+struct table table_empty(enum hashfib_family family);
+/* Makes an empty table for each family. */
+void tables_init(struct table tables[FAMILIES]);
 /* With the family and the range of values of `table`, but no routes. */
 struct table table_like(const struct table *table);
 struct table table_copy(const struct table *table);
@@ -149,15 +149,13 @@ void table_finish(struct table *table, uint64_t seed);
 void route_address(const struct route *route, const uint8_t *host, size_t width,
 		   uint8_t *address);
 void route_random_address(const struct route *route, size_t width,
-			  struct random *random, uint8_t *address);
+			  uint64_t *random, uint8_t *address);
 /* Writes PROBES addresses. */
-void route_probes(const struct route *route, size_t width,
-		  struct random *random, uint8_t *probes);
+void route_probes(const struct route *route, size_t width, uint64_t *random,
+		  uint8_t *probes);
 bool route_covers(const struct route *route, const uint8_t *address);
-/* By address, then by length: a prefix comes just before those under it. */
-int route_order(const void *left, const void *right);
 /* Draws another value below `values`. */
-void route_change(struct route *route, uint32_t values, struct random *random);
+void route_change(struct route *route, uint32_t values, uint64_t *random);
 
 /* fill.c */
 
@@ -252,7 +250,8 @@ void dpdk_side_free(struct side *side);
 
 struct reference {
 	struct table table; /* sorted; an absent route has no value */
-	uint32_t *parents;  /* the index of each route's next shorter prefix */
+	struct trie
+		*indexes; /* the index of each route's next shorter prefix */
 };
 
 /* Holds the routes of `present`, and has room for the prefixes of `later`. */
@@ -280,15 +279,15 @@ struct traffic {
 
 void traffic_init(struct traffic *traffic, size_t width, size_t count);
 /* To be called once `network` is filled in. */
-void traffic_seal(struct traffic *traffic);
+void traffic_finish(struct traffic *traffic);
 void traffic_uniform(struct traffic *traffic, const struct table *table,
-		     struct random *random);
+		     uint64_t *random);
 void traffic_per_prefix(struct traffic *traffic, const struct table *table,
-			struct random *random);
+			uint64_t *random);
 void traffic_flows(struct traffic *traffic, const struct table *table,
-		   struct random *random);
+		   uint64_t *random);
 void traffic_skewed(struct traffic *traffic, const struct table *table,
-		    struct random *random);
+		    uint64_t *random);
 void *traffic_at(const struct traffic *traffic, const struct side *side,
 		 size_t index);
 void traffic_free(struct traffic *traffic);
@@ -338,7 +337,7 @@ struct summary {
 typedef void row_fn(void *arg, const struct row *row);
 
 /* Two sides that hold the same table, and where their rows go. */
-struct contest {
+struct comparison {
 	const struct settings *settings;
 	const struct table *table;
 	struct pair pair;
@@ -358,9 +357,10 @@ struct grid {
 /* The rows of the part "dpdk". */
 extern const struct grid main_grid;
 
-void measure_lookups(const struct contest *contest, const struct grid *grid);
+void measure_lookups(const struct comparison *comparison,
+		     const struct grid *grid);
 /* Leaves the sides with the table's prefixes, but with other values. */
-void measure_updates(const struct contest *contest);
+void measure_updates(const struct comparison *comparison);
 /* Millions of per-prefix lookups a second, with no other side. */
 double measure_alone(const struct settings *settings, const struct table *table,
 		     struct side *side);
@@ -373,18 +373,18 @@ void compare_answers(const struct pair *pair, const struct traffic *traffic,
 /* beside.c: a second thread or process, on a core of its own */
 
 /* To be called before this thread is bound to a core. */
-void beside_init(void);
-bool beside_possible(void);
+void cores_init(void);
+bool cores_have_second(void);
 /* Binds this thread to its core, and the process to all the others. */
-void beside_place(pid_t process);
+void cores_separate(pid_t process);
 /* Runs work(first) here and work(second) there, at the same time. */
-void beside_run(void *(*work)(void *arg), void *first, void *second);
+void cores_run_both(void *(*work)(void *arg), void *first, void *second);
 
 /* The parts */
 
 /* What the files hold of one family; any table may be empty. */
 struct input {
-	enum family family;
+	enum hashfib_family family;
 	struct table given;
 	struct table router; /* made of `given` */
 	struct table updates;
@@ -429,6 +429,23 @@ struct burst_name {
 };
 
 struct summary row_summary(const struct row *row);
+
+/* The cells that every row of a comparison with DPDK has. */
+/* clang-format off */
+#define COMPARISON_CELLS(row, burst, summary) \
+	TEXT_CELL("workload", (row)->workload), \
+	TEXT_CELL("kernel", (row)->kernel), \
+	TEXT_CELL("burst", (burst).text), \
+	TEXT_CELL("values", (row)->table->value_kind), \
+	REAL_CELL("hashfib", (summary).hashfib), \
+	REAL_CELL("dpdk", (summary).dpdk), \
+	RATIO_CELLS(summary)
+#define RATIO_CELLS(summary) \
+	REAL_CELL("ratio", (summary).ratio), \
+	REAL_CELL("ratioLow", (summary).low), \
+	REAL_CELL("ratioHigh", (summary).high)
+/* clang-format on */
+
 /* Such as "32", "1-dependent" or "best"; "-" for a row of updates. */
 struct burst_name burst_name(struct burst burst);
 

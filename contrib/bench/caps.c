@@ -82,7 +82,7 @@ static void update(struct capped *capped, const struct route *route)
 }
 
 /* An absent route is added; a present one is withdrawn or changed. */
-static void churn(struct capped *capped, struct random *random)
+static void churn(struct capped *capped, uint64_t *random)
 {
 	const struct table *all = &capped->reference.table;
 
@@ -132,7 +132,7 @@ static void measure_cap(const struct settings *settings,
 			const struct table *table, ptrdiff_t needed,
 			size_t percent)
 {
-	struct random random = { settings->opts.seed };
+	uint64_t random = settings->opts.seed;
 	struct table empty = table_like(table);
 	struct capped capped = { 0 };
 

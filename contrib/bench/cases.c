@@ -18,7 +18,7 @@ enum {
 };
 
 static void add_host_routes(struct table *table, const struct input *input,
-			    struct random *random)
+			    uint64_t *random)
 {
 	size_t given = input->given.count;
 	uint8_t address[IPV6_BYTES];
@@ -38,7 +38,7 @@ static void add_host_routes(struct table *table, const struct input *input,
 }
 
 static void randomize_values(struct table *table, const struct input *input,
-			     struct random *random)
+			     uint64_t *random)
 {
 	(void)random;
 	*table = table_copy(&input->given);
@@ -46,7 +46,7 @@ static void randomize_values(struct table *table, const struct input *input,
 }
 
 static void widen_values(struct table *table, const struct input *input,
-			 struct random *random)
+			 uint64_t *random)
 {
 	(void)random;
 	*table = table_copy(&input->given);
@@ -54,7 +54,7 @@ static void widen_values(struct table *table, const struct input *input,
 }
 
 static void take_real_next_hops(struct table *table, const struct input *input,
-				struct random *random)
+				uint64_t *random)
 {
 	(void)random;
 	*table = table_copy(&input->real_next_hops);
@@ -86,7 +86,7 @@ static const struct condition {
 	const struct grid *grid;
 	/* Gives other routes than the usual ones. */
 	void (*make)(struct table *table, const struct input *input,
-		     struct random *random);
+		     uint64_t *random);
 	const char *engine;
 	bool lpm; /* DPDK's side is rte_lpm, not rte_fib */
 	bool updates;
@@ -134,15 +134,7 @@ static void take_row(void *arg, const struct row *row)
 	const struct cell cells[] = {
 		TEXT_CELL("family", row->table->name),
 		TEXT_CELL("case", trial->condition->name),
-		TEXT_CELL("workload", row->workload),
-		TEXT_CELL("kernel", row->kernel),
-		TEXT_CELL("burst", burst.text),
-		TEXT_CELL("values", row->table->value_kind),
-		REAL_CELL("hashfib", summary.hashfib),
-		REAL_CELL("dpdk", summary.dpdk),
-		REAL_CELL("ratio", summary.ratio),
-		REAL_CELL("ratioLow", summary.low),
-		REAL_CELL("ratioHigh", summary.high),
+		COMPARISON_CELLS(row, burst, summary),
 		COUNT_CELL("lookupBytes",
 			   hashfib_side_footprint(ours).lookup_bytes),
 		COUNT_CELL("dpdkLookupBytes", theirs->lookup_bytes),
@@ -169,12 +161,12 @@ static void take_row(void *arg, const struct row *row)
 static void run_trial(const struct settings *settings,
 		      const struct table *table, struct trial *trial)
 {
-	struct contest contest = { settings, table, trial->pair, take_row,
-				   trial };
+	struct comparison comparison = { settings, table, trial->pair, take_row,
+					 trial };
 
-	measure_lookups(&contest, trial->condition->grid);
+	measure_lookups(&comparison, trial->condition->grid);
 	if (trial->condition->updates)
-		measure_updates(&contest);
+		measure_updates(&comparison);
 }
 
 static void free_sides(const struct pair *pair)
@@ -226,12 +218,12 @@ void measure_cases(const struct settings *settings, const struct input *input)
 
 	for (size_t i = 0; i < ARRAY_SIZE(conditions); i++) {
 		const struct condition *condition = &conditions[i];
-		struct random random = { ~settings->opts.seed };
+		uint64_t random = ~settings->opts.seed;
 		struct table table;
 
 		if (!row_wanted(settings->only_case, condition->name))
 			continue;
-		if (condition->two_threads && !beside_possible()) {
+		if (condition->two_threads && !cores_have_second()) {
 			warning("left out the case %s, which needs two cores",
 				condition->name);
 		} else if (!condition->make) {

@@ -8,23 +8,23 @@
 
 static cpu_set_t allowed;
 
-void beside_init(void)
+void cores_init(void)
 {
 	if (sched_getaffinity(0, sizeof(allowed), &allowed) != 0)
 		CPU_ZERO(&allowed);
 }
 
-bool beside_possible(void)
+bool cores_have_second(void)
 {
 	return CPU_COUNT(&allowed) > 1;
 }
 
-void beside_place(pid_t process)
+void cores_separate(pid_t process)
 {
 	cpu_set_t own, others;
 	int here = sched_getcpu();
 
-	if (!beside_possible())
+	if (!cores_have_second())
 		return;
 	CPU_ZERO(&own);
 	CPU_SET(here, &own);
@@ -33,7 +33,7 @@ void beside_place(pid_t process)
 	sched_setaffinity(process, sizeof(others), &others);
 }
 
-void beside_run(void *(*work)(void *arg), void *first, void *second)
+void cores_run_both(void *(*work)(void *arg), void *first, void *second)
 {
 	cpu_set_t others = allowed;
 	pthread_attr_t attributes;

@@ -22,19 +22,19 @@ struct day {
 	size_t wrong;
 };
 
-static void live_through(struct day *day, struct side *side,
-			 struct reference *reference,
-			 const struct table *updates, uint64_t seed)
+static void apply_trace(struct day *day, struct side *side,
+			struct reference *reference,
+			const struct table *updates, uint64_t seed)
 {
 	uint64_t resetups = hashfib_side_resetups(side);
-	struct random random = { seed };
+	uint64_t random = seed;
 
 	for (size_t i = 0; i < updates->count; i++) {
 		const struct route *update = &updates->routes[i];
 		struct route *route = reference_find(reference, update);
 
 		/* The workloads count on the router's own default route. */
-		if (update->length == 0)
+		if (update->prefix.length == 0)
 			continue;
 		if (update->value == HASHFIB_NO_ROUTE)
 			route->value = HASHFIB_NO_ROUTE;
@@ -71,9 +71,7 @@ static void take_row(void *arg, const struct row *row)
 		COUNT_CELL("resetups", day->resetups),
 		REAL_CELL("worn", summary.hashfib),
 		REAL_CELL("fresh", summary.dpdk),
-		REAL_CELL("ratio", summary.ratio),
-		REAL_CELL("ratioLow", summary.low),
-		REAL_CELL("ratioHigh", summary.high),
+		RATIO_CELLS(summary),
 		COUNT_CELL("wornBytes", day->worn_bytes),
 		COUNT_CELL("freshBytes", day->fresh_bytes),
 	};
@@ -90,19 +88,19 @@ void measure_day(const struct settings *settings, const struct input *input)
 	struct settings equal = *settings;
 	struct reference reference;
 	struct day day = { 0 };
-	struct table evening;
+	struct table final;
 	struct pair pair;
 
 	if (input->updates.count == 0)
 		return;
 	pair.hashfib = hashfib_side_new(&input->router, &settings->opts);
 	reference_init(&reference, &input->router, &input->updates);
-	live_through(&day, pair.hashfib, &reference, &input->updates,
-		     settings->opts.seed);
-	evening = routes_present(&reference.table);
+	apply_trace(&day, pair.hashfib, &reference, &input->updates,
+		    settings->opts.seed);
+	final = routes_present(&reference.table);
 	reference_release(&reference);
 
-	pair.dpdk = hashfib_side_new(&evening, &settings->opts);
+	pair.dpdk = hashfib_side_new(&final, &settings->opts);
 	hashfib_side_resetup(pair.dpdk);
 	day.worn_bytes = hashfib_side_footprint(pair.hashfib).lookup_bytes;
 	day.fresh_bytes = hashfib_side_footprint(pair.dpdk).lookup_bytes;
@@ -110,13 +108,13 @@ void measure_day(const struct settings *settings, const struct input *input)
 	equal.workload = NULL;
 	equal.kernel = "best";
 	measure_lookups(
-		&(struct contest){ &equal, &evening, pair, take_row, &day },
+		&(struct comparison){ &equal, &final, pair, take_row, &day },
 		&grid);
-	report_target(evening.name,
+	report_target(final.name,
 		      (double)day.worn_bytes / (double)day.fresh_bytes, AT_MOST,
 		      MOST_BYTES,
 		      "after the updates: lookupBytes : a fresh setup's");
 	hashfib_side_free(pair.hashfib);
 	hashfib_side_free(pair.dpdk);
-	free(evening.routes);
+	free(final.routes);
 }

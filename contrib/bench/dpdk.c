@@ -118,9 +118,9 @@ static int add(struct dpdk_side *self, const struct route *route)
 {
 	if (self->fib4)
 		return rte_fib_add(self->fib4, dpdk_prefix4(route),
-				   route->length, route->value);
-	return rte_fib6_add(self->fib6, dpdk_prefix6(route), route->length,
-			    route->value);
+				   route->prefix.length, route->value);
+	return rte_fib6_add(self->fib6, dpdk_prefix6(route),
+			    route->prefix.length, route->value);
 }
 
 static void insert(struct side *side, const struct route *route)
@@ -134,11 +134,11 @@ static void withdraw(struct side *side, const struct route *route)
 
 	if (self->fib4)
 		dpdk_must(rte_fib_delete(self->fib4, dpdk_prefix4(route),
-					 route->length),
+					 route->prefix.length),
 			  "delete");
 	else
 		dpdk_must(rte_fib6_delete(self->fib6, dpdk_prefix6(route),
-					  route->length),
+					  route->prefix.length),
 			  "delete");
 }
 

@@ -101,14 +101,14 @@ uint32_t dpdk_prefix4(const struct route *route)
 {
 	uint32_t prefix;
 
-	memcpy(&prefix, route->prefix, sizeof(prefix));
+	memcpy(&prefix, route->prefix.address, sizeof(prefix));
 	return ntohl(prefix);
 }
 
 /* The type of an IPv6 address differs between DPDK's releases. */
 const void *dpdk_prefix6(const struct route *route)
 {
-	return route->prefix;
+	return route->prefix.address;
 }
 
 void dpdk_must(int result, const char *action)

@@ -5,9 +5,10 @@
 int route_apply(struct hashfib *fib, const struct route *route)
 {
 	if (route->value == HASHFIB_NO_ROUTE)
-		return hashfib_delete(fib, route->prefix, route->length, NULL);
-	return hashfib_insert(fib, route->prefix, route->length, route->value,
-			      NULL);
+		return hashfib_delete(fib, route->prefix.address,
+				      route->prefix.length, NULL);
+	return hashfib_insert(fib, route->prefix.address, route->prefix.length,
+			      route->value, NULL);
 }
 
 void settle_table(struct hashfib *fib)

@@ -33,7 +33,7 @@ static const struct length {
 struct flapper {
 	struct side *side;
 	struct reference reference;
-	struct random random;
+	uint64_t random;
 	/* Of the row in hand. */
 	size_t updates;
 	uint64_t total_ns;
@@ -49,12 +49,12 @@ static struct table covers_of(const struct table *table, unsigned int length)
 	for (size_t i = 0; i < table->count; i++) {
 		const struct route *route = &table->routes[i];
 
-		if (route->length <= length)
+		if (route->prefix.length <= length)
 			continue;
 		if (!covers.count ||
 		    !route_covers(&covers.routes[covers.count - 1],
-				  route->prefix))
-			table_append(&covers, route->prefix, length);
+				  route->prefix.address))
+			table_append(&covers, route->prefix.address, length);
 	}
 	table_sort(&covers);
 	return covers;
@@ -65,7 +65,7 @@ static void check_beneath(struct flapper *flapper, const struct route *cover,
 			  size_t span)
 {
 	size_t width = flapper->side->width;
-	struct random *random = &flapper->random;
+	uint64_t *random = &flapper->random;
 	uint8_t probes[CHECKS * IPV6_BYTES];
 
 	for (size_t i = 0; i < CHECKS; i++) {
@@ -73,8 +73,8 @@ static void check_beneath(struct flapper *flapper, const struct route *cover,
 			cover[i % 2 ? random_below(random, span) : 0];
 		unsigned int shorter = random_below(random, NEAR_BITS);
 
-		if (near.length >= shorter)
-			near.length -= shorter;
+		if (near.prefix.length >= shorter)
+			near.prefix.length -= shorter;
 		route_random_address(&near, width, random, probes + i * width);
 	}
 	flapper->wrong += reference_check(&flapper->reference, flapper->side,
@@ -108,7 +108,7 @@ static void flap(struct flapper *flapper, const struct route *prefix)
 	size_t span = 1;
 
 	while (cover + span < all->routes + all->count &&
-	       route_covers(cover, cover[span].prefix))
+	       route_covers(cover, cover[span].prefix.address))
 		span++;
 	for (int i = 0; i < 2; i++) {
 		route_change(&changed, all->values, &flapper->random);
@@ -120,7 +120,7 @@ static void flap(struct flapper *flapper, const struct route *prefix)
 
 static void measure_length(struct flapper *flapper, const struct table *covers)
 {
-	unsigned int length = covers->routes[0].length;
+	unsigned int length = covers->routes[0].prefix.length;
 
 	flapper->updates = flapper->wrong = 0;
 	flapper->total_ns = flapper->slowest_ns = 0;
@@ -181,13 +181,13 @@ void measure_flaps(const struct settings *settings, const struct input *input)
 	const struct table *table = &input->router;
 	struct flapper flapper = {
 		.side = hashfib_side_new(table, &settings->opts),
-		.random = { settings->opts.seed },
+		.random = settings->opts.seed,
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(lengths); i++) {
 		struct table covers;
 
-		if (lengths[i].ipv6_only && input->family != FAMILY_IPV6)
+		if (lengths[i].ipv6_only && input->family != HASHFIB_IPV6)
 			continue;
 		covers = covers_of(table, lengths[i].bits);
 		reference_init(&flapper.reference, table, &covers);

@@ -23,7 +23,7 @@ static const struct stage {
 };
 
 /* The leaves have to widen, past 8 and past 16 bits, when they are many. */
-static void raise_values(struct table *table, struct random *random)
+static void raise_values(struct table *table, uint64_t *random)
 {
 	const struct stage *stage = stages;
 
@@ -34,7 +34,7 @@ static void raise_values(struct table *table, struct random *random)
 	}
 }
 
-static void shuffle(struct table *table, struct random *random)
+static void shuffle(struct table *table, uint64_t *random)
 {
 	for (size_t left = table->count; left > 1; left--) {
 		struct route *pick = &table->routes[random_below(random, left)];
@@ -47,7 +47,7 @@ static void shuffle(struct table *table, struct random *random)
 
 static const struct order {
 	const char *name;
-	void (*arrange)(struct table *table, struct random *random);
+	void (*arrange)(struct table *table, uint64_t *random);
 } orders[] = {
 	{ "as-given", NULL },
 	{ "rising-values", raise_values },
@@ -58,7 +58,7 @@ static const struct order {
 static size_t grow(struct side *side, const struct table *table, double *times)
 {
 	struct table empty = table_like(table);
-	struct random random = { table->count };
+	uint64_t random = table->count;
 	uint8_t probes[PROBES * IPV6_BYTES];
 	struct reference reference;
 	size_t wrong = 0;
@@ -123,7 +123,7 @@ void measure_growth(const struct settings *settings, const struct input *input)
 	for (size_t i = 0; i < ARRAY_SIZE(orders); i++) {
 		struct side *side = hashfib_side_new(&empty, &settings->opts);
 		struct table table = table_copy(&input->router);
-		struct random random = { settings->opts.seed + i };
+		uint64_t random = settings->opts.seed + i;
 		size_t wrong;
 
 		if (orders[i].arrange)

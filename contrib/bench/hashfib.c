@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "bursts.h"
+#include "tools/common/figures.h"
 
 struct hashfib_side {
 	struct side side;
@@ -45,15 +46,15 @@ static uint32_t answer(const struct side *side, size_t index)
 
 static void insert(struct side *side, const struct route *route)
 {
-	must(hashfib_insert(SELF(side)->fib, route->prefix, route->length,
-			    route->value, NULL),
+	must(hashfib_insert(SELF(side)->fib, route->prefix.address,
+			    route->prefix.length, route->value, NULL),
 	     "hashfib_insert");
 }
 
 static void withdraw(struct side *side, const struct route *route)
 {
-	must(hashfib_delete(SELF(side)->fib, route->prefix, route->length,
-			    NULL),
+	must(hashfib_delete(SELF(side)->fib, route->prefix.address,
+			    route->prefix.length, NULL),
 	     "hashfib_delete");
 }
 
@@ -137,13 +138,9 @@ uint64_t hashfib_side_resetups(const struct side *side)
 uint64_t hashfib_side_figure(const struct side *side, const char *group,
 			     const char *name)
 {
-	const struct hashfib_figure *figure;
-	struct hashfib_report *report;
-	uint64_t value;
+	struct hashfib_report *report = figures_take(SELF(side)->fib);
+	uint64_t value = figures_value(report, group, name);
 
-	must(hashfib_stats(SELF(side)->fib, &report), "hashfib_stats");
-	figure = hashfib_report_find(report, group, name);
-	value = figure ? figure->value : 0;
 	hashfib_report_free(report);
 	return value;
 }

@@ -22,9 +22,9 @@ static void step_address(uint8_t *address, size_t width)
 }
 
 static struct table make_hosts(const struct settings *settings,
-			       enum family family, bool consecutive)
+			       enum hashfib_family family, bool consecutive)
 {
-	struct random random = { settings->opts.seed };
+	uint64_t random = settings->opts.seed;
 	struct table table = table_empty(family);
 	const struct route everything = { 0 };
 	uint8_t address[IPV6_BYTES];
@@ -42,8 +42,8 @@ static struct table make_hosts(const struct settings *settings,
 }
 
 /* Returns the number of re-setups. */
-static uint64_t measure_set(const struct settings *settings, enum family family,
-			    bool consecutive)
+static uint64_t measure_set(const struct settings *settings,
+			    enum hashfib_family family, bool consecutive)
 {
 	const char *name = consecutive ? "consecutive" : "random";
 	struct table table = make_hosts(settings, family, consecutive);

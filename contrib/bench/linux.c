@@ -91,12 +91,12 @@ static bool add_links(void)
 	return batch_end();
 }
 
-static size_t next_hop_id(enum family family, uint32_t value)
+static size_t next_hop_id(enum hashfib_family family, uint32_t value)
 {
-	return 1 + (size_t)family * RANDOM_VALUES + value;
+	return 1 + family_index(family) * RANDOM_VALUES + value;
 }
 
-static bool add_next_hops(enum family family)
+static bool add_next_hops(enum hashfib_family family)
 {
 	batch_begin();
 	for (uint32_t value = 0; value < RANDOM_VALUES; value++) {
@@ -104,7 +104,7 @@ static bool add_next_hops(enum family family)
 
 		fprintf(ip.commands, "nexthop add id %zu ",
 			next_hop_id(family, value));
-		if (family == FAMILY_IPV4)
+		if (family == HASHFIB_IPV4)
 			fprintf(ip.commands,
 				"via 198.18.%u.%u dev near onlink\n",
 				host >> CHAR_BIT, host & UINT8_MAX);
@@ -114,19 +114,16 @@ static bool add_next_hops(enum family family)
 	return batch_end();
 }
 
-static bool add_routes(enum family family, const struct table *table,
+static bool add_routes(enum hashfib_family family, const struct table *table,
 		       size_t first)
 {
 	batch_begin();
 	for (size_t i = first; i < table->count && i < first + BATCH_ROUTES;
 	     i++) {
 		const struct route *route = &table->routes[i];
-		struct prefix prefix = { .length = route->length,
-					 .family = family };
 
-		memcpy(prefix.address, route->prefix, sizeof(prefix.address));
 		fprintf(ip.commands, "route add %s nhid %zu\n",
-			prefix_format(&prefix).text,
+			prefix_format(&route->prefix).text,
 			next_hop_id(family, route->value));
 	}
 	return batch_end();

@@ -28,7 +28,7 @@ enum runner {
 	RUNNERS,
 };
 
-struct field {
+struct live_bench {
 	const struct effort *effort;
 	const struct table *table;
 	struct writer *writer;
@@ -42,19 +42,19 @@ struct field {
 static const struct workload {
 	const char *name;
 	void (*draw)(struct traffic *traffic, const struct table *table,
-		     struct random *random);
+		     uint64_t *random);
 } workloads[] = {
 	{ "uniform", traffic_uniform },
 	{ "per-prefix", traffic_per_prefix },
 	{ "skewed", traffic_skewed },
 };
 
-static void look_up_stretch(const struct field *field, enum runner runner,
+static void look_up_stretch(const struct live_bench *bench, enum runner runner,
 			    size_t first, size_t batch, uint32_t *values)
 {
-	struct hashfib_reader *reader = field->readers[runner];
-	size_t width = field->traffic.width;
-	const uint8_t *addresses = field->traffic.network + first * width;
+	struct hashfib_reader *reader = bench->readers[runner];
+	size_t width = bench->traffic.width;
+	const uint8_t *addresses = bench->traffic.network + first * width;
 
 	if (batch == 1)
 		for (size_t i = 0; i < STRETCH; i++)
@@ -66,49 +66,50 @@ static void look_up_stretch(const struct field *field, enum runner runner,
 					    batch, values + i);
 }
 
-static double run_for(struct field *field, enum runner runner, size_t batch,
-		      uint64_t ns)
+static double run_for(struct live_bench *bench, enum runner runner,
+		      size_t batch, uint64_t ns)
 {
 	static uint32_t values[STRETCH];
-	uint64_t start = clock_ns();
+	uint64_t start = monotonic_ns();
 	size_t count = 0;
 
 	do {
-		look_up_stretch(field, runner, field->next, batch, values);
-		field->next = (field->next + STRETCH) % field->traffic.count;
+		look_up_stretch(bench, runner, bench->next, batch, values);
+		bench->next = (bench->next + STRETCH) % bench->traffic.count;
 		count += STRETCH;
-	} while (clock_ns() - start < ns);
+	} while (monotonic_ns() - start < ns);
 	return rate_since(start, count);
 }
 
 /* It begins untimed, since the last runner has had the caches. */
-static double take_turn(struct field *field, enum runner runner, size_t batch)
+static double take_turn(struct live_bench *bench, enum runner runner,
+			size_t batch)
 {
 	uint64_t updates;
 	uint64_t start;
 	double rate;
 
-	writer_churn(field->writer, runner == LIVE_CHURNED);
-	run_for(field, runner, batch, field->effort->turn_ns / 2);
-	updates = field->writer->updates;
-	start = clock_ns();
-	rate = run_for(field, runner, batch, field->effort->turn_ns);
+	writer_churn(bench->writer, runner == LIVE_CHURNED);
+	run_for(bench, runner, batch, bench->effort->turn_ns / 2);
+	updates = bench->writer->updates;
+	start = monotonic_ns();
+	rate = run_for(bench, runner, batch, bench->effort->turn_ns);
 	if (runner == LIVE_CHURNED)
-		field->update_rate +=
-			rate_since(start, field->writer->updates - updates);
+		bench->update_rate +=
+			rate_since(start, bench->writer->updates - updates);
 	return rate;
 }
 
-static size_t count_mismatches(const struct field *field, size_t batch)
+static size_t count_mismatches(const struct live_bench *bench, size_t batch)
 {
 	static uint32_t own[STRETCH];
 	static uint32_t live[STRETCH];
 	size_t mismatches = 0;
 
-	writer_churn(field->writer, false);
-	for (size_t at = 0; at < field->traffic.count; at += STRETCH) {
-		look_up_stretch(field, SMALL_PAGES, at, BULK, own);
-		look_up_stretch(field, LIVE_IDLE, at, batch, live);
+	writer_churn(bench->writer, false);
+	for (size_t at = 0; at < bench->traffic.count; at += STRETCH) {
+		look_up_stretch(bench, SMALL_PAGES, at, BULK, own);
+		look_up_stretch(bench, LIVE_IDLE, at, batch, live);
 		for (size_t i = 0; i < STRETCH; i++)
 			mismatches += own[i] != live[i];
 	}
@@ -128,93 +129,93 @@ static void print_ratio(const double *over, const double *under, size_t rounds)
 }
 
 /* Returns the answers that differ. */
-static size_t measure_row(struct field *field, const char *workload,
+static size_t measure_row(struct live_bench *bench, const char *workload,
 			  size_t batch)
 {
 	const double million = 1e6;
-	size_t rounds = field->effort->rounds;
+	size_t rounds = bench->effort->rounds;
 	double rates[RUNNERS][MAX_ROUNDS];
 	size_t mismatches;
 
-	field->update_rate = 0;
+	bench->update_rate = 0;
 	for (size_t round = 0; round < rounds; round++) {
 		for (size_t turn = 0; turn < RUNNERS; turn++) {
 			size_t runner = round % 2 ? RUNNERS - 1 - turn : turn;
 
-			rates[runner][round] = take_turn(field, runner, batch);
+			rates[runner][round] = take_turn(bench, runner, batch);
 		}
 	}
-	mismatches = count_mismatches(field, batch);
-	printf("%-6s  %-10s  %5zu", field->table->name, workload, batch);
+	mismatches = count_mismatches(bench, batch);
+	printf("%-6s  %-10s  %5zu", bench->table->name, workload, batch);
 	print_ratio(rates[LIVE_IDLE], rates[SMALL_PAGES], rounds);
 	print_ratio(rates[LIVE_IDLE], rates[HUGE_PAGES], rounds);
 	print_ratio(rates[LIVE_CHURNED], rates[LIVE_IDLE], rounds);
-	printf("  %10.2f", (double)field->writer->slowest_ns / NS_PER_MS);
+	printf("  %10.2f", (double)bench->writer->slowest_ns / NS_PER_MS);
 	printf("  %8.1f  %9.0f  %6zu\n", median(rates[LIVE_IDLE], rounds),
-	       field->update_rate * million / rounds, mismatches);
+	       bench->update_rate * million / rounds, mismatches);
 	flush_output();
 	return mismatches;
 }
 
 /* A published table begins with a re-setup, so these get its seeds too. */
-static struct hashfib *own_table(struct field *field, enum runner runner,
+static struct hashfib *own_table(struct live_bench *bench, enum runner runner,
 				 const struct hashfib_opts *opts)
 {
 	struct hashfib *fib;
 
 	huge_forbid(runner == SMALL_PAGES);
-	must(hashfib_new(&fib, field->table->family, opts), "hashfib_new");
+	must(hashfib_new(&fib, bench->table->family, opts), "hashfib_new");
 	must(hashfib_resetup(fib), "hashfib_resetup");
-	fill_table(fib, field->table);
-	must(hashfib_reader_new(&field->readers[runner], fib),
+	fill_table(fib, bench->table);
+	must(hashfib_reader_new(&bench->readers[runner], fib),
 	     "hashfib_reader_new");
 	return fib;
 }
 
-static void open_live(struct field *field)
+static void open_live(struct live_bench *bench)
 {
 	struct hashfib_live_opts opts = { sizeof(opts),
 					  .directory =
-						  field->writer->directory };
+						  bench->writer->directory };
 	char why[MESSAGE_SIZE];
 
-	if (hashfib_live_open(&field->readers[LIVE_IDLE], field->table->family,
+	if (hashfib_live_open(&bench->readers[LIVE_IDLE], bench->table->family,
 			      &opts, why, sizeof(why)))
 		die("%s", why);
-	field->readers[LIVE_CHURNED] = field->readers[LIVE_IDLE];
+	bench->readers[LIVE_CHURNED] = bench->readers[LIVE_IDLE];
 }
 
 static size_t measure_family(const struct effort *effort, struct table *table)
 {
 	struct hashfib_opts opts = { sizeof(opts), .seed = 1,
 				     .fixed_seed = true };
-	struct field field = { effort, .table = table };
-	struct random random = { opts.seed };
+	struct live_bench bench = { effort, .table = table };
+	uint64_t random = opts.seed;
 	size_t mismatches = 0;
 	struct hashfib *huge;
 	struct hashfib *small;
 
 	table_finish(table, opts.seed);
-	field.writer = writer_start(table, &opts);
-	if (!field.writer)
+	bench.writer = writer_start(table, &opts);
+	if (!bench.writer)
 		die("the writer has failed");
 	/* Huge pages stay forbidden after this, lest the kernel merge pages. */
-	huge = own_table(&field, HUGE_PAGES, &opts);
-	small = own_table(&field, SMALL_PAGES, &opts);
-	open_live(&field);
-	traffic_init(&field.traffic, table->width, effort->addresses);
+	huge = own_table(&bench, HUGE_PAGES, &opts);
+	small = own_table(&bench, SMALL_PAGES, &opts);
+	open_live(&bench);
+	traffic_init(&bench.traffic, table->width, effort->addresses);
 	/* Uniform IPv6 addresses would all take the default route. */
 	for (size_t i = table->family == HASHFIB_IPV6;
 	     i < ARRAY_SIZE(workloads); i++) {
-		workloads[i].draw(&field.traffic, table, &random);
-		mismatches += measure_row(&field, workloads[i].name, BULK);
-		mismatches += measure_row(&field, workloads[i].name, 1);
+		workloads[i].draw(&bench.traffic, table, &random);
+		mismatches += measure_row(&bench, workloads[i].name, BULK);
+		mismatches += measure_row(&bench, workloads[i].name, 1);
 	}
-	traffic_free(&field.traffic);
-	hashfib_reader_free(field.readers[LIVE_IDLE]);
+	traffic_free(&bench.traffic);
+	hashfib_reader_free(bench.readers[LIVE_IDLE]);
 	hashfib_free(huge);
 	hashfib_free(small);
-	writer_stop(field.writer);
+	writer_stop(bench.writer);
 	return mismatches;
 }
 
@@ -227,9 +228,8 @@ int main(int argc, char **argv)
 
 	if (first == argc || *argv[first] == '-')
 		die("see contrib/bench/live --help");
-	for (enum family i = 0; i < FAMILIES; i++)
-		tables[i] = table_empty(i);
-	beside_init();
+	tables_init(tables);
+	cores_init();
 	tables_read(tables, argv + first, argc - first);
 	printf("%-6s  %-10s  %5s  %-16s  %-16s  %-16s  %10s  %8s  %9s  %6s\n",
 	       "family", "workload", "batch", "live/small-pages",

@@ -31,7 +31,7 @@ enum writer_order {
 struct writer {
 	char directory[sizeof(WRITER_DIRECTORY)];
 	pid_t pid;
-	enum family family;
+	enum hashfib_family family;
 	uint32_t values;
 	uint64_t seed;
 	_Atomic enum writer_order ordered;

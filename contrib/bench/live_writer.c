@@ -42,7 +42,7 @@ static void wait_for_turn(struct writer *writer, struct timespec *due)
 
 /* A random route is withdrawn or given another value, and then put back. */
 static void churn(struct writer *writer, struct hashfib *fib,
-		  const struct table *table, struct random *random)
+		  const struct table *table, uint64_t *random)
 {
 	struct timespec due;
 
@@ -77,7 +77,7 @@ static void serve(struct writer *writer, const struct table *table,
 {
 	struct publisher_opts where = { writer->directory, NULL, getegid() };
 	struct publication_id id = { table->family, .table = MAIN_TABLE };
-	struct random random = { opts->seed };
+	uint64_t random = opts->seed;
 	struct publication *publication;
 	struct publisher *publisher;
 	char why[MESSAGE_SIZE];

@@ -63,7 +63,7 @@ static uint32_t load_dependent(const uint32_t *words, const uint32_t *places,
 static double rate_of(load_fn *load, const uint32_t *words,
 		      const uint32_t *places, size_t count)
 {
-	uint64_t start = clock_ns();
+	uint64_t start = monotonic_ns();
 
 	if (load(words, places, count) != 0)
 		die("the memory does not hold what was written");
@@ -75,7 +75,7 @@ static void measure_size(const struct settings *settings, size_t bytes,
 {
 	double plain[MAX_ROUNDS], prefetched[MAX_ROUNDS], dependent[MAX_ROUNDS];
 	size_t count = settings->addresses, rounds = settings->rounds;
-	struct random random = { settings->opts.seed };
+	uint64_t random = settings->opts.seed;
 	uint32_t *words = huge_map(bytes);
 
 	/* Pages that were never written would all be one page. */

@@ -11,7 +11,7 @@
 static const struct workload {
 	const char *name;
 	void (*fill)(struct traffic *traffic, const struct table *table,
-		     struct random *random);
+		     uint64_t *random);
 	bool ipv4_only;
 	bool skewed; /* some destinations are much more frequent than others */
 } workloads[] = {
@@ -38,7 +38,7 @@ static void collect(struct side *side, const struct traffic *traffic,
 		    uint32_t *answers)
 {
 	for (size_t done = 0; done < count; done += burst.addresses) {
-		size_t now = smaller(burst.addresses, count - done);
+		size_t now = MIN(burst.addresses, count - done);
 
 		side->lookup(side, traffic_at(traffic, side, first + done), now,
 			     burst);
@@ -56,7 +56,7 @@ void compare_answers(const struct pair *pair, const struct traffic *traffic,
 	pair->hashfib->select(pair->hashfib, ours.variant);
 	pair->dpdk->select(pair->dpdk, theirs.variant);
 	for (size_t first = 0; first < traffic->count; first += MAX_BATCH) {
-		size_t count = smaller(MAX_BATCH, traffic->count - first);
+		size_t count = MIN(MAX_BATCH, traffic->count - first);
 
 		collect(pair->hashfib, traffic, ours.burst, first, count,
 			our_answers);
@@ -69,7 +69,7 @@ void compare_answers(const struct pair *pair, const struct traffic *traffic,
 }
 
 /* Returns false if this processor does not run the row's kernel. */
-static bool choose_methods(const struct pair *pair, struct course *course,
+static bool choose_methods(const struct pair *pair, struct cursor *cursor,
 			   struct row *row)
 {
 	bool best = strcmp(row->kernel, "best") == 0;
@@ -78,39 +78,39 @@ static bool choose_methods(const struct pair *pair, struct course *course,
 	const char *const *theirs = pair->dpdk->variants;
 
 	row->hashfib_method =
-		fastest_method(course, pair->hashfib, ours, row->burst);
+		fastest_method(cursor, pair->hashfib, ours, row->burst);
 	if (!row->hashfib_method.variant)
 		return false;
 	/* Without AVX-512, DPDK has only its scalar code. */
 	if (!best && strcmp(*theirs, AVX512_VARIANT) == 0)
 		theirs++;
 	row->dpdk_method =
-		fastest_method(course, pair->dpdk, theirs, row->burst);
+		fastest_method(cursor, pair->dpdk, theirs, row->burst);
 	return true;
 }
 
-static void measure_row(const struct contest *contest, struct course *course,
-			struct row *row)
+static void measure_row(const struct comparison *comparison,
+			struct cursor *cursor, struct row *row)
 {
-	const struct settings *settings = contest->settings;
-	const struct pair *pair = &contest->pair;
+	const struct settings *settings = comparison->settings;
+	const struct pair *pair = &comparison->pair;
 	const struct pair twins = { pair->hashfib->twin, pair->dpdk->twin };
 
-	if (!choose_methods(pair, course, row))
+	if (!choose_methods(pair, cursor, row))
 		return;
-	compare_answers(pair, course->traffic, row->hashfib_method,
+	compare_answers(pair, cursor->traffic, row->hashfib_method,
 			row->dpdk_method, row);
 	if (settings->two_threads)
-		compare_answers(&twins, course->traffic, row->hashfib_method,
+		compare_answers(&twins, cursor->traffic, row->hashfib_method,
 				row->dpdk_method, row);
 
 	for (row->rounds = 0; row->rounds < settings->rounds; row->rounds++) {
 		row->hashfib[row->rounds] =
-			take_turn(course, pair->hashfib, row->hashfib_method);
+			take_turn(cursor, pair->hashfib, row->hashfib_method);
 		row->dpdk[row->rounds] =
-			take_turn(course, pair->dpdk, row->dpdk_method);
+			take_turn(cursor, pair->dpdk, row->dpdk_method);
 	}
-	contest->take(contest->arg, row);
+	comparison->take(comparison->arg, row);
 }
 
 /* Keeps the bursts of that size or, if the grid has none, makes one. */
@@ -143,38 +143,38 @@ static bool has_row(const struct settings *settings, const struct grid *grid,
 	       row->burst.addresses == USUAL_BURST;
 }
 
-static void measure_workload(const struct contest *contest,
+static void measure_workload(const struct comparison *comparison,
 			     const struct grid *grid,
 			     const struct workload *workload)
 {
-	const struct settings *settings = contest->settings;
+	const struct settings *settings = comparison->settings;
 	/* The same list, whichever rows the filters leave. */
-	struct random random = { ~settings->opts.seed -
-				 (workload - workloads) };
+	uint64_t random = ~settings->opts.seed - (workload - workloads);
 	struct traffic traffic;
-	struct course course = { settings, &traffic, 0 };
+	struct cursor cursor = { settings, &traffic, 0 };
 
-	traffic_init(&traffic, contest->table->width, settings->addresses);
-	workload->fill(&traffic, contest->table, &random);
-	traffic_seal(&traffic);
+	traffic_init(&traffic, comparison->table->width, settings->addresses);
+	workload->fill(&traffic, comparison->table, &random);
+	traffic_finish(&traffic);
 	for (size_t i = 0; i < ARRAY_SIZE(kernels); i++) {
 		for (const struct burst *burst = grid->bursts; burst->addresses;
 		     burst++) {
-			struct row row = { .table = contest->table,
+			struct row row = { .table = comparison->table,
 					   .workload = workload->name,
 					   .kernel = kernels[i],
 					   .burst = *burst };
 
 			if (has_row(settings, grid, workload, &row))
-				measure_row(contest, &course, &row);
+				measure_row(comparison, &cursor, &row);
 		}
 	}
 	traffic_free(&traffic);
 }
 
-void measure_lookups(const struct contest *contest, const struct grid *grid)
+void measure_lookups(const struct comparison *comparison,
+		     const struct grid *grid)
 {
-	const struct settings *settings = contest->settings;
+	const struct settings *settings = comparison->settings;
 	struct grid wanted = *grid;
 
 	if (settings->batch && !grid->fixed_bursts)
@@ -185,11 +185,11 @@ void measure_lookups(const struct contest *contest, const struct grid *grid)
 		if (!row_wanted(settings->workload, workload->name))
 			continue;
 		if (workload->ipv4_only &&
-		    contest->table->family != HASHFIB_IPV4)
+		    comparison->table->family != HASHFIB_IPV4)
 			continue;
 		if (!workload->skewed || grid->every_workload ||
 		    settings->workload)
-			measure_workload(contest, &wanted, workload);
+			measure_workload(comparison, &wanted, workload);
 	}
 }
 
@@ -198,9 +198,9 @@ double measure_alone(const struct settings *settings, const struct table *table,
 {
 	struct method method = { hashfib_kernel_at(0),
 				 { .addresses = USUAL_BURST } };
-	struct random random = { ~settings->opts.seed };
+	uint64_t random = ~settings->opts.seed;
 	struct traffic traffic;
-	struct course course = { settings, &traffic, 0 };
+	struct cursor cursor = { settings, &traffic, 0 };
 	double rates[MAX_ROUNDS];
 
 	if (settings->batch)
@@ -208,7 +208,7 @@ double measure_alone(const struct settings *settings, const struct table *table,
 	traffic_init(&traffic, table->width, settings->addresses);
 	traffic_per_prefix(&traffic, table, &random);
 	for (size_t i = 0; i < settings->rounds; i++)
-		rates[i] = take_turn(&course, side, method);
+		rates[i] = take_turn(&cursor, side, method);
 	traffic_free(&traffic);
 	return median(rates, settings->rounds);
 }

@@ -168,7 +168,7 @@ static void forget_rules(struct rte_lpm *lpm, void *spare)
 
 static void add4(struct rte_lpm *lpm, const struct route *route)
 {
-	dpdk_must(rte_lpm_add(lpm, dpdk_prefix4(route), route->length,
+	dpdk_must(rte_lpm_add(lpm, dpdk_prefix4(route), route->prefix.length,
 			      route->value),
 		  "add");
 }
@@ -184,7 +184,7 @@ static void *load4(const struct heap *heap, const struct table *table)
 		die("DPDK cannot make its LPM: %s", rte_strerror(rte_errno));
 	spare = huge_map(sizeof(lpm->tbl24));
 	for (size_t i = 1; i < table->count; i++) {
-		if (table->routes[i].length <= ROOT_BITS)
+		if (table->routes[i].prefix.length <= ROOT_BITS)
 			add4(lpm, &table->routes[i]);
 		if (i % RULES_BEFORE_FORGETTING == 0)
 			forget_rules(lpm, spare);
@@ -192,7 +192,7 @@ static void *load4(const struct heap *heap, const struct table *table)
 	huge_unmap(spare, sizeof(lpm->tbl24));
 	/* These come last, since forgetting would lose their groups. */
 	for (size_t i = 1; i < table->count; i++)
-		if (table->routes[i].length > ROOT_BITS)
+		if (table->routes[i].prefix.length > ROOT_BITS)
 			add4(lpm, &table->routes[i]);
 	return lpm;
 }
@@ -211,8 +211,8 @@ static void *load6(const struct heap *heap, const struct table *table)
 	for (size_t i = 1; i < table->count; i++) {
 		const struct route *route = &table->routes[i];
 
-		dpdk_must(rte_lpm6_add(lpm, dpdk_prefix6(route), route->length,
-				       route->value),
+		dpdk_must(rte_lpm6_add(lpm, dpdk_prefix6(route),
+				       route->prefix.length, route->value),
 			  "add");
 	}
 	return lpm;

@@ -287,8 +287,9 @@ static void read_inputs(const struct plan *plan, char **paths, size_t count,
 {
 	struct table given[FAMILIES], updates[FAMILIES], real[FAMILIES];
 
-	for (enum family i = 0; i < FAMILIES; i++)
-		given[i] = updates[i] = real[i] = table_empty(i);
+	tables_init(given);
+	tables_init(updates);
+	tables_init(real);
 	if (count)
 		tables_read(given, paths, count);
 	if (plan->origins.count)
@@ -297,9 +298,12 @@ static void read_inputs(const struct plan *plan, char **paths, size_t count,
 		tables_read_updates(updates, &plan->updates);
 	if (plan->real_next_hops.count)
 		tables_read_next_hops(real, &plan->real_next_hops);
-	for (enum family i = 0; i < FAMILIES; i++) {
-		inputs[i] = (struct input){ i, given[i], table_copy(&given[i]),
-					    updates[i], real[i] };
+	for_each_family(family) {
+		size_t i = family_index(family);
+
+		inputs[i] =
+			(struct input){ family, given[i], table_copy(&given[i]),
+					updates[i], real[i] };
 		if (given[i].count &&
 		    row_wanted(plan->settings.family, given[i].name))
 			table_finish(&inputs[i].router,
@@ -315,8 +319,9 @@ static void run_part(const struct settings *settings, const struct part *part,
 		measure_loads(settings);
 		return;
 	}
-	for (enum family i = 0; i < FAMILIES; i++)
-		if (row_wanted(settings->family, family_key(i)) &&
+	for (size_t i = 0; i < FAMILIES; i++)
+		if (row_wanted(settings->family,
+			       family_key(inputs[i].family)) &&
 		    (inputs[i].given.count || !part->needs_table))
 			part->measure(settings, &inputs[i]);
 }
@@ -338,7 +343,7 @@ int main(int argc, char **argv)
 	};
 	parse_options(&plan, argc, argv);
 	read_inputs(&plan, argv + optind, argc - optind, inputs);
-	beside_init();
+	cores_init();
 	report_begin(&plan.settings);
 	for (size_t i = 0; i < PARTS; i++)
 		if (plan.wanted[i])

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The tables' files, read as "hashfib replay --table" reads them. */
 #include "bench.h"
-#include "tools/common/nexthops.h"
+#include "tools/common/numbering.h"
 #include "tools/rib/paths.h"
 
 /* 2^32 over the golden ratio, which spreads neighbouring numbers evenly. */
@@ -10,7 +10,7 @@
 struct reading {
 	struct table *tables;
 	/* With neither of these, the values are left to be drawn. */
-	struct nexthops *nexthops;
+	struct numbering *nexthops;
 	bool by_origin;
 };
 
@@ -28,10 +28,10 @@ static uint32_t value_by_origin(const struct change *change)
 }
 
 static struct route *append(struct reading *reading,
-			    const struct prefix *prefix)
+			    const struct ip_prefix *prefix)
 {
-	return table_append(&reading->tables[prefix->family], prefix->address,
-			    prefix->length);
+	return table_append(&reading->tables[family_index(prefix->family)],
+			    prefix->address, prefix->length);
 }
 
 static void take_route(void *arg, const struct change *change)
@@ -47,7 +47,8 @@ static void take_route(void *arg, const struct change *change)
 		route->value = value_by_origin(change);
 	else if (reading->nexthops)
 		route->value =
-			nexthops_hold(reading->nexthops, *change->nexthop);
+			numbering_hold(reading->nexthops, change->nexthop->at,
+				       change->nexthop->size);
 }
 
 static void take_update(void *arg, const struct change *change)
@@ -92,24 +93,24 @@ void tables_read_origins(struct table tables[FAMILIES],
 
 	input_check(paths);
 	read_files(&reading, paths, INPUT_TABLES);
-	for (enum family family = 0; family < FAMILIES; family++) {
-		tables[family].values = ORIGIN_VALUES;
-		tables[family].value_kind = "origin";
+	for_each_family(family) {
+		tables[family_index(family)].values = ORIGIN_VALUES;
+		tables[family_index(family)].value_kind = "origin";
 	}
 }
 
 void tables_read_next_hops(struct table tables[FAMILIES],
 			   const struct words *paths)
 {
-	struct reading reading = { tables, .nexthops = nexthops_new() };
+	struct reading reading = { tables, .nexthops = xnumbering_new() };
 
 	input_check(paths);
 	read_files(&reading, paths, INPUT_TABLES);
-	for (enum family family = 0; family < FAMILIES; family++) {
-		tables[family].values = nexthops_count(reading.nexthops);
-		tables[family].value_kind = "real";
+	for_each_family(family) {
+		tables[family_index(family)].values = reading.nexthops->count;
+		tables[family_index(family)].value_kind = "real";
 	}
-	nexthops_free(reading.nexthops);
+	xnumbering_free(reading.nexthops);
 }
 
 void tables_read_updates(struct table tables[FAMILIES],

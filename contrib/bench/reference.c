@@ -9,23 +9,12 @@
 #include <string.h>
 
 #include "bench.h"
-
-#define NONE UINT32_MAX
+#include "tools/common/trie.h"
 
 enum {
 	SAMPLED_PREFIXES = 1 << 18,
 	BATCH_PREFIXES = MAX_BATCH / PROBES,
 };
-
-/* From `index` upwards, the first prefix that covers the address. */
-static uint32_t covering(const struct reference *reference, uint32_t index,
-			 const uint8_t *address)
-{
-	while (index != NONE &&
-	       !route_covers(&reference->table.routes[index], address))
-		index = reference->parents[index];
-	return index;
-}
 
 void reference_init(struct reference *reference, const struct table *present,
 		    const struct table *later)
@@ -34,55 +23,51 @@ void reference_init(struct reference *reference, const struct table *present,
 
 	*table = table_like(present);
 	for (size_t i = 0; later && i < later->count; i++)
-		table_append(table, later->routes[i].prefix,
-			     later->routes[i].length);
+		table_append(table, later->routes[i].prefix.address,
+			     later->routes[i].prefix.length);
 	for (size_t i = 0; i < present->count; i++)
 		table_add(table, &present->routes[i]);
 	table_sort(table);
 
-	reference->parents = xresize(NULL, table->count, sizeof(uint32_t));
+	reference->indexes = trie_new();
 	for (uint32_t i = 0; i < table->count; i++)
-		reference->parents[i] = covering(reference, i ? i - 1 : NONE,
-						 table->routes[i].prefix);
+		trie_set(reference->indexes, &table->routes[i].prefix, i);
 }
 
 void reference_release(struct reference *reference)
 {
 	free(reference->table.routes);
-	free(reference->parents);
+	trie_free(reference->indexes);
 }
 
 struct route *reference_find(struct reference *reference,
 			     const struct route *route)
 {
-	struct route *found =
-		bsearch(route, reference->table.routes, reference->table.count,
-			sizeof(*route), route_order);
+	uint32_t index = trie_get(reference->indexes, &route->prefix);
 
-	if (!found)
+	if (index == TRIE_NONE)
 		die("the reference has no room for a prefix");
-	return found;
+	return &reference->table.routes[index];
 }
 
+/* The trie also holds absent routes, so the search goes on above those. */
 static uint32_t match(const struct reference *reference, const uint8_t *address)
 {
 	const struct table *table = &reference->table;
-	uint32_t low = 0, high = table->count;
-	uint32_t index;
+	struct ip_prefix key = { .length = family_bits(table->family),
+				 .family = table->family };
 
-	while (low < high) {
-		uint32_t middle = low + (high - low) / 2;
+	memcpy(key.address, address, table->width);
+	for (;;) {
+		unsigned int length;
+		uint32_t index = trie_match(reference->indexes, &key, &length);
 
-		if (memcmp(table->routes[middle].prefix, address,
-			   table->width) <= 0)
-			low = middle + 1;
-		else
-			high = middle;
+		if (index == TRIE_NONE)
+			return HASHFIB_NO_ROUTE;
+		if (table->routes[index].value != HASHFIB_NO_ROUTE || !length)
+			return table->routes[index].value;
+		key.length = length - 1;
 	}
-	index = covering(reference, low ? low - 1 : NONE, address);
-	while (index != NONE && table->routes[index].value == HASHFIB_NO_ROUTE)
-		index = reference->parents[index];
-	return index == NONE ? HASHFIB_NO_ROUTE : table->routes[index].value;
 }
 
 size_t reference_check(const struct reference *reference, struct side *side,
@@ -113,7 +98,7 @@ size_t reference_check_table(const struct reference *reference,
 	const struct table *table = &reference->table;
 	size_t stride = 1 + table->count / SAMPLED_PREFIXES;
 	uint8_t probes[MAX_BATCH * IPV6_BYTES];
-	struct random random = { table->count };
+	uint64_t random = table->count;
 	size_t wrong = 0;
 
 	for (size_t next = 0; next < table->count;) {

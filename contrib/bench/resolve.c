@@ -61,15 +61,7 @@ static void take_row(void *arg, const struct row *row)
 	const struct cell cells[] = {
 		TEXT_CELL("family", row->table->name),
 		TEXT_CELL("calls", arg),
-		TEXT_CELL("workload", row->workload),
-		TEXT_CELL("kernel", row->kernel),
-		TEXT_CELL("burst", burst.text),
-		TEXT_CELL("values", row->table->value_kind),
-		REAL_CELL("hashfib", summary.hashfib),
-		REAL_CELL("dpdk", summary.dpdk),
-		REAL_CELL("ratio", summary.ratio),
-		REAL_CELL("ratioLow", summary.low),
-		REAL_CELL("ratioHigh", summary.high),
+		COMPARISON_CELLS(row, burst, summary),
 	};
 
 	report_checked(cells, ARRAY_SIZE(cells), row->mismatches);
@@ -80,18 +72,18 @@ static void measure_reader(const struct settings *settings,
 			   struct hashfib_reader *reader)
 {
 	struct side *side = hashfib_side_of_reader(reader, table->width);
-	struct contest contest = { settings,
-				   table,
-				   { side, dpdk_side_new(table) },
-				   take_row,
-				   "lookup" };
+	struct comparison comparison = { settings,
+					 table,
+					 { side, dpdk_side_new(table) },
+					 take_row,
+					 "lookup" };
 
-	measure_lookups(&contest, &grid);
+	measure_lookups(&comparison, &grid);
 	side->lookup = look_up_and_resolve;
-	contest.arg = "lookup+resolve";
-	measure_lookups(&contest, &grid);
+	comparison.arg = "lookup+resolve";
+	measure_lookups(&comparison, &grid);
 	hashfib_side_free(side);
-	dpdk_side_free(contest.pair.dpdk);
+	dpdk_side_free(comparison.pair.dpdk);
 }
 
 /* Some engines cannot be shared, and an older library may not read the files.

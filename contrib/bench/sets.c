@@ -20,8 +20,8 @@ enum {
 /* What counts as linear: it leaves room for outgrowing the caches. */
 #define LINEAR 2
 
-typedef void fill_fn(struct table *table, enum family family, size_t count,
-		     struct random *random);
+typedef void fill_fn(struct table *table, enum hashfib_family family,
+		     size_t count, uint64_t *random);
 
 /* Of a route. */
 struct cost {
@@ -29,15 +29,16 @@ struct cost {
 	double total_bytes;
 };
 
-static void take_prefix(void *arg, const struct prefix *prefix, uint32_t value)
+static void take_prefix(void *arg, const struct ip_prefix *prefix,
+			uint32_t value)
 {
 	(void)value;
 	table_append(arg, prefix->address, prefix->length);
 }
 
 /* The prefixes that "hashfib generate" writes. */
-static void fill_generated(struct table *table, enum family family,
-			   size_t count, struct random *random)
+static void fill_generated(struct table *table, enum hashfib_family family,
+			   size_t count, uint64_t *random)
 {
 	struct shape shape;
 
@@ -47,8 +48,8 @@ static void fill_generated(struct table *table, enum family family,
 	shape_release(&shape);
 }
 
-static void fill_scattered(struct table *table, enum family family,
-			   size_t count, struct random *random)
+static void fill_scattered(struct table *table, enum hashfib_family family,
+			   size_t count, uint64_t *random)
 {
 	const struct route everything = { 0 };
 	uint8_t address[IPV6_BYTES];
@@ -61,8 +62,8 @@ static void fill_scattered(struct table *table, enum family family,
 }
 
 /* Every prefix of random addresses, the longest first.  Chains share tops. */
-static void fill_chains(struct table *table, enum family family, size_t count,
-			struct random *random)
+static void fill_chains(struct table *table, enum hashfib_family family,
+			size_t count, uint64_t *random)
 {
 	struct table ends = table_like(table);
 
@@ -70,7 +71,8 @@ static void fill_chains(struct table *table, enum family family, size_t count,
 	for (size_t i = 0; i < ends.count; i++)
 		for (unsigned int length = family_bits(family); length;
 		     length--)
-			table_append(table, ends.routes[i].prefix, length);
+			table_append(table, ends.routes[i].prefix.address,
+				     length);
 	free(ends.routes);
 }
 
@@ -130,14 +132,15 @@ static struct cost measure_set(const struct settings *settings,
 	return cost;
 }
 
-static void measure_sizes(const struct settings *settings, enum family family,
-			  const char *name, fill_fn *fill, size_t routes)
+static void measure_sizes(const struct settings *settings,
+			  enum hashfib_family family, const char *name,
+			  fill_fn *fill, size_t routes)
 {
 	const size_t sizes[] = { routes, routes * FACTOR };
 	struct cost costs[ARRAY_SIZE(sizes)];
 
 	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
-		struct random random = { settings->opts.seed };
+		uint64_t random = settings->opts.seed;
 		struct table table = table_empty(family);
 
 		fill(&table, family, sizes[i], &random);
@@ -159,7 +162,7 @@ void measure_scale(const struct settings *settings, const struct input *input)
 {
 	size_t routes = settings->set_routes;
 
-	if (input->family == FAMILY_IPV6)
+	if (input->family == HASHFIB_IPV6)
 		routes /= IPV4_PER_IPV6;
 	measure_sizes(settings, input->family, "generated", fill_generated,
 		      routes);

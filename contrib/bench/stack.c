@@ -56,7 +56,7 @@ static void run_probe(struct probe *probe)
 
 size_t measure_stack(const struct table *table, struct side *side)
 {
-	struct random random = { table->count };
+	uint64_t random = table->count;
 	struct probe probe = { .side = side, .stack = huge_map(STACK_BYTES) };
 
 	traffic_init(&probe.traffic, table->width, MAX_BATCH);

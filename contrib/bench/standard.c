@@ -69,10 +69,11 @@ static void take_row(void *arg, const struct row *row)
 	}
 }
 
-static void judge_memory(const struct memory_row *row, enum family family)
+static void judge_memory(const struct memory_row *row,
+			 enum hashfib_family family)
 {
 	report_target(row->family, (double)row->grown.lookup_bytes / MEGABYTE,
-		      AT_MOST, lookup_megabytes[family],
+		      AT_MOST, lookup_megabytes[family_index(family)],
 		      "lookupBytes as grown, in MB");
 	report_target(row->family,
 		      (double)row->grown.total_bytes / (double)row->prefixes,
@@ -86,12 +87,13 @@ void measure_dpdk(const struct settings *settings, const struct input *input)
 {
 	const struct table *table = &input->router;
 	struct memory_row memory = { .family = table->name };
-	struct contest contest;
+	struct comparison comparison;
 	struct pair pair;
 
 	pair.hashfib = hashfib_side_new(table, &settings->opts);
 	pair.dpdk = dpdk_side_new(table);
-	contest = (struct contest){ settings, table, pair, take_row, NULL };
+	comparison =
+		(struct comparison){ settings, table, pair, take_row, NULL };
 	memory.prefixes = table->count;
 	memory.grown = hashfib_side_footprint(pair.hashfib);
 	memory.stack_bytes = measure_stack(table, pair.hashfib);
@@ -102,8 +104,8 @@ void measure_dpdk(const struct settings *settings, const struct input *input)
 
 	if (settings->resetup)
 		hashfib_side_resetup(pair.hashfib);
-	measure_lookups(&contest, &main_grid);
-	measure_updates(&contest);
+	measure_lookups(&comparison, &main_grid);
+	measure_updates(&comparison);
 
 	hashfib_side_resetup(pair.hashfib);
 	memory.after_resetup = hashfib_side_footprint(pair.hashfib);

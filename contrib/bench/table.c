@@ -24,18 +24,18 @@ static const uint8_t zeros[IPV6_BYTES];
 void route_address(const struct route *route, const uint8_t *host, size_t width,
 		   uint8_t *address)
 {
-	size_t whole = route->length / CHAR_BIT;
-	unsigned int host_mask = UINT8_MAX >> (route->length % CHAR_BIT);
+	size_t whole = route->prefix.length / CHAR_BIT;
+	unsigned int host_mask = UINT8_MAX >> (route->prefix.length % CHAR_BIT);
 
 	for (size_t i = 0; i < width; i++)
-		address[i] = i < whole ? route->prefix[i] : host[i];
+		address[i] = i < whole ? route->prefix.address[i] : host[i];
 	if (whole < width)
-		address[whole] = (route->prefix[whole] & ~host_mask) |
+		address[whole] = (route->prefix.address[whole] & ~host_mask) |
 				 (host[whole] & host_mask);
 }
 
 void route_random_address(const struct route *route, size_t width,
-			  struct random *random, uint8_t *address)
+			  uint64_t *random, uint8_t *address)
 {
 	uint8_t host[IPV6_BYTES] = { 0 };
 
@@ -47,8 +47,8 @@ void route_random_address(const struct route *route, size_t width,
 	route_address(route, host, width, address);
 }
 
-void route_probes(const struct route *route, size_t width,
-		  struct random *random, uint8_t *probes)
+void route_probes(const struct route *route, size_t width, uint64_t *random,
+		  uint8_t *probes)
 {
 	uint8_t ones[IPV6_BYTES];
 
@@ -60,39 +60,47 @@ void route_probes(const struct route *route, size_t width,
 
 bool route_covers(const struct route *route, const uint8_t *address)
 {
-	size_t whole = route->length / CHAR_BIT;
-	unsigned int rest = route->length % CHAR_BIT;
+	size_t whole = route->prefix.length / CHAR_BIT;
+	unsigned int rest = route->prefix.length % CHAR_BIT;
 
-	if (memcmp(route->prefix, address, whole) != 0)
+	if (memcmp(route->prefix.address, address, whole) != 0)
 		return false;
-	return !rest ||
-	       !((route->prefix[whole] ^ address[whole]) >> (CHAR_BIT - rest));
+	return !rest || !((route->prefix.address[whole] ^ address[whole]) >>
+			  (CHAR_BIT - rest));
 }
 
-int route_order(const void *left, const void *right)
+/* Orders by address and then length, so a prefix precedes those under it. */
+static int route_order(const void *left, const void *right)
 {
 	const struct route *a = left;
 	const struct route *b = right;
-	int order = memcmp(a->prefix, b->prefix, sizeof(a->prefix));
+	int order = memcmp(a->prefix.address, b->prefix.address,
+			   sizeof(a->prefix.address));
 
-	return order ? order : a->length - b->length;
+	return order ? order : a->prefix.length - b->prefix.length;
 }
 
-void route_change(struct route *route, uint32_t values, struct random *random)
+void route_change(struct route *route, uint32_t values, uint64_t *random)
 {
 	route->value += 1 + random_below(random, values - 1);
 	route->value %= values;
 }
 
-struct table table_empty(enum family family)
+struct table table_empty(enum hashfib_family family)
 {
 	return (struct table){
 		.name = family_key(family),
-		.family = family == FAMILY_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6,
+		.family = family,
 		.width = family_bytes(family),
 		.values = RANDOM_VALUES,
 		.value_kind = "random",
 	};
+}
+
+void tables_init(struct table tables[FAMILIES])
+{
+	for_each_family(family)
+		tables[family_index(family)] = table_empty(family);
 }
 
 struct table table_like(const struct table *table)
@@ -128,12 +136,12 @@ void table_add(struct table *table, const struct route *route)
 struct route *table_append(struct table *table, const void *prefix,
 			   unsigned int length)
 {
-	struct route given = { .length = (uint8_t)length };
-	struct route route = { .length = given.length,
+	struct route route = { .prefix = { .length = length,
+					   .family = table->family },
 			       .value = HASHFIB_NO_ROUTE };
 
-	memcpy(given.prefix, prefix, table->width);
-	route_address(&given, zeros, table->width, route.prefix);
+	memcpy(route.prefix.address, prefix, table->width);
+	prefix_mask(&route.prefix);
 	table_add(table, &route);
 	return &table->routes[table->count - 1];
 }
@@ -171,7 +179,7 @@ static bool last_repeats(const struct table *table, size_t from)
 	return false;
 }
 
-static void add_long_prefixes(struct table *table, struct random *random)
+static void add_long_prefixes(struct table *table, uint64_t *random)
 {
 	size_t given = table->count;
 	size_t shortest = table->family == HASHFIB_IPV4 ? SHORTEST_LONG_IPV4
@@ -185,7 +193,7 @@ static void add_long_prefixes(struct table *table, struct random *random)
 		size_t length = shortest + random_below(random, lengths);
 		uint8_t address[IPV6_BYTES];
 
-		if (cover->length == 0 || cover->length >= length)
+		if (cover->prefix.length == 0 || cover->prefix.length >= length)
 			continue;
 		route_random_address(cover, table->width, random, address);
 		table_append(table, address, length);
@@ -224,11 +232,12 @@ static size_t count_groups(const struct table *table)
 		for (size_t i = 0; i < table->count; i++) {
 			const struct route *route = &table->routes[i];
 
-			if (route->length <= bytes * CHAR_BIT)
+			if (route->prefix.length <= bytes * CHAR_BIT)
 				continue;
-			if (!last || memcmp(last, route->prefix, bytes) != 0)
+			if (!last ||
+			    memcmp(last, route->prefix.address, bytes) != 0)
 				groups++;
-			last = route->prefix;
+			last = route->prefix.address;
 		}
 	}
 	return groups;
@@ -237,7 +246,7 @@ static size_t count_groups(const struct table *table)
 void table_finish(struct table *table, uint64_t seed)
 {
 	size_t given = table->count;
-	struct random random = { seed };
+	uint64_t random = seed;
 	size_t own;
 
 	add_long_prefixes(table, &random);

@@ -23,7 +23,7 @@ void traffic_init(struct traffic *traffic, size_t width, size_t count)
 	};
 }
 
-void traffic_seal(struct traffic *traffic)
+void traffic_finish(struct traffic *traffic)
 {
 	const uint32_t *network = (const uint32_t *)traffic->network;
 	uint32_t *host = (uint32_t *)traffic->host;
@@ -47,7 +47,7 @@ void traffic_free(struct traffic *traffic)
 }
 
 void traffic_uniform(struct traffic *traffic, const struct table *table,
-		     struct random *random)
+		     uint64_t *random)
 {
 	for (size_t i = 0; i < traffic->count; i++)
 		route_random_address(&table->routes[0], table->width, random,
@@ -56,7 +56,7 @@ void traffic_uniform(struct traffic *traffic, const struct table *table,
 
 /* A random host in a random prefix other than the default route. */
 void traffic_per_prefix(struct traffic *traffic, const struct table *table,
-			struct random *random)
+			uint64_t *random)
 {
 	for (size_t i = 0; i < traffic->count; i++) {
 		size_t chosen = 1 + random_below(random, table->count - 1);
@@ -69,7 +69,7 @@ void traffic_per_prefix(struct traffic *traffic, const struct table *table,
 
 /* Per-prefix destinations; the nth is drawn about 1/n as often as the first. */
 static void draw_by_rank(struct traffic *traffic, const struct table *table,
-			 size_t destinations, struct random *random)
+			 size_t destinations, uint64_t *random)
 {
 	double span = log((double)destinations + 1);
 	size_t width = table->width;
@@ -89,13 +89,13 @@ static void draw_by_rank(struct traffic *traffic, const struct table *table,
 }
 
 void traffic_flows(struct traffic *traffic, const struct table *table,
-		   struct random *random)
+		   uint64_t *random)
 {
 	draw_by_rank(traffic, table, FLOW_DESTINATIONS, random);
 }
 
 void traffic_skewed(struct traffic *traffic, const struct table *table,
-		    struct random *random)
+		    uint64_t *random)
 {
 	draw_by_rank(traffic, table, SKEWED_DESTINATIONS, random);
 }

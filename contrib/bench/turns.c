@@ -25,44 +25,44 @@ static const size_t batches[] = { 16, 32, 64, 128, 256, 1024, MAX_BATCH };
 #define MAX_CANDIDATES (MAX_VARIANTS * ARRAY_SIZE(batches))
 
 /* Looks up the list's next stretch; returns the number of addresses. */
-static size_t advance(struct course *course, struct side *side,
+static size_t advance(struct cursor *cursor, struct side *side,
 		      struct burst burst)
 {
-	const struct traffic *traffic = course->traffic;
-	size_t count = smaller(traffic->count - course->next,
-			       STRETCH - STRETCH % burst.addresses);
+	const struct traffic *traffic = cursor->traffic;
+	size_t count = MIN(traffic->count - cursor->next,
+			   STRETCH - STRETCH % burst.addresses);
 
-	side->lookup(side, traffic_at(traffic, side, course->next), count,
+	side->lookup(side, traffic_at(traffic, side, cursor->next), count,
 		     burst);
-	course->next = (course->next + count) % traffic->count;
+	cursor->next = (cursor->next + count) % traffic->count;
 	return count;
 }
 
 /* Returns millions of lookups a second.  Slow code is stopped by the clock. */
-static double run(struct course *course, struct side *side, struct burst burst,
+static double run(struct cursor *cursor, struct side *side, struct burst burst,
 		  size_t parts)
 {
-	size_t wanted = course->traffic->count / LIST_PARTS * parts;
-	uint64_t longest_ns = parts * course->settings->part_ns;
+	size_t wanted = cursor->traffic->count / LIST_PARTS * parts;
+	uint64_t longest_ns = parts * cursor->settings->part_ns;
 	size_t done = 0;
-	uint64_t start = clock_ns();
+	uint64_t start = monotonic_ns();
 
 	do
-		done += advance(course, side, burst);
-	while (done < wanted && clock_ns() - start < longest_ns);
+		done += advance(cursor, side, burst);
+	while (done < wanted && monotonic_ns() - start < longest_ns);
 	return rate_since(start, done);
 }
 
-static double try_method(struct course *course, struct side *side,
+static double try_method(struct cursor *cursor, struct side *side,
 			 struct method method)
 {
 	side->select(side, method.variant);
-	return run(course, side, method.burst, 1);
+	return run(cursor, side, method.burst, 1);
 }
 
 /* One thread's share of a turn. */
 struct runner {
-	struct course course;
+	struct cursor cursor;
 	struct side *side;
 	struct method method;
 	atomic_int *warm; /* the threads that have warmed up */
@@ -72,42 +72,42 @@ struct runner {
 static void *run_share(void *arg)
 {
 	struct runner *runner = arg;
-	struct course course = runner->course;
+	struct cursor cursor = runner->cursor;
 
-	run(&course, runner->side, runner->method.burst, 1);
+	run(&cursor, runner->side, runner->method.burst, 1);
 	atomic_fetch_add(runner->warm, 1);
 	while (atomic_load(runner->warm) < THREADS)
 		continue;
 	runner->rate =
-		run(&course, runner->side, runner->method.burst, TIMED_PARTS);
-	runner->course = course;
+		run(&cursor, runner->side, runner->method.burst, TIMED_PARTS);
+	runner->cursor = cursor;
 	return NULL;
 }
 
 /* The threads keep half a list apart, so that neither fetches for the other. */
-static double take_turn_twice(struct course *course, struct side *side,
+static double take_turn_twice(struct cursor *cursor, struct side *side,
 			      struct method method)
 {
-	size_t count = course->traffic->count;
+	size_t count = cursor->traffic->count;
 	atomic_int warm = 0;
-	struct runner first = { *course, side, method, &warm, 0 };
+	struct runner first = { *cursor, side, method, &warm, 0 };
 	struct runner second = first;
 
 	second.side = side->twin;
-	second.course.next = (course->next + count / 2) % count;
+	second.cursor.next = (cursor->next + count / 2) % count;
 	side->select(side, method.variant);
 	side->select(side->twin, method.variant);
-	beside_run(run_share, &first, &second);
-	*course = first.course;
+	cores_run_both(run_share, &first, &second);
+	*cursor = first.cursor;
 	return first.rate + second.rate;
 }
 
-double take_turn(struct course *course, struct side *side, struct method method)
+double take_turn(struct cursor *cursor, struct side *side, struct method method)
 {
-	if (course->settings->two_threads)
-		return take_turn_twice(course, side, method);
-	try_method(course, side, method);
-	return run(course, side, method.burst, TIMED_PARTS);
+	if (cursor->settings->two_threads)
+		return take_turn_twice(cursor, side, method);
+	try_method(cursor, side, method);
+	return run(cursor, side, method.burst, TIMED_PARTS);
 }
 
 /* Fills in `methods`, and returns their number. */
@@ -130,22 +130,22 @@ static size_t list_candidates(struct side *side, const char *const *variants,
 	return count;
 }
 
-struct method fastest_method(struct course *course, struct side *side,
+struct method fastest_method(struct cursor *cursor, struct side *side,
 			     const char *const *variants, struct burst burst)
 {
 	struct method methods[MAX_CANDIDATES] = { 0 };
 	size_t count = list_candidates(side, variants, burst, methods);
-	size_t trials = course->settings->trials;
+	size_t trials = cursor->settings->trials;
 	double rates[MAX_CANDIDATES][MAX_ROUNDS];
 	struct method best = methods[0];
 	double best_rate = 0;
 
 	if (count <= 1)
 		return best;
-	try_method(course, side, methods[0]);
+	try_method(cursor, side, methods[0]);
 	for (size_t trial = 0; trial < trials; trial++)
 		for (size_t i = 0; i < count; i++)
-			rates[i][trial] = try_method(course, side, methods[i]);
+			rates[i][trial] = try_method(cursor, side, methods[i]);
 	for (size_t i = 0; i < count; i++) {
 		double rate = median(rates[i], trials);
 

@@ -6,7 +6,7 @@
 #include "bench.h"
 
 /* The way through a list, which the sides share. */
-struct course {
+struct cursor {
 	const struct settings *settings;
 	const struct traffic *traffic;
 	size_t next;
@@ -17,11 +17,11 @@ struct course {
  * The burst is the given one, unless that is BEST_BATCH.  The result's variant
  * is NULL if this processor runs none of them.
  */
-struct method fastest_method(struct course *course, struct side *side,
+struct method fastest_method(struct cursor *cursor, struct side *side,
 			     const char *const *variants, struct burst burst);
 
 /* Returns millions of lookups a second, of both threads if there are two. */
-double take_turn(struct course *course, struct side *side,
+double take_turn(struct cursor *cursor, struct side *side,
 		 struct method method);
 
 #endif

@@ -36,7 +36,7 @@ struct churn {
 	size_t absent;
 	size_t oldest;
 	uint32_t values;
-	struct random random;
+	uint64_t random;
 };
 
 static struct route *random_present(struct churn *churn, size_t absent)
@@ -63,7 +63,7 @@ static void churn_begin(struct churn *churn, const struct table *table,
 		.count = count,
 		.absent = 1 + count / ROUTES_PER_ABSENT,
 		.values = table->values,
-		.random = { seed },
+		.random = seed,
 	};
 	memcpy(churn->routes, table->routes + 1, count * sizeof(struct route));
 	for (size_t i = 0; i < churn->absent; i++) {
@@ -106,7 +106,7 @@ static void plan(struct churn *churn, struct update *updates, size_t count)
 static double apply(struct side *side, const struct update *updates,
 		    size_t count)
 {
-	uint64_t start = clock_ns();
+	uint64_t start = monotonic_ns();
 
 	for (size_t i = 0; i < count; i++) {
 		if (updates[i].withdraw)
@@ -128,7 +128,7 @@ static const char *last_variant(const struct side *side)
 
 /* Probes every prefix of the table, present or withdrawn. */
 static void compare_tables(const struct table *table, const struct pair *pair,
-			   struct random *random, struct row *row)
+			   uint64_t *random, struct row *row)
 {
 	struct method ours = { hashfib_kernel_at(0),
 			       { .addresses = COMPARE_BATCH } };
@@ -141,16 +141,16 @@ static void compare_tables(const struct table *table, const struct pair *pair,
 	for (size_t i = 0; i < table->count; i++)
 		route_probes(&table->routes[i], width, random,
 			     traffic.network + i * PROBES * width);
-	traffic_seal(&traffic);
+	traffic_finish(&traffic);
 	compare_answers(pair, &traffic, ours, theirs, row);
 	traffic_free(&traffic);
 }
 
-void measure_updates(const struct contest *contest)
+void measure_updates(const struct comparison *comparison)
 {
-	const struct settings *settings = contest->settings;
-	const struct table *table = contest->table;
-	const struct pair *pair = &contest->pair;
+	const struct settings *settings = comparison->settings;
+	const struct table *table = comparison->table;
+	const struct pair *pair = &comparison->pair;
 	struct row row = { .table = table,
 			   .workload = "updates",
 			   .kernel = "best" };
@@ -175,5 +175,5 @@ void measure_updates(const struct contest *contest)
 	compare_tables(table, pair, &churn.random, &row);
 	churn_end(&churn, pair);
 	free(updates);
-	contest->take(contest->arg, &row);
+	comparison->take(comparison->arg, &row);
 }

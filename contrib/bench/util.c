@@ -8,7 +8,7 @@
 
 double rate_since(uint64_t start, size_t count)
 {
-	return (double)count * 1e3 / (double)(clock_ns() - start);
+	return (double)count * 1e3 / (double)(monotonic_ns() - start);
 }
 
 uint64_t cpu_ns(void)
@@ -16,7 +16,7 @@ uint64_t cpu_ns(void)
 	struct timespec now;
 
 	clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-	return now.tv_sec * (uint64_t)NS_PER_SECOND + now.tv_nsec;
+	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
 }
 
 static int compare_doubles(const void *left, const void *right)
@@ -37,11 +37,6 @@ void must(int result, const char *call)
 {
 	if (result < 0)
 		die("%s: %s", call, hashfib_strerror(result));
-}
-
-size_t smaller(size_t a, size_t b)
-{
-	return a < b ? a : b;
 }
 
 bool row_wanted(const char *filter, const char *name)

@@ -61,8 +61,7 @@ static struct writer *share_table(int file, const struct table *table)
 			      file, 0);
 	if (writer == MAP_FAILED)
 		die("cannot share the routes: %s", strerror(errno));
-	writer->family =
-		table->family == HASHFIB_IPV4 ? FAMILY_IPV4 : FAMILY_IPV6;
+	writer->family = table->family;
 	writer->values = table->values;
 	writer->count = table->count;
 	memcpy(writer->routes, table->routes,
@@ -115,7 +114,7 @@ struct writer *writer_start(const struct table *table,
 	writer->pid = launch(file, opts);
 	close(file);
 	/* Or else the writer's waking would be timed as the reader's loss. */
-	beside_place(writer->pid);
+	cores_separate(writer->pid);
 	return give_order(writer, WRITER_IDLE) ? writer : NULL;
 }
 

@@ -6,6 +6,7 @@
  */
 #include <stdio.h>
 
+#include "tools/common/message.h"
 #include "tools/rib/paths.h"
 
 static void print_change(void *unused, const struct change *change)

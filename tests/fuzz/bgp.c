@@ -26,10 +26,11 @@ static void check_open(const struct bgp_message *message)
 	require(again.as == open.as && again.identifier == open.identifier &&
 		again.hold_time == open.hold_time &&
 		again.ipv6_nexthop == open.ipv6_nexthop &&
-		again.families[FAMILY_IPV6] == open.families[FAMILY_IPV6]);
+		again.families[family_index(HASHFIB_IPV6)] ==
+			open.families[family_index(HASHFIB_IPV6)]);
 }
 
-static void check_words(struct bgp_words words)
+static void check_words(struct bgp_text words)
 {
 	for (const char *at = words.text; *at; at++)
 		require(*at >= ' ' && *at <= '~');
@@ -46,7 +47,7 @@ static void check_message(const struct bgp_message *message)
 	if (bgp_type(message) == BGP_OPEN)
 		check_open(exact);
 	else if (bgp_type(message) == BGP_NOTIFICATION)
-		check_words(bgp_notification_words(exact));
+		check_words(bgp_notification_text(exact));
 	free(exact);
 }
 

@@ -8,6 +8,8 @@
 
 #include "bgp.h"
 #include "classify.h"
+#include "tools/common/message.h"
+#include "tools/input/formats/formats.h"
 #include "tools/rib/paths.h"
 
 /* A few bytes can decompress to gigabytes. */
@@ -26,7 +28,7 @@ static void require(bool condition)
 static size_t memory_read(struct stream *stream, char *to, size_t room)
 {
 	struct span *rest = stream->state;
-	size_t size = rest->size < PIECE ? rest->size : PIECE;
+	size_t size = MIN(rest->size, PIECE);
 
 	require(size <= room);
 	memcpy(to, rest->at, size);
@@ -42,10 +44,10 @@ static void memory_close(struct stream *stream)
 
 static void check_change(void *arg, const struct change *change)
 {
-	struct prefix prefix = *change->prefix;
+	struct ip_prefix prefix = *change->prefix;
 
 	(void)arg;
-	require(prefix.family < FAMILIES);
+	require(prefix.family == HASHFIB_IPV4 || prefix.family == HASHFIB_IPV6);
 	require(prefix.length <= family_bits(prefix.family));
 	require(!prefix_mask(&prefix));
 	require(!change->nexthop ||

@@ -7,6 +7,8 @@
 #include "fib/base/random.h"
 #include "fib/core/table.h"
 #include "support.h"
+#include "tools/common/memory.h"
+#include "tools/common/trie.h"
 
 #define TIME_LIMIT 900
 /* A prefix's first and last address, their neighbours, and one within. */
@@ -14,6 +16,18 @@
 
 /* Where the fillers lie. */
 static const struct ip_prefix corner = { .address = { 0x20 }, .length = 5 };
+
+/*
+ * A trie from each prefix that has a route to its index in the model.  Tests
+ * write to the model's arrays directly, so the trie is brought up to date
+ * before each use, by comparing those with the copies that are kept here.
+ */
+struct reference {
+	struct trie *indexes;
+	size_t count;
+	struct ip_prefix *prefixes;
+	uint32_t *values;
+};
 
 static uint64_t random_state;
 
@@ -192,6 +206,7 @@ void model_init(struct model *model, enum hashfib_family family,
 		.count = count,
 		.prefixes = calloc(count, sizeof(*model->prefixes)),
 		.values = calloc(count, sizeof(*model->values)),
+		.reference = xalloc(sizeof(*model->reference)),
 	};
 	ck_assert(model->prefixes && model->values);
 	ck_assert_int_eq(hashfib_new(&model->fib, family, opts), 0);
@@ -204,8 +219,18 @@ void model_init(struct model *model, enum hashfib_family family,
 	}
 }
 
+static void reference_release(struct reference *reference)
+{
+	if (reference->indexes)
+		trie_free(reference->indexes);
+	free(reference->prefixes);
+	free(reference->values);
+}
+
 void model_free(struct model *model)
 {
+	reference_release(model->reference);
+	free(model->reference);
 	hashfib_reader_free(model->reader);
 	hashfib_free(model->fib);
 	free(model->prefixes);
@@ -245,17 +270,56 @@ int model_set(struct model *model, size_t index, uint32_t value)
 	return MIN(result, 0);
 }
 
+static enum hashfib_family model_family(const struct model *model)
+{
+	return model->width == 32 ? HASHFIB_IPV4 : HASHFIB_IPV6;
+}
+
+static void reference_update(const struct model *model)
+{
+	struct reference *reference = model->reference;
+	size_t size = model->count * sizeof(*model->prefixes);
+
+	if (!reference->indexes || reference->count != model->count ||
+	    memcmp(reference->prefixes, model->prefixes, size) != 0) {
+		reference_release(reference);
+		reference->indexes = trie_new();
+		reference->count = model->count;
+		reference->prefixes =
+			memcpy(xalloc(size), model->prefixes, size);
+		reference->values = xalloc(model->count * sizeof(uint32_t));
+		for (size_t i = 0; i < model->count; i++)
+			reference->values[i] = HASHFIB_NO_ROUTE;
+	}
+	for (size_t i = 0; i < model->count; i++) {
+		struct ip_prefix key;
+
+		if (reference->values[i] == model->values[i])
+			continue;
+		reference->values[i] = model->values[i];
+		key = model->prefixes[i];
+		key.family = model_family(model);
+		trie_set(reference->indexes, &key,
+			 model->values[i] == HASHFIB_NO_ROUTE ? TRIE_NONE : i);
+	}
+}
+
+static long reference_match(const struct model *model, const uint8_t *address)
+{
+	struct ip_prefix key = { .length = model->width,
+				 .family = model_family(model) };
+	unsigned int length;
+	uint32_t index;
+
+	memcpy(key.address, address, family_bytes(key.family));
+	index = trie_match(model->reference->indexes, &key, &length);
+	return index == TRIE_NONE ? -1 : (long)index;
+}
+
 long model_match(const struct model *model, const uint8_t *address)
 {
-	long best = -1;
-
-	for (size_t i = 0; i < model->count; i++)
-		if (covers(&model->prefixes[i], address) &&
-		    model->values[i] != HASHFIB_NO_ROUTE &&
-		    (best < 0 ||
-		     model->prefixes[i].length > model->prefixes[best].length))
-			best = (long)i;
-	return best;
+	reference_update(model);
+	return reference_match(model, address);
 }
 
 static void make_probes(const struct ip_prefix *prefix, unsigned int width,
@@ -275,7 +339,7 @@ static void make_probes(const struct ip_prefix *prefix, unsigned int width,
 /* Checks the single lookup and the store, and returns the right answer. */
 static uint32_t check_single(const struct model *model, const uint8_t *address)
 {
-	long best = model_match(model, address);
+	long best = reference_match(model, address);
 	uint32_t right = best < 0 ? HASHFIB_NO_ROUTE : model->values[best];
 	uint32_t found = hashfib_lookup(model->reader, address);
 	unsigned int length;
@@ -299,6 +363,7 @@ void model_check(const struct model *model, size_t first, size_t count)
 	const char *kernel;
 
 	expect(probes && right && found, "out of memory");
+	reference_update(model);
 	for (size_t i = 0; i < count; i++)
 		make_probes(&model->prefixes[(first + i) % model->count],
 			    model->width, probes + i * PROBES * size);

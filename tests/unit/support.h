@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the suites share: seeded routes, a naive reference, and main(). */
+/* What the suites share: seeded routes, a reference lookup, and main(). */
 #ifndef HASHFIB_TESTS_SUPPORT_H
 #define HASHFIB_TESTS_SUPPORT_H
 
@@ -46,6 +46,7 @@ struct model {
 	size_t count;
 	struct ip_prefix *prefixes;
 	uint32_t *values;
+	struct reference *reference;
 	bool filled;
 	bool may_refuse;
 };
@@ -66,7 +67,7 @@ void model_init(struct model *model, enum hashfib_family family,
 void model_free(struct model *model);
 /* Applies one update to both, checking its result; returns its error or 0. */
 int model_set(struct model *model, size_t index, uint32_t value);
-/* The reference's longest match, by trying every prefix; -1 for none. */
+/* Returns the index of the longest prefix with a route that matches, or -1. */
 long model_match(const struct model *model, const uint8_t *address);
 /* Checks every kernel at, and just outside, the ends of some prefixes. */
 void model_check(const struct model *model, size_t first, size_t count);

@@ -11,21 +11,6 @@
 #define U16 2
 #define U32 4
 
-enum attribute_flag {
-	OPTIONAL = 0x80,
-	TRANSITIVE = 0x40,
-	LONG_LENGTH = 0x10,
-};
-
-enum attribute {
-	ORIGIN = 1,
-	AS_PATH = 2,
-	NEXT_HOP = 3,
-	LOCAL_PREF = 5,
-	MP_REACH = 14,
-	MP_UNREACH = 15,
-};
-
 /* A length field that is filled in once what it measures has been put. */
 struct length {
 	size_t at;
@@ -82,8 +67,8 @@ static void finish(struct bgp_message *message)
 static void put_capabilities(struct bgp_message *message,
 			     const struct bgp_open *open)
 {
-	for (enum family family = 0; family < FAMILIES; family++) {
-		if (!open->families[family])
+	for_each_family(family) {
+		if (!open->families[family_index(family)])
 			continue;
 		put(message, U8, BGP_CAPABILITY_FAMILY);
 		put(message, U8, 2 * U16);
@@ -93,9 +78,9 @@ static void put_capabilities(struct bgp_message *message,
 	if (open->ipv6_nexthop) {
 		put(message, U8, BGP_CAPABILITY_IPV6_NEXTHOP);
 		put(message, U8, 3 * U16);
-		put(message, U16, bgp_afi(FAMILY_IPV4));
+		put(message, U16, bgp_afi(HASHFIB_IPV4));
 		put(message, U16, BGP_SAFI_UNICAST);
-		put(message, U16, bgp_afi(FAMILY_IPV6));
+		put(message, U16, bgp_afi(HASHFIB_IPV6));
 	}
 	put(message, U8, BGP_CAPABILITY_AS4);
 	put(message, U8, U32);
@@ -135,13 +120,13 @@ void bgp_build_notification(struct bgp_message *message, enum bgp_error error)
 	finish(message);
 }
 
-size_t bgp_prefix_size(const struct prefix *prefix)
+size_t bgp_prefix_size(const struct ip_prefix *prefix)
 {
 	return U8 + (prefix->length + CHAR_BIT - 1) / CHAR_BIT;
 }
 
 static void put_prefixes(struct bgp_message *message,
-			 const struct prefix *prefixes, size_t count)
+			 const struct ip_prefix *prefixes, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		put(message, U8, prefixes[i].length);
@@ -150,10 +135,10 @@ static void put_prefixes(struct bgp_message *message,
 	}
 }
 
-static void put_attribute(struct bgp_message *message, enum attribute type,
+static void put_attribute(struct bgp_message *message, enum bgp_attribute type,
 			  size_t size)
 {
-	put(message, U8, TRANSITIVE);
+	put(message, U8, BGP_TRANSITIVE);
 	put(message, U8, type);
 	put(message, U8, size);
 }
@@ -161,21 +146,22 @@ static void put_attribute(struct bgp_message *message, enum attribute type,
 /* The path of a route that began inside the AS. */
 static void put_path(struct bgp_message *message)
 {
-	put_attribute(message, ORIGIN, U8);
+	put_attribute(message, BGP_ORIGIN, U8);
 	put(message, U8, ORIGIN_IGP);
-	put_attribute(message, AS_PATH, 0);
-	put_attribute(message, LOCAL_PREF, U32);
+	put_attribute(message, BGP_AS_PATH, 0);
+	put_attribute(message, BGP_LOCAL_PREF, U32);
 	put(message, U32, USUAL_LOCAL_PREF);
 }
 
-static void put_multiprotocol(struct bgp_message *message, enum family family,
-			      const struct prefix *nexthop,
-			      const struct prefix *prefixes, size_t count)
+static void put_multiprotocol(struct bgp_message *message,
+			      enum hashfib_family family,
+			      const struct ip_prefix *nexthop,
+			      const struct ip_prefix *prefixes, size_t count)
 {
 	struct length length;
 
-	put(message, U8, OPTIONAL | LONG_LENGTH);
-	put(message, U8, nexthop ? MP_REACH : MP_UNREACH);
+	put(message, U8, BGP_OPTIONAL | BGP_EXTENDED_LENGTH);
+	put(message, U8, nexthop ? BGP_MP_REACH_NLRI : BGP_MP_UNREACH_NLRI);
 	length = open_length(message, U16);
 	put(message, U16, bgp_afi(family));
 	put(message, U8, BGP_SAFI_UNICAST);
@@ -188,11 +174,11 @@ static void put_multiprotocol(struct bgp_message *message, enum family family,
 	close_length(message, length);
 }
 
-void bgp_build_update(struct bgp_message *message, enum family family,
-		      const struct prefix *nexthop,
-		      const struct prefix *prefixes, size_t count)
+void bgp_build_update(struct bgp_message *message, enum hashfib_family family,
+		      const struct ip_prefix *nexthop,
+		      const struct ip_prefix *prefixes, size_t count)
 {
-	bool plain = (nexthop ? nexthop->family : family) == FAMILY_IPV4;
+	bool plain = (nexthop ? nexthop->family : family) == HASHFIB_IPV4;
 	struct length length;
 
 	begin(message, BGP_UPDATE);
@@ -207,7 +193,7 @@ void bgp_build_update(struct bgp_message *message, enum family family,
 	if (nexthop)
 		put_path(message);
 	if (plain && nexthop) {
-		put_attribute(message, NEXT_HOP, IPV4_BYTES);
+		put_attribute(message, BGP_NEXT_HOP, IPV4_BYTES);
 		put_bytes(message, nexthop->address, IPV4_BYTES);
 	}
 	close_length(message, length);
@@ -216,7 +202,8 @@ void bgp_build_update(struct bgp_message *message, enum family family,
 	finish(message);
 }
 
-size_t bgp_update_room(enum family family, const struct prefix *nexthop)
+size_t bgp_update_room(enum hashfib_family family,
+		       const struct ip_prefix *nexthop)
 {
 	struct bgp_message empty;
 

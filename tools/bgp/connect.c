@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "tools/bgp/connect.h"
+#include "tools/common/message.h"
 
 /* A Cease waits behind no more unsent bytes than these. */
 #define UNSENT_BYTES 65536
@@ -20,7 +21,7 @@ bool endpoint_parse(const char *text, uint16_t port, struct endpoint *endpoint)
 	struct span rest = span_of(text);
 	char service[sizeof("65535")];
 	struct addrinfo *found;
-	struct prefix address;
+	struct ip_prefix address;
 
 	snprintf(service, sizeof(service), "%u", port);
 	/* getaddrinfo() alone would take "10.1" for 10.0.0.1. */
@@ -33,16 +34,16 @@ bool endpoint_parse(const char *text, uint16_t port, struct endpoint *endpoint)
 	return true;
 }
 
-struct prefix socket_address(const struct sockaddr *address)
+struct ip_prefix socket_address(const struct sockaddr *address)
 {
 	const struct sockaddr_in *ipv4 = (const void *)address;
 	const struct sockaddr_in6 *ipv6 = (const void *)address;
-	struct prefix host = { .family = FAMILY_IPV4 };
+	struct ip_prefix host = { .family = HASHFIB_IPV4 };
 
 	if (address->sa_family == AF_INET) {
 		memcpy(host.address, &ipv4->sin_addr, IPV4_BYTES);
 	} else {
-		host.family = FAMILY_IPV6;
+		host.family = HASHFIB_IPV6;
 		memcpy(host.address, &ipv6->sin6_addr, IPV6_BYTES);
 	}
 	host.length = family_bits(host.family);
@@ -64,7 +65,7 @@ int connect_start(const struct endpoint *to, const struct endpoint *source)
 		   sizeof(int));
 	if (source->size && bind(fd, from, source->size)) {
 		const char *cause = strerror(errno);
-		struct prefix address = socket_address(from);
+		struct ip_prefix address = socket_address(from);
 
 		die("cannot connect from %s: %s", address_format(&address).text,
 		    cause);
@@ -77,7 +78,7 @@ int connect_start(const struct endpoint *to, const struct endpoint *source)
 	return -error;
 }
 
-int connect_finish(int fd, struct prefix *local)
+int connect_finish(int fd, struct ip_prefix *local)
 {
 	struct endpoint own = { .size = sizeof(own.address) };
 	socklen_t size = sizeof(int);

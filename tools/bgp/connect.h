@@ -16,7 +16,7 @@ struct endpoint {
 bool endpoint_parse(const char *text, uint16_t port, struct endpoint *endpoint);
 
 /* The address of an AF_INET or AF_INET6 socket, as a host prefix. */
-struct prefix socket_address(const struct sockaddr *address);
+struct ip_prefix socket_address(const struct sockaddr *address);
 
 /*
  * Starts to connect, from `source` unless its size is 0.  Returns a socket that
@@ -25,6 +25,6 @@ struct prefix socket_address(const struct sockaddr *address);
 int connect_start(const struct endpoint *to, const struct endpoint *source);
 
 /* Once the socket is writable: 0 and its own address, or an errno value. */
-int connect_finish(int fd, struct prefix *local);
+int connect_finish(int fd, struct ip_prefix *local);
 
 #endif

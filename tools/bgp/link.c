@@ -6,6 +6,7 @@
 
 #include "tools/bgp/connect.h"
 #include "tools/bgp/link.h"
+#include "tools/common/message.h"
 
 #define HOST_BITS 32
 /*
@@ -15,7 +16,8 @@
 #define IPV6_DISTANCE 0x10000
 
 /* False for an entry that is no IP address. */
-static bool entry_address(const struct ifaddrs *entry, struct prefix *address)
+static bool entry_address(const struct ifaddrs *entry,
+			  struct ip_prefix *address)
 {
 	if (!entry->ifa_addr || (entry->ifa_addr->sa_family != AF_INET &&
 				 entry->ifa_addr->sa_family != AF_INET6))
@@ -26,7 +28,7 @@ static bool entry_address(const struct ifaddrs *entry, struct prefix *address)
 
 static unsigned int subnet_length(const struct ifaddrs *entry)
 {
-	struct prefix mask = socket_address(entry->ifa_netmask);
+	struct ip_prefix mask = socket_address(entry->ifa_netmask);
 	unsigned int length = 0;
 
 	for (size_t i = 0; i < sizeof(mask.address); i++)
@@ -35,21 +37,22 @@ static unsigned int subnet_length(const struct ifaddrs *entry)
 }
 
 static const struct ifaddrs *find_entry(const struct ifaddrs *entry,
-					const struct prefix *wanted)
+					const struct ip_prefix *wanted)
 {
-	struct prefix address;
+	struct ip_prefix address;
 
 	for (; entry; entry = entry->ifa_next)
 		if (entry_address(entry, &address) &&
-		    prefix_equal(&address, wanted))
+		    ip_prefix_equal(&address, wanted))
 			break;
 	return entry;
 }
 
 static const struct ifaddrs *find_sibling(const struct ifaddrs *entry,
-					  const char *name, enum family family)
+					  const char *name,
+					  enum hashfib_family family)
 {
-	struct prefix address;
+	struct ip_prefix address;
 
 	for (; entry; entry = entry->ifa_next) {
 		const struct sockaddr_in6 *ipv6 = (void *)entry->ifa_addr;
@@ -57,15 +60,15 @@ static const struct ifaddrs *find_sibling(const struct ifaddrs *entry,
 		if (entry_address(entry, &address) &&
 		    address.family == family &&
 		    strcmp(entry->ifa_name, name) == 0 &&
-		    (family == FAMILY_IPV4 ||
+		    (family == HASHFIB_IPV4 ||
 		     !IN6_IS_ADDR_LINKLOCAL(&ipv6->sin6_addr)))
 			break;
 	}
 	return entry;
 }
 
-bool link_address(const struct prefix *local, enum family family,
-		  struct prefix *own)
+bool link_address(const struct ip_prefix *local, enum hashfib_family family,
+		  struct ip_prefix *own)
 {
 	const struct ifaddrs *entry;
 	struct ifaddrs *list;
@@ -85,12 +88,12 @@ bool link_address(const struct prefix *local, enum family family,
 	return found;
 }
 
-size_t link_hosts(const struct prefix *own, const struct prefix *router,
-		  struct prefix *hosts, size_t count)
+size_t link_hosts(const struct ip_prefix *own, const struct ip_prefix *router,
+		  struct ip_prefix *hosts, size_t count)
 {
 	unsigned int bits = family_bits(own->family) - own->length;
 	uint32_t mask = bits < HOST_BITS ? (1U << bits) - 1 : UINT32_MAX;
-	struct prefix host = *own;
+	struct ip_prefix host = *own;
 	uint32_t first;
 	uint8_t *end = host.address + family_bytes(own->family) - sizeof(first);
 	uint32_t subnet;
@@ -100,7 +103,7 @@ size_t link_hosts(const struct prefix *own, const struct prefix *router,
 	memcpy(&first, end, sizeof(first));
 	first = ntohl(first);
 	subnet = first & ~mask;
-	if (own->family == FAMILY_IPV6)
+	if (own->family == HASHFIB_IPV6)
 		first += IPV6_DISTANCE;
 	for (uint64_t step = 0; step <= mask && found < count; step++) {
 		uint32_t number = (first + step) & mask;
@@ -109,7 +112,7 @@ size_t link_hosts(const struct prefix *own, const struct prefix *router,
 		memcpy(end, &word, sizeof(word));
 		/* A subnet of two keeps no address for itself or broadcast. */
 		if ((mask <= 1 || (number && number != mask)) &&
-		    !prefix_equal(&host, router))
+		    !ip_prefix_equal(&host, router))
 			hosts[found++] = host;
 	}
 	return found;

@@ -13,7 +13,10 @@
 #define BGP_HEADER_SIZE 19
 #define BGP_MAX_SIZE 4096
 #define BGP_MIN_HOLD_TIME 3
+#define BGP_AFI_IPV4 1
+#define BGP_AFI_IPV6 2
 #define BGP_SAFI_UNICAST 1
+#define BGP_SAFI_MULTICAST 2
 #define BGP_PARAMETER_CAPABILITIES 2
 
 enum bgp_type {
@@ -22,6 +25,21 @@ enum bgp_type {
 	BGP_NOTIFICATION,
 	BGP_KEEPALIVE,
 	BGP_ROUTE_REFRESH,
+};
+
+enum bgp_attribute {
+	BGP_ORIGIN = 1,
+	BGP_AS_PATH = 2,
+	BGP_NEXT_HOP = 3,
+	BGP_LOCAL_PREF = 5,
+	BGP_MP_REACH_NLRI = 14,
+	BGP_MP_UNREACH_NLRI = 15,
+};
+
+enum bgp_attribute_flag {
+	BGP_OPTIONAL = 0x80,
+	BGP_TRANSITIVE = 0x40,
+	BGP_EXTENDED_LENGTH = 0x10,
 };
 
 enum bgp_capability {
@@ -49,9 +67,9 @@ enum bgp_error {
 	BGP_RESET = 0x604,
 };
 
-static inline unsigned int bgp_afi(enum family family)
+static inline unsigned int bgp_afi(enum hashfib_family family)
 {
-	return family == FAMILY_IPV4 ? 1 : 2;
+	return family == HASHFIB_IPV4 ? BGP_AFI_IPV4 : BGP_AFI_IPV6;
 }
 
 struct bgp_message {
@@ -85,12 +103,12 @@ enum bgp_error bgp_parse_open(const struct bgp_message *message,
 			      struct bgp_open *open);
 
 /* Printable, whatever the peer sent. */
-struct bgp_words {
+struct bgp_text {
 	char text[512];
 };
 
-struct bgp_words bgp_error_words(unsigned int error);
-struct bgp_words bgp_notification_words(const struct bgp_message *message);
+struct bgp_text bgp_error_text(unsigned int error);
+struct bgp_text bgp_notification_text(const struct bgp_message *message);
 
 /* Writing: build.c */
 
@@ -99,15 +117,16 @@ void bgp_build_keepalive(struct bgp_message *message);
 void bgp_build_notification(struct bgp_message *message, enum bgp_error error);
 
 /* The bytes that a prefix takes in an UPDATE, and that all of them may take. */
-size_t bgp_prefix_size(const struct prefix *prefix);
-size_t bgp_update_room(enum family family, const struct prefix *nexthop);
+size_t bgp_prefix_size(const struct ip_prefix *prefix);
+size_t bgp_update_room(enum hashfib_family family,
+		       const struct ip_prefix *nexthop);
 
 /*
  * Announces the prefixes, or withdraws them if `nexthop` is NULL.  To withdraw
  * none is the family's End-of-RIB (RFC 4724).
  */
-void bgp_build_update(struct bgp_message *message, enum family family,
-		      const struct prefix *nexthop,
-		      const struct prefix *prefixes, size_t count);
+void bgp_build_update(struct bgp_message *message, enum hashfib_family family,
+		      const struct ip_prefix *nexthop,
+		      const struct ip_prefix *prefixes, size_t count);
 
 #endif

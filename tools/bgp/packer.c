@@ -10,6 +10,7 @@
 
 #include "tools/bgp/packer.h"
 #include "tools/bgp/session.h"
+#include "tools/common/memory.h"
 #include "tools/common/trie.h"
 
 /* Changes from a pipe that has gone quiet wait for two of these at most. */
@@ -17,77 +18,76 @@
 /* And those from one that trickles, for this many. */
 #define STALE_TICKS 20
 /* Bounds the memory when next hops are many. */
-#define MAX_LOADS 65536
+#define MAX_BATCHES 65536
 
-struct load {
-	enum family family;
+struct batch {
+	enum hashfib_family family;
 	bool withdraws;
-	struct prefix nexthop;
-	struct prefix *prefixes;
+	struct ip_prefix nexthop;
+	struct ip_prefix *prefixes;
 	size_t count, capacity;
 	size_t size, room; /* bytes in the UPDATE */
 };
 
 struct packer {
 	pthread_mutex_t lock;
-	struct load *loads;
-	size_t load_count, load_capacity;
+	struct batch *batches;
+	size_t batch_count, batch_capacity;
 	/* The load of a prefix, and by the routes' family, of a next hop. */
-	struct trie *waiting[FAMILIES];
-	struct trie *by_nexthop[FAMILIES][FAMILIES];
+	struct trie *waiting;
+	struct trie *by_nexthop[FAMILIES];
 	uint64_t changes;
 	uint64_t updates;
 };
 
-static void send_load(struct packer *packer, struct load *load)
+static void send_batch(struct packer *packer, struct batch *batch)
 {
 	struct bgp_message message;
 
-	if (!load->count)
+	if (!batch->count)
 		return;
-	bgp_build_update(&message, load->family,
-			 load->withdraws ? NULL : &load->nexthop,
-			 load->prefixes, load->count);
+	bgp_build_update(&message, batch->family,
+			 batch->withdraws ? NULL : &batch->nexthop,
+			 batch->prefixes, batch->count);
 	session_send(&message);
 	packer->updates++;
-	for (size_t i = 0; i < load->count; i++)
-		trie_set(packer->waiting[load->family], &load->prefixes[i],
-			 TRIE_NONE);
-	load->count = 0;
-	load->size = 0;
+	for (size_t i = 0; i < batch->count; i++)
+		trie_set(packer->waiting, &batch->prefixes[i], TRIE_NONE);
+	batch->count = 0;
+	batch->size = 0;
 }
 
 static void send_all(struct packer *packer)
 {
-	for (size_t i = 0; i < packer->load_count; i++) {
-		struct load *load = &packer->loads[i];
+	for (size_t i = 0; i < packer->batch_count; i++) {
+		struct batch *batch = &packer->batches[i];
 
-		send_load(packer, load);
-		trie_set(packer->by_nexthop[load->family][load->nexthop.family],
-			 &load->nexthop, TRIE_NONE);
-		free(load->prefixes);
+		send_batch(packer, batch);
+		trie_set(packer->by_nexthop[family_index(batch->family)],
+			 &batch->nexthop, TRIE_NONE);
+		free(batch->prefixes);
 	}
-	packer->load_count = 0;
+	packer->batch_count = 0;
 	session_flush();
 }
 
-static uint32_t find_load(struct packer *packer, enum family family,
-			  const struct prefix *nexthop)
+static uint32_t find_batch(struct packer *packer, enum hashfib_family family,
+			   const struct ip_prefix *nexthop)
 {
 	/* Withdrawals go under the one key that is no address. */
-	struct prefix key =
-		nexthop ? *nexthop : (struct prefix){ .family = family };
-	struct trie *known = packer->by_nexthop[family][key.family];
+	struct ip_prefix key =
+		nexthop ? *nexthop : (struct ip_prefix){ .family = family };
+	struct trie *known = packer->by_nexthop[family_index(family)];
 	uint32_t index = trie_get(known, &key);
 
 	if (index != TRIE_NONE)
 		return index;
-	if (packer->load_count == MAX_LOADS)
+	if (packer->batch_count == MAX_BATCHES)
 		send_all(packer);
-	index = packer->load_count++;
-	packer->loads = xgrow(packer->loads, &packer->load_capacity, index,
-			      sizeof(*packer->loads));
-	packer->loads[index] = (struct load){
+	index = packer->batch_count++;
+	packer->batches = xgrow(packer->batches, &packer->batch_capacity, index,
+				sizeof(*packer->batches));
+	packer->batches[index] = (struct batch){
 		.family = family,
 		.withdraws = !nexthop,
 		.nexthop = key,
@@ -97,27 +97,26 @@ static uint32_t find_load(struct packer *packer, enum family family,
 	return index;
 }
 
-void packer_add(struct packer *packer, const struct prefix *prefix,
-		const struct prefix *nexthop)
+void packer_add(struct packer *packer, const struct ip_prefix *prefix,
+		const struct ip_prefix *nexthop)
 {
-	struct trie *waiting = packer->waiting[prefix->family];
 	size_t size = bgp_prefix_size(prefix);
 	uint32_t index, earlier;
-	struct load *load;
+	struct batch *batch;
 
 	pthread_mutex_lock(&packer->lock);
-	index = find_load(packer, prefix->family, nexthop);
-	load = &packer->loads[index];
-	earlier = trie_get(waiting, prefix);
+	index = find_batch(packer, prefix->family, nexthop);
+	batch = &packer->batches[index];
+	earlier = trie_get(packer->waiting, prefix);
 	if (earlier != TRIE_NONE)
-		send_load(packer, &packer->loads[earlier]);
-	if (load->size + size > load->room)
-		send_load(packer, load);
-	load->prefixes = xgrow(load->prefixes, &load->capacity, load->count,
-			       sizeof(*prefix));
-	load->prefixes[load->count++] = *prefix;
-	load->size += size;
-	trie_set(waiting, prefix, index);
+		send_batch(packer, &packer->batches[earlier]);
+	if (batch->size + size > batch->room)
+		send_batch(packer, batch);
+	batch->prefixes = xgrow(batch->prefixes, &batch->capacity, batch->count,
+				sizeof(*prefix));
+	batch->prefixes[batch->count++] = *prefix;
+	batch->size += size;
+	trie_set(packer->waiting, prefix, index);
 	packer->changes++;
 	pthread_mutex_unlock(&packer->lock);
 }
@@ -129,7 +128,7 @@ void packer_flush(struct packer *packer)
 	pthread_mutex_unlock(&packer->lock);
 }
 
-void packer_end_of_rib(struct packer *packer, enum family family)
+void packer_end_of_rib(struct packer *packer, enum hashfib_family family)
 {
 	struct bgp_message message;
 
@@ -153,7 +152,7 @@ uint64_t packer_drain(struct packer *packer)
 	return updates;
 }
 
-static void *watch(void *arg)
+static void *flush_when_idle(void *arg)
 {
 	struct packer *packer = arg;
 	uint64_t seen = 0;
@@ -172,18 +171,16 @@ static void *watch(void *arg)
 struct packer *packer_new(void)
 {
 	struct packer *packer = xalloc(sizeof(*packer));
-	pthread_t watcher;
+	pthread_t thread;
 	int error;
 
 	pthread_mutex_init(&packer->lock, NULL);
-	for (enum family family = 0; family < FAMILIES; family++) {
-		packer->waiting[family] = trie_new(family);
-		for (enum family of_hop = 0; of_hop < FAMILIES; of_hop++)
-			packer->by_nexthop[family][of_hop] = trie_new(of_hop);
-	}
-	error = pthread_create(&watcher, NULL, watch, packer);
+	packer->waiting = trie_new();
+	for_each_family(family)
+		packer->by_nexthop[family_index(family)] = trie_new();
+	error = pthread_create(&thread, NULL, flush_when_idle, packer);
 	if (error)
 		die("cannot start a thread: %s", strerror(error));
-	pthread_detach(watcher);
+	pthread_detach(thread);
 	return packer;
 }

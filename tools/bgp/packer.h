@@ -15,12 +15,12 @@ struct packer;
 struct packer *packer_new(void);
 
 /* Announces a prefix, or withdraws it if `nexthop` is NULL. */
-void packer_add(struct packer *packer, const struct prefix *prefix,
-		const struct prefix *nexthop);
+void packer_add(struct packer *packer, const struct ip_prefix *prefix,
+		const struct ip_prefix *nexthop);
 
 /* Each of these first sends all that waits. */
 void packer_flush(struct packer *packer);
-void packer_end_of_rib(struct packer *packer, enum family family);
+void packer_end_of_rib(struct packer *packer, enum hashfib_family family);
 
 /* Waits as session_drain() does, and returns the number of UPDATEs sent. */
 uint64_t packer_drain(struct packer *packer);

@@ -4,45 +4,15 @@
 #include <string.h>
 
 #include "tools/bgp/message.h"
+#include "tools/bgp/wire.h"
 
 /* Marks the two-byte parameter lengths of RFC 9072. */
 #define LONG_PARAMETERS 255
 
-/* Reading past the end gives zeros, and sets `overrun`. */
-struct cursor {
-	const uint8_t *at;
-	size_t left;
-	bool overrun;
-};
-
-static struct cursor take_part(struct cursor *cursor, size_t size)
+static struct wire body_of(const struct bgp_message *message)
 {
-	struct cursor part = { cursor->at, size, false };
-
-	if (size > cursor->left) {
-		cursor->overrun = true;
-		cursor->left = 0;
-		return *cursor;
-	}
-	cursor->at += size;
-	cursor->left -= size;
-	return part;
-}
-
-static uint32_t take(struct cursor *cursor, size_t width)
-{
-	struct cursor part = take_part(cursor, width);
-	uint32_t number = 0;
-
-	for (size_t i = 0; i < part.left; i++)
-		number = number << CHAR_BIT | part.at[i];
-	return number;
-}
-
-static struct cursor body_of(const struct bgp_message *message)
-{
-	return (struct cursor){ message->bytes + BGP_HEADER_SIZE,
-				message->size - BGP_HEADER_SIZE, false };
+	return (struct wire){ message->bytes + BGP_HEADER_SIZE,
+			      message->size - BGP_HEADER_SIZE, false };
 }
 
 enum bgp_error bgp_parse_message(const uint8_t *bytes, size_t size,
@@ -53,16 +23,16 @@ enum bgp_error bgp_parse_message(const uint8_t *bytes, size_t size,
 		[BGP_NOTIFICATION] = 2,	 [BGP_KEEPALIVE] = 0,
 		[BGP_ROUTE_REFRESH] = 4,
 	};
-	struct cursor cursor = { bytes, size, false };
+	struct wire wire = { bytes, size, false };
 	uint32_t length, type;
 
 	message->size = 0;
-	for (size_t i = 0; i < BGP_MARKER_SIZE && cursor.left; i++)
-		if (take(&cursor, sizeof(uint8_t)) != UINT8_MAX)
+	for (size_t i = 0; i < BGP_MARKER_SIZE && wire.size; i++)
+		if (wire_u8(&wire) != UINT8_MAX)
 			return BGP_BAD_MARKER;
-	length = take(&cursor, sizeof(uint16_t));
-	type = take(&cursor, sizeof(uint8_t));
-	if (cursor.overrun)
+	length = wire_u16(&wire);
+	type = wire_u8(&wire);
+	if (wire.overrun)
 		return BGP_NO_ERROR;
 	if (type < BGP_OPEN || type >= ARRAY_SIZE(least_body))
 		return BGP_BAD_TYPE;
@@ -76,37 +46,36 @@ enum bgp_error bgp_parse_message(const uint8_t *bytes, size_t size,
 	return BGP_NO_ERROR;
 }
 
-static void take_family(struct cursor *value, struct bgp_open *open)
+static void take_family(struct wire *value, struct bgp_open *open)
 {
-	uint32_t afi = take(value, sizeof(uint16_t));
+	uint32_t afi = wire_u16(value);
 	/* After a reserved byte. */
-	uint8_t safi = (uint8_t)take(value, sizeof(uint16_t));
+	uint8_t safi = (uint8_t)wire_u16(value);
 
-	for (enum family family = 0; family < FAMILIES; family++)
+	for_each_family(family)
 		if (afi == bgp_afi(family) && safi == BGP_SAFI_UNICAST)
-			open->families[family] = true;
+			open->families[family_index(family)] = true;
 }
 
-static void take_nexthop_families(struct cursor *value, struct bgp_open *open)
+static void take_nexthop_families(struct wire *value, struct bgp_open *open)
 {
-	while (value->left) {
-		uint32_t afi = take(value, sizeof(uint16_t));
-		uint32_t safi = take(value, sizeof(uint16_t));
-		uint32_t nexthop_afi = take(value, sizeof(uint16_t));
+	while (value->size) {
+		uint32_t afi = wire_u16(value);
+		uint32_t safi = wire_u16(value);
+		uint32_t nexthop_afi = wire_u16(value);
 
-		if (afi == bgp_afi(FAMILY_IPV4) && safi == BGP_SAFI_UNICAST &&
-		    nexthop_afi == bgp_afi(FAMILY_IPV6))
+		if (afi == bgp_afi(HASHFIB_IPV4) && safi == BGP_SAFI_UNICAST &&
+		    nexthop_afi == bgp_afi(HASHFIB_IPV6))
 			open->ipv6_nexthop = true;
 	}
 }
 
-static bool take_capabilities(struct cursor *list, struct bgp_open *open,
+static bool take_capabilities(struct wire *list, struct bgp_open *open,
 			      bool *multiprotocol)
 {
-	while (list->left) {
-		uint32_t code = take(list, sizeof(uint8_t));
-		struct cursor value =
-			take_part(list, take(list, sizeof(uint8_t)));
+	while (list->size) {
+		uint32_t code = wire_u8(list);
+		struct wire value = wire_take(list, wire_u8(list));
 
 		if (code == BGP_CAPABILITY_FAMILY) {
 			*multiprotocol = true;
@@ -114,7 +83,7 @@ static bool take_capabilities(struct cursor *list, struct bgp_open *open,
 		} else if (code == BGP_CAPABILITY_IPV6_NEXTHOP) {
 			take_nexthop_families(&value, open);
 		} else if (code == BGP_CAPABILITY_AS4) {
-			open->as = take(&value, sizeof(uint32_t));
+			open->as = wire_u32(&value);
 		}
 		if (value.overrun)
 			return false;
@@ -122,23 +91,22 @@ static bool take_capabilities(struct cursor *list, struct bgp_open *open,
 	return !list->overrun;
 }
 
-static enum bgp_error take_parameters(struct cursor *body,
-				      struct bgp_open *open)
+static enum bgp_error take_parameters(struct wire *body, struct bgp_open *open)
 {
 	size_t width = sizeof(uint8_t);
-	size_t length = take(body, width);
+	size_t length = wire_number(body, width);
 	bool multiprotocol = false;
 
-	if (length && body->left && *body->at == LONG_PARAMETERS) {
-		take(body, sizeof(uint8_t));
+	if (length && body->size && *body->at == LONG_PARAMETERS) {
+		wire_u8(body);
 		width = sizeof(uint16_t);
-		length = take(body, width);
+		length = wire_number(body, width);
 	}
-	if (length != body->left || body->overrun)
+	if (length != body->size || body->overrun)
 		return BGP_BAD_OPEN;
-	while (body->left) {
-		uint32_t type = take(body, sizeof(uint8_t));
-		struct cursor value = take_part(body, take(body, width));
+	while (body->size) {
+		uint32_t type = wire_u8(body);
+		struct wire value = wire_take(body, wire_number(body, width));
 
 		if (type != BGP_PARAMETER_CAPABILITIES)
 			return BGP_BAD_PARAMETER;
@@ -147,22 +115,22 @@ static enum bgp_error take_parameters(struct cursor *body,
 			return BGP_BAD_OPEN;
 	}
 	if (!multiprotocol)
-		open->families[FAMILY_IPV4] = true;
+		open->families[family_index(HASHFIB_IPV4)] = true;
 	return BGP_NO_ERROR;
 }
 
 enum bgp_error bgp_parse_open(const struct bgp_message *message,
 			      struct bgp_open *open)
 {
-	struct cursor body = body_of(message);
+	struct wire body = body_of(message);
 	enum bgp_error error;
 
 	memset(open, 0, sizeof(*open));
-	if (take(&body, sizeof(uint8_t)) != BGP_VERSION)
+	if (wire_u8(&body) != BGP_VERSION)
 		return BGP_BAD_VERSION;
-	open->as = take(&body, sizeof(uint16_t));
-	open->hold_time = take(&body, sizeof(uint16_t));
-	open->identifier = take(&body, sizeof(uint32_t));
+	open->as = wire_u16(&body);
+	open->hold_time = wire_u16(&body);
+	open->identifier = wire_u32(&body);
 	error = take_parameters(&body, open);
 	if (error)
 		return error;
@@ -229,12 +197,12 @@ static const char *error_name(unsigned int error)
 	return NULL;
 }
 
-struct bgp_words bgp_error_words(unsigned int error)
+struct bgp_text bgp_error_text(unsigned int error)
 {
 	unsigned int subcode = error & UINT8_MAX;
 	const char *kind = error_name(error - subcode);
 	const char *detail = subcode ? error_name(error) : NULL;
-	struct bgp_words words;
+	struct bgp_text words;
 
 	snprintf(words.text, sizeof(words.text), "%s%s%s (%u/%u)",
 		 kind ? kind : "unknown error", detail ? ", " : "",
@@ -242,19 +210,19 @@ struct bgp_words bgp_error_words(unsigned int error)
 	return words;
 }
 
-struct bgp_words bgp_notification_words(const struct bgp_message *message)
+struct bgp_text bgp_notification_text(const struct bgp_message *message)
 {
-	struct cursor body = body_of(message);
-	unsigned int error = take(&body, sizeof(uint16_t));
-	struct bgp_words words = bgp_error_words(error);
+	struct wire body = body_of(message);
+	unsigned int error = wire_u16(&body);
+	struct bgp_text words = bgp_error_text(error);
 	/* These two may carry the operator's own words (RFC 9003). */
-	struct cursor note = take_part(&body, take(&body, sizeof(uint8_t)));
+	struct wire note = wire_take(&body, wire_u8(&body));
 	char *to = words.text + strlen(words.text);
 
-	if ((error != BGP_SHUTDOWN && error != BGP_RESET) || !note.left)
+	if ((error != BGP_SHUTDOWN && error != BGP_RESET) || !note.size)
 		return words;
 	to = stpcpy(to, ": ");
-	for (size_t i = 0; i < note.left; i++)
+	for (size_t i = 0; i < note.size; i++)
 		*to++ = note.at[i] >= ' ' && note.at[i] <= '~' ? note.at[i]
 							       : '?';
 	*to = '\0';

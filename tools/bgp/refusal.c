@@ -6,44 +6,44 @@
  */
 #include "tools/bgp/refusal.h"
 
-static const struct prefix refused_prefixes[] = {
-	{ { 224 }, 4, FAMILY_IPV4 },	     /* multicast */
-	{ { 0xfe, 0x80 }, 10, FAMILY_IPV6 }, /* link-local */
-	{ { 0xff }, 8, FAMILY_IPV6 },	     /* multicast */
+static const struct ip_prefix refused_prefixes[] = {
+	{ { 224 }, 4, HASHFIB_IPV4 },	      /* multicast */
+	{ { 0xfe, 0x80 }, 10, HASHFIB_IPV6 }, /* link-local */
+	{ { 0xff }, 8, HASHFIB_IPV6 },	      /* multicast */
 };
 
 /* The IPv4 ones cost not only the route, but the session. */
-static const struct prefix refused_nexthops[] = {
-	{ { 0 }, 8, FAMILY_IPV4 },    /* this network */
-	{ { 127 }, 8, FAMILY_IPV4 },  /* loopback */
-	{ { 224 }, 3, FAMILY_IPV4 },  /* multicast and reserved */
-	{ { 0 }, 127, FAMILY_IPV6 },  /* unspecified and loopback */
-	{ { 0xff }, 8, FAMILY_IPV6 }, /* multicast */
+static const struct ip_prefix refused_nexthops[] = {
+	{ { 0 }, 8, HASHFIB_IPV4 },    /* this network */
+	{ { 127 }, 8, HASHFIB_IPV4 },  /* loopback */
+	{ { 224 }, 3, HASHFIB_IPV4 },  /* multicast and reserved */
+	{ { 0 }, 127, HASHFIB_IPV6 },  /* unspecified and loopback */
+	{ { 0xff }, 8, HASHFIB_IPV6 }, /* multicast */
 };
 
-static bool starts_within(const struct prefix *prefix,
-			  const struct prefix *blocks, size_t count)
+static bool starts_within(const struct ip_prefix *prefix,
+			  const struct ip_prefix *blocks, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
-		struct prefix start = *prefix;
+		struct ip_prefix start = *prefix;
 
 		if (start.family != blocks[i].family)
 			continue;
 		start.length = blocks[i].length;
 		prefix_mask(&start);
-		if (prefix_equal(&start, &blocks[i]))
+		if (ip_prefix_equal(&start, &blocks[i]))
 			return true;
 	}
 	return false;
 }
 
-bool bgpd_refuses_prefix(const struct prefix *prefix)
+bool bgpd_refuses_prefix(const struct ip_prefix *prefix)
 {
 	return starts_within(prefix, refused_prefixes,
 			     ARRAY_SIZE(refused_prefixes));
 }
 
-bool bgpd_refuses_nexthop(const struct prefix *nexthop)
+bool bgpd_refuses_nexthop(const struct ip_prefix *nexthop)
 {
 	return starts_within(nexthop, refused_nexthops,
 			     ARRAY_SIZE(refused_nexthops));

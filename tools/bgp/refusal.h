@@ -5,9 +5,9 @@
 
 #include "tools/common/prefix.h"
 
-bool bgpd_refuses_prefix(const struct prefix *prefix);
+bool bgpd_refuses_prefix(const struct ip_prefix *prefix);
 
 /* It also refuses its own addresses, which the caller must know. */
-bool bgpd_refuses_nexthop(const struct prefix *nexthop);
+bool bgpd_refuses_nexthop(const struct ip_prefix *nexthop);
 
 #endif

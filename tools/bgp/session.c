@@ -21,7 +21,9 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "fib/base/clock.h"
 #include "tools/bgp/session.h"
+#include "tools/common/message.h"
 #include "tools/common/progress.h"
 
 #define CHUNK_SIZE (8 * BGP_MAX_SIZE)
@@ -30,7 +32,7 @@
 #define KEEPALIVES_PER_HOLD_TIME 3
 /* How long the router may take to answer, and to take a NOTIFICATION. */
 #define OPENING_SECONDS 30
-#define PARTING_MS 2000
+#define CLOSING_MS 2000
 #define DRAIN_POLL_MS 5
 
 enum state {
@@ -42,15 +44,15 @@ enum state {
 
 static struct {
 	struct session_opts opts;
-	struct session_terms terms;
+	struct session_info info;
 	struct prefix_text name;
 	enum state state;
 	int socket;
 	int signals;
 	int chunks_in, chunks_out;
-	pthread_t keeper;
-	unsigned int patience; /* seconds of silence; 0 for any */
-	uint64_t heard_ms, spoke_ms;
+	pthread_t thread;
+	unsigned int silence_limit; /* seconds of silence; 0 for any */
+	uint64_t received_ms, sent_ms;
 	uint8_t in[CHUNK_SIZE];
 	size_t in_size;
 	/* A chunk, and room behind it for the session's own messages. */
@@ -68,7 +70,7 @@ static struct {
 
 static uint64_t clock_ms(void)
 {
-	return clock_ns() / NS_PER_MS;
+	return monotonic_ns() / NS_PER_MS;
 }
 
 static int ms_until(uint64_t deadline)
@@ -83,7 +85,7 @@ PRINTF_LIKE(1) static _Noreturn void fail(const char *format, ...)
 {
 	va_list args;
 
-	progress_clear();
+	status_line_clear();
 	flockfile(stderr);
 	fprintf(stderr, "hashfib: %s: ", session.name.text);
 	va_start(args, format);
@@ -117,15 +119,15 @@ static void write_some(void)
 		return;
 	session.out_size -= size;
 	memmove(session.out, session.out + size, session.out_size);
-	session.spoke_ms = clock_ms();
+	session.sent_ms = clock_ms();
 	if (!session.out_size)
 		session.chunks_written = session.chunks_taken;
 }
 
 /* Reads on until the router closes: unread bytes would turn into a reset. */
-static void part(enum bgp_error error)
+static void notify_and_close(enum bgp_error error)
 {
-	uint64_t deadline = clock_ms() + PARTING_MS;
+	uint64_t deadline = clock_ms() + CLOSING_MS;
 	struct pollfd wait = { .fd = session.socket };
 	struct bgp_message message;
 
@@ -149,14 +151,14 @@ static void part(enum bgp_error error)
 
 static _Noreturn void reject(enum bgp_error error)
 {
-	part(error);
+	notify_and_close(error);
 	fail("ended the session over the router's message: %s",
-	     bgp_error_words(error).text);
+	     bgp_error_text(error).text);
 }
 
 static void queue_open(uint32_t as)
 {
-	const struct prefix *local = &session.terms.local;
+	const struct ip_prefix *local = &session.info.local;
 	struct bgp_open open = {
 		.as = as,
 		.identifier = session.opts.identifier,
@@ -177,7 +179,7 @@ static void queue_open(uint32_t as)
 
 static void take_open(const struct bgp_message *message)
 {
-	struct bgp_open *open = &session.terms.agreed;
+	struct bgp_open *open = &session.info.agreed;
 	enum bgp_error error = bgp_parse_open(message, open);
 
 	if (error)
@@ -185,13 +187,14 @@ static void take_open(const struct bgp_message *message)
 	if (!session.opts.as) {
 		queue_open(open->as);
 	} else if (session.opts.as != open->as) {
-		part(BGP_BAD_AS);
+		notify_and_close(BGP_BAD_AS);
 		fail("the router is in AS %" PRIu32 ", not %" PRIu32
 		     ", and the session must be iBGP",
 		     open->as, session.opts.as);
 	}
-	if (!open->families[FAMILY_IPV4] && !open->families[FAMILY_IPV6]) {
-		part(BGP_BAD_CAPABILITY);
+	if (!open->families[family_index(HASHFIB_IPV4)] &&
+	    !open->families[family_index(HASHFIB_IPV6)]) {
+		notify_and_close(BGP_BAD_CAPABILITY);
 		fail("the router offers neither IPv4 nor IPv6 unicast");
 	}
 	if (open->hold_time > session.opts.hold_time)
@@ -204,16 +207,16 @@ static void take_message(const struct bgp_message *message)
 {
 	enum bgp_type type = bgp_type(message);
 
-	session.heard_ms = clock_ms();
+	session.received_ms = clock_ms();
 	if (type == BGP_NOTIFICATION)
 		fail("the router sent a NOTIFICATION: %s",
-		     bgp_notification_words(message).text);
+		     bgp_notification_text(message).text);
 	if (session.state == AWAITING_OPEN && type == BGP_OPEN) {
 		take_open(message);
 	} else if (session.state == AWAITING_KEEPALIVE &&
 		   type == BGP_KEEPALIVE) {
 		session.state = ESTABLISHED;
-		session.patience = session.terms.agreed.hold_time;
+		session.silence_limit = session.info.agreed.hold_time;
 	} else if (session.state != ESTABLISHED || type == BGP_OPEN) {
 		reject(BGP_OUT_OF_TURN);
 	}
@@ -223,7 +226,7 @@ static _Noreturn void lose_connection(int error)
 {
 	if (session.state != ESTABLISHED)
 		fail("the router closed the connection before the session began; is %s its neighbour, and not shut down or connected already?",
-		     address_format(&session.terms.local).text);
+		     address_format(&session.info.local).text);
 	if (error)
 		fail("the connection is lost: %s", strerror(error));
 	fail("the router closed the connection without a NOTIFICATION");
@@ -264,7 +267,7 @@ static _Noreturn void fail_to_connect(int error)
 
 static void take_connection(void)
 {
-	int error = connect_finish(session.socket, &session.terms.local);
+	int error = connect_finish(session.socket, &session.info.local);
 
 	if (error)
 		fail_to_connect(error);
@@ -274,12 +277,12 @@ static void take_connection(void)
 		queue_open(session.opts.as);
 }
 
-static _Noreturn void give_up(void)
+static _Noreturn void time_out(void)
 {
-	part(BGP_HOLD_TIME_OVER);
+	notify_and_close(BGP_HOLD_TIME_OVER);
 	if (session.state == CONNECTING)
 		fail_to_connect(ETIMEDOUT);
-	fail("the router has sent nothing for %u s%s", session.patience,
+	fail("the router has sent nothing for %u s%s", session.silence_limit,
 	     session.state == AWAITING_OPEN && !session.opts.as
 		     ? "; if it waits for our OPEN, give --as"
 		     : "");
@@ -288,12 +291,13 @@ static _Noreturn void give_up(void)
 /* The milliseconds to the next timer, or -1. */
 static int next_timer(void)
 {
-	uint64_t patience = (uint64_t)session.patience * MS_PER_SECOND;
-	int silence = ms_until(session.heard_ms + patience);
-	int keepalive = ms_until(session.spoke_ms +
-				 patience / KEEPALIVES_PER_HOLD_TIME);
+	uint64_t silence_limit =
+		(uint64_t)session.silence_limit * MS_PER_SECOND;
+	int silence = ms_until(session.received_ms + silence_limit);
+	int keepalive = ms_until(session.sent_ms +
+				 silence_limit / KEEPALIVES_PER_HOLD_TIME);
 
-	if (!patience)
+	if (!silence_limit)
 		return -1;
 	if (session.state != ESTABLISHED || session.out_size)
 		return silence;
@@ -314,7 +318,7 @@ static bool take_chunk(void)
 	return size != 0;
 }
 
-static bool turn(void)
+static bool poll_once(void)
 {
 	int timeout = next_timer();
 	bool writing = session.out_size || session.state == CONNECTING;
@@ -329,18 +333,18 @@ static bool turn(void)
 	if (poll(waits, ARRAY_SIZE(waits), timeout) < 0)
 		return true;
 	if (stop->revents) {
-		part(BGP_SHUTDOWN);
-		progress_clear();
+		notify_and_close(BGP_SHUTDOWN);
+		status_line_clear();
 		_exit(EXIT_DONE);
 	}
 	if (router->revents && session.state == CONNECTING)
 		take_connection();
 	else if (router->revents & ~POLLOUT)
 		read_some();
-	else if (session.patience &&
-		 clock_ms() - session.heard_ms >=
-			 (uint64_t)session.patience * MS_PER_SECOND)
-		give_up();
+	else if (session.silence_limit &&
+		 clock_ms() - session.received_ms >=
+			 (uint64_t)session.silence_limit * MS_PER_SECOND)
+		time_out();
 	if (caller->revents & POLLHUP)
 		return false;
 	if (caller->revents && !session.out_size && !take_chunk())
@@ -350,18 +354,18 @@ static bool turn(void)
 	return true;
 }
 
-static void *keep(void *unused)
+static void *run_session(void *unused)
 {
-	while (turn())
+	while (poll_once())
 		continue;
-	part(BGP_SHUTDOWN);
+	notify_and_close(BGP_SHUTDOWN);
 	return unused;
 }
 
 static void close_at_exit(void)
 {
 	shutdown(session.chunks_in, SHUT_RDWR);
-	pthread_join(session.keeper, NULL);
+	pthread_join(session.thread, NULL);
 }
 
 static void open_local_ends(void)
@@ -381,27 +385,27 @@ static void open_local_ends(void)
 	session.chunks_out = ends[1];
 }
 
-struct session_terms session_open(const struct session_opts *opts)
+struct session_info session_open(const struct session_opts *opts)
 {
 	int error;
 
 	session.opts = *opts;
-	session.terms.router =
+	session.info.router =
 		socket_address((const void *)&opts->router.address);
-	session.name = address_format(&session.terms.router);
-	session.patience = OPENING_SECONDS;
-	session.heard_ms = clock_ms();
+	session.name = address_format(&session.info.router);
+	session.silence_limit = OPENING_SECONDS;
+	session.received_ms = clock_ms();
 	open_local_ends();
 	session.socket = connect_start(&opts->router, &opts->source);
 	if (session.socket < 0)
 		fail_to_connect(-session.socket);
 	while (session.state != ESTABLISHED)
-		turn();
-	error = pthread_create(&session.keeper, NULL, keep, NULL);
+		poll_once();
+	error = pthread_create(&session.thread, NULL, run_session, NULL);
 	if (error)
 		die("cannot start a thread: %s", strerror(error));
 	atexit(close_at_exit);
-	return session.terms;
+	return session.info;
 }
 
 void session_flush(void)

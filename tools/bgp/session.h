@@ -19,14 +19,14 @@ struct session_opts {
 	unsigned int hold_time;
 };
 
-struct session_terms {
-	struct prefix local;
-	struct prefix router;
+struct session_info {
+	struct ip_prefix local;
+	struct ip_prefix router;
 	struct bgp_open agreed;
 };
 
 /* Returns once the session is established.  Call it before any other thread. */
-struct session_terms session_open(const struct session_opts *opts);
+struct session_info session_open(const struct session_opts *opts);
 
 /*
  * Queues a message, and waits while the router is behind.  The last ones may

@@ -1,82 +1,83 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <inttypes.h>
 
+#include "fib/base/random.h"
 #include "tools/bgp/link.h"
 #include "tools/bgp/packer.h"
 #include "tools/bgp/refusal.h"
 #include "tools/bgp/speaker.h"
-#include "tools/common/random.h"
+#include "tools/common/memory.h"
 #include "tools/common/trie.h"
 
-struct side {
-	/* Each prefix's fate, plus FATES times the number of its next hop. */
-	struct trie *routes;
-	struct prefix *nexthops; /* our own, or those to spread over */
+struct family_state {
+	struct ip_prefix *nexthops; /* our own, or those to spread over */
 	size_t nexthop_count;
 	bool prepared;
-	bool warned_of_no_way;
+	bool warned_of_family;
 };
 
 struct speaker {
-	struct session_terms terms;
+	struct session_info info;
 	struct speaker_opts opts;
 	struct packer *packer;
-	struct random random;
-	struct side sides[FAMILIES];
+	/* Each prefix's fate. */
+	struct trie *routes;
+	uint64_t random;
+	struct family_state families[FAMILIES];
 	struct speaker_counts counts;
-	bool warned_of_stand_in;
+	bool warned_of_nexthop;
 };
 
-struct speaker *speaker_new(const struct session_terms *terms,
+struct speaker *speaker_new(const struct session_info *info,
 			    const struct speaker_opts *opts)
 {
 	struct speaker *speaker = xalloc(sizeof(*speaker));
 
-	speaker->terms = *terms;
+	speaker->info = *info;
 	speaker->opts = *opts;
-	speaker->random.state = opts->seed;
+	speaker->random = opts->seed;
 	speaker->packer = packer_new();
-	for (enum family family = 0; family < FAMILIES; family++)
-		speaker->sides[family].routes = trie_new(family);
+	speaker->routes = trie_new();
 	return speaker;
 }
 
-static bool can_carry(const struct speaker *speaker, enum family family,
-		      enum family of_nexthop)
+static bool can_carry(const struct speaker *speaker, enum hashfib_family family,
+		      enum hashfib_family of_nexthop)
 {
 	return family == of_nexthop ||
-	       (family == FAMILY_IPV4 && speaker->terms.agreed.ipv6_nexthop);
+	       (family == HASHFIB_IPV4 && speaker->info.agreed.ipv6_nexthop);
 }
 
 /* Left until a route needs it: a family without routes is no reason to fail. */
-static void prepare_nexthops(struct speaker *speaker, enum family family)
+static void prepare_nexthops(struct speaker *speaker,
+			     enum hashfib_family family)
 {
-	const struct session_terms *terms = &speaker->terms;
-	struct side *side = &speaker->sides[family];
+	const struct session_info *info = &speaker->info;
+	struct family_state *state = &speaker->families[family_index(family)];
 	uint64_t spread = speaker->opts.spread;
-	struct prefix own;
+	struct ip_prefix own;
 
-	side->prepared = true;
-	if (!link_address(&terms->local, family, &own) &&
-	    !(can_carry(speaker, family, terms->local.family) &&
-	      link_address(&terms->local, terms->local.family, &own)))
+	state->prepared = true;
+	if (!link_address(&info->local, family, &own) &&
+	    !(can_carry(speaker, family, info->local.family) &&
+	      link_address(&info->local, info->local.family, &own)))
 		return;
-	side->nexthops = xresize(NULL, spread ? spread : 1, sizeof(own));
+	state->nexthops = xresize(NULL, spread ? spread : 1, sizeof(own));
 	if (spread) {
-		side->nexthop_count = link_hosts(&own, &terms->router,
-						 side->nexthops, spread);
-		if (side->nexthop_count < spread)
+		state->nexthop_count = link_hosts(&own, &info->router,
+						  state->nexthops, spread);
+		if (state->nexthop_count < spread)
 			die("--next-hops %" PRIu64
 			    ": the subnet of %s has room for %zu",
 			    spread, prefix_format(&own).text,
-			    side->nexthop_count);
+			    state->nexthop_count);
 	} else {
 		own.length = family_bits(own.family);
-		side->nexthops[side->nexthop_count++] = own;
+		state->nexthops[state->nexthop_count++] = own;
 	}
-	if (bgpd_refuses_nexthop(side->nexthops))
+	if (bgpd_refuses_nexthop(state->nexthops))
 		warning("bgpd does not take %s as a next hop; connect over a link such as a veth pair",
-			address_format(side->nexthops).text);
+			address_format(state->nexthops).text);
 }
 
 /* Never the next hop that the prefix has, if there is another. */
@@ -85,85 +86,90 @@ static uint32_t draw_nexthop(struct speaker *speaker, size_t count,
 {
 	if (route == TRIE_NONE || count == 1)
 		return random_below(&speaker->random, count);
-	return (route / FATES + 1 + random_below(&speaker->random, count - 1)) %
+	return (route / OUTCOMES + 1 +
+		random_below(&speaker->random, count - 1)) %
 	       count;
 }
 
-static bool keep_nexthop(struct speaker *speaker, const struct prefix *prefix,
-			 struct span word, struct prefix *nexthop)
+static bool keep_nexthop(struct speaker *speaker,
+			 const struct ip_prefix *prefix, struct span word,
+			 struct ip_prefix *nexthop)
 {
 	if (address_parse(word, nexthop) &&
 	    can_carry(speaker, prefix->family, nexthop->family))
 		return true;
-	if (!speaker->warned_of_stand_in)
+	if (!speaker->warned_of_nexthop)
 		warning("%s: the session cannot carry the next hop '%s'; such routes get our own address",
 			prefix_format(prefix).text, span_excerpt(word).text);
-	speaker->warned_of_stand_in = true;
+	speaker->warned_of_nexthop = true;
 	return false;
 }
 
-static enum fate no_way(struct speaker *speaker, enum family family,
-			const char *cause)
+static enum outcome cannot_carry(struct speaker *speaker,
+				 enum hashfib_family family, const char *cause)
 {
-	if (!speaker->sides[family].warned_of_no_way)
+	if (!speaker->families[family_index(family)].warned_of_family)
 		warning("leaving out %s routes: %s", family_name(family),
 			cause);
-	speaker->sides[family].warned_of_no_way = true;
-	return FATE_NO_WAY;
+	speaker->families[family_index(family)].warned_of_family = true;
+	return OUTCOME_CANNOT_CARRY;
 }
 
 /* Returns the prefix's new entry in `routes`, where `route` is its old one. */
-static uint32_t decide(struct speaker *speaker, const struct prefix *prefix,
-		       struct span word, uint32_t route, struct prefix *nexthop)
+static uint32_t decide(struct speaker *speaker, const struct ip_prefix *prefix,
+		       struct span word, uint32_t route,
+		       struct ip_prefix *nexthop)
 {
-	enum family family = prefix->family;
-	struct side *side = &speaker->sides[family];
+	enum hashfib_family family = prefix->family;
+	struct family_state *state = &speaker->families[family_index(family)];
 	uint32_t number;
 
 	if (bgpd_refuses_prefix(prefix))
-		return FATE_REFUSED_PREFIX;
-	if (!speaker->terms.agreed.families[family])
-		return no_way(
+		return OUTCOME_REFUSED_PREFIX;
+	if (!speaker->info.agreed.families[family_index(family)])
+		return cannot_carry(
 			speaker, family,
 			"the router has not activated that family for this neighbour");
 	if (speaker->opts.keep_nexthop &&
 	    keep_nexthop(speaker, prefix, word, nexthop)) {
 		if (bgpd_refuses_nexthop(nexthop) ||
-		    prefix_equal(nexthop, &speaker->terms.router))
-			return FATE_REFUSED_NEXTHOP;
-		return FATE_SENT;
+		    ip_prefix_equal(nexthop, &speaker->info.router))
+			return OUTCOME_REFUSED_NEXTHOP;
+		return OUTCOME_SENT;
 	}
-	if (!side->prepared)
+	if (!state->prepared)
 		prepare_nexthops(speaker, family);
-	if (!side->nexthop_count)
-		return no_way(
+	if (!state->nexthop_count)
+		return cannot_carry(
 			speaker, family,
 			"the session's interface has no global address of that family to be their next hop");
-	number = draw_nexthop(speaker, side->nexthop_count, route);
-	*nexthop = side->nexthops[number];
-	return number * FATES + FATE_SENT;
+	number = draw_nexthop(speaker, state->nexthop_count, route);
+	*nexthop = state->nexthops[number];
+	return number * OUTCOMES + OUTCOME_SENT;
 }
 
 static bool was_sent(uint32_t route)
 {
-	return route != TRIE_NONE && route % FATES == FATE_SENT;
+	return route != TRIE_NONE && route % OUTCOMES == OUTCOME_SENT;
 }
 
-void speaker_change(struct speaker *speaker, const struct prefix *prefix,
+void speaker_change(struct speaker *speaker, const struct ip_prefix *prefix,
 		    const struct span *nexthop)
 {
-	struct trie *routes = speaker->sides[prefix->family].routes;
+	struct trie *routes = speaker->routes;
 	struct speaker_counts *counts = &speaker->counts;
 	uint32_t old = trie_get(routes, prefix);
 	uint32_t route = TRIE_NONE;
-	struct prefix address;
+	struct ip_prefix address;
 
 	if (nexthop) {
 		route = decide(speaker, prefix, *nexthop, old, &address);
-		counts->prefixes[route % FATES][prefix->family]++;
+		counts->prefixes[route % OUTCOMES]
+				[family_index(prefix->family)]++;
 	}
 	if (old != TRIE_NONE)
-		counts->prefixes[old % FATES][prefix->family]--;
+		counts->prefixes[old % OUTCOMES]
+				[family_index(prefix->family)]--;
 	trie_set(routes, prefix, route);
 	if (was_sent(route)) {
 		counts->announcements++;
@@ -181,8 +187,8 @@ void speaker_flush(struct speaker *speaker)
 
 void speaker_end_of_rib(struct speaker *speaker)
 {
-	for (enum family family = 0; family < FAMILIES; family++)
-		if (speaker->terms.agreed.families[family])
+	for_each_family(family)
+		if (speaker->info.agreed.families[family_index(family)])
 			packer_end_of_rib(speaker->packer, family);
 }
 

@@ -4,6 +4,7 @@
 #define HASHFIB_BGP_SPEAKER_H
 
 #include "tools/bgp/session.h"
+#include "tools/common/span.h"
 
 /* The most for `spread`. */
 #define SPEAKER_MAX_NEXTHOPS 65000
@@ -15,29 +16,30 @@ struct speaker_opts {
 };
 
 /* What became of a prefix's latest announcement. */
-enum fate {
-	FATE_SENT,
-	FATE_REFUSED_PREFIX,
-	FATE_REFUSED_NEXTHOP,
-	FATE_NO_WAY, /* the session lacks the family, or a next hop for it */
-	FATES,
+enum outcome {
+	OUTCOME_SENT,
+	OUTCOME_REFUSED_PREFIX,
+	OUTCOME_REFUSED_NEXTHOP,
+	OUTCOME_CANNOT_CARRY, /* the session lacks the family, or a next hop for
+				 it */
+	OUTCOMES,
 };
 
 struct speaker_counts {
 	uint64_t announcements;
 	uint64_t withdrawals;
 	uint64_t updates;
-	uint64_t prefixes[FATES][FAMILIES]; /* those not withdrawn since */
+	uint64_t prefixes[OUTCOMES][FAMILIES]; /* those not withdrawn since */
 };
 
 struct speaker;
 
 /* It lasts as long as the process, as the session does. */
-struct speaker *speaker_new(const struct session_terms *terms,
+struct speaker *speaker_new(const struct session_info *info,
 			    const struct speaker_opts *opts);
 
 /* Announces a route, or withdraws it if `nexthop` is NULL. */
-void speaker_change(struct speaker *speaker, const struct prefix *prefix,
+void speaker_change(struct speaker *speaker, const struct ip_prefix *prefix,
 		    const struct span *nexthop);
 
 void speaker_flush(struct speaker *speaker);

@@ -8,7 +8,7 @@
 
 #include <limits.h>
 
-#include "tools/common/util.h"
+#include "fib/base/util.h"
 
 struct wire {
 	const uint8_t *at;

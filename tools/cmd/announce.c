@@ -7,16 +7,18 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "fib/base/clock.h"
+#include "fib/render/render.h"
 #include "tools/bgp/speaker.h"
 #include "tools/cmd/commands.h"
+#include "tools/common/message.h"
 #include "tools/rib/paths.h"
-#include "tools/input/recorded.h"
-#include "fib/render/render.h"
 
 #define BGP_PORT 179
 #define USUAL_HOLD_TIME 180
 #define MIN_SPEED 0.001
 #define MAX_SPEED 1e9
+#define NS_PER_MICROSECOND UINT64_C(1000)
 
 struct settings {
 	struct words tables, updates;
@@ -49,19 +51,25 @@ static void keep_pace(struct player *player, uint64_t recorded_ns)
 
 	if (!player->recorded_ns) {
 		player->recorded_ns = recorded_ns;
-		player->played_ns = clock_ns();
+		player->played_ns = monotonic_ns();
 	}
 	if (recorded_ns <= player->recorded_ns)
 		return;
 	due = player->played_ns +
 	      (uint64_t)((double)(recorded_ns - player->recorded_ns) /
 			 player->speed);
-	if (due <= clock_ns())
+	if (due <= monotonic_ns())
 		return;
 	speaker_flush(player->speaker);
 	until.tv_sec = (time_t)(due / NS_PER_SECOND);
 	until.tv_nsec = (long)(due % NS_PER_SECOND);
 	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
+}
+
+static uint64_t event_ns(const struct event *event)
+{
+	return event->time * NS_PER_SECOND +
+	       event->microseconds * NS_PER_MICROSECOND;
 }
 
 static void play_change(void *arg, const struct change *change)
@@ -77,38 +85,45 @@ static void play_change(void *arg, const struct change *change)
 	speaker_change(player->speaker, change->prefix, change->nexthop);
 }
 
-static void print_terms(const struct session_terms *terms)
+static void print_session(const struct session_info *info)
 {
-	const bool *families = terms->agreed.families;
+	const bool *families = info->agreed.families;
 
 	printf("Established with %s, AS %" PRIu32 ": %s, hold time %u s.\n",
-	       address_format(&terms->router).text, terms->agreed.as,
-	       !families[FAMILY_IPV6]	? "IPv4"
-	       : !families[FAMILY_IPV4] ? "IPv6"
-					: "IPv4 and IPv6",
-	       terms->agreed.hold_time);
+	       address_format(&info->router).text, info->agreed.as,
+	       !families[family_index(HASHFIB_IPV6)]   ? "IPv4"
+	       : !families[family_index(HASHFIB_IPV4)] ? "IPv6"
+						       : "IPv4 and IPv6",
+	       info->agreed.hold_time);
 	flush_output();
 }
 
 static void print_counts(const struct speaker_counts *counts, uint64_t ns)
 {
-	static const char *const fates[FATES] = {
-		[FATE_SENT] = "Announced",
-		[FATE_REFUSED_PREFIX] = "Left out, as bgpd refuses the prefix",
-		[FATE_REFUSED_NEXTHOP] =
+	static const char *const outcomes[OUTCOMES] = {
+		[OUTCOME_SENT] = "Announced",
+		[OUTCOME_REFUSED_PREFIX] =
+			"Left out, as bgpd refuses the prefix",
+		[OUTCOME_REFUSED_NEXTHOP] =
 			"Left out, as bgpd refuses the next hop",
-		[FATE_NO_WAY] = "Left out, as the session cannot carry them",
+		[OUTCOME_CANNOT_CARRY] =
+			"Left out, as the session cannot carry them",
 	};
 
-	for (enum fate fate = 0; fate < FATES; fate++) {
-		const uint64_t *prefixes = counts->prefixes[fate];
+	for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++) {
+		const uint64_t *prefixes = counts->prefixes[outcome];
 
-		if (fate == FATE_SENT || prefixes[FAMILY_IPV4] ||
-		    prefixes[FAMILY_IPV6])
+		if (outcome == OUTCOME_SENT ||
+		    prefixes[family_index(HASHFIB_IPV4)] ||
+		    prefixes[family_index(HASHFIB_IPV6)])
 			printf("%s: %s IPv4 and %s IPv6 prefixes.\n",
-			       fates[fate],
-			       render_count(prefixes[FAMILY_IPV4]).text,
-			       render_count(prefixes[FAMILY_IPV6]).text);
+			       outcomes[outcome],
+			       render_count(
+				       prefixes[family_index(HASHFIB_IPV4)])
+				       .text,
+			       render_count(
+				       prefixes[family_index(HASHFIB_IPV6)])
+				       .text);
 	}
 	printf("All sent: %s announcements and %s withdrawals in %s UPDATEs, in %s.\n",
 	       render_count(counts->announcements).text,
@@ -120,7 +135,7 @@ static void print_counts(const struct speaker_counts *counts, uint64_t ns)
 static void play(const struct settings *settings, struct player *player)
 {
 	struct paths *paths = paths_new(play_change, player);
-	uint64_t start = clock_ns();
+	uint64_t start = monotonic_ns();
 	struct speaker_counts counts;
 
 	paths_read(paths, &settings->tables, INPUT_TABLES);
@@ -134,7 +149,7 @@ static void play(const struct settings *settings, struct player *player)
 	if (player->speed && !player->recorded_ns)
 		warning("--speed had no effect: no update has a time");
 	counts = speaker_drain(player->speaker);
-	print_counts(&counts, clock_ns() - start);
+	print_counts(&counts, monotonic_ns() - start);
 }
 
 static double parse_speed(const char *text)
@@ -231,7 +246,7 @@ static void parse_flags(struct settings *settings, int argc, char **argv)
 			"  hashfib generate | hashfib announce --router 192.0.2.1 --next-hops 9 -\n",
 		.flags = flags,
 		.rest = &settings->updates,
-		.input = true,
+		.input_flags = input_flags,
 	};
 
 	options_parse(&usage, argc, argv);
@@ -247,7 +262,7 @@ int announce_main(int argc, char **argv)
 				     .hold_time = USUAL_HOLD_TIME,
 				     .speaker.seed = 1 };
 	struct player player = { 0 };
-	struct session_terms terms;
+	struct session_info info;
 	struct session_opts opts;
 
 	parse_flags(&settings, argc, argv);
@@ -258,9 +273,9 @@ int announce_main(int argc, char **argv)
 	if (!settings.tables.count && !settings.updates.count)
 		usage_error(
 			"nothing to announce: name a --table or a file of updates");
-	terms = session_open(&opts);
-	print_terms(&terms);
-	player.speaker = speaker_new(&terms, &settings.speaker);
+	info = session_open(&opts);
+	print_session(&info);
+	player.speaker = speaker_new(&info, &settings.speaker);
 	play(&settings, &player);
 	/* The session ends the process. */
 	for (;;)

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "tools/cmd/commands.h"
+#include "tools/common/message.h"
 #include "tools/input/input.h"
 
 /* Runs of events share the start of their line, which is formatted once. */
@@ -23,7 +24,7 @@ static void print_event(void *arg, const struct event *event)
 
 	if (!*start->text || event->time != start->of.time ||
 	    event->kind != start->of.kind ||
-	    !prefix_equal(&event->peer, &start->of.peer)) {
+	    !ip_prefix_equal(&event->peer, &start->of.peer)) {
 		start->of = *event;
 		snprintf(start->text, sizeof(start->text), "%" PRIu32 "|%c|%s|",
 			 event->time, letters[event->kind],
@@ -58,15 +59,15 @@ int dump_main(int argc, char **argv)
 			"  hashfib dump --peer 192.0.2.1 updates.20210102.0505.gz\n"
 			"  hashfib dump --from 2021-01-02T06:00 --until 2021-01-02T07:00 rrc06/\n",
 		.rest = &files,
-		.input = true,
+		.input_flags = input_flags,
 	};
 
 	options_parse(&usage, argc, argv);
 	if (!files.count)
 		usage_error("nothing to dump: name a file, a folder or '-'");
 	input_plan(&tables, &files);
-	input_read(&tables, INPUT_LISTING, print_event, &start);
-	input_read(&files, INPUT_LISTING, print_event, &start);
+	input_read(&tables, INPUT_DUMP, print_event, &start);
+	input_read(&files, INPUT_DUMP, print_event, &start);
 	flush_output();
 	input_finish();
 	words_free(&tables);

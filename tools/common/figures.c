@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "tools/common/figures.h"
-#include "tools/common/util.h"
+#include "tools/common/message.h"
 
 struct hashfib_report *figures_take(const struct hashfib *fib)
 {

@@ -3,19 +3,21 @@
 
 #include "fib/shm/names.h"
 #include "tools/common/instance.h"
+#include "tools/common/memory.h"
 
-void site_check(const struct site *site)
+void instance_check(const struct frr_instance *instance)
 {
-	if (site->pathspace &&
-	    (!*site->pathspace || strpbrk(site->pathspace, "/.")))
+	if (instance->pathspace &&
+	    (!*instance->pathspace || strpbrk(instance->pathspace, "/.")))
 		usage_error("-N takes a name without slashes or dots, not '%s'",
-			    site->pathspace);
+			    instance->pathspace);
 }
 
-char *site_path(const struct site *site, const char *name)
+char *instance_path(const struct frr_instance *instance, const char *name)
 {
 	return xformat("%s/%s%s%s",
-		       site->directory ? site->directory : SHARE_DIRECTORY,
-		       site->pathspace ? site->pathspace : "",
-		       site->pathspace ? "/" : "", name);
+		       instance->directory ? instance->directory
+					   : SHARE_DIRECTORY,
+		       instance->pathspace ? instance->pathspace : "",
+		       instance->pathspace ? "/" : "", name);
 }

@@ -6,24 +6,24 @@
 #include "tools/common/options.h"
 
 /* NULL stands for the default. */
-struct site {
+struct frr_instance {
 	const char *pathspace;
 	const char *directory;
 };
 
 /* clang-format off */
-#define SITE_FLAGS(site)                                                       \
+#define INSTANCE_FLAGS(instance)                                                       \
 	{ "pathspace", "NAME",                                                 \
 	  "or -N NAME: the FRR that runs with -N NAME, as in vtysh",           \
-	  .text = &(site).pathspace, .letter = 'N' },                          \
+	  .text = &(instance).pathspace, .letter = 'N' },                          \
 	{ "dir", "PATH", "the module's dir=PATH, if it has that option",       \
-	  .text = &(site).directory }
+	  .text = &(instance).directory }
 /* clang-format on */
 
 /* Dies on a name that FRR would refuse. */
-void site_check(const struct site *site);
+void instance_check(const struct frr_instance *instance);
 
 /* The path of a file beside the published tables, to free(). */
-char *site_path(const struct site *site, const char *name);
+char *instance_path(const struct frr_instance *instance, const char *name);
 
 #endif

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/input/input.h"
+#include "tools/common/memory.h"
 #include "tools/common/options.h"
 
 #define HELP_COLUMN 24
@@ -88,7 +88,7 @@ static void print_help(const struct usage *usage, const struct flag *common)
 	printf("Usage: hashfib %s %s\n\n%s\nOptions:\n", subcommand,
 	       usage->operands, usage->about);
 	print_flags(usage->flags);
-	print_flags(usage->input ? input_flags : NULL);
+	print_flags(usage->input_flags);
 	print_flags(common);
 	print_flag(&(struct flag){ .name = "help", .help = "print this help" });
 	if (usage->engine) {
@@ -192,8 +192,8 @@ static bool take_flag(const struct usage *usage, const struct flag *common,
 		return take_short_flag(usage, argument, next);
 	if (!flag)
 		flag = find_flag(common, name);
-	if (!flag && usage->input)
-		flag = find_flag(input_flags, name);
+	if (!flag)
+		flag = find_flag(usage->input_flags, name);
 	if (flag)
 		return take_value(flag, attached, next);
 	param.name = find_param(name);

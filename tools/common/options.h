@@ -4,7 +4,8 @@
 #define HASHFIB_TOOLS_COMMON_OPTIONS_H
 
 #include "fib/hashfib.h"
-#include "tools/common/util.h"
+#include "tools/common/message.h"
+#include "tools/common/span.h"
 
 struct words {
 	const char **at;
@@ -41,11 +42,11 @@ struct usage {
 	const char *about;
 	const char *examples;
 	const struct flag *flags;
-	struct engine_choice *engine; /* NULL: no engine flags */
-	const char *only_engine;      /* if set, there is no --engine */
-	const char *geometry_flag;    /* takes NAME=N in place of --NAME N */
-	struct words *rest;	      /* NULL: no operands */
-	bool input;		      /* takes the flags of input.h */
+	struct engine_choice *engine;	/* NULL: no engine flags */
+	const char *only_engine;	/* if set, there is no --engine */
+	const char *geometry_flag;	/* takes NAME=N in place of --NAME N */
+	struct words *rest;		/* NULL: no operands */
+	const struct flag *input_flags; /* takes the flags of input.h */
 };
 
 /* argv[0] is the subcommand.  Exits after --help, and on bad usage. */

@@ -4,6 +4,8 @@
 
 #include <json.h>
 
+#include "fib/render/render.h"
+#include "tools/common/message.h"
 #include "tools/common/output.h"
 
 void output_print(void *arg, const char *format, ...)
@@ -14,6 +16,14 @@ void output_print(void *arg, const char *format, ...)
 	va_start(args, format);
 	vprintf(format, args);
 	va_end(args);
+}
+
+struct json_object *output_json_add(struct json_object *parent, const char *key,
+				    struct json_object *value)
+{
+	if (!render_json_add(parent, key, value))
+		die("out of memory");
+	return value;
 }
 
 void output_json(struct json_object *root)

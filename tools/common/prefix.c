@@ -6,17 +6,7 @@
 
 #define DECIMAL 10
 
-const char *family_name(enum family family)
-{
-	return family == FAMILY_IPV4 ? "IPv4" : "IPv6";
-}
-
-const char *family_key(enum family family)
-{
-	return family == FAMILY_IPV4 ? "ipv4" : "ipv6";
-}
-
-bool address_parse(struct span text, struct prefix *address)
+bool address_parse(struct span text, struct ip_prefix *address)
 {
 	char copy[INET6_ADDRSTRLEN];
 	bool ipv6;
@@ -27,13 +17,13 @@ bool address_parse(struct span text, struct prefix *address)
 	memcpy(copy, text.at, text.size);
 	copy[text.size] = '\0';
 	memset(address, 0, sizeof(*address));
-	address->family = ipv6 ? FAMILY_IPV6 : FAMILY_IPV4;
+	address->family = ipv6 ? HASHFIB_IPV6 : HASHFIB_IPV4;
 	address->length = family_bits(address->family);
 	return inet_pton(ipv6 ? AF_INET6 : AF_INET, copy, address->address) ==
 	       1;
 }
 
-const char *prefix_parse(struct span text, struct prefix *prefix)
+const char *prefix_parse(struct span text, struct ip_prefix *prefix)
 {
 	struct span rest = text;
 	struct span address = span_cut(&rest, '/');
@@ -44,14 +34,14 @@ const char *prefix_parse(struct span text, struct prefix *prefix)
 	if (address.size == text.size)
 		return NULL;
 	if (!span_number(rest, prefix->length, &length))
-		return prefix->family == FAMILY_IPV4
+		return prefix->family == HASHFIB_IPV4
 			       ? "needs a length from 0 to 32"
 			       : "needs a length from 0 to 128";
 	prefix->length = length;
 	return NULL;
 }
 
-bool prefix_mask(struct prefix *prefix)
+bool prefix_mask(struct ip_prefix *prefix)
 {
 	unsigned int host = UINT8_MAX >> prefix->length % CHAR_BIT;
 	unsigned int set = 0;
@@ -63,11 +53,6 @@ bool prefix_mask(struct prefix *prefix)
 		host = UINT8_MAX;
 	}
 	return set;
-}
-
-bool prefix_equal(const struct prefix *a, const struct prefix *b)
-{
-	return memcmp(a, b, sizeof(*a)) == 0;
 }
 
 /* inet_ntop() goes through sprintf(), which would dominate a long listing. */
@@ -82,12 +67,12 @@ static char *put_byte(char *to, unsigned int byte)
 	return to;
 }
 
-struct prefix_text address_format(const struct prefix *address)
+struct prefix_text address_format(const struct ip_prefix *address)
 {
 	struct prefix_text out;
 	char *to = out.text;
 
-	if (address->family == FAMILY_IPV6) {
+	if (address->family == HASHFIB_IPV6) {
 		inet_ntop(AF_INET6, address->address, to, sizeof(out.text));
 		return out;
 	}
@@ -99,7 +84,7 @@ struct prefix_text address_format(const struct prefix *address)
 	return out;
 }
 
-struct prefix_text prefix_format(const struct prefix *prefix)
+struct prefix_text prefix_format(const struct ip_prefix *prefix)
 {
 	struct prefix_text out = address_format(prefix);
 	char *to = out.text + strlen(out.text);

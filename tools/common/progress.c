@@ -4,13 +4,12 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "tools/common/progress.h"
+#include "fib/base/clock.h"
 #include "fib/render/render.h"
-#include "tools/common/util.h"
+#include "tools/common/progress.h"
 
 #define REDRAW_NS 100000000
 #define USUAL_COLUMNS 80
-#define ERASE_LINE "\r\033[K"
 
 static uint64_t shown_ns;
 
@@ -24,32 +23,25 @@ static size_t columns(void)
 }
 
 void progress_show(const char *what, uint64_t count, const char *unit,
-		   double share)
+		   double fraction)
 {
-	uint64_t now = clock_ns();
+	uint64_t now = monotonic_ns();
 	char percent[sizeof(" (100%)")] = "";
 	char line[BUFSIZ];
 	size_t size, room;
 
-	if ((shown_ns && now - shown_ns < REDRAW_NS) || !isatty(STDERR_FILENO))
+	if ((status_line_is_shown() && now - shown_ns < REDRAW_NS) ||
+	    !isatty(STDERR_FILENO))
 		return;
 	shown_ns = now;
-	if (share >= 0 && share <= 1)
+	if (fraction >= 0 && fraction <= 1)
 		snprintf(percent, sizeof(percent), " (%.0f%%)",
-			 share * PERCENT);
+			 fraction * PERCENT);
 	snprintf(line, sizeof(line), "%s: %s %s%s", what,
 		 render_count(count).text, unit, percent);
 	/* A line that wraps cannot be erased, so a long path loses its start.
 	 */
 	size = strlen(line);
 	room = columns() - 1;
-	fprintf(stderr, ERASE_LINE "%s",
-		line + (size > room ? size - room : 0));
-}
-
-void progress_clear(void)
-{
-	if (shown_ns)
-		fputs(ERASE_LINE, stderr);
-	shown_ns = 0;
+	status_line_show(line + (size > room ? size - room : 0));
 }

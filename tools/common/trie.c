@@ -1,56 +1,67 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A path-compressed binary trie for each family.  A node's prefix covers those
+ * of all nodes below it, and the bit that follows it chooses between its two
+ * children.  A node without a value exists only where two branches part, so n
+ * prefixes take fewer than 2n nodes, however long they are.
+ */
+#include <endian.h>
 #include <stdlib.h>
 
+#include "tools/common/memory.h"
 #include "tools/common/trie.h"
 
-/* The root is no node's child, so its number also stands for "none". */
-#define ROOT 0
-#define MAX_DEPTH (IPV6_BYTES * CHAR_BIT)
+/* Nodes refer to one another by their index, and index 0 is never used. */
+#define NO_NODE 0
 #define TOP_BIT 0x80
 
 struct node {
 	uint32_t child[2];
 	uint32_t value;
+	struct ip_prefix prefix;
 };
 
 struct trie {
+	uint32_t roots[FAMILIES];
 	struct node *nodes;
-	size_t used;
+	size_t last_used;
 	size_t capacity;
-	uint32_t spare; /* freed nodes, chained through child[0] */
+	/* Freed nodes form a list through child[0]. */
+	uint32_t first_free;
 	size_t count;
-	enum family family;
 };
 
-static bool bit_at(const struct prefix *prefix, unsigned int depth)
+static bool bit_at(const struct ip_prefix *prefix, unsigned int bit)
 {
-	return prefix->address[depth / CHAR_BIT] & TOP_BIT >> depth % CHAR_BIT;
+	return prefix->address[bit / CHAR_BIT] & TOP_BIT >> bit % CHAR_BIT;
 }
 
-static uint32_t new_node(struct trie *trie)
+/* Counts the leading bits in which two addresses agree. */
+static inline unsigned int common_bits(const struct ip_prefix *a,
+				       const struct ip_prefix *b)
 {
-	uint32_t node = trie->spare;
+	for (size_t at = 0; at < IPV6_BYTES; at += sizeof(uint64_t)) {
+		uint64_t left, right;
 
-	if (node) {
-		trie->spare = trie->nodes[node].child[0];
-	} else {
-		if (trie->used == UINT32_MAX)
-			die("too many prefixes for the reference table");
-		trie->nodes = xgrow(trie->nodes, &trie->capacity, trie->used,
-				    sizeof(*trie->nodes));
-		node = trie->used++;
+		memcpy(&left, a->address + at, sizeof(left));
+		memcpy(&right, b->address + at, sizeof(right));
+		if (left != right)
+			return at * CHAR_BIT +
+			       __builtin_clzll(be64toh(left ^ right));
 	}
-	trie->nodes[node] = (struct node){ .value = TRIE_NONE };
-	return node;
+	return IPV6_BYTES * CHAR_BIT;
 }
 
-struct trie *trie_new(enum family family)
+static inline bool covers(const struct node *node,
+			  const struct ip_prefix *prefix)
 {
-	struct trie *trie = xalloc(sizeof(*trie));
+	return node->prefix.length <= prefix->length &&
+	       node->prefix.length <= common_bits(&node->prefix, prefix);
+}
 
-	trie->family = family;
-	new_node(trie);
-	return trie;
+struct trie *trie_new(void)
+{
+	return xalloc(sizeof(struct trie));
 }
 
 void trie_free(struct trie *trie)
@@ -59,70 +70,112 @@ void trie_free(struct trie *trie)
 	free(trie);
 }
 
-static void prune(struct trie *trie, const struct prefix *prefix,
-		  const uint32_t *path)
+/* Puts a node without children or value at `link`, and returns it. */
+static struct node *add_node(struct trie *trie, uint32_t *link,
+			     const struct ip_prefix *prefix)
 {
-	for (unsigned int depth = prefix->length; depth; depth--) {
-		struct node *node = &trie->nodes[path[depth]];
-		struct node *parent = &trie->nodes[path[depth - 1]];
-
-		if (node->value != TRIE_NONE || node->child[0] ||
-		    node->child[1])
-			return;
-		parent->child[bit_at(prefix, depth - 1)] = ROOT;
-		node->child[0] = trie->spare;
-		trie->spare = path[depth];
+	if (trie->first_free) {
+		*link = trie->first_free;
+		trie->first_free = trie->nodes[*link].child[0];
+	} else {
+		*link = ++trie->last_used;
 	}
+	trie->nodes[*link] =
+		(struct node){ .value = TRIE_NONE, .prefix = *prefix };
+	return &trie->nodes[*link];
 }
 
-uint32_t trie_set(struct trie *trie, const struct prefix *prefix,
+/* Adds a node for `prefix` at `link`, whose node, if any, does not cover it. */
+static struct node *insert(struct trie *trie, uint32_t *link,
+			   const struct ip_prefix *prefix)
+{
+	uint32_t other = *link;
+	struct node *top = add_node(trie, link, prefix);
+	unsigned int shared;
+
+	if (!other)
+		return top;
+	shared = common_bits(prefix, &trie->nodes[other].prefix);
+	shared = MIN(shared, prefix->length);
+	top->prefix.length = shared;
+	top->child[bit_at(&trie->nodes[other].prefix, shared)] = other;
+	if (shared == prefix->length)
+		return top;
+	return add_node(trie, &top->child[bit_at(prefix, shared)], prefix);
+}
+
+/* Removes the node at `link`, unless it has a value or two children. */
+static void prune(struct trie *trie, uint32_t *link)
+{
+	uint32_t index = *link;
+	struct node *node = &trie->nodes[index];
+
+	if (node->value != TRIE_NONE || (node->child[0] && node->child[1]))
+		return;
+	*link = node->child[0] ? node->child[0] : node->child[1];
+	node->child[0] = trie->first_free;
+	trie->first_free = index;
+}
+
+uint32_t trie_set(struct trie *trie, const struct ip_prefix *prefix,
 		  uint32_t value)
 {
-	uint32_t path[MAX_DEPTH + 1];
-	uint32_t node = ROOT;
+	uint32_t *link = &trie->roots[family_index(prefix->family)];
+	uint32_t *parent_link = NULL;
+	struct node *node;
 	uint32_t old;
 
-	path[0] = ROOT;
-	for (unsigned int depth = 0; depth < prefix->length; depth++) {
-		bool bit = bit_at(prefix, depth);
-		uint32_t child = trie->nodes[node].child[bit];
-
-		if (!child) {
-			child = new_node(trie);
-			trie->nodes[node].child[bit] = child;
-		}
-		node = child;
-		path[depth + 1] = node;
+	/* Make room for two nodes first, since links point into the array. */
+	if (trie->last_used + 2 > UINT32_MAX)
+		die("too many prefixes for the reference table");
+	trie->nodes = xgrow(trie->nodes, &trie->capacity, trie->last_used + 2,
+			    sizeof(*node));
+	node = &trie->nodes[*link];
+	while (*link && covers(node, prefix) &&
+	       node->prefix.length < prefix->length) {
+		parent_link = link;
+		link = &node->child[bit_at(prefix, node->prefix.length)];
+		node = &trie->nodes[*link];
 	}
-	old = trie->nodes[node].value;
-	trie->nodes[node].value = value;
+	if (!*link || !covers(node, prefix)) {
+		if (value == TRIE_NONE)
+			return TRIE_NONE;
+		node = insert(trie, link, prefix);
+	}
+	old = node->value;
+	node->value = value;
+	/* A node that had no value may have had bits set beyond its length. */
+	node->prefix = *prefix;
 	trie->count += value != TRIE_NONE;
 	trie->count -= old != TRIE_NONE;
-	prune(trie, prefix, path);
+	prune(trie, link);
+	if (parent_link)
+		prune(trie, parent_link);
 	return old;
 }
 
-uint32_t trie_match(const struct trie *trie, const struct prefix *prefix,
+uint32_t trie_match(const struct trie *trie, const struct ip_prefix *prefix,
 		    unsigned int *length)
 {
-	uint32_t best = trie->nodes[ROOT].value;
-	uint32_t node = ROOT;
-	unsigned int found = 0;
+	uint32_t index = trie->roots[family_index(prefix->family)];
+	uint32_t best = TRIE_NONE;
 
-	for (unsigned int depth = 0; depth < prefix->length; depth++) {
-		node = trie->nodes[node].child[bit_at(prefix, depth)];
-		if (!node)
-			break;
-		if (trie->nodes[node].value != TRIE_NONE) {
-			best = trie->nodes[node].value;
-			found = depth + 1;
+	*length = 0;
+	while (index != NO_NODE && covers(&trie->nodes[index], prefix)) {
+		const struct node *node = &trie->nodes[index];
+
+		if (node->value != TRIE_NONE) {
+			best = node->value;
+			*length = node->prefix.length;
 		}
+		if (node->prefix.length == prefix->length)
+			break;
+		index = node->child[bit_at(prefix, node->prefix.length)];
 	}
-	*length = found;
 	return best;
 }
 
-uint32_t trie_get(const struct trie *trie, const struct prefix *prefix)
+uint32_t trie_get(const struct trie *trie, const struct ip_prefix *prefix)
 {
 	unsigned int length;
 	uint32_t value = trie_match(trie, prefix, &length);
@@ -135,31 +188,22 @@ size_t trie_count(const struct trie *trie)
 	return trie->count;
 }
 
+static void walk(const struct trie *trie, uint32_t index, trie_visit_fn *visit,
+		 void *arg)
+{
+	const struct node *node;
+
+	if (index == NO_NODE)
+		return;
+	node = &trie->nodes[index];
+	if (node->value != TRIE_NONE)
+		visit(arg, &node->prefix, node->value);
+	walk(trie, node->child[0], visit, arg);
+	walk(trie, node->child[1], visit, arg);
+}
+
 void trie_walk(const struct trie *trie, trie_visit_fn *visit, void *arg)
 {
-	/* A right child waits at each depth, and the left one at the last. */
-	struct visit {
-		uint32_t node;
-		struct prefix prefix;
-	} stack[MAX_DEPTH + 1] = { { ROOT, { .family = trie->family } } };
-	size_t waiting = 1;
-
-	while (waiting) {
-		struct visit here = stack[--waiting];
-		const struct node *node = &trie->nodes[here.node];
-		unsigned int depth = here.prefix.length;
-
-		if (node->value != TRIE_NONE)
-			visit(arg, &here.prefix, node->value);
-		here.prefix.length++;
-		if (node->child[1]) {
-			stack[waiting] =
-				(struct visit){ node->child[1], here.prefix };
-			stack[waiting++].prefix.address[depth / CHAR_BIT] |=
-				TOP_BIT >> depth % CHAR_BIT;
-		}
-		if (node->child[0])
-			stack[waiting++] =
-				(struct visit){ node->child[0], here.prefix };
-	}
+	for (size_t i = 0; i < FAMILIES; i++)
+		walk(trie, trie->roots[i], visit, arg);
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "tools/common/memory.h"
 #include "tools/input/filter.h"
 
 /* Returns a negative number if `word` is no date in that form. */
@@ -44,20 +45,15 @@ static uint32_t parse_time(const char *flag, const char *word)
 	return seconds;
 }
 
-static struct span key_of(const struct prefix *address)
+static bool holds(const struct numbering *set, const struct ip_prefix *address)
 {
-	return (struct span){ (const char *)address, sizeof(*address) };
-}
-
-static bool holds(const struct nexthops *set, const struct prefix *address)
-{
-	return nexthops_word(set, nexthops_find(set, key_of(address)));
+	return numbering_find(set, address, sizeof(*address)) != NO_NUMBER;
 }
 
 /* Nothing leaves these sets, so their values count up from 0. */
-static const struct prefix *member(const struct nexthops *set, size_t index)
+static const struct ip_prefix *member(const struct numbering *set, size_t index)
 {
-	return (const struct prefix *)nexthops_word(set, index);
+	return numbering_string(set, index, NULL);
 }
 
 void filter_start(struct filter *filter)
@@ -69,18 +65,18 @@ void filter_start(struct filter *filter)
 				: UINT32_MAX;
 	if (filter->from > filter->until)
 		usage_error("--from is later than --until");
-	filter->wanted = nexthops_new();
-	filter->seen = nexthops_new();
-	filter->passed = nexthops_new();
+	filter->wanted = xnumbering_new();
+	filter->seen = xnumbering_new();
+	filter->passed = xnumbering_new();
 	for (size_t i = 0; i < filter->peer_words.count; i++) {
 		const char *word = filter->peer_words.at[i];
-		struct prefix peer;
+		struct ip_prefix peer;
 
 		if (!address_parse(span_of(word), &peer))
 			usage_error(
 				"--peer takes an IPv4 or IPv6 address, not '%s'",
 				word);
-		nexthops_hold(filter->wanted, key_of(&peer));
+		numbering_hold(filter->wanted, &peer, sizeof(peer));
 	}
 }
 
@@ -106,20 +102,21 @@ bool filter_passes(struct filter *filter, const struct event *event,
 		   bool by_time)
 {
 	if (event->has_peer && filter->peer_words.count) {
-		nexthops_hold(filter->seen, key_of(&event->peer));
+		numbering_hold(filter->seen, &event->peer, sizeof(event->peer));
 		if (!holds(filter->wanted, &event->peer))
 			return false;
 	}
 	if (by_time && !in_time(filter, event))
 		return false;
 	if (event->has_peer)
-		nexthops_hold(filter->passed, key_of(&event->peer));
+		numbering_hold(filter->passed, &event->peer,
+			       sizeof(event->peer));
 	return true;
 }
 
 static int by_address(const void *left, const void *right)
 {
-	const struct prefix *a = left, *b = right;
+	const struct ip_prefix *a = left, *b = right;
 
 	if (a->family != b->family)
 		return a->family - b->family;
@@ -127,10 +124,10 @@ static int by_address(const void *left, const void *right)
 }
 
 static _Noreturn void refuse_peer(const struct filter *filter,
-				  const struct prefix *peer)
+				  const struct ip_prefix *peer)
 {
-	size_t count = nexthops_count(filter->seen);
-	struct prefix *peers;
+	size_t count = filter->seen->count;
+	struct ip_prefix *peers;
 	char *list, *end;
 
 	if (!count)
@@ -149,7 +146,7 @@ static _Noreturn void refuse_peer(const struct filter *filter,
 
 void filter_finish(const struct filter *filter)
 {
-	for (size_t i = 0; i < nexthops_count(filter->wanted); i++)
+	for (size_t i = 0; i < filter->wanted->count; i++)
 		if (!holds(filter->seen, member(filter->wanted, i)))
 			refuse_peer(filter, member(filter->wanted, i));
 	if (filter->outside && !filter->within)

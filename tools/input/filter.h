@@ -3,7 +3,7 @@
 #ifndef HASHFIB_TOOLS_INPUT_FILTER_H
 #define HASHFIB_TOOLS_INPUT_FILTER_H
 
-#include "tools/common/nexthops.h"
+#include "tools/common/numbering.h"
 #include "tools/common/options.h"
 #include "tools/input/formats/trace.h"
 
@@ -15,9 +15,9 @@ struct filter {
 
 	uint32_t from; /* both inclusive */
 	uint32_t until;
-	struct nexthops *wanted; /* sets of addresses */
-	struct nexthops *seen;
-	struct nexthops *passed;
+	struct numbering *wanted; /* sets of addresses */
+	struct numbering *seen;
+	struct numbering *passed;
 	uint64_t within, outside; /* events that were held to the times */
 	bool warned_of_no_time;
 };

@@ -6,8 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tools/input/folder.h"
+#include "tools/common/memory.h"
 #include "tools/common/progress.h"
+#include "tools/input/folder.h"
 
 struct found {
 	const char *path;
@@ -87,7 +88,7 @@ static void add_folder(struct survey *survey, const char *path,
 			    strerror(entry->fts_errno));
 	}
 	fts_close(walk);
-	progress_clear();
+	status_line_clear();
 	if (survey->count == before)
 		die("%s: the folder holds no files", path);
 }

@@ -5,9 +5,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/common/memory.h"
+#include "tools/common/progress.h"
 #include "tools/input/folder.h"
 #include "tools/input/input.h"
-#include "tools/common/progress.h"
 
 /* With --keep-going, how many faults are described. */
 #define FAULTS_SHOWN 10
@@ -94,7 +95,7 @@ static bool is_wanted(const struct event *event, enum input_role role)
 		return false;
 	}
 	if (!filter_passes(&input.filter, event,
-			   is_update || role == INPUT_LISTING)) {
+			   is_update || role == INPUT_DUMP)) {
 		input.counts.filtered++;
 		return false;
 	}
@@ -121,7 +122,7 @@ static void count_file(const struct trace *trace)
 	input.counts.files++;
 	input.counts.messages += trace->messages;
 	input.counts.skipped += trace->skipped;
-	input.counts.peers = nexthops_count(input.filter.passed);
+	input.counts.peers = input.filter.passed->count;
 }
 
 static void read_file(const char *path, enum input_role role,
@@ -132,7 +133,7 @@ static void read_file(const char *path, enum input_role role,
 	struct event event;
 	uint64_t count = 0;
 
-	trace->with_multicast = role == INPUT_LISTING;
+	trace->with_multicast = role == INPUT_DUMP;
 	while ((result = trace_next(trace, &event)) != TRACE_END) {
 		if (result != TRACE_EVENT) {
 			take_fault(trace, result);
@@ -145,9 +146,9 @@ static void read_file(const char *path, enum input_role role,
 			take(arg, &event);
 		if (++count % PROGRESS_STRIDE == 0)
 			progress_show(trace->stream->name, count, "entries",
-				      stream_share(trace->stream));
+				      stream_fraction_read(trace->stream));
 	}
-	progress_clear();
+	status_line_clear();
 	if (!count)
 		warning("%s: holds no routes", trace->stream->name);
 	count_file(trace);

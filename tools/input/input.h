@@ -15,7 +15,7 @@
 enum input_role {
 	INPUT_TABLES,  /* not cut by time */
 	INPUT_UPDATES, /* cut by time, but for the entries of a RIB dump */
-	INPUT_LISTING, /* all of it cut by time; has multicast updates too */
+	INPUT_DUMP,    /* all of it cut by time; has multicast updates too */
 };
 
 /* Of all that has been read so far, tables and updates together. */

@@ -13,40 +13,41 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/common/nexthops.h"
+#include "tools/common/memory.h"
+#include "tools/common/numbering.h"
 #include "tools/rib/paths.h"
 
 #define FIRST_CHAINS 1024
 #define ODD_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
 #define HALF_BITS 32
 /* A trail may name one chain in this many. */
-#define TRAIL_SHARE 16
+#define CHAINS_PER_HISTORY_ENTRY 16
 
 /* Big-endian and unpadded, so that memcmp() finds the better path lower. */
-struct __attribute__((packed)) rank {
+struct __attribute__((packed)) attributes {
 	uint32_t path_length;
-	struct __attribute__((packed)) origin {
+	struct __attribute__((packed)) path_source {
 		struct peer {
 			uint8_t family;
 			uint8_t address[IPV6_BYTES];
 		} peer;
 		uint32_t path_id;
-	} origin;
+	} source;
 	char nexthop[]; /* ends in a NUL */
 };
 
 struct destination {
 	struct destination *next;
-	struct prefix prefix;
+	struct ip_prefix prefix;
 	uint32_t count; /* never 0 */
 	uint32_t path[];
 };
 
 /* The hashes of the prefixes that a peer has added since it last had none. */
-struct trail {
+struct history {
 	uint32_t *hashes;
 	size_t count, capacity;
-	bool lost; /* it grew too long */
+	bool overflowed; /* it grew too long */
 };
 
 struct paths {
@@ -56,11 +57,11 @@ struct paths {
 	size_t chain_count; /* a power of two */
 	size_t destinations;
 	uint64_t count;
-	struct nexthops *ranks;
-	struct nexthops *peers; /* each held once for every path that it has */
-	struct trail *trails;	/* by the peer's value */
-	size_t trail_count, trail_capacity;
-	struct rank *scratch;
+	struct numbering *attributes;
+	struct numbering *peers; /* each held once for every path that it has */
+	struct history *histories; /* by the peer's value */
+	size_t history_count, history_capacity;
+	struct attributes *scratch;
 	size_t scratch_capacity;
 };
 
@@ -70,7 +71,7 @@ static uint64_t mix(uint64_t value)
 	return value ^ value >> HALF_BITS;
 }
 
-static uint32_t hash_of(const struct prefix *prefix)
+static uint32_t hash_of(const struct ip_prefix *prefix)
 {
 	uint64_t half[2];
 
@@ -106,89 +107,89 @@ static void rehash(struct paths *paths, size_t chain_count)
 
 /* The link that points to the prefix, or the NULL that ends its chain. */
 static struct destination **find_link(const struct paths *paths,
-				      const struct prefix *prefix)
+				      const struct ip_prefix *prefix)
 {
 	struct destination **link = chain_of(paths, hash_of(prefix));
 
-	while (*link && !prefix_equal(&(*link)->prefix, prefix))
+	while (*link && !ip_prefix_equal(&(*link)->prefix, prefix))
 		link = &(*link)->next;
 	return link;
 }
 
-static const struct rank *rank_of(const struct paths *paths, uint32_t path)
+static const struct attributes *attributes_of(const struct paths *paths,
+					      uint32_t path)
 {
-	return (const struct rank *)nexthops_word(paths->ranks, path);
+	return numbering_string(paths->attributes, path, NULL);
 }
 
-static struct origin origin_of(const struct event *event)
+static struct path_source source_of(const struct event *event)
 {
-	struct origin origin = { .peer.family = event->peer.family,
-				 .path_id = htobe32(event->path_id) };
+	struct path_source source = { .peer.family = event->peer.family,
+				      .path_id = htobe32(event->path_id) };
 
-	memcpy(origin.peer.address, event->peer.address, IPV6_BYTES);
-	return origin;
+	memcpy(source.peer.address, event->peer.address, IPV6_BYTES);
+	return source;
 }
 
-static struct span peer_word(const struct peer *peer)
+static struct history *history_of(struct paths *paths, uint32_t peer)
 {
-	return (struct span){ (const char *)peer, sizeof(*peer) };
-}
-
-static struct trail *trail_of(struct paths *paths, uint32_t peer)
-{
-	while (paths->trail_count <= peer) {
-		paths->trails = xgrow(paths->trails, &paths->trail_capacity,
-				      paths->trail_count, sizeof(struct trail));
-		paths->trails[paths->trail_count++] = (struct trail){ 0 };
+	while (paths->history_count <= peer) {
+		paths->histories =
+			xgrow(paths->histories, &paths->history_capacity,
+			      paths->history_count, sizeof(struct history));
+		paths->histories[paths->history_count++] =
+			(struct history){ 0 };
 	}
-	return &paths->trails[peer];
+	return &paths->histories[peer];
 }
 
-static void clear_trail(struct trail *trail, bool lost)
+static void clear_history(struct history *history, bool overflowed)
 {
-	free(trail->hashes);
-	*trail = (struct trail){ .lost = lost };
+	free(history->hashes);
+	*history = (struct history){ .overflowed = overflowed };
 }
 
-static void extend_trail(struct paths *paths, uint32_t peer,
-			 const struct prefix *prefix)
+static void extend_history(struct paths *paths, uint32_t peer,
+			   const struct ip_prefix *prefix)
 {
-	struct trail *trail = trail_of(paths, peer);
+	struct history *history = history_of(paths, peer);
 
-	if (trail->count >= paths->chain_count / TRAIL_SHARE)
-		clear_trail(trail, true);
-	if (trail->lost)
+	if (history->count >= paths->chain_count / CHAINS_PER_HISTORY_ENTRY)
+		clear_history(history, true);
+	if (history->overflowed)
 		return;
-	trail->hashes = xgrow(trail->hashes, &trail->capacity, trail->count,
-			      sizeof(*trail->hashes));
-	trail->hashes[trail->count++] = hash_of(prefix);
+	history->hashes = xgrow(history->hashes, &history->capacity,
+				history->count, sizeof(*history->hashes));
+	history->hashes[history->count++] = hash_of(prefix);
 }
 
 static uint32_t hold_path(struct paths *paths, const struct event *event,
 			  uint32_t *peer)
 {
-	size_t size = sizeof(struct rank) + event->nexthop.size;
-	struct rank *rank =
+	size_t size = sizeof(struct attributes) + event->nexthop.size;
+	struct attributes *attributes =
 		xgrow(paths->scratch, &paths->scratch_capacity, size, 1);
 
-	paths->scratch = rank;
-	rank->path_length = htobe32(event->path_length);
-	rank->origin = origin_of(event);
-	memcpy(rank->nexthop, event->nexthop.at, event->nexthop.size);
-	*peer = nexthops_hold(paths->peers, peer_word(&rank->origin.peer));
+	paths->scratch = attributes;
+	attributes->path_length = htobe32(event->path_length);
+	attributes->source = source_of(event);
+	memcpy(attributes->nexthop, event->nexthop.at, event->nexthop.size);
+	*peer = numbering_hold(paths->peers, &attributes->source.peer,
+			       sizeof(struct peer));
 	paths->count++;
-	return nexthops_hold(paths->ranks, (struct span){ (char *)rank, size });
+	return numbering_hold(paths->attributes, attributes, size);
 }
 
 static void release_path(struct paths *paths, uint32_t path)
 {
-	uint32_t peer = nexthops_find(
-		paths->peers, peer_word(&rank_of(paths, path)->origin.peer));
+	uint32_t peer = numbering_find(paths->peers,
+				       &attributes_of(paths, path)->source.peer,
+				       sizeof(struct peer));
 
-	nexthops_release(paths->peers, peer);
-	if (!nexthops_word(paths->peers, peer))
-		clear_trail(trail_of(paths, peer), false);
-	nexthops_release(paths->ranks, path);
+	numbering_release(paths->peers, peer);
+	if (!numbering_string(paths->peers, peer, NULL))
+		clear_history(history_of(paths, peer), false);
+	numbering_release(paths->attributes, path);
 	paths->count--;
 }
 
@@ -197,11 +198,12 @@ static uint32_t find_path(const struct paths *paths,
 			  const struct destination *to,
 			  const struct event *event)
 {
-	struct origin origin = origin_of(event);
+	struct path_source source = source_of(event);
 	uint32_t at = 0;
 
-	while (at < to->count && memcmp(&rank_of(paths, to->path[at])->origin,
-					&origin, sizeof(origin)) != 0)
+	while (at < to->count &&
+	       memcmp(&attributes_of(paths, to->path[at])->source, &source,
+		      sizeof(source)) != 0)
 		at++;
 	return at;
 }
@@ -212,8 +214,9 @@ static bool promote(const struct paths *paths, struct destination *to,
 {
 	uint32_t path = to->path[at];
 
-	if (memcmp(rank_of(paths, path), rank_of(paths, to->path[0]),
-		   sizeof(struct rank)) >= 0)
+	if (memcmp(attributes_of(paths, path),
+		   attributes_of(paths, to->path[0]),
+		   sizeof(struct attributes)) >= 0)
 		return false;
 	to->path[at] = to->path[0];
 	to->path[0] = path;
@@ -233,7 +236,7 @@ static void pass_on(const struct paths *paths, const struct destination *to,
 	struct span nexthop;
 
 	if (to->count) {
-		nexthop = span_of(rank_of(paths, to->path[0])->nexthop);
+		nexthop = span_of(attributes_of(paths, to->path[0])->nexthop);
 		change.nexthop = &nexthop;
 	}
 	paths->take(paths->arg, &change);
@@ -293,7 +296,7 @@ static void announce(struct paths *paths, const struct event *event)
 		release_path(paths, to->path[at]);
 	} else {
 		*link = to = resize(to, ++to->count);
-		extend_trail(paths, peer, &event->prefix);
+		extend_history(paths, peer, &event->prefix);
 	}
 	to->path[at] = path;
 	if (at == 0)
@@ -336,8 +339,8 @@ static struct destination **drop_peer_from(struct paths *paths,
 	bool was_best = false, stays;
 
 	for (uint32_t at = before; at--;) {
-		if (memcmp(&rank_of(paths, to->path[at])->origin.peer, peer,
-			   sizeof(*peer)) == 0) {
+		if (memcmp(&attributes_of(paths, to->path[at])->source.peer,
+			   peer, sizeof(*peer)) == 0) {
 			take_out(paths, to, at);
 			was_best = at == 0;
 		}
@@ -355,13 +358,14 @@ static struct destination **drop_peer_from(struct paths *paths,
 /* Stops with the peer's last path, which also clears its trail. */
 static void drop_peer(struct paths *paths, const struct event *event)
 {
-	struct peer peer = origin_of(event).peer;
-	uint32_t value = nexthops_find(paths->peers, peer_word(&peer));
+	struct peer peer = source_of(event).peer;
+	uint32_t value =
+		numbering_find(paths->peers, &peer, sizeof(struct peer));
 
-	for (size_t i = 0; nexthops_word(paths->peers, value); i++) {
-		const struct trail *trail = trail_of(paths, value);
-		struct destination **link =
-			chain_of(paths, trail->lost ? i : trail->hashes[i]);
+	for (size_t i = 0; numbering_string(paths->peers, value, NULL); i++) {
+		const struct history *history = history_of(paths, value);
+		struct destination **link = chain_of(
+			paths, history->overflowed ? i : history->hashes[i]);
 
 		while (*link)
 			link = drop_peer_from(paths, link, &peer, event);
@@ -415,8 +419,8 @@ struct paths *paths_new(change_fn *take, void *arg)
 
 	paths->take = take;
 	paths->arg = arg;
-	paths->ranks = nexthops_new();
-	paths->peers = nexthops_new();
+	paths->attributes = xnumbering_new();
+	paths->peers = xnumbering_new();
 	rehash(paths, FIRST_CHAINS);
 	return paths;
 }
@@ -431,12 +435,12 @@ void paths_free(struct paths *paths)
 			free(to);
 		}
 	}
-	for (size_t i = 0; i < paths->trail_count; i++)
-		free(paths->trails[i].hashes);
-	free(paths->trails);
+	for (size_t i = 0; i < paths->history_count; i++)
+		free(paths->histories[i].hashes);
+	free(paths->histories);
 	free(paths->chains);
 	free(paths->scratch);
-	nexthops_free(paths->ranks);
-	nexthops_free(paths->peers);
+	xnumbering_free(paths->attributes);
+	xnumbering_free(paths->peers);
 	free(paths);
 }

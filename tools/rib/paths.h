@@ -19,6 +19,7 @@
 #ifndef HASHFIB_TOOLS_RIB_PATHS_H
 #define HASHFIB_TOOLS_RIB_PATHS_H
 
+#include "tools/common/span.h"
 #include "tools/input/input.h"
 
 /*
@@ -28,7 +29,7 @@
  * neither was nor is the best.  All pointers are valid during the call alone.
  */
 struct change {
-	const struct prefix *prefix;
+	const struct ip_prefix *prefix;
 	const struct span *nexthop; /* "*" if none; NULL for a withdrawal */
 	/* Has the time, 0 if unknown.  A lost session causes many changes. */
 	const struct event *cause;

@@ -8,7 +8,7 @@
 
 struct table {
 	struct hashfib *fib;
-	struct nexthops *nexthops;
+	struct numbering *nexthops;
 	struct verify *verify; /* NULL unless verifying */
 };
 
@@ -37,7 +37,6 @@ void router_free(struct router *router);
 void router_set_up(struct router *router, const struct words *paths);
 
 void router_play(struct router *router, const struct words *paths);
-void router_apply(struct router *router, const struct event *event);
 
 /*
  * Makes a change of best path in the tables, and verifies it.  Returns to

@@ -2,8 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "fib/base/random.h"
+#include "tools/common/memory.h"
 #include "tools/common/progress.h"
-#include "tools/common/random.h"
 #include "tools/common/trie.h"
 #include "tools/rib/verify.h"
 
@@ -14,20 +15,20 @@ _Static_assert(TRIE_NONE == HASHFIB_NO_ROUTE,
 	       "answers are compared as they are");
 
 struct verify {
-	enum family family;
+	enum hashfib_family family;
 	struct hashfib *fib;
 	struct hashfib_reader *reader;
-	const struct nexthops *nexthops;
+	const struct numbering *nexthops;
 	struct verify_counts *counts;
 	struct trie *reference;
-	struct random random;
+	uint64_t random;
 	uint64_t walked;
 	size_t waiting;
 	uint8_t addresses[BATCH * IPV6_BYTES];
 };
 
-struct verify *verify_new(enum family family, struct hashfib *fib,
-			  const struct nexthops *nexthops,
+struct verify *verify_new(enum hashfib_family family, struct hashfib *fib,
+			  const struct numbering *nexthops,
 			  struct verify_counts *counts)
 {
 	struct verify *verify = xalloc(sizeof(*verify));
@@ -39,7 +40,7 @@ struct verify *verify_new(enum family family, struct hashfib *fib,
 	verify->fib = fib;
 	verify->nexthops = nexthops;
 	verify->counts = counts;
-	verify->reference = trie_new(family);
+	verify->reference = trie_new();
 	return verify;
 }
 
@@ -54,7 +55,7 @@ void verify_free(struct verify *verify)
 
 static const char *answer(const struct verify *verify, uint32_t value)
 {
-	const char *word = nexthops_word(verify->nexthops, value);
+	const char *word = numbering_string(verify->nexthops, value, NULL);
 
 	if (value == HASHFIB_NO_ROUTE)
 		return "no route";
@@ -72,8 +73,8 @@ static void mismatch(struct verify *verify, const char *subject, uint32_t got,
 static void check_waiting(struct verify *verify)
 {
 	size_t bytes = family_bytes(verify->family);
-	struct prefix address = { .family = verify->family,
-				  .length = family_bits(verify->family) };
+	struct ip_prefix address = { .family = verify->family,
+				     .length = family_bits(verify->family) };
 	uint32_t values[BATCH];
 	unsigned int length;
 
@@ -108,11 +109,11 @@ static void probe(struct verify *verify, const uint8_t *address, int step)
 		check_waiting(verify);
 }
 
-static void probe_prefix(struct verify *verify, const struct prefix *prefix)
+static void probe_prefix(struct verify *verify, const struct ip_prefix *prefix)
 {
 	unsigned int host = UINT8_MAX >> prefix->length % CHAR_BIT;
-	struct prefix last = *prefix;
-	struct prefix within = *prefix;
+	struct ip_prefix last = *prefix;
+	struct ip_prefix within = *prefix;
 
 	for (size_t i = prefix->length / CHAR_BIT;
 	     i < family_bytes(verify->family); i++) {
@@ -127,7 +128,7 @@ static void probe_prefix(struct verify *verify, const struct prefix *prefix)
 	probe(verify, last.address, 1);
 }
 
-void verify_follow(struct verify *verify, const struct prefix *prefix,
+void verify_follow(struct verify *verify, const struct ip_prefix *prefix,
 		   uint32_t value, uint32_t old)
 {
 	uint32_t expected = trie_set(verify->reference, prefix, value);
@@ -136,13 +137,13 @@ void verify_follow(struct verify *verify, const struct prefix *prefix,
 		mismatch(verify, prefix_format(prefix).text, old, expected);
 }
 
-void verify_around(struct verify *verify, const struct prefix *prefix)
+void verify_around(struct verify *verify, const struct ip_prefix *prefix)
 {
 	probe_prefix(verify, prefix);
 	check_waiting(verify);
 }
 
-static void visit(void *arg, const struct prefix *prefix, uint32_t value)
+static void visit(void *arg, const struct ip_prefix *prefix, uint32_t value)
 {
 	struct verify *verify = arg;
 
@@ -161,7 +162,7 @@ void verify_table(struct verify *verify)
 	verify->walked = 0;
 	trie_walk(verify->reference, visit, verify);
 	check_waiting(verify);
-	progress_clear();
+	status_line_clear();
 	if (hashfib_count(verify->fib) != expected) {
 		verify->counts->mismatches++;
 		warning("mismatch: the engine has %zu %s prefixes, the reference %zu",

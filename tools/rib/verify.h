@@ -8,7 +8,7 @@
 #define HASHFIB_TOOLS_RIB_VERIFY_H
 
 #include "fib/hashfib.h"
-#include "tools/common/nexthops.h"
+#include "tools/common/numbering.h"
 #include "tools/common/prefix.h"
 
 struct verify;
@@ -19,8 +19,8 @@ struct verify_counts {
 };
 
 /* Adds to `counts`, and describes the first mismatches on standard error. */
-struct verify *verify_new(enum family family, struct hashfib *fib,
-			  const struct nexthops *nexthops,
+struct verify *verify_new(enum hashfib_family family, struct hashfib *fib,
+			  const struct numbering *nexthops,
 			  struct verify_counts *counts);
 void verify_free(struct verify *verify);
 
@@ -28,10 +28,10 @@ void verify_free(struct verify *verify);
  * Follows a change: `value` is HASHFIB_NO_ROUTE for a withdrawal, and `old` is
  * what the table said that the prefix had before.
  */
-void verify_follow(struct verify *verify, const struct prefix *prefix,
+void verify_follow(struct verify *verify, const struct ip_prefix *prefix,
 		   uint32_t value, uint32_t old);
 
-void verify_around(struct verify *verify, const struct prefix *prefix);
+void verify_around(struct verify *verify, const struct ip_prefix *prefix);
 void verify_table(struct verify *verify);
 
 #endif

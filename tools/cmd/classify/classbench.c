@@ -7,12 +7,14 @@
 #include <string.h>
 
 #include "tools/cmd/classify/classbench.h"
+#include "tools/common/message.h"
 #include "tools/common/prefix.h"
+#include "tools/common/span.h"
 #include "tools/input/stream/lines.h"
 
 #define DECIMAL 10
 #define HEX 16
-#define HEX_MARK "0x"
+#define HEX_PREFIX "0x"
 
 /* The fields' names in messages. */
 static const struct {
@@ -44,12 +46,12 @@ static bool fail_field(struct parse *parse, const char *name, struct span word,
 }
 
 /* Takes `mark` off the line, if it comes next. */
-static bool take_mark(struct parse *parse, char mark)
+static bool take_char(struct parse *parse, char wanted)
 {
 	parse->rest = line_trim(parse->rest);
-	if (!parse->rest.size || *parse->rest.at != mark)
+	if (!parse->rest.size || *parse->rest.at != wanted)
 		return false;
-	span_cut(&parse->rest, mark);
+	span_cut(&parse->rest, wanted);
 	return true;
 }
 
@@ -74,7 +76,7 @@ static bool read_number(struct parse *parse, const char *name, struct span word,
 	return fail_field(parse, name, word, fault);
 }
 
-static uint32_t host_order(const struct prefix *prefix)
+static uint32_t host_order(const struct ip_prefix *prefix)
 {
 	uint32_t address;
 
@@ -86,10 +88,10 @@ static bool take_prefix(struct parse *parse, enum hashfib_end end,
 			struct hashfib_rule *rule)
 {
 	struct span word = line_word(&parse->rest);
-	struct prefix prefix;
+	struct ip_prefix prefix;
 	const char *fault = prefix_parse(word, &prefix);
 
-	if (!fault && prefix.family != FAMILY_IPV4)
+	if (!fault && prefix.family != HASHFIB_IPV4)
 		fault = "is IPv6, and rules are IPv4 only";
 	if (fault)
 		return fail_field(parse, names[end].prefix, word, fault);
@@ -125,7 +127,7 @@ static bool take_range(struct parse *parse, enum hashfib_end end,
 
 	if (!take_port(parse, end, first))
 		return false;
-	if (!take_mark(parse, ':'))
+	if (!take_char(parse, ':'))
 		return fail(parse, "the %s needs a range, such as '%u : %u'",
 			    names[end].port, *first, *first);
 	if (!take_port(parse, end, last))
@@ -137,10 +139,10 @@ static bool take_range(struct parse *parse, enum hashfib_end end,
 
 static bool read_hex(struct span word, uint32_t max, uint32_t *number)
 {
-	if (!span_starts(word, HEX_MARK) || word.size == strlen(HEX_MARK))
+	if (!span_starts(word, HEX_PREFIX) || word.size == strlen(HEX_PREFIX))
 		return false;
 	*number = 0;
-	for (size_t i = strlen(HEX_MARK); i < word.size; i++) {
+	for (size_t i = strlen(HEX_PREFIX); i < word.size; i++) {
 		int digit = tolower((unsigned char)word.at[i]);
 
 		if (!isxdigit(digit) || *number > max / HEX)
@@ -196,7 +198,7 @@ static bool take_flags(struct parse *parse)
 
 static bool take_fields(struct parse *parse, struct hashfib_rule *rule)
 {
-	if (!take_mark(parse, '@'))
+	if (!take_char(parse, '@'))
 		return fail(parse, "a rule begins with '@', not '%s'",
 			    span_excerpt(parse->rest).text);
 	return take_prefix(parse, HASHFIB_SOURCE, rule) &&
@@ -252,12 +254,13 @@ static bool take_address(struct parse *parse, enum hashfib_end end,
 			 struct hashfib_header *header)
 {
 	struct span word = line_word(&parse->rest);
-	struct prefix address;
+	struct ip_prefix address;
 	uint64_t number;
 
 	if (span_number(word, UINT32_MAX, &number))
 		header->address[end] = (uint32_t)number;
-	else if (address_parse(word, &address) && address.family == FAMILY_IPV4)
+	else if (address_parse(word, &address) &&
+		 address.family == HASHFIB_IPV4)
 		header->address[end] = host_order(&address);
 	else
 		return fail_field(parse, names[end].address, word,

@@ -11,7 +11,7 @@
 #define HASHFIB_CMD_CLASSIFY_CLASSBENCH_H
 
 #include "fib/engines/progressive/classifier.h"
-#include "tools/common/util.h"
+#include "tools/common/span.h"
 
 #define PARSE_ERROR_SIZE 192
 

@@ -8,11 +8,12 @@
 
 #include <json.h>
 
+#include "fib/render/render.h"
 #include "tools/cmd/classify/classbench.h"
 #include "tools/cmd/commands.h"
+#include "tools/common/memory.h"
 #include "tools/common/options.h"
 #include "tools/common/output.h"
-#include "fib/render/render.h"
 #include "tools/input/stream/lines.h"
 
 /* A file that is being read, and its present line. */

@@ -5,71 +5,75 @@
 #include <string.h>
 
 #include "tools/cmd/compare/candidate.h"
+#include "tools/common/memory.h"
 
-const struct hashfib_param_info *entrant_param(const struct entrant *entrant,
-					       struct span name)
+const struct hashfib_param_info *
+candidate_param(const struct candidate *candidate, struct span name)
 {
 	const struct hashfib_param_info *param;
 
-	for (size_t i = 0; (param = entrant->param_at(entrant->engine, i)); i++)
+	for (size_t i = 0; (param = candidate->param_at(candidate->engine, i));
+	     i++)
 		if (span_is(name, param->name))
 			return param;
 	return NULL;
 }
 
-static const struct setting *find_setting(const struct entrant *entrant,
+static const struct setting *find_setting(const struct candidate *candidate,
 					  const char *name)
 {
-	for (size_t i = 0; i < entrant->count; i++)
-		if (strcmp(entrant->settings[i].name, name) == 0)
-			return &entrant->settings[i];
+	for (size_t i = 0; i < candidate->count; i++)
+		if (strcmp(candidate->settings[i].name, name) == 0)
+			return &candidate->settings[i];
 	return NULL;
 }
 
-bool entrant_offer(struct entrant *entrant, struct span name, struct span value)
+bool candidate_offer(struct candidate *candidate, struct span name,
+		     struct span value)
 {
-	const struct hashfib_param_info *param = entrant_param(entrant, name);
+	const struct hashfib_param_info *param =
+		candidate_param(candidate, name);
 	uint64_t number;
 
-	if (!param || find_setting(entrant, param->name))
+	if (!param || find_setting(candidate, param->name))
 		return false;
 	if (!span_number(value, param->max, &number) || number < param->min)
 		usage_error("%s's %s takes a number from %" PRIu32
 			    " to %" PRIu32 ", not '%s'",
-			    entrant->engine, param->name, param->min,
+			    candidate->engine, param->name, param->min,
 			    param->max, span_excerpt(value).text);
-	if (entrant->count == MAX_SETTINGS)
-		usage_error("too many parameters for %s", entrant->engine);
-	entrant->settings[entrant->count++] =
+	if (candidate->count == MAX_SETTINGS)
+		usage_error("too many parameters for %s", candidate->engine);
+	candidate->settings[candidate->count++] =
 		(struct setting){ param->name, (uint32_t)number };
 	return true;
 }
 
-uint32_t entrant_value(const struct entrant *entrant, const char *name)
+uint32_t candidate_value(const struct candidate *candidate, const char *name)
 {
-	const struct setting *setting = find_setting(entrant, name);
+	const struct setting *setting = find_setting(candidate, name);
 	const struct hashfib_param_info *param =
-		entrant_param(entrant, span_of(name));
+		candidate_param(candidate, span_of(name));
 
 	if (setting)
 		return setting->value;
 	return param ? param->preset : 0;
 }
 
-char *entrant_geometry(const struct entrant *entrant, bool presets)
+char *candidate_geometry(const struct candidate *candidate, bool presets)
 {
 	const struct hashfib_param_info *param;
 	char *text = xalloc(1);
 
-	for (size_t i = 0; (param = entrant->param_at(entrant->engine, i));
+	for (size_t i = 0; (param = candidate->param_at(candidate->engine, i));
 	     i++) {
 		char *longer;
 
-		if (!presets && !find_setting(entrant, param->name))
+		if (!presets && !find_setting(candidate, param->name))
 			continue;
 		longer = xformat("%s%s%s=%" PRIu32, text, *text ? "," : "",
 				 param->name,
-				 entrant_value(entrant, param->name));
+				 candidate_value(candidate, param->name));
 		free(text);
 		text = longer;
 	}
@@ -87,13 +91,13 @@ static const char *find_engine(struct span name)
 		    span_excerpt(name).text);
 }
 
-static _Noreturn void no_such_param(const struct entrant *entrant,
+static _Noreturn void no_such_param(const struct candidate *candidate,
 				    struct span name)
 {
 	const struct hashfib_param_info *param;
 	char names[GEOMETRY_SIZE] = "";
 
-	for (size_t i = 0; (param = entrant->param_at(entrant->engine, i));
+	for (size_t i = 0; (param = candidate->param_at(candidate->engine, i));
 	     i++) {
 		size_t used = strlen(names);
 
@@ -101,22 +105,22 @@ static _Noreturn void no_such_param(const struct entrant *entrant,
 			 i ? ", " : "", param->name);
 	}
 	usage_error("%s has no parameter '%s'; with these --keys it has %s",
-		    entrant->engine, span_excerpt(name).text, names);
+		    candidate->engine, span_excerpt(name).text, names);
 }
 
-void entrant_parse(struct entrant *entrant)
+void candidate_parse(struct candidate *candidate)
 {
-	struct span rest = span_of(entrant->label);
+	struct span rest = span_of(candidate->label);
 
-	entrant->engine = find_engine(span_cut(&rest, ':'));
+	candidate->engine = find_engine(span_cut(&rest, ':'));
 	while (rest.size) {
 		struct span value = span_cut(&rest, ',');
 		struct span name = span_cut(&value, '=');
 
-		if (!entrant_param(entrant, name))
-			no_such_param(entrant, name);
-		if (!entrant_offer(entrant, name, value))
-			usage_error("'%s' sets %s twice", entrant->label,
+		if (!candidate_param(candidate, name))
+			no_such_param(candidate, name);
+		if (!candidate_offer(candidate, name, value))
+			usage_error("'%s' sets %s twice", candidate->label,
 				    span_excerpt(name).text);
 	}
 }

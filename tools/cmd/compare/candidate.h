@@ -4,6 +4,7 @@
 #define HASHFIB_CMD_COMPARE_CANDIDATE_H
 
 #include "tools/common/options.h"
+#include "tools/common/span.h"
 
 #define MAX_SETTINGS 16
 
@@ -12,7 +13,7 @@ struct setting {
 	uint32_t value;
 };
 
-struct entrant {
+struct candidate {
 	const char *label; /* as the user wrote it */
 	const char *engine;
 	/* The parameters of an engine, or of its scheme on a paper's keys. */
@@ -23,26 +24,26 @@ struct entrant {
 };
 
 /* Reads `label`, which is ENGINE[:NAME=VALUE,...], or dies. */
-void entrant_parse(struct entrant *entrant);
+void candidate_parse(struct candidate *candidate);
 
 /* NULL if the entrant has no such parameter. */
-const struct hashfib_param_info *entrant_param(const struct entrant *entrant,
-					       struct span name);
+const struct hashfib_param_info *
+candidate_param(const struct candidate *candidate, struct span name);
 
 /*
  * Sets a parameter that the entrant has and that is not set yet, and tells
  * whether it did.  Dies on a value that is not in the parameter's range.
  */
-bool entrant_offer(struct entrant *entrant, struct span name,
-		   struct span value);
+bool candidate_offer(struct candidate *candidate, struct span name,
+		     struct span value);
 
 /* The value that was set, else the preset, else 0. */
-uint32_t entrant_value(const struct entrant *entrant, const char *name);
+uint32_t candidate_value(const struct candidate *candidate, const char *name);
 
 /*
  * The parameters that were set, and with `presets` the others too, as
  * hashfib_opts.geometry takes them; to be freed.
  */
-char *entrant_geometry(const struct entrant *entrant, bool presets);
+char *candidate_geometry(const struct candidate *candidate, bool presets);
 
 #endif

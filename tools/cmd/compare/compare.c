@@ -7,8 +7,9 @@
 #include "tools/cmd/commands.h"
 #include "tools/cmd/compare/engine.h"
 #include "tools/cmd/compare/paper.h"
-#include "tools/input/input.h"
+#include "tools/common/memory.h"
 #include "tools/common/progress.h"
+#include "tools/input/input.h"
 
 #define MAX_RUNS 10000
 #define MAX_NEXT_HOPS 1000000
@@ -21,7 +22,7 @@ struct plan {
 
 	bool paper;
 	uint64_t expand;
-	struct entrant *entrants;
+	struct candidate *candidates;
 	size_t count;
 	size_t capacity;
 	const char *sweep;  /* the parameter's name, or NULL */
@@ -29,8 +30,8 @@ struct plan {
 };
 
 /* One family's input, in the form that the plan needs. */
-struct course {
-	const struct workload *load;
+struct family_input {
+	const struct workload *workload;
 	struct traffic traffic;
 	struct paper_keys keys;
 };
@@ -50,31 +51,33 @@ static void read_keys(struct plan *plan)
 			EXPAND_FIRST, EXPAND_LAST, plan->keys);
 }
 
-static void enter(struct plan *plan, const char *label)
+static void add_candidate(struct plan *plan, const char *label)
 {
-	struct entrant entrant = { .label = label,
-				   .param_at = plan->paper ? paper_param_at
+	struct candidate candidate = { .label = label,
+				       .param_at = plan->paper
+							   ? paper_param_at
 							   : hashfib_param_at };
 
-	entrant_parse(&entrant);
-	if (plan->paper && !paper_runs(entrant.engine))
-		usage_error("%s runs only with --keys routes", entrant.engine);
-	plan->entrants = xgrow(plan->entrants, &plan->capacity, plan->count,
-			       sizeof(entrant));
-	plan->entrants[plan->count++] = entrant;
+	candidate_parse(&candidate);
+	if (plan->paper && !paper_runs(candidate.engine))
+		usage_error("%s runs only with --keys routes",
+			    candidate.engine);
+	plan->candidates = xgrow(plan->candidates, &plan->capacity, plan->count,
+				 sizeof(candidate));
+	plan->candidates[plan->count++] = candidate;
 }
 
-static void enter_all(struct plan *plan)
+static void add_all_engines(struct plan *plan)
 {
 	const struct hashfib_engine_info *engine;
 
 	for (size_t i = 0; (engine = hashfib_engine_at(i)); i++) {
 		if (plan->paper && !paper_runs(engine->name))
 			continue;
-		enter(plan, engine->name);
+		add_candidate(plan, engine->name);
 		/* The papers' other baseline. */
 		if (strcmp(engine->name, "d-left") == 0)
-			enter(plan, "d-left:choices=4");
+			add_candidate(plan, "d-left:choices=4");
 	}
 }
 
@@ -93,7 +96,7 @@ static void read_setting(struct plan *plan, const char *text)
 	bool taken = false;
 
 	for (size_t i = 0; i < plan->count; i++)
-		taken |= entrant_offer(&plan->entrants[i], name, value);
+		taken |= candidate_offer(&plan->candidates[i], name, value);
 	if (!taken)
 		unused("set", name);
 }
@@ -111,10 +114,11 @@ static void read_sweep(struct plan *plan, const char *text)
 		struct span value = span_cut(&rest, ',');
 
 		for (size_t i = 0; i < plan->count; i++) {
-			struct entrant trial = plan->entrants[i];
+			struct candidate trial = plan->candidates[i];
 
-			if (entrant_offer(&trial, name, value))
-				plan->sweep = entrant_param(&trial, name)->name;
+			if (candidate_offer(&trial, name, value))
+				plan->sweep =
+					candidate_param(&trial, name)->name;
 		}
 	}
 	if (!plan->sweep)
@@ -131,9 +135,9 @@ static void make_plan(struct plan *plan)
 		usage_error("only one parameter can be swept");
 	read_keys(plan);
 	for (size_t i = 0; i < plan->engines.count; i++)
-		enter(plan, plan->engines.at[i]);
+		add_candidate(plan, plan->engines.at[i]);
 	if (!plan->count)
-		enter_all(plan);
+		add_all_engines(plan);
 	for (size_t i = 0; i < plan->settings.count; i++)
 		read_setting(plan, plan->settings.at[i]);
 	if (plan->sweeps.count)
@@ -147,27 +151,27 @@ static void make_plan(struct plan *plan)
 
 /* The mean of the runs, or the first error and no figure. */
 static struct result measure(const struct plan *plan,
-			     const struct course *course,
-			     const struct entrant *entrant)
+			     const struct family_input *input,
+			     const struct candidate *candidate)
 {
 	double sums[MEASURES] = { 0 };
 	struct result result = { 0 };
 
 	for (uint64_t run = 0; run < plan->runs && !result.error; run++) {
-		progress_show(entrant->label, run, "runs",
+		progress_show(candidate->label, run, "runs",
 			      (double)run / (double)plan->runs);
 		result_release(&result);
 		result_clear(&result);
 		if (plan->paper)
-			paper_run(entrant, &course->keys, plan->seed + run,
+			paper_run(candidate, &input->keys, plan->seed + run,
 				  &result);
 		else
-			engine_run(entrant, course->load, &course->traffic,
+			engine_run(candidate, input->workload, &input->traffic,
 				   plan->seed + run, &result);
 		for (enum measure i = 0; i < MEASURES; i++)
 			sums[i] += result.measures[i];
 	}
-	progress_clear();
+	status_line_clear();
 	for (enum measure i = 0; i < MEASURES; i++)
 		result.measures[i] =
 			result.error ? NAN : sums[i] / (double)plan->runs;
@@ -183,25 +187,25 @@ static struct result copy_of(struct result result)
 }
 
 /* An entrant that the sweep does not reach runs once, for a level line. */
-static void add_rows(const struct plan *plan, const struct course *course,
-		     const struct entrant *entrant, struct comparison *all)
+static void add_rows(const struct plan *plan, const struct family_input *input,
+		     const struct candidate *candidate, struct comparison *all)
 {
 	struct span rest = plan->values;
 	size_t first = all->count;
 
 	do {
 		struct span value = span_cut(&rest, ',');
-		struct entrant swept = *entrant;
-		struct row row = { .family = course->load->family,
-				   .engine = entrant->label };
+		struct candidate swept = *candidate;
+		struct row row = { .family = input->workload->family,
+				   .engine = candidate->label };
 		bool reached =
 			plan->sweep &&
-			entrant_offer(&swept, span_of(plan->sweep), value);
+			candidate_offer(&swept, span_of(plan->sweep), value);
 
 		if (plan->sweep)
 			span_number(value, UINT32_MAX, &row.value);
 		row.result = reached || all->count == first
-				     ? measure(plan, course, &swept)
+				     ? measure(plan, input, &swept)
 				     : copy_of(all->rows[first].result);
 		all->rows = xgrow(all->rows, &all->capacity, all->count,
 				  sizeof(row));
@@ -209,25 +213,25 @@ static void add_rows(const struct plan *plan, const struct course *course,
 	} while (rest.size);
 }
 
-static void run_family(const struct plan *plan, const struct workload *load,
+static void run_family(const struct plan *plan, const struct workload *workload,
 		       struct comparison *all)
 {
-	struct course course = { .load = load };
-	bool empty = !load->count;
+	struct family_input input = { .workload = workload };
+	bool empty = !workload->count;
 
 	if (plan->paper) {
-		paper_keys_make(&course.keys, load, plan->expand);
-		if (!empty && !course.keys.initial)
+		paper_keys_make(&input.keys, workload, plan->expand);
+		if (!empty && !input.keys.initial)
 			warning("%s is left out: its table gives no keys for --keys %s",
-				family_name(load->family), plan->keys);
-		empty = !course.keys.initial;
+				family_name(workload->family), plan->keys);
+		empty = !input.keys.initial;
 	} else {
-		traffic_make(&course.traffic, load);
+		traffic_make(&input.traffic, workload);
 	}
 	for (size_t i = 0; !empty && i < plan->count; i++)
-		add_rows(plan, &course, &plan->entrants[i], all);
-	paper_keys_release(&course.keys);
-	traffic_release(&course.traffic);
+		add_rows(plan, &input, &plan->candidates[i], all);
+	paper_keys_release(&input.keys);
+	traffic_release(&input.traffic);
 }
 
 static int compare(const struct plan *plan)
@@ -235,13 +239,14 @@ static int compare(const struct plan *plan)
 	struct comparison all = { .keys = plan->keys,
 				  .sweep = plan->sweep,
 				  .runs = plan->runs };
-	struct workload loads[FAMILIES];
+	struct workload workloads[FAMILIES];
 	bool wrong = false;
 
-	workloads_read(loads, &plan->tables, &plan->updates, plan->next_hops);
-	for (enum family family = 0; family < FAMILIES; family++) {
-		run_family(plan, &loads[family], &all);
-		workload_release(&loads[family]);
+	workloads_read(workloads, &plan->tables, &plan->updates,
+		       plan->next_hops);
+	for_each_family(family) {
+		run_family(plan, &workloads[family_index(family)], &all);
+		workload_release(&workloads[family_index(family)]);
 	}
 	if (!all.count)
 		die("no routes to compare on");
@@ -305,7 +310,7 @@ int compare_main(int argc, char **argv)
 		.flags = flags,
 		.geometry_flag = "set",
 		.rest = &plan.updates,
-		.input = true,
+		.input_flags = input_flags,
 	};
 	int status;
 
@@ -317,6 +322,6 @@ int compare_main(int argc, char **argv)
 	words_free(&plan.engines);
 	words_free(&plan.settings);
 	words_free(&plan.sweeps);
-	free(plan.entrants);
+	free(plan.candidates);
 	return status;
 }

@@ -2,9 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "fib/base/random.h"
 #include "tools/cmd/compare/engine.h"
-#include "tools/common/random.h"
 #include "tools/common/figures.h"
+#include "tools/common/memory.h"
 
 #define ADDRESSES_A_ROUTE 8
 #define MAX_ADDRESSES (1U << 20)
@@ -16,16 +17,12 @@
 #define MAX_SAMPLES 20000
 
 struct listing {
-	struct prefix *prefixes;
+	struct ip_prefix *prefixes;
 	size_t count;
 };
 
-static size_t least(size_t a, size_t b)
-{
-	return a < b ? a : b;
-}
-
-static void list_route(void *arg, const struct prefix *prefix, uint32_t value)
+static void list_route(void *arg, const struct ip_prefix *prefix,
+		       uint32_t value)
 {
 	struct listing *listing = arg;
 
@@ -33,7 +30,7 @@ static void list_route(void *arg, const struct prefix *prefix, uint32_t value)
 	listing->prefixes[listing->count++] = *prefix;
 }
 
-static struct prefix address_in(struct prefix prefix, struct random *random)
+static struct ip_prefix address_in(struct ip_prefix prefix, uint64_t *random)
 {
 	unsigned int bits = family_bits(prefix.family);
 
@@ -45,24 +42,24 @@ static struct prefix address_in(struct prefix prefix, struct random *random)
 	return prefix;
 }
 
-void traffic_make(struct traffic *traffic, const struct workload *load)
+void traffic_make(struct traffic *traffic, const struct workload *workload)
 {
-	size_t routes = trie_count(load->final);
-	size_t bytes = family_bytes(load->family);
+	size_t routes = trie_count(workload->final);
+	size_t bytes = family_bytes(workload->family);
 	struct listing listing = { 0 };
-	struct random random = { 0 };
+	uint64_t random = 0;
 
 	*traffic = (struct traffic){ 0 };
 	if (!routes)
 		return;
 	listing.prefixes = xresize(NULL, routes, sizeof(*listing.prefixes));
-	trie_walk(load->final, list_route, &listing);
-	traffic->count = least(routes * ADDRESSES_A_ROUTE, MAX_ADDRESSES);
-	traffic->checked = least(traffic->count, MAX_CHECKED);
+	trie_walk(workload->final, list_route, &listing);
+	traffic->count = MIN(routes * ADDRESSES_A_ROUTE, MAX_ADDRESSES);
+	traffic->checked = MIN(traffic->count, MAX_CHECKED);
 	traffic->addresses = xresize(NULL, traffic->count, bytes);
 	traffic->expected = xresize(NULL, traffic->checked, sizeof(uint32_t));
 	for (size_t i = 0; i < traffic->count; i++) {
-		struct prefix address = address_in(
+		struct ip_prefix address = address_in(
 			listing.prefixes[random_below(&random, routes)],
 			&random);
 		unsigned int length;
@@ -70,7 +67,7 @@ void traffic_make(struct traffic *traffic, const struct workload *load)
 		memcpy(traffic->addresses + i * bytes, address.address, bytes);
 		if (i < traffic->checked)
 			traffic->expected[i] =
-				trie_match(load->final, &address, &length);
+				trie_match(workload->final, &address, &length);
 	}
 	free(listing.prefixes);
 }
@@ -84,7 +81,7 @@ void traffic_release(struct traffic *traffic)
 static bool apply(struct hashfib *fib, const struct route_change *change,
 		  struct result *result)
 {
-	const struct prefix *prefix = &change->prefix;
+	const struct ip_prefix *prefix = &change->prefix;
 	int outcome =
 		change->value == TRIE_NONE
 			? hashfib_delete(fib, prefix->address, prefix->length,
@@ -98,18 +95,18 @@ static bool apply(struct hashfib *fib, const struct route_change *change,
 	return outcome >= 0;
 }
 
-static bool set_up(struct hashfib *fib, const struct workload *load,
+static bool set_up(struct hashfib *fib, const struct workload *workload,
 		   struct result *result)
 {
 	uint64_t start;
 	int error;
 
-	for (size_t i = 0; i < load->routes; i++)
-		if (!apply(fib, &load->changes[i], result))
+	for (size_t i = 0; i < workload->routes; i++)
+		if (!apply(fib, &workload->changes[i], result))
 			return false;
-	start = clock_ns();
+	start = monotonic_ns();
 	error = hashfib_resetup(fib);
-	result->measures[MEASURE_SETUP] = (double)(clock_ns() - start);
+	result->measures[MEASURE_SETUP] = (double)(monotonic_ns() - start);
 	if (error)
 		result->error = xformat("setup: %s", hashfib_strerror(error));
 	hashfib_stats_clear(fib);
@@ -120,27 +117,27 @@ static bool set_up(struct hashfib *fib, const struct workload *load,
 static uint64_t add_work(const struct hashfib *fib, struct work *sum,
 			 double sign)
 {
-	uint64_t start = clock_ns();
+	uint64_t start = monotonic_ns();
 	struct hashfib_report *report = figures_take(fib);
 	struct work work = report_work(report);
 
 	sum->fetched += sign * work.fetched;
 	sum->written += sign * work.written;
 	hashfib_report_free(report);
-	return clock_ns() - start;
+	return monotonic_ns() - start;
 }
 
-static bool play(struct hashfib *fib, const struct workload *load,
+static bool play(struct hashfib *fib, const struct workload *workload,
 		 struct result *result)
 {
-	size_t stride = load->additions / MAX_SAMPLES + 1;
+	size_t stride = workload->additions / MAX_SAMPLES + 1;
 	size_t additions = 0, samples = 0;
 	struct work work = { 0 };
-	uint64_t start = clock_ns();
+	uint64_t start = monotonic_ns();
 	uint64_t reporting = 0;
 
-	for (size_t i = load->routes; i < load->count; i++) {
-		const struct route_change *change = &load->changes[i];
+	for (size_t i = workload->routes; i < workload->count; i++) {
+		const struct route_change *change = &workload->changes[i];
 		bool sampled = change_adds(change) && additions++ % stride == 0;
 
 		if (sampled)
@@ -151,16 +148,17 @@ static bool play(struct hashfib *fib, const struct workload *load,
 			reporting += add_work(fib, &work, 1);
 		samples += sampled;
 	}
-	if (load->count > load->routes)
+	if (workload->count > workload->routes)
 		result->measures[MEASURE_UPDATES] =
-			(double)(load->count - load->routes) * NS_A_SECOND /
-			(double)(clock_ns() - start - reporting);
+			(double)(workload->count - workload->routes) *
+			NS_PER_SECOND /
+			(double)(monotonic_ns() - start - reporting);
 	result_take_work(result, work, samples);
 	return true;
 }
 
 /* The fastest pass is the one that the machine disturbed least. */
-static void look_up(struct hashfib *fib, enum family family,
+static void look_up(struct hashfib *fib, enum hashfib_family family,
 		    const struct traffic *traffic, struct result *result)
 {
 	uint32_t *values = xresize(NULL, traffic->count, sizeof(*values));
@@ -171,19 +169,19 @@ static void look_up(struct hashfib *fib, enum family family,
 	if (error)
 		die("cannot look up: %s", hashfib_strerror(error));
 	for (int pass = 0; pass < PASSES; pass++) {
-		uint64_t start = clock_ns();
+		uint64_t start = monotonic_ns();
 		uint64_t took;
 
 		for (size_t i = 0; i < traffic->count; i += BATCH)
 			hashfib_lookup_bulk(
 				reader,
 				traffic->addresses + i * family_bytes(family),
-				least(BATCH, traffic->count - i), values + i);
-		took = clock_ns() - start;
-		best = took < best ? took : best;
+				MIN(BATCH, traffic->count - i), values + i);
+		took = monotonic_ns() - start;
+		best = MIN(took, best);
 	}
 	result->measures[MEASURE_LOOKUPS] =
-		(double)traffic->count * NS_A_SECOND / (double)best;
+		(double)traffic->count * NS_PER_SECOND / (double)best;
 	result->wrong = memcmp(values, traffic->expected,
 			       traffic->checked * sizeof(*values)) != 0;
 	if (result->wrong)
@@ -242,32 +240,30 @@ static char *geometry_in_force(const struct hashfib *fib)
 	return geometry;
 }
 
-void engine_run(const struct entrant *entrant, const struct workload *load,
-		const struct traffic *traffic, uint64_t seed,
-		struct result *result)
+void engine_run(const struct candidate *candidate,
+		const struct workload *workload, const struct traffic *traffic,
+		uint64_t seed, struct result *result)
 {
 	struct hashfib_opts opts = { .size = sizeof(opts),
-				     .engine = entrant->engine,
+				     .engine = candidate->engine,
 				     .seed = seed,
 				     .fixed_seed = true };
 	/* Naming a preset too could select another layout than the default. */
-	char *geometry = entrant_geometry(entrant, false);
+	char *geometry = candidate_geometry(candidate, false);
 	struct hashfib *fib;
 	int error;
 
 	opts.geometry = geometry;
-	error = hashfib_new(
-		&fib, load->family == FAMILY_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6,
-		&opts);
+	error = hashfib_new(&fib, workload->family, &opts);
 	if (error)
-		die("cannot make a table for %s: %s", entrant->label,
+		die("cannot make a table for %s: %s", candidate->label,
 		    hashfib_strerror(error));
 	free(geometry);
 	result->geometry = geometry_in_force(fib);
-	if (set_up(fib, load, result) && play(fib, load, result)) {
+	if (set_up(fib, workload, result) && play(fib, workload, result)) {
 		if (traffic->count)
-			look_up(fib, load->family, traffic, result);
-		take_figures(fib, load->count > load->routes, result);
+			look_up(fib, workload->family, traffic, result);
+		take_figures(fib, workload->count > workload->routes, result);
 	}
 	hashfib_free(fib);
 }

@@ -15,11 +15,11 @@ struct traffic {
 	size_t checked;
 };
 
-void traffic_make(struct traffic *traffic, const struct workload *load);
+void traffic_make(struct traffic *traffic, const struct workload *workload);
 void traffic_release(struct traffic *traffic);
 
-void engine_run(const struct entrant *entrant, const struct workload *load,
-		const struct traffic *traffic, uint64_t seed,
-		struct result *result);
+void engine_run(const struct candidate *candidate,
+		const struct workload *workload, const struct traffic *traffic,
+		uint64_t seed, struct result *result);
 
 #endif

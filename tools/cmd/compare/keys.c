@@ -3,8 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "fib/base/random.h"
 #include "tools/cmd/compare/paper.h"
-#include "tools/common/random.h"
+#include "tools/common/memory.h"
 
 static void append(struct paper_keys *keys, uint64_t key, bool deletes)
 {
@@ -23,16 +24,16 @@ static void append(struct paper_keys *keys, uint64_t key, bool deletes)
 }
 
 /* Two prefixes that came to one key would still be two records. */
-static uint64_t prefix_key(const struct prefix *prefix)
+static uint64_t prefix_key(const struct ip_prefix *prefix)
 {
-	struct random mixer = { prefix->length };
+	uint64_t mixer = prefix->length;
 
 	for (size_t at = 0; at < IPV6_BYTES; at += sizeof(uint64_t)) {
 		uint64_t word = 0;
 
 		for (size_t i = 0; i < sizeof(word); i++)
 			word = word << CHAR_BIT | prefix->address[at + i];
-		mixer.state = random_next(&mixer) ^ word;
+		mixer = random_next(&mixer) ^ word;
 	}
 	return random_next(&mixer);
 }
@@ -43,7 +44,7 @@ static uint64_t prefix_key(const struct prefix *prefix)
  * counts each record's routes.
  */
 static void expand_change(struct paper_keys *keys, struct trie *holders,
-			  struct prefix prefix, bool deletes)
+			  struct ip_prefix prefix, bool deletes)
 {
 	uint32_t first, copies = 1;
 
@@ -55,7 +56,7 @@ static void expand_change(struct paper_keys *keys, struct trie *holders,
 		prefix.length = keys->expand;
 	}
 	for (uint32_t i = 0; i < copies; i++) {
-		unsigned int rest = family_bits(FAMILY_IPV4) - keys->expand;
+		unsigned int rest = family_bits(HASHFIB_IPV4) - keys->expand;
 		uint32_t address = htonl(ntohl(first) + (i << rest));
 		uint32_t before, after;
 
@@ -70,23 +71,23 @@ static void expand_change(struct paper_keys *keys, struct trie *holders,
 	}
 }
 
-void paper_keys_make(struct paper_keys *keys, const struct workload *load,
+void paper_keys_make(struct paper_keys *keys, const struct workload *workload,
 		     unsigned int expand)
 {
-	struct trie *holders = trie_new(FAMILY_IPV4);
+	struct trie *holders = trie_new();
 
 	*keys = (struct paper_keys){ .expand = expand };
-	for (size_t i = 0; i < load->count; i++) {
-		const struct route_change *change = &load->changes[i];
+	for (size_t i = 0; i < workload->count; i++) {
+		const struct route_change *change = &workload->changes[i];
 		bool deletes = change_removes(change);
 
 		if (!deletes && !change_adds(change))
 			continue;
 		if (!expand)
 			append(keys, prefix_key(&change->prefix), deletes);
-		else if (load->family == FAMILY_IPV4)
+		else if (workload->family == HASHFIB_IPV4)
 			expand_change(keys, holders, change->prefix, deletes);
-		if (i < load->routes)
+		if (i < workload->routes)
 			keys->initial = keys->count;
 	}
 	trie_free(holders);

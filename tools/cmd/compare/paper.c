@@ -2,8 +2,10 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "fib/base/clock.h"
 #include "fib/engines/placement/trial.h"
 #include "tools/cmd/compare/paper.h"
+#include "tools/common/memory.h"
 
 #define MAX_COUNT (1U << 24)
 #define MAX_BUCKET_SIZE 32
@@ -18,7 +20,7 @@
 
 static const struct paper_param {
 	/* A parameter of the engines whose scheme takes this; NULL: all. */
-	const char *sign;
+	const char *engine_param;
 	struct hashfib_param_info info;
 } params[] = {
 	{ NULL, { "buckets", "m; 0 is one for each key", 0, MAX_COUNT, 0 } },
@@ -44,48 +46,51 @@ static const struct paper_param {
 const struct hashfib_param_info *paper_param_at(const char *engine,
 						size_t index)
 {
-	struct entrant whole = { .engine = engine,
-				 .param_at = hashfib_param_at };
+	struct candidate whole = { .engine = engine,
+				   .param_at = hashfib_param_at };
 
 	for (size_t i = 0; i < ARRAY_SIZE(params); i++)
-		if ((!params[i].sign ||
-		     entrant_param(&whole, span_of(params[i].sign))) &&
+		if ((!params[i].engine_param ||
+		     candidate_param(&whole,
+				     span_of(params[i].engine_param))) &&
 		    !index--)
 			return &params[i].info;
 	return NULL;
 }
 
 /* Gives the parameters left at 0 their values. */
-static void derive(struct entrant *entrant, const char *name, size_t value)
+static void derive(struct candidate *candidate, const char *name, size_t value)
 {
-	if (entrant_value(entrant, name))
+	if (candidate_value(candidate, name))
 		return;
-	for (size_t i = 0; i < entrant->count; i++) {
-		if (span_is(span_of(name), entrant->settings[i].name)) {
-			entrant->settings[i].value = value;
+	for (size_t i = 0; i < candidate->count; i++) {
+		if (span_is(span_of(name), candidate->settings[i].name)) {
+			candidate->settings[i].value = value;
 			return;
 		}
 	}
-	entrant->settings[entrant->count++] = (struct setting){ name, value };
+	candidate->settings[candidate->count++] =
+		(struct setting){ name, value };
 }
 
 /* A scheme has one of each pair of parameters at most; the other reads as 0. */
-static struct hashfib_trial_opts lab_opts(struct entrant *entrant, size_t keys)
+static struct hashfib_trial_opts trial_opts(struct candidate *candidate,
+					    size_t keys)
 {
-	struct hashfib_trial_opts opts = { .scheme = entrant->engine };
+	struct hashfib_trial_opts opts = { .scheme = candidate->engine };
 
-	derive(entrant, "buckets", keys);
-	opts.buckets = entrant_value(entrant, "buckets");
-	opts.bucket_size = entrant_value(entrant, "bucket-size");
-	opts.entry_bits = entrant_value(entrant, "hit-bits");
+	derive(candidate, "buckets", keys);
+	opts.buckets = candidate_value(candidate, "buckets");
+	opts.bucket_size = candidate_value(candidate, "bucket-size");
+	opts.entry_bits = candidate_value(candidate, "hit-bits");
 	if (opts.entry_bits)
-		derive(entrant, "hit-entries", (opts.buckets + 1) / 2);
-	opts.entries = entrant_value(entrant, "hit-entries") +
-		       entrant_value(entrant, "index-entries");
-	opts.ways = entrant_value(entrant, "index-ways") +
-		    entrant_value(entrant, "choices");
-	opts.candidates = entrant_value(entrant, "candidates");
-	opts.xor_alone = entrant_value(entrant, "xor-alone");
+		derive(candidate, "hit-entries", (opts.buckets + 1) / 2);
+	opts.entries = candidate_value(candidate, "hit-entries") +
+		       candidate_value(candidate, "index-entries");
+	opts.ways = candidate_value(candidate, "index-ways") +
+		    candidate_value(candidate, "choices");
+	opts.candidates = candidate_value(candidate, "candidates");
+	opts.xor_alone = candidate_value(candidate, "xor-alone");
 	if (!opts.entry_bits)
 		opts.entry_bits = INDEX_ENTRY_BITS;
 	if (!opts.candidates)
@@ -95,69 +100,70 @@ static struct hashfib_trial_opts lab_opts(struct entrant *entrant, size_t keys)
 
 bool paper_runs(const char *engine)
 {
-	struct entrant entrant = { .engine = engine,
-				   .param_at = paper_param_at };
-	struct hashfib_trial_opts opts = lab_opts(&entrant, 1);
-	struct hashfib_trial *lab;
-	int error = hashfib_trial_new(&lab, &opts, NULL, 0);
+	struct candidate candidate = { .engine = engine,
+				       .param_at = paper_param_at };
+	struct hashfib_trial_opts opts = trial_opts(&candidate, 1);
+	struct hashfib_trial *trial;
+	int error = hashfib_trial_new(&trial, &opts, NULL, 0);
 
-	hashfib_trial_free(lab);
+	hashfib_trial_free(trial);
 	return error != -EINVAL;
 }
 
-static struct hashfib_report *lab_report(const struct hashfib_trial *lab)
+static struct hashfib_report *trial_report(const struct hashfib_trial *trial)
 {
 	struct hashfib_report *report;
-	int error = hashfib_trial_stats(lab, &report);
+	int error = hashfib_trial_stats(trial, &report);
 
 	if (error)
 		die("cannot report: %s", hashfib_strerror(error));
 	return report;
 }
 
-static int set_up(struct hashfib_trial **lab,
+static int set_up(struct hashfib_trial **trial,
 		  const struct hashfib_trial_opts *opts,
 		  const struct paper_keys *keys, struct result *result)
 {
-	uint64_t start = clock_ns();
-	int error = hashfib_trial_new(lab, opts, keys->keys, keys->initial);
+	uint64_t start = monotonic_ns();
+	int error = hashfib_trial_new(trial, opts, keys->keys, keys->initial);
 
-	result->measures[MEASURE_SETUP] = (double)(clock_ns() - start);
+	result->measures[MEASURE_SETUP] = (double)(monotonic_ns() - start);
 	return error;
 }
 
 /* Updates need buckets of a fixed size: the one that the table came to. */
-static int fix_size(struct hashfib_trial **lab, struct hashfib_trial_opts *opts,
+static int fix_size(struct hashfib_trial **trial,
+		    struct hashfib_trial_opts *opts,
 		    const struct paper_keys *keys, struct result *result)
 {
-	struct hashfib_report *report = lab_report(*lab);
+	struct hashfib_report *report = trial_report(*trial);
 
 	opts->bucket_size =
 		(uint32_t)report_value(report, "balance", "bucketSize");
 	hashfib_report_free(report);
 	if (opts->bucket_size > MAX_BUCKET_SIZE)
 		return -ENOSPC;
-	hashfib_trial_free(*lab);
-	return set_up(lab, opts, keys, result);
+	hashfib_trial_free(*trial);
+	return set_up(trial, opts, keys, result);
 }
 
-static int play(struct hashfib_trial *lab, const struct paper_keys *keys)
+static int play(struct hashfib_trial *trial, const struct paper_keys *keys)
 {
 	int error = 0;
 
 	for (size_t i = keys->initial; i < keys->count && !error; i++) {
 		if (!keys->deletes[i])
-			error = hashfib_trial_insert(lab, keys->keys[i]);
-		else if (!hashfib_trial_delete(lab, keys->keys[i]))
+			error = hashfib_trial_insert(trial, keys->keys[i]);
+		else if (!hashfib_trial_delete(trial, keys->keys[i]))
 			error = -ENOENT;
 	}
 	return error;
 }
 
-static void take_figures(const struct hashfib_trial *lab,
+static void take_figures(const struct hashfib_trial *trial,
 			 const struct paper_keys *keys, struct result *result)
 {
-	struct hashfib_report *report = lab_report(lab);
+	struct hashfib_report *report = trial_report(trial);
 	double *measures = result->measures;
 	unsigned int bucket_bits;
 
@@ -185,28 +191,28 @@ static void take_figures(const struct hashfib_trial *lab,
 	hashfib_report_free(report);
 }
 
-void paper_run(const struct entrant *entrant, const struct paper_keys *keys,
+void paper_run(const struct candidate *candidate, const struct paper_keys *keys,
 	       uint64_t seed, struct result *result)
 {
-	struct entrant settled = *entrant;
-	struct hashfib_trial_opts opts = lab_opts(&settled, keys->peak);
-	struct hashfib_trial *lab;
+	struct candidate settled = *candidate;
+	struct hashfib_trial_opts opts = trial_opts(&settled, keys->peak);
+	struct hashfib_trial *trial;
 	int error;
 
 	opts.capacity = keys->peak;
 	opts.seed = seed;
-	result->geometry = entrant_geometry(&settled, true);
-	error = set_up(&lab, &opts, keys, result);
+	result->geometry = candidate_geometry(&settled, true);
+	error = set_up(&trial, &opts, keys, result);
 	if (!error && keys->count > keys->initial && !opts.bucket_size)
-		error = fix_size(&lab, &opts, keys, result);
+		error = fix_size(&trial, &opts, keys, result);
 	if (!error)
-		error = play(lab, keys);
+		error = play(trial, keys);
 	result->wrong = error == -ENOENT;
 	if (error)
 		result->error =
 			xformat("%s", result->wrong ? "a key was lost"
 						    : hashfib_strerror(error));
 	else
-		take_figures(lab, keys, result);
-	hashfib_trial_free(lab);
+		take_figures(trial, keys, result);
+	hashfib_trial_free(trial);
 }

@@ -23,7 +23,7 @@ struct paper_keys {
 	size_t peak;
 };
 
-void paper_keys_make(struct paper_keys *keys, const struct workload *load,
+void paper_keys_make(struct paper_keys *keys, const struct workload *workload,
 		     unsigned int expand);
 void paper_keys_release(struct paper_keys *keys);
 
@@ -34,7 +34,7 @@ bool paper_runs(const char *engine);
 const struct hashfib_param_info *paper_param_at(const char *engine,
 						size_t index);
 
-void paper_run(const struct entrant *entrant, const struct paper_keys *keys,
+void paper_run(const struct candidate *candidate, const struct paper_keys *keys,
 	       uint64_t seed, struct result *result);
 
 #endif

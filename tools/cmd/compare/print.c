@@ -8,9 +8,9 @@
 
 #include <json.h>
 
+#include "fib/render/render.h"
 #include "tools/cmd/compare/result.h"
 #include "tools/common/output.h"
-#include "fib/render/render.h"
 
 #define HEADING_LINES 3
 #define GAP 2
@@ -241,33 +241,30 @@ void comparison_print_text(const struct comparison *comparison)
 		     "a key's buckets from a 500 MHz SRAM.");
 }
 
-static struct json_object *add(struct json_object *parent, const char *key,
-			       struct json_object *value)
-{
-	if (!render_json_add(parent, key, value))
-		die("out of memory");
-	return value;
-}
-
 static void add_row(struct json_object *object, const struct row *row,
 		    bool swept)
 {
 	const struct result *result = &row->result;
 
-	add(object, "family", json_object_new_string(family_key(row->family)));
-	add(object, "engine", json_object_new_string(row->engine));
+	output_json_add(object, "family",
+			json_object_new_string(family_key(row->family)));
+	output_json_add(object, "engine", json_object_new_string(row->engine));
 	if (swept)
-		add(object, "value", json_object_new_uint64(row->value));
-	add(object, "geometry", json_object_new_string(result->geometry));
+		output_json_add(object, "value",
+				json_object_new_uint64(row->value));
+	output_json_add(object, "geometry",
+			json_object_new_string(result->geometry));
 	for (enum measure measure = 0; measure < MEASURES; measure++) {
 		double value = result->measures[measure];
 
 		if (isfinite(value))
-			add(object, columns[measure].key,
-			    json_object_new_double_s(value, exact(value).text));
+			output_json_add(object, columns[measure].key,
+					json_object_new_double_s(
+						value, exact(value).text));
 	}
 	if (result->error)
-		add(object, "error", json_object_new_string(result->error));
+		output_json_add(object, "error",
+				json_object_new_string(result->error));
 }
 
 void comparison_print_json(const struct comparison *comparison)
@@ -275,13 +272,14 @@ void comparison_print_json(const struct comparison *comparison)
 	struct json_object *top = json_object_new_object();
 	struct json_object *rows;
 
-	add(top, "keys", json_object_new_string(comparison->keys));
-	add(top, "runs", json_object_new_uint64(comparison->runs));
+	output_json_add(top, "keys", json_object_new_string(comparison->keys));
+	output_json_add(top, "runs", json_object_new_uint64(comparison->runs));
 	if (comparison->sweep)
-		add(top, "sweep", json_object_new_string(comparison->sweep));
-	rows = add(top, "rows", json_object_new_array());
+		output_json_add(top, "sweep",
+				json_object_new_string(comparison->sweep));
+	rows = output_json_add(top, "rows", json_object_new_array());
 	for (size_t i = 0; i < comparison->count; i++)
-		add_row(add(rows, NULL, json_object_new_object()),
+		add_row(output_json_add(rows, NULL, json_object_new_object()),
 			&comparison->rows[i], comparison->sweep);
 	output_json(top);
 }

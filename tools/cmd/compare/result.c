@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "tools/cmd/compare/result.h"
-#include "tools/common/util.h"
 
 void result_clear(struct result *result)
 {

@@ -9,7 +9,6 @@
 /* The papers' SRAM makes 500 million reads a second; a slot has 64 bits. */
 #define SRAM_READS 500e6
 #define SLOT_BITS 64
-#define NS_A_SECOND 1e9
 
 enum measure {
 	MEASURE_PREFIXES,
@@ -67,7 +66,7 @@ void result_take(struct result *result, const struct hashfib_report *report,
 void result_take_work(struct result *result, struct work work, size_t inserts);
 
 struct row {
-	enum family family;
+	enum hashfib_family family;
 	const char *engine;
 	uint64_t value; /* of the swept parameter */
 	struct result result;

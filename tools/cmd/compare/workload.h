@@ -3,19 +3,19 @@
 #ifndef HASHFIB_CMD_COMPARE_WORKLOAD_H
 #define HASHFIB_CMD_COMPARE_WORKLOAD_H
 
-#include "tools/common/nexthops.h"
+#include "tools/common/numbering.h"
 #include "tools/common/options.h"
 #include "tools/common/trie.h"
 
 struct route_change {
-	struct prefix prefix;
+	struct ip_prefix prefix;
 	bool was_present;
 	uint32_t value; /* TRIE_NONE withdraws */
 };
 
 /* Of one family. */
 struct workload {
-	enum family family;
+	enum hashfib_family family;
 	/* The table's routes, then the updates. */
 	struct route_change *changes;
 	size_t routes;
@@ -26,9 +26,10 @@ struct workload {
 };
 
 /* With `next_hops`, each announcement gets one of so many at random. */
-void workloads_read(struct workload loads[FAMILIES], const struct words *tables,
-		    const struct words *updates, uint64_t next_hops);
-void workload_release(struct workload *load);
+void workloads_read(struct workload workloads[FAMILIES],
+		    const struct words *tables, const struct words *updates,
+		    uint64_t next_hops);
+void workload_release(struct workload *workload);
 
 static inline bool change_adds(const struct route_change *change)
 {

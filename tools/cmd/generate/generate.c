@@ -6,9 +6,10 @@
 #include <unistd.h>
 
 #include "tools/cmd/commands.h"
-#include "tools/rib/paths.h"
-#include "tools/common/progress.h"
 #include "tools/cmd/generate/shape.h"
+#include "tools/common/memory.h"
+#include "tools/common/progress.h"
+#include "tools/rib/paths.h"
 
 #define DEFAULT_IPV4 1000000
 #define DEFAULT_IPV6 250000
@@ -32,13 +33,13 @@ struct plan {
 };
 
 struct route {
-	struct prefix prefix;
+	struct ip_prefix prefix;
 	uint32_t nexthop;
 };
 
 struct generator {
 	const struct plan *plan;
-	struct random random;
+	uint64_t random;
 	struct shape shapes[FAMILIES];
 	/* The routes in the table, and after them the withdrawn ones. */
 	struct route *routes;
@@ -50,12 +51,12 @@ struct generator {
 
 static struct prefix_text nexthop_text(const struct route *route)
 {
-	static const struct prefix bases[FAMILIES] = {
-		{ .address = { 198, 18 }, .family = FAMILY_IPV4 },
+	static const struct ip_prefix bases[FAMILIES] = {
+		{ .address = { 198, 18 }, .family = HASHFIB_IPV4 },
 		{ .address = { 0x20, 0x01, 0x0d, 0xb8 },
-		  .family = FAMILY_IPV6 },
+		  .family = HASHFIB_IPV6 },
 	};
-	struct prefix address = bases[route->prefix.family];
+	struct ip_prefix address = bases[family_index(route->prefix.family)];
 	size_t at = family_bytes(address.family);
 
 	for (uint32_t host = route->nexthop + 1; host; host >>= CHAR_BIT)
@@ -67,9 +68,10 @@ static void print_route(struct generator *generator, const char *verb,
 			const struct route *route)
 {
 	const struct plan *plan = generator->plan;
-	uint64_t total = plan->trace ? plan->updates
-				     : plan->routes[FAMILY_IPV4] +
-					       plan->routes[FAMILY_IPV6];
+	uint64_t total =
+		plan->trace ? plan->updates
+			    : plan->routes[family_index(HASHFIB_IPV4)] +
+				      plan->routes[family_index(HASHFIB_IPV6)];
 
 	fputs(verb, stdout);
 	fputs(prefix_format(&route->prefix).text, stdout);
@@ -89,7 +91,7 @@ static void print_route(struct generator *generator, const char *verb,
 }
 
 static struct route new_route(struct generator *generator,
-			      const struct prefix *prefix)
+			      const struct ip_prefix *prefix)
 {
 	return (struct route){ *prefix,
 			       random_below(&generator->random,
@@ -113,7 +115,8 @@ static size_t append_route(struct generator *generator, struct route route)
 }
 
 /* A table and a trace draw alike, so the trace starts from that table. */
-static void take_route(void *arg, const struct prefix *prefix, uint32_t value)
+static void take_route(void *arg, const struct ip_prefix *prefix,
+		       uint32_t value)
 {
 	struct generator *generator = arg;
 	struct route route = new_route(generator, prefix);
@@ -128,44 +131,39 @@ static void take_route(void *arg, const struct prefix *prefix, uint32_t value)
 /* A prefix that the given files withdraw is seen, but not live. */
 struct given {
 	struct shape *shapes;
-	struct trie *live[FAMILIES];
+	struct trie *live;
 };
 
 static void take_change(void *arg, const struct change *change)
 {
 	struct given *given = arg;
-	enum family family = change->prefix->family;
+	enum hashfib_family family = change->prefix->family;
 
-	shape_add(&given->shapes[family], change->prefix);
-	trie_set(given->live[family], change->prefix,
-		 change->nexthop ? 0 : TRIE_NONE);
+	shape_add(&given->shapes[family_index(family)], change->prefix);
+	trie_set(given->live, change->prefix, change->nexthop ? 0 : TRIE_NONE);
 }
 
 static void read_table(struct generator *generator)
 {
-	struct given given = { generator->shapes,
-			       { trie_new(FAMILY_IPV4),
-				 trie_new(FAMILY_IPV6) } };
+	struct given given = { generator->shapes, trie_new() };
 	struct paths *paths = paths_new(take_change, &given);
 
 	paths_read(paths, &generator->plan->tables, INPUT_TABLES);
 	paths_read(paths, &generator->plan->changes, INPUT_UPDATES);
 	paths_free(paths);
 	input_finish();
-	for (enum family family = 0; family < FAMILIES; family++) {
-		trie_walk(given.live[family], take_route, generator);
-		trie_free(given.live[family]);
-	}
+	trie_walk(given.live, take_route, generator);
+	trie_free(given.live);
 }
 
 static void make_table(struct generator *generator)
 {
-	for (enum family family = 0; family < FAMILIES; family++)
-		shape_fill(&generator->shapes[family],
-			   generator->plan->routes[family]);
-	for (enum family family = 0; family < FAMILIES; family++)
-		trie_walk(generator->shapes[family].seen, take_route,
-			  generator);
+	for_each_family(family)
+		shape_fill(&generator->shapes[family_index(family)],
+			   generator->plan->routes[family_index(family)]);
+	for_each_family(family)
+		trie_walk(generator->shapes[family_index(family)].seen,
+			  take_route, generator);
 }
 
 static void reannounce(struct generator *generator)
@@ -198,9 +196,9 @@ static void add(struct generator *generator, bool fresh)
 		/* The families keep their proportions. */
 		size_t like =
 			random_below(&generator->random, generator->count);
-		struct prefix prefix =
-			shape_fresh(&generator->shapes[generator->routes[like]
-							       .prefix.family]);
+		struct ip_prefix prefix =
+			shape_fresh(&generator->shapes[family_index(
+				generator->routes[like].prefix.family)]);
 
 		pick = append_route(generator, new_route(generator, &prefix));
 	} else {
@@ -273,10 +271,10 @@ static void write_trace(struct generator *generator)
 
 static void generate(const struct plan *plan)
 {
-	struct generator generator = { .plan = plan, .random = { plan->seed } };
+	struct generator generator = { .plan = plan, .random = plan->seed };
 
-	for (enum family family = 0; family < FAMILIES; family++)
-		shape_init(&generator.shapes[family], family,
+	for_each_family(family)
+		shape_init(&generator.shapes[family_index(family)], family,
 			   &generator.random);
 	if (plan->tables.count || plan->changes.count)
 		read_table(&generator);
@@ -284,9 +282,9 @@ static void generate(const struct plan *plan)
 		make_table(&generator);
 	if (plan->trace)
 		write_trace(&generator);
-	progress_clear();
-	for (enum family family = 0; family < FAMILIES; family++)
-		shape_release(&generator.shapes[family]);
+	status_line_clear();
+	for_each_family(family)
+		shape_release(&generator.shapes[family_index(family)]);
 	free(generator.routes);
 }
 
@@ -299,11 +297,12 @@ int generate_main(int argc, char **argv)
 	bool sized = false, mixed = false;
 	const struct flag flags[] = {
 		{ "ipv4", "N", "IPv4 routes in the table", .on = &sized,
-		  .number = &plan.routes[FAMILY_IPV4],
+		  .number = &plan.routes[family_index(HASHFIB_IPV4)],
 		  .max = SHAPE_MAX_ROUTES },
 		{ "ipv6", "N",
 		  "IPv6 routes; with neither flag, 1000000 and 250000",
-		  .on = &sized, .number = &plan.routes[FAMILY_IPV6],
+		  .on = &sized,
+		  .number = &plan.routes[family_index(HASHFIB_IPV6)],
 		  .max = SHAPE_MAX_ROUTES },
 		{ "next-hops", "N",
 		  "next hops a family (default 1000); 0 writes none",
@@ -335,7 +334,7 @@ int generate_main(int argc, char **argv)
 			"  hashfib generate --updates 1000000 >updates.txt\n"
 			"  hashfib generate --table rib.txt.gz --updates 3000000 --reannounce 0\n",
 		.flags = flags,
-		.input = true,
+		.input_flags = input_flags,
 	};
 
 	options_parse(&usage, argc, argv);
@@ -345,8 +344,8 @@ int generate_main(int argc, char **argv)
 	if (sized && plan.tables.count)
 		usage_error("--table takes the place of --ipv4 and --ipv6");
 	if (!sized) {
-		plan.routes[FAMILY_IPV4] = DEFAULT_IPV4;
-		plan.routes[FAMILY_IPV6] = DEFAULT_IPV6;
+		plan.routes[family_index(HASHFIB_IPV4)] = DEFAULT_IPV4;
+		plan.routes[family_index(HASHFIB_IPV6)] = DEFAULT_IPV6;
 	}
 	input_plan(&plan.tables, &plan.changes);
 	generate(&plan);

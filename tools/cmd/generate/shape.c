@@ -13,8 +13,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/common/progress.h"
 #include "tools/cmd/generate/shape.h"
+#include "tools/common/memory.h"
+#include "tools/common/progress.h"
 
 #define WORD_BITS 64
 #define IPV4(a, b, c)                                                          \
@@ -36,7 +37,7 @@ struct length_share {
 	unsigned int outermost; /* of these, the ones in no shorter prefix */
 };
 
-struct kinship {
+struct locality {
 	unsigned int bits; /* copied from an earlier prefix */
 	unsigned int weight;
 };
@@ -48,7 +49,7 @@ struct block {
 
 struct model {
 	const struct length_share *lengths;
-	const struct kinship *kinships;
+	const struct locality *localities;
 	const struct block *space;
 	size_t blocks;
 	const struct block *reserved;
@@ -79,11 +80,11 @@ static const struct length_share ipv6_lengths[] = {
 	{ 0, 0, 0 },
 };
 
-static const struct kinship ipv4_kinships[] = {
+static const struct locality ipv4_localities[] = {
 	{ 0, 2 }, { 12, 2 }, { 16, 100 }, { 20, 100 }, { 0, 0 },
 };
 
-static const struct kinship ipv6_kinships[] = {
+static const struct locality ipv6_localities[] = {
 	{ 0, 1 }, { 24, 2 }, { 32, 60 }, { 40, 100 }, { 0, 0 },
 };
 
@@ -120,10 +121,10 @@ static const struct block ipv6_reserved[] = {
 };
 
 static const struct model models[FAMILIES] = {
-	[FAMILY_IPV4] = { ipv4_lengths, ipv4_kinships, ipv4_space,
-			  ARRAY_SIZE(ipv4_space), ipv4_reserved, 17, 80 },
-	[FAMILY_IPV6] = { ipv6_lengths, ipv6_kinships, ipv6_space,
-			  ARRAY_SIZE(ipv6_space), ipv6_reserved, 33, 76 },
+	{ ipv4_lengths, ipv4_localities, ipv4_space, ARRAY_SIZE(ipv4_space),
+	  ipv4_reserved, 17, 80 },
+	{ ipv6_lengths, ipv6_localities, ipv6_space, ARRAY_SIZE(ipv6_space),
+	  ipv6_reserved, 33, 76 },
 };
 
 enum nesting {
@@ -137,21 +138,22 @@ static uint64_t mask_of(unsigned int length)
 	return length ? UINT64_MAX << (WORD_BITS - length) : 0;
 }
 
-static struct prefix prefix_of(const struct shape *shape, struct block block)
+static struct ip_prefix prefix_of(const struct shape *shape, struct block block)
 {
-	struct prefix prefix = { .family = shape->family,
-				 .length = block.length };
+	struct ip_prefix prefix = { .family = shape->family,
+				    .length = block.length };
 	uint64_t bytes = htobe64(block.address);
 
 	memcpy(prefix.address, &bytes, sizeof(bytes));
 	return prefix;
 }
 
-void shape_init(struct shape *shape, enum family family, struct random *random)
+void shape_init(struct shape *shape, enum hashfib_family family,
+		uint64_t *random)
 {
 	*shape = (struct shape){ .family = family,
 				 .random = random,
-				 .seen = trie_new(family) };
+				 .seen = trie_new() };
 }
 
 void shape_release(struct shape *shape)
@@ -168,7 +170,7 @@ static void add_anchor(struct anchors *anchors, uint64_t address)
 	anchors->at[anchors->count++] = address;
 }
 
-void shape_add(struct shape *shape, const struct prefix *prefix)
+void shape_add(struct shape *shape, const struct ip_prefix *prefix)
 {
 	uint64_t bytes;
 
@@ -191,11 +193,11 @@ static bool is_reserved(const struct model *model, struct block block)
 static bool try_add(struct shape *shape, struct block block,
 		    enum nesting nesting)
 {
-	struct prefix prefix = prefix_of(shape, block);
+	struct ip_prefix prefix = prefix_of(shape, block);
 	unsigned int length;
 	bool covered;
 
-	if (is_reserved(&models[shape->family], block))
+	if (is_reserved(&models[family_index(shape->family)], block))
 		return false;
 	covered = trie_match(shape->seen, &prefix, &length) != TRIE_NONE;
 	if ((covered && length == block.length) ||
@@ -213,21 +215,21 @@ static bool try_add(struct shape *shape, struct block block,
 static struct block draw_region(struct shape *shape, unsigned int length,
 				const struct anchors *anchors)
 {
-	const struct model *model = &models[shape->family];
-	const struct kinship *kinship;
+	const struct model *model = &models[family_index(shape->family)];
+	const struct locality *locality;
 	uint64_t pick = 0;
 
-	for (kinship = model->kinships;
-	     kinship->weight && kinship->bits < length; kinship++)
-		pick += kinship->weight;
+	for (locality = model->localities;
+	     locality->weight && locality->bits < length; locality++)
+		pick += locality->weight;
 	pick = random_below(shape->random, pick);
-	for (kinship = model->kinships; pick >= kinship->weight; kinship++)
-		pick -= kinship->weight;
-	if (!anchors || !anchors->count || !kinship->bits)
+	for (locality = model->localities; pick >= locality->weight; locality++)
+		pick -= locality->weight;
+	if (!anchors || !anchors->count || !locality->bits)
 		return model->space[random_below(shape->random, model->blocks)];
 	return (struct block){
 		anchors->at[random_below(shape->random, anchors->count)],
-		kinship->bits
+		locality->bits
 	};
 }
 
@@ -273,7 +275,7 @@ static enum nesting draw_nesting(struct shape *shape,
 static void fill_length(struct shape *shape, const struct length_share *share,
 			uint64_t goal, uint64_t total)
 {
-	const struct model *model = &models[shape->family];
+	const struct model *model = &models[family_index(shape->family)];
 	enum nesting nesting = EITHER;
 	struct block block = { 0, 0 };
 
@@ -309,7 +311,7 @@ static uint64_t total_weight(const struct model *model)
 
 void shape_fill(struct shape *shape, uint64_t count)
 {
-	const struct model *model = &models[shape->family];
+	const struct model *model = &models[family_index(shape->family)];
 	uint64_t total = total_weight(model);
 	uint64_t weight = 0;
 
@@ -325,14 +327,14 @@ void shape_fill(struct shape *shape, uint64_t count)
 
 		weight += share->weight;
 		goal = count * weight / total;
-		fill_length(shape, share, goal < most ? goal : most, count);
+		fill_length(shape, share, MIN(goal, most), count);
 	}
-	progress_clear();
+	status_line_clear();
 }
 
-struct prefix shape_fresh(struct shape *shape)
+struct ip_prefix shape_fresh(struct shape *shape)
 {
-	const struct model *model = &models[shape->family];
+	const struct model *model = &models[family_index(shape->family)];
 	const struct length_share *share = model->lengths;
 	uint64_t pick = random_below(shape->random, total_weight(model));
 

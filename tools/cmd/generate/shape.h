@@ -4,7 +4,7 @@
 #ifndef HASHFIB_CMD_GENERATE_SHAPE_H
 #define HASHFIB_CMD_GENERATE_SHAPE_H
 
-#include "tools/common/random.h"
+#include "fib/base/random.h"
 #include "tools/common/trie.h"
 
 /* Beyond this, IPv4 has too few /24s left to keep the shape. */
@@ -19,23 +19,24 @@ struct anchors {
 
 /* One family's prefixes so far; a new one is never among them. */
 struct shape {
-	enum family family;
-	struct random *random;
+	enum hashfib_family family;
+	uint64_t *random;
 	struct trie *seen;
 	struct anchors all;
 	struct anchors outermost; /* of those that were drawn here */
 	unsigned int misses; /* draws in a row that failed to be outermost */
 };
 
-void shape_init(struct shape *shape, enum family family, struct random *random);
+void shape_init(struct shape *shape, enum hashfib_family family,
+		uint64_t *random);
 void shape_release(struct shape *shape);
 
-void shape_add(struct shape *shape, const struct prefix *prefix);
+void shape_add(struct shape *shape, const struct ip_prefix *prefix);
 
 /* Adds a whole table of `count` prefixes. */
 void shape_fill(struct shape *shape, uint64_t count);
 
 /* Adds one prefix, and returns it. */
-struct prefix shape_fresh(struct shape *shape);
+struct ip_prefix shape_fresh(struct shape *shape);
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "tools/cmd/lookup/live.h"
 #include "tools/cmd/lookup/nexthops.h"
+#include "tools/common/memory.h"
 
 #define WHY_SIZE 512
 /* While the table is current, each try takes another change of the route. */
@@ -19,7 +20,7 @@ struct cached_word {
 	uint32_t value;
 };
 
-struct side {
+struct live_table {
 	/* NULL while the router publishes no such table in this family. */
 	struct hashfib_reader *reader;
 	enum hashfib_live_state state;
@@ -31,25 +32,24 @@ struct side {
 struct live {
 	struct hashfib_live_opts opts;
 	struct links links;
-	struct side sides[FAMILIES];
+	struct live_table tables[FAMILIES];
 	char why[WHY_SIZE];
 	bool told_of_stale;
 };
 
-static int open_side(struct live *live, enum family family)
+static int open_table(struct live *live, enum hashfib_family family)
 {
-	return hashfib_live_open(&live->sides[family].reader,
-				 family == FAMILY_IPV4 ? HASHFIB_IPV4
-						       : HASHFIB_IPV6,
-				 &live->opts, live->why, sizeof(live->why));
+	return hashfib_live_open(&live->tables[family_index(family)].reader,
+				 family, &live->opts, live->why,
+				 sizeof(live->why));
 }
 
 static void forget_words(struct live *live)
 {
-	for (enum family family = 0; family < FAMILIES; family++) {
+	for_each_family(family) {
 		for (size_t i = 0; i < CACHED_WORDS; i++) {
-			free(live->sides[family].cache[i].text);
-			live->sides[family].cache[i].text = NULL;
+			free(live->tables[family_index(family)].cache[i].text);
+			live->tables[family_index(family)].cache[i].text = NULL;
 		}
 	}
 }
@@ -58,30 +58,31 @@ static void forget_words(struct live *live)
  * Equal generations prove nothing: the value may have got other next hops
  * during the later lookup.
  */
-static bool still_holds(const struct cached_word *cached, struct side *side,
-			uint64_t generation, uint32_t value)
+static bool still_holds(const struct cached_word *cached,
+			struct live_table *table, uint64_t generation,
+			uint32_t value)
 {
 	const struct hashfib_next_hops *hops;
 
 	return cached->text && cached->value == value &&
 	       cached->generation <= generation &&
-	       !hashfib_live_resolve(side->reader, cached->generation, value,
+	       !hashfib_live_resolve(table->reader, cached->generation, value,
 				     &hops);
 }
 
 /* NULL if the value has gone stale. */
-static const char *word_of(struct live *live, struct side *side,
+static const char *word_of(struct live *live, struct live_table *table,
 			   uint64_t generation, uint32_t value)
 {
-	struct cached_word *cached = &side->cache[value % CACHED_WORDS];
+	struct cached_word *cached = &table->cache[value % CACHED_WORDS];
 	const struct hashfib_next_hops *hops;
 	int error;
 
 	if (value == HASHFIB_NO_ROUTE)
 		return "-";
-	if (still_holds(cached, side, generation, value))
+	if (still_holds(cached, table, generation, value))
 		return cached->text;
-	error = hashfib_live_resolve(side->reader, generation, value, &hops);
+	error = hashfib_live_resolve(table->reader, generation, value, &hops);
 	if (error == -ESTALE)
 		return NULL;
 	if (error)
@@ -103,63 +104,66 @@ static const char *word_for_stale(struct live *live, const char *address)
 	return "?";
 }
 
-static void print_answer(struct live *live, const struct question *question,
+static void print_answer(struct live *live, const struct query *query,
 			 size_t index)
 {
-	struct side *side = &live->sides[question->address.family];
-	const char *word =
-		word_of(live, side, side->generation,
-			side->reader ? side->values[index] : HASHFIB_NO_ROUTE);
+	struct live_table *table =
+		&live->tables[family_index(query->address.family)];
+	const char *word = word_of(live, table, table->generation,
+				   table->reader ? table->values[index]
+						 : HASHFIB_NO_ROUTE);
 
 	for (int tries = 0; !word && tries < MAX_TRIES; tries++) {
 		uint32_t value =
-			hashfib_lookup(side->reader, question->address.address);
+			hashfib_lookup(table->reader, query->address.address);
 
-		word = word_of(live, side,
-			       hashfib_live_generation(side->reader), value);
+		word = word_of(live, table,
+			       hashfib_live_generation(table->reader), value);
 	}
 	if (!word)
-		word = word_for_stale(live, question->text);
-	fputs_unlocked(question->text, stdout);
+		word = word_for_stale(live, query->text);
+	fputs_unlocked(query->text, stdout);
 	fputs_unlocked(" - ", stdout);
 	fputs_unlocked(word, stdout);
 	putchar_unlocked('\n');
 }
 
-static void look_up(struct live *live, const struct questions *questions,
-		    enum family family)
+static void look_up(struct live *live, const struct queries *queries,
+		    enum hashfib_family family)
 {
-	struct side *side = &live->sides[family];
-	int error = side->reader ? 0 : open_side(live, family);
+	struct live_table *table = &live->tables[family_index(family)];
+	int error = table->reader ? 0 : open_table(live, family);
 
 	/* A policy table is published in a family only if it has such routes.
 	 */
 	if (error == -ENOENT && live->opts.table) {
-		if (side->state != HASHFIB_LIVE_REMOVED)
+		if (table->state != HASHFIB_LIVE_REMOVED)
 			warning("%s", live->why);
-		side->state = HASHFIB_LIVE_REMOVED;
+		table->state = HASHFIB_LIVE_REMOVED;
 		return;
 	}
 	if (error)
 		die("%s", live->why);
-	hashfib_lookup_bulk(side->reader, questions->packed[family],
-			    questions->asked[family], side->values);
-	side->generation = hashfib_live_generation(side->reader);
+	hashfib_lookup_bulk(
+		table->reader, queries->packed[family_index(family)],
+		queries->family_counts[family_index(family)], table->values);
+	table->generation = hashfib_live_generation(table->reader);
 }
 
-static void answer(void *arg, const struct questions *questions)
+static void answer(void *arg, const struct queries *queries)
 {
 	size_t answered[FAMILIES] = { 0 };
 	struct live *live = arg;
 
 	if (links_refresh(&live->links))
 		forget_words(live);
-	for (enum family family = 0; family < FAMILIES; family++)
-		if (questions->asked[family])
-			look_up(live, questions, family);
-	for (size_t i = 0; i < questions->count; i++)
-		print_answer(live, &questions->at[i],
-			     answered[questions->at[i].address.family]++);
+	for_each_family(family)
+		if (queries->family_counts[family_index(family)])
+			look_up(live, queries, family);
+	for (size_t i = 0; i < queries->count; i++)
+		print_answer(live, &queries->at[i],
+			     answered[family_index(
+				     queries->at[i].address.family)]++);
 }
 
 static const char *consequence(enum hashfib_live_state state)
@@ -177,18 +181,18 @@ static const char *consequence(enum hashfib_live_state state)
 }
 
 /* Sends zebra the counts, and warns when answers stop being current. */
-static void poll_sides(void *arg)
+static void poll_tables(void *arg)
 {
 	struct live *live = arg;
 
-	for (enum family family = 0; family < FAMILIES; family++) {
-		struct side *side = &live->sides[family];
+	for_each_family(family) {
+		struct live_table *table = &live->tables[family_index(family)];
 		const struct hashfib_live_info *info =
-			side->reader ? hashfib_live_poll(side->reader) : NULL;
+			table->reader ? hashfib_live_poll(table->reader) : NULL;
 
-		if (!info || info->state == side->state)
+		if (!info || info->state == table->state)
 			continue;
-		side->state = info->state;
+		table->state = info->state;
 		warning("the router's %s table is %s%s%s%s%s",
 			family_name(family), info->state_name,
 			*info->reason ? " (" : "", info->reason,
@@ -196,34 +200,34 @@ static void poll_sides(void *arg)
 	}
 }
 
-struct oracle live_oracle_open(const struct site *site, const char *vrf,
-			       uint32_t table)
+struct lookup_source live_source_open(const struct frr_instance *instance,
+				      const char *vrf, uint32_t table)
 {
 	struct live *live = xalloc(sizeof(*live));
 	int ipv4, ipv6;
 
 	live->opts = (struct hashfib_live_opts){
 		.size = sizeof(live->opts),
-		.directory = site->directory,
-		.pathspace = site->pathspace,
+		.directory = instance->directory,
+		.pathspace = instance->pathspace,
 		.vrf = vrf,
 		.table = table,
 		.name = "hashfib-lookup",
 	};
-	ipv6 = open_side(live, FAMILY_IPV6);
-	ipv4 = open_side(live, FAMILY_IPV4);
+	ipv6 = open_table(live, HASHFIB_IPV6);
+	ipv4 = open_table(live, HASHFIB_IPV4);
 	if (ipv4 && ipv6)
 		die("%s", live->why);
-	links_open(&live->links, site);
-	return (struct oracle){ answer, poll_sides, live };
+	links_open(&live->links, instance);
+	return (struct lookup_source){ answer, poll_tables, live };
 }
 
-void live_oracle_close(struct oracle *oracle)
+void live_source_close(struct lookup_source *source)
 {
-	struct live *live = oracle->arg;
+	struct live *live = source->arg;
 
-	for (enum family family = 0; family < FAMILIES; family++)
-		hashfib_reader_free(live->sides[family].reader);
+	for_each_family(family)
+		hashfib_reader_free(live->tables[family_index(family)].reader);
 	forget_words(live);
 	links_close(&live->links);
 	free(live);

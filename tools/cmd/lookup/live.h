@@ -7,8 +7,8 @@
 #include "tools/common/instance.h"
 
 /* With neither `vrf` nor `table`, the main table.  Dies if there is none. */
-struct oracle live_oracle_open(const struct site *site, const char *vrf,
-			       uint32_t table);
-void live_oracle_close(struct oracle *oracle);
+struct lookup_source live_source_open(const struct frr_instance *instance,
+				      const char *vrf, uint32_t table);
+void live_source_close(struct lookup_source *source);
 
 #endif

@@ -6,10 +6,11 @@
 #include <string.h>
 
 #include "tools/cmd/commands.h"
-#include "tools/input/input.h"
 #include "tools/cmd/lookup/live.h"
-#include "tools/rib/router.h"
+#include "tools/common/memory.h"
+#include "tools/input/input.h"
 #include "tools/input/stream/lines.h"
+#include "tools/rib/router.h"
 
 /* The tables that were read from files. */
 struct files {
@@ -18,72 +19,77 @@ struct files {
 };
 
 struct batch {
-	const struct oracle *oracle;
-	struct questions questions;
+	const struct lookup_source *source;
+	struct queries queries;
 };
 
-static void print_answer(const struct table *table,
-			 const struct question *question, uint32_t value)
+static void print_answer(const struct table *table, const struct query *query,
+			 uint32_t value)
 {
-	const char *nexthop = nexthops_word(table->nexthops, value);
-	struct prefix prefix = question->address;
+	const char *nexthop = numbering_string(table->nexthops, value, NULL);
+	struct ip_prefix prefix = query->address;
 	unsigned int length = 0;
 
 	if (!nexthop) {
-		printf("%s - -\n", question->text);
+		printf("%s - -\n", query->text);
 		return;
 	}
 	hashfib_match(table->fib, prefix.address, &length);
 	prefix.length = length;
 	prefix_mask(&prefix);
-	printf("%s %s %s\n", question->text, prefix_format(&prefix).text,
-	       nexthop);
+	printf("%s %s %s\n", query->text, prefix_format(&prefix).text, nexthop);
 }
 
-static void answer_from_files(void *arg, const struct questions *questions)
+static void answer_from_files(void *arg, const struct queries *queries)
 {
 	const struct files *files = arg;
 	uint32_t values[FAMILIES][BATCH];
 	size_t answered[FAMILIES] = { 0 };
 
-	for (enum family family = 0; family < FAMILIES; family++)
-		hashfib_lookup_bulk(files->readers[family],
-				    questions->packed[family],
-				    questions->asked[family], values[family]);
-	for (size_t i = 0; i < questions->count; i++) {
-		enum family family = questions->at[i].address.family;
+	for_each_family(family)
+		hashfib_lookup_bulk(
+			files->readers[family_index(family)],
+			queries->packed[family_index(family)],
+			queries->family_counts[family_index(family)],
+			values[family_index(family)]);
+	for (size_t i = 0; i < queries->count; i++) {
+		enum hashfib_family family = queries->at[i].address.family;
 
-		print_answer(&files->router->tables[family], &questions->at[i],
-			     values[family][answered[family]++]);
+		print_answer(&files->router->tables[family_index(family)],
+			     &queries->at[i],
+			     values[family_index(family)]
+				   [answered[family_index(family)]++]);
 	}
 }
 
 static void answer_batch(struct batch *batch)
 {
-	struct questions *questions = &batch->questions;
+	struct queries *queries = &batch->queries;
 
-	batch->oracle->answer(batch->oracle->arg, questions);
-	questions->count = 0;
-	memset(questions->asked, 0, sizeof(questions->asked));
+	batch->source->answer(batch->source->arg, queries);
+	queries->count = 0;
+	memset(queries->family_counts, 0, sizeof(queries->family_counts));
 }
 
 /* Returns false if `text` is no address. */
-static bool ask(struct batch *batch, struct span text)
+static bool add_query(struct batch *batch, struct span text)
 {
-	struct questions *questions = &batch->questions;
-	struct question *question = &questions->at[questions->count];
-	enum family family;
+	struct queries *queries = &batch->queries;
+	struct query *query = &queries->at[queries->count];
+	enum hashfib_family family;
 	size_t bytes;
 
-	if (!address_parse(text, &question->address))
+	if (!address_parse(text, &query->address))
 		return false;
-	memcpy(question->text, text.at, text.size);
-	question->text[text.size] = '\0';
-	family = question->address.family;
+	memcpy(query->text, text.at, text.size);
+	query->text[text.size] = '\0';
+	family = query->address.family;
 	bytes = family_bytes(family);
-	memcpy(&questions->packed[family][questions->asked[family]++ * bytes],
-	       question->address.address, bytes);
-	if (++questions->count == BATCH)
+	memcpy(&queries->packed[family_index(family)]
+			       [queries->family_counts[family_index(family)]++ *
+				bytes],
+	       query->address.address, bytes);
+	if (++queries->count == BATCH)
 		answer_batch(batch);
 	return true;
 }
@@ -95,11 +101,11 @@ static void answer_before_waiting(void *arg)
 
 	answer_batch(batch);
 	flush_output();
-	if (batch->oracle->rest)
-		batch->oracle->rest(batch->oracle->arg);
+	if (batch->source->idle)
+		batch->source->idle(batch->source->arg);
 }
 
-static void ask_stdin(struct batch *batch)
+static void read_stdin(struct batch *batch)
 {
 	struct lines lines = { .stream = stream_open("-"),
 			       .before_wait = answer_before_waiting,
@@ -108,7 +114,7 @@ static void ask_stdin(struct batch *batch)
 
 	while (lines_next(&lines, &line)) {
 		while ((word = line_word(&line)).size && !is_comment(word)) {
-			if (ask(batch, word))
+			if (add_query(batch, word))
 				continue;
 			answer_before_waiting(batch);
 			die("%s:%" PRIu64
@@ -124,16 +130,17 @@ static void ask_stdin(struct batch *batch)
 	stream_close(lines.stream);
 }
 
-static void look_up(const struct oracle *oracle, const struct words *addresses)
+static void look_up(const struct lookup_source *source,
+		    const struct words *addresses)
 {
 	struct batch *batch = xalloc(sizeof(*batch));
 
-	batch->oracle = oracle;
+	batch->source = source;
 	for (size_t i = 0; i < addresses->count; i++) {
 		if (strcmp(addresses->at[i], "-") == 0)
-			ask_stdin(batch);
+			read_stdin(batch);
 		else
-			ask(batch, span_of(addresses->at[i]));
+			add_query(batch, span_of(addresses->at[i]));
 	}
 	answer_before_waiting(batch);
 	free(batch);
@@ -141,7 +148,7 @@ static void look_up(const struct oracle *oracle, const struct words *addresses)
 
 static void check_addresses(const struct words *addresses)
 {
-	struct prefix address;
+	struct ip_prefix address;
 
 	for (size_t i = 0; i < addresses->count; i++) {
 		const char *text = addresses->at[i];
@@ -162,7 +169,7 @@ struct request {
 	struct words tables, updates, addresses;
 	struct engine_choice engine;
 	bool live;
-	struct site site;
+	struct frr_instance instance;
 	const char *vrf;
 	uint64_t table_id;
 	bool has_table_id;
@@ -173,8 +180,8 @@ static void look_up_in_files(struct request *request)
 	struct files files;
 	struct router *router;
 
-	if (request->vrf || request->has_table_id || request->site.pathspace ||
-	    request->site.directory)
+	if (request->vrf || request->has_table_id ||
+	    request->instance.pathspace || request->instance.directory)
 		usage_error("--vrf, --table-id, -N and --dir need --live");
 	if (!request->tables.count && !request->updates.count)
 		usage_error(
@@ -186,15 +193,16 @@ static void look_up_in_files(struct request *request)
 	router_play(router, &request->updates);
 	input_finish();
 	files.router = router;
-	for (enum family family = 0; family < FAMILIES; family++) {
-		int error = hashfib_reader_new(&files.readers[family],
-					       router->tables[family].fib);
+	for_each_family(family) {
+		int error = hashfib_reader_new(
+			&files.readers[family_index(family)],
+			router->tables[family_index(family)].fib);
 
 		if (error)
 			die("cannot make a reader: %s",
 			    hashfib_strerror(error));
 	}
-	look_up(&(struct oracle){ answer_from_files, NULL, &files },
+	look_up(&(struct lookup_source){ answer_from_files, NULL, &files },
 		&request->addresses);
 	router_free(router);
 }
@@ -202,7 +210,7 @@ static void look_up_in_files(struct request *request)
 static void look_up_live(const struct request *request)
 {
 	const struct hashfib_opts *engine = &request->engine.opts;
-	struct oracle oracle;
+	struct lookup_source source;
 
 	if (request->tables.count || request->updates.count)
 		usage_error(
@@ -216,12 +224,12 @@ static void look_up_live(const struct request *request)
 		usage_error("--table-id takes a number from 1");
 	if (request->vrf && !*request->vrf)
 		usage_error("--vrf needs a name");
-	site_check(&request->site);
+	instance_check(&request->instance);
 	check_addresses(&request->addresses);
-	oracle = live_oracle_open(&request->site, request->vrf,
+	source = live_source_open(&request->instance, request->vrf,
 				  request->table_id);
-	look_up(&oracle, &request->addresses);
-	live_oracle_close(&oracle);
+	look_up(&source, &request->addresses);
+	live_source_close(&source);
 }
 
 int lookup_main(int argc, char **argv)
@@ -242,7 +250,7 @@ int lookup_main(int argc, char **argv)
 		{ "table-id", "N", "the router's table with this number",
 		  .on = &request.has_table_id, .number = &request.table_id,
 		  .max = UINT32_MAX },
-		SITE_FLAGS(request.site),
+		INSTANCE_FLAGS(request.instance),
 		{ 0 },
 	};
 	const struct usage usage = {
@@ -259,7 +267,7 @@ int lookup_main(int argc, char **argv)
 		.flags = flags,
 		.engine = &request.engine,
 		.rest = &request.addresses,
-		.input = true,
+		.input_flags = input_flags,
 	};
 
 	options_parse(&usage, argc, argv);

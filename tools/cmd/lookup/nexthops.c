@@ -1,18 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include <arpa/inet.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "fib/base/clock.h"
+#include "fib/nexthop/text.h"
 #include "fib/shm/names.h"
 #include "tools/cmd/lookup/nexthops.h"
+#include "tools/common/memory.h"
 
 #define LOOK_EVERY_NS UINT64_C(500000000)
 
-void links_open(struct links *links, const struct site *site)
+void links_open(struct links *links, const struct frr_instance *instance)
 {
 	*links = (struct links){
-		.path = site_path(site, SHARE_PREFIX SHARE_LINKS_FILE),
+		.path = instance_path(instance, SHARE_PREFIX SHARE_LINKS_FILE),
 	};
 }
 
@@ -41,7 +43,7 @@ static char *read_text(const char *path)
 /* While zebra restarts there is no file, and the names stay as they were. */
 bool links_refresh(struct links *links)
 {
-	uint64_t now = clock_ns();
+	uint64_t now = monotonic_ns();
 	bool changed;
 	char *text;
 
@@ -76,14 +78,11 @@ static void print_link(FILE *to, const struct links *links,
 static void print_gateway(FILE *to, const struct links *links,
 			  const struct hashfib_next_hop *hop)
 {
-	bool ipv6 = hop->family == HASHFIB_IPV6;
-	char text[INET6_ADDRSTRLEN];
 	struct in6_addr gateway;
 
 	memcpy(&gateway, hop->gateway, sizeof(gateway));
-	inet_ntop(ipv6 ? AF_INET6 : AF_INET, &gateway, text, sizeof(text));
-	fputs(text, to);
-	if (ipv6 && IN6_IS_ADDR_LINKLOCAL(&gateway)) {
+	fputs(nexthop_gateway_text(hop).text, to);
+	if (hop->family == HASHFIB_IPV6 && IN6_IS_ADDR_LINKLOCAL(&gateway)) {
 		fputc('%', to);
 		print_link(to, links, hop);
 	}
@@ -92,12 +91,8 @@ static void print_gateway(FILE *to, const struct links *links,
 static void print_hop(FILE *to, const struct links *links,
 		      const struct hashfib_next_hop *hop)
 {
-	if (hop->action == HASHFIB_BLACKHOLE)
-		fputs("blackhole", to);
-	else if (hop->action == HASHFIB_REJECT)
-		fputs("reject", to);
-	else if (hop->action == HASHFIB_PROHIBIT)
-		fputs("prohibit", to);
+	if (hop->action != HASHFIB_FORWARD)
+		fputs(nexthop_action_name(hop), to);
 	else if (hop->family)
 		print_gateway(to, links, hop);
 	else

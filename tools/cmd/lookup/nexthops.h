@@ -12,7 +12,7 @@ struct links {
 	uint64_t next_look_ns;
 };
 
-void links_open(struct links *links, const struct site *site);
+void links_open(struct links *links, const struct frr_instance *instance);
 void links_close(struct links *links);
 
 /* Reads the names again, now and then.  True if they have changed. */

@@ -7,25 +7,25 @@
 
 #define BATCH 256
 
-struct question {
-	struct prefix address;
+struct query {
+	struct ip_prefix address;
 	char text[INET6_ADDRSTRLEN]; /* as it was given */
 };
 
-struct questions {
-	struct question at[BATCH];
+struct queries {
+	struct query at[BATCH];
 	size_t count;
 	/* The addresses again, by family, as a bulk lookup takes them. */
 	uint8_t packed[FAMILIES][BATCH * IPV6_BYTES];
-	size_t asked[FAMILIES];
+	size_t family_counts[FAMILIES];
 };
 
 /* Where the answers come from. */
-struct oracle {
+struct lookup_source {
 	/* Prints a line for each question. */
-	void (*answer)(void *arg, const struct questions *questions);
+	void (*answer)(void *arg, const struct queries *queries);
 	/* May be NULL.  Called when the answers are out and input may block. */
-	void (*rest)(void *arg);
+	void (*idle)(void *arg);
 	void *arg;
 };
 

@@ -5,8 +5,9 @@
 #include <unistd.h>
 
 #include "tools/cmd/commands.h"
-#include "tools/input/folder.h"
 #include "tools/cmd/replay/report.h"
+#include "tools/common/message.h"
+#include "tools/input/folder.h"
 
 struct settings {
 	struct words tables, updates;
@@ -21,32 +22,32 @@ static bool timeline_replaces_report(const struct settings *settings)
 	return settings->timeline && strcmp(settings->timeline, "-") == 0;
 }
 
-static int replay(const struct settings *settings)
+static int run_replay(const struct settings *settings)
 {
 	struct router *router =
 		router_new(&settings->engine.opts, settings->verify);
-	struct story story = { .router = router,
-			       .engine = settings->engine.opts.engine,
-			       .verify = settings->verify };
+	struct replay_report replay = { .router = router,
+					.engine = settings->engine.opts.engine,
+					.verify = settings->verify };
 	bool failed;
 
 	if (settings->timeline)
-		story.timeline =
+		replay.timeline =
 			timeline_open(settings->timeline, settings->interval);
 	router_set_up(router, &settings->tables);
 	if (settings->tables.count && settings->updates.count)
 		router_verify(router);
-	story_begin(&story);
+	replay_report_begin(&replay);
 	router_play(router, &settings->updates);
 	input_finish();
 	router_verify(router);
-	story_end(&story);
+	replay_report_end(&replay);
 	if (settings->json)
-		story_print_json(&story);
+		replay_report_print_json(&replay);
 	else if (!timeline_replaces_report(settings))
-		story_print_text(&story);
+		replay_report_print_text(&replay);
 	failed = router->verified.mismatches;
-	story_release(&story);
+	replay_report_release(&replay);
 	router_free(router);
 	return failed ? EXIT_CHECK_FAILED : EXIT_DONE;
 }
@@ -128,14 +129,14 @@ int replay_main(int argc, char **argv)
 		.flags = flags,
 		.engine = &settings.engine,
 		.rest = &settings.updates,
-		.input = true,
+		.input_flags = input_flags,
 	};
 	int status;
 
 	options_parse(&usage, argc, argv);
 	input_plan(&settings.tables, &settings.updates);
 	check_settings(&settings);
-	status = replay(&settings);
+	status = run_replay(&settings);
 	words_free(&settings.tables);
 	words_free(&settings.updates);
 	return status;

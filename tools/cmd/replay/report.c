@@ -1,66 +1,71 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <stdlib.h>
 
-#include "tools/common/figures.h"
 #include "tools/cmd/replay/report.h"
+#include "tools/common/figures.h"
+#include "tools/common/memory.h"
 
-static void note_resetups(struct family_story *told, const struct hashfib *fib,
-			  struct moment now)
+static void note_resetups(struct family_report *results,
+			  const struct hashfib *fib, struct trace_position now)
 {
-	while (told->resetup_count < hashfib_resetup_count(fib)) {
-		told->resetups = xgrow(told->resetups, &told->resetup_capacity,
-				       told->resetup_count, sizeof(now));
-		told->resetups[told->resetup_count++] = now;
+	while (results->resetup_count < hashfib_resetup_count(fib)) {
+		results->resetups =
+			xgrow(results->resetups, &results->resetup_capacity,
+			      results->resetup_count, sizeof(now));
+		results->resetups[results->resetup_count++] = now;
 	}
 }
 
 static void follow_change(void *arg, const struct change *change)
 {
-	struct story *story = arg;
-	enum family family = change->prefix->family;
-	struct family_story *told = &story->families[family];
-	struct moment now = { ++story->updates, change->cause->time };
+	struct replay_report *replay = arg;
+	enum hashfib_family family = change->prefix->family;
+	struct family_report *results = &replay->families[family_index(family)];
+	struct trace_position now = { ++replay->updates, change->cause->time };
 	uint64_t ns;
 
-	if (story->timeline)
-		timeline_advance(story->timeline, now.time);
-	ns = router_change(story->router, change);
-	latency_add(&told->latency, ns);
-	if (story->timeline)
-		timeline_count(story->timeline, family, ns);
-	note_resetups(told, story->router->tables[family].fib, now);
-	if (now.time && (!story->first_time || now.time < story->first_time))
-		story->first_time = now.time;
-	if (now.time > story->last_time)
-		story->last_time = now.time;
+	if (replay->timeline)
+		timeline_advance(replay->timeline, now.time);
+	ns = router_change(replay->router, change);
+	latency_add(&results->latency, ns);
+	if (replay->timeline)
+		timeline_count(replay->timeline, family, ns);
+	note_resetups(results, replay->router->tables[family_index(family)].fib,
+		      now);
+	if (now.time && (!replay->first_time || now.time < replay->first_time))
+		replay->first_time = now.time;
+	if (now.time > replay->last_time)
+		replay->last_time = now.time;
 }
 
-void story_begin(struct story *story)
+void replay_report_begin(struct replay_report *replay)
 {
-	for (enum family family = 0; family < FAMILIES; family++)
-		story->families[family].before =
-			figures_take(story->router->tables[family].fib);
-	if (story->timeline)
-		timeline_start(story->timeline, story->router);
-	story->router->around_change = follow_change;
-	story->router->around_arg = story;
+	for_each_family(family)
+		replay->families[family_index(family)].before = figures_take(
+			replay->router->tables[family_index(family)].fib);
+	if (replay->timeline)
+		timeline_start(replay->timeline, replay->router);
+	replay->router->around_change = follow_change;
+	replay->router->around_arg = replay;
 }
 
-void story_end(struct story *story)
+void replay_report_end(struct replay_report *replay)
 {
-	if (story->timeline)
-		timeline_close(story->timeline);
-	story->timeline = NULL;
-	for (enum family family = 0; family < FAMILIES; family++)
-		story->families[family].after =
-			figures_take(story->router->tables[family].fib);
+	if (replay->timeline)
+		timeline_close(replay->timeline);
+	replay->timeline = NULL;
+	for_each_family(family)
+		replay->families[family_index(family)].after = figures_take(
+			replay->router->tables[family_index(family)].fib);
 }
 
-void story_release(struct story *story)
+void replay_report_release(struct replay_report *replay)
 {
-	for (enum family family = 0; family < FAMILIES; family++) {
-		hashfib_report_free(story->families[family].before);
-		hashfib_report_free(story->families[family].after);
-		free(story->families[family].resetups);
+	for_each_family(family) {
+		hashfib_report_free(
+			replay->families[family_index(family)].before);
+		hashfib_report_free(
+			replay->families[family_index(family)].after);
+		free(replay->families[family_index(family)].resetups);
 	}
 }

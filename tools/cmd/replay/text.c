@@ -3,11 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tools/common/figures.h"
-#include "tools/cmd/replay/report.h"
-#include "tools/common/output.h"
-#include "tools/input/recorded.h"
+#include "fib/base/clock.h"
 #include "fib/render/render.h"
+#include "tools/cmd/replay/report.h"
+#include "tools/common/figures.h"
+#include "tools/common/output.h"
 
 #define INDENT 2
 #define RESETUP_ROW "%6s  %10s  %-*s%-6s  %8s  %10s  %s"
@@ -61,9 +61,9 @@ static void print_latency(const struct latency *latency)
 }
 
 /* Unlike the router's own list, this one gives their place in the trace. */
-static void print_resetups(const struct family_story *told, bool timed)
+static void print_resetups(const struct family_report *results, bool timed)
 {
-	const struct hashfib_report *report = told->after;
+	const struct hashfib_report *report = results->after;
 	const struct hashfib_resetup_info *info;
 	const struct hashfib_figure *figure;
 	int width = timed ? TIME_COLUMN : 0;
@@ -72,21 +72,22 @@ static void print_resetups(const struct family_story *told, bool timed)
 	for (size_t i = 0; (figure = hashfib_report_figure(report, i)); i++)
 		if (strcmp(figure->group, "resetups") == 0)
 			print_count(&inner, figure->label, figure->value);
-	if (!told->resetup_count)
+	if (!results->resetup_count)
 		return;
 	putchar('\n');
 	render_line(&inner, RESETUP_ROW, "Latest", "At update", width,
 		    timed ? "Recorded time" : "", "Cause", "Duration",
 		    "Prefixes", "Reason");
 	for (size_t i = 0; (info = hashfib_report_resetup(report, i)); i++) {
-		struct moment moment = told->resetups[info->number - 1];
+		struct trace_position position =
+			results->resetups[info->number - 1];
 		struct render_word time = { "" };
 
-		if (moment.time)
-			time = render_time(moment.time * NS_PER_SECOND);
+		if (position.time)
+			time = render_time(position.time * NS_PER_SECOND);
 		render_line(
 			&inner, RESETUP_ROW, render_count(info->number).text,
-			render_count(moment.update).text, width, time.text,
+			render_count(position.update).text, width, time.text,
 			info->cause, render_duration(info->duration_ns).text,
 			render_count(info->prefixes).text,
 			info->reason ? info->reason : "");
@@ -107,7 +108,7 @@ static struct render_word compared(const struct hashfib_figure *figure)
 	return word;
 }
 
-static void print_comparison(const struct family_story *told)
+static void print_comparison(const struct family_report *results)
 {
 	static const struct {
 		const char *group, *name, *label;
@@ -125,9 +126,9 @@ static void print_comparison(const struct family_story *told)
 	render_line(&inner, COMPARISON_ROW, "", "Before", "After");
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
 		const struct hashfib_figure *before = hashfib_report_find(
-			told->before, rows[i].group, rows[i].name);
+			results->before, rows[i].group, rows[i].name);
 		const struct hashfib_figure *after = hashfib_report_find(
-			told->after, rows[i].group, rows[i].name);
+			results->after, rows[i].group, rows[i].name);
 
 		if (before && after)
 			render_line(&inner, COMPARISON_ROW, rows[i].label,
@@ -136,43 +137,46 @@ static void print_comparison(const struct family_story *told)
 	}
 }
 
-static void print_family(const struct story *story, enum family family)
+static void print_family(const struct replay_report *replay,
+			 enum hashfib_family family)
 {
 	static const char *const top[] = { "", NULL };
 	static const char *const changes[] = { "updates", "steps", "work",
 					       NULL };
 	static const char *const shape[] = { "layout", "balance", NULL };
 	static const char *const lookups[] = { "lookups", NULL };
-	const struct table *table = &story->router->tables[family];
-	const struct family_story *told = &story->families[family];
+	const struct table *table =
+		&replay->router->tables[family_index(family)];
+	const struct family_report *results =
+		&replay->families[family_index(family)];
 
-	if (!told->latency.count && !hashfib_count(table->fib)) {
+	if (!results->latency.count && !hashfib_count(table->fib)) {
 		printf("\n%s: no routes\n", family_name(family));
 		return;
 	}
 	printf("\n%s\n", family_name(family));
-	render_text(&outer, told->after, top);
-	print_count(&outer, "Next hops", nexthops_count(table->nexthops));
-	if (told->latency.count) {
-		render_text(&outer, told->after, changes);
-		print_per_update(told->after, "Keys moved per update",
+	render_text(&outer, results->after, top);
+	print_count(&outer, "Next hops", table->nexthops->count);
+	if (results->latency.count) {
+		render_text(&outer, results->after, changes);
+		print_per_update(results->after, "Keys moved per update",
 				 "keysMoved");
-		print_per_update(told->after, "Bytes written per update",
+		print_per_update(results->after, "Bytes written per update",
 				 "bytesWritten");
-		print_latency(&told->latency);
-		print_resetups(told, story->first_time);
-		print_comparison(told);
+		print_latency(&results->latency);
+		print_resetups(results, replay->first_time);
+		print_comparison(results);
 	}
-	render_text(&outer, told->after, shape);
+	render_text(&outer, results->after, shape);
 	/* Only --verify makes any. */
-	if (figures_value(told->after, "lookups", "total"))
-		render_text(&outer, told->after, lookups);
+	if (figures_value(results->after, "lookups", "total"))
+		render_text(&outer, results->after, lookups);
 }
 
-static void print_input(const struct story *story)
+static void print_input(const struct replay_report *replay)
 {
 	const struct input_counts *counts = input_counts();
-	const struct router *router = story->router;
+	const struct router *router = replay->router;
 
 	print_count(&outer, "Table entries read", router->routes);
 	if (router->routes)
@@ -187,22 +191,23 @@ static void print_input(const struct story *story)
 	print_if_any("Left out by peer or time", counts->filtered);
 	print_if_any("Records of other kinds", counts->skipped);
 	print_if_any("Damaged, and passed over", counts->damaged);
-	print_if_any("Updates to the tables", story->updates);
-	if (story->first_time)
-		render_line(&outer, "Recorded from %s to %s",
-			    render_time(story->first_time * NS_PER_SECOND).text,
-			    render_time(story->last_time * NS_PER_SECOND).text);
+	print_if_any("Updates to the tables", replay->updates);
+	if (replay->first_time)
+		render_line(
+			&outer, "Recorded from %s to %s",
+			render_time(replay->first_time * NS_PER_SECOND).text,
+			render_time(replay->last_time * NS_PER_SECOND).text);
 }
 
-void story_print_text(const struct story *story)
+void replay_report_print_text(const struct replay_report *replay)
 {
-	const struct verify_counts *verified = &story->router->verified;
+	const struct verify_counts *verified = &replay->router->verified;
 
-	printf("Engine %s\n", story->engine);
-	print_input(story);
-	for (enum family family = 0; family < FAMILIES; family++)
-		print_family(story, family);
-	if (!story->verify)
+	printf("Engine %s\n", replay->engine);
+	print_input(replay);
+	for_each_family(family)
+		print_family(replay, family);
+	if (!replay->verify)
 		return;
 	printf("\nVerification %s\n",
 	       verified->mismatches ? "FAILED" : "passed");

@@ -9,11 +9,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/common/figures.h"
+#include "fib/base/clock.h"
+#include "fib/render/render.h"
 #include "tools/cmd/replay/latency.h"
 #include "tools/cmd/replay/timeline.h"
-#include "tools/input/recorded.h"
-#include "fib/render/render.h"
+#include "tools/common/figures.h"
+#include "tools/common/memory.h"
 
 #define USUAL_SECONDS 60
 #define USUAL_UPDATES 10000
@@ -92,10 +93,10 @@ static void write_latency(FILE *file, struct latency *latency)
 	memset(latency, 0, sizeof(*latency));
 }
 
-static void write_row(struct timeline *timeline, enum family family)
+static void write_row(struct timeline *timeline, enum hashfib_family family)
 {
-	struct hashfib_report *now =
-		figures_take(timeline->router->tables[family].fib);
+	struct hashfib_report *now = figures_take(
+		timeline->router->tables[family_index(family)].fib);
 	const struct hashfib_figure *column;
 
 	if (timeline->timed)
@@ -109,15 +110,15 @@ static void write_row(struct timeline *timeline, enum family family)
 			write_cell(timeline->file,
 				   hashfib_report_find(now, column->group,
 						       column->name),
-				   timeline->earlier[family]);
-	write_latency(timeline->file, &timeline->latency[family]);
-	hashfib_report_free(timeline->earlier[family]);
-	timeline->earlier[family] = now;
+				   timeline->earlier[family_index(family)]);
+	write_latency(timeline->file, &timeline->latency[family_index(family)]);
+	hashfib_report_free(timeline->earlier[family_index(family)]);
+	timeline->earlier[family_index(family)] = now;
 }
 
 static void end_interval(struct timeline *timeline)
 {
-	for (enum family family = 0; family < FAMILIES; family++)
+	for_each_family(family)
 		write_row(timeline, family);
 	timeline->start += timeline->interval;
 	if (ferror(timeline->file))
@@ -142,9 +143,9 @@ struct timeline *timeline_open(const char *path, uint64_t interval)
 void timeline_start(struct timeline *timeline, const struct router *router)
 {
 	timeline->router = router;
-	for (enum family family = 0; family < FAMILIES; family++)
-		timeline->earlier[family] =
-			figures_take(router->tables[family].fib);
+	for_each_family(family)
+		timeline->earlier[family_index(family)] =
+			figures_take(router->tables[family_index(family)].fib);
 	write_header(timeline);
 }
 
@@ -174,10 +175,11 @@ void timeline_advance(struct timeline *timeline, uint32_t time)
 		end_interval(timeline);
 }
 
-void timeline_count(struct timeline *timeline, enum family family, uint64_t ns)
+void timeline_count(struct timeline *timeline, enum hashfib_family family,
+		    uint64_t ns)
 {
 	timeline->updates++;
-	latency_add(&timeline->latency[family], ns);
+	latency_add(&timeline->latency[family_index(family)], ns);
 }
 
 void timeline_close(struct timeline *timeline)
@@ -186,8 +188,8 @@ void timeline_close(struct timeline *timeline)
 		end_interval(timeline);
 	if (timeline->file != stdout && fclose(timeline->file))
 		die("%s: %s", timeline->name, strerror(errno));
-	for (enum family family = 0; family < FAMILIES; family++)
-		hashfib_report_free(timeline->earlier[family]);
+	for_each_family(family)
+		hashfib_report_free(timeline->earlier[family_index(family)]);
 	hashfib_report_free(timeline->schema);
 	free(timeline);
 }

@@ -18,7 +18,8 @@ void timeline_start(struct timeline *timeline, const struct router *router);
 
 /* Before an update, with its recorded time or 0; and after it. */
 void timeline_advance(struct timeline *timeline, uint32_t time);
-void timeline_count(struct timeline *timeline, enum family family, uint64_t ns);
+void timeline_count(struct timeline *timeline, enum hashfib_family family,
+		    uint64_t ns);
 
 void timeline_close(struct timeline *timeline);
 

@@ -12,11 +12,12 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "tools/cmd/status/ask.h"
 #include "fib/shm/names.h"
+#include "tools/cmd/status/ask.h"
+#include "tools/common/memory.h"
 
 #define FRR_DIRECTORY "/var/run/frr"
-#define PATIENCE_SECONDS 10
+#define TIMEOUT_SECONDS 10
 #define READ_SIZE 65536
 /* A vtysh answer ends in three NULs and the command's status. */
 #define VTY_END_SIZE 4
@@ -30,7 +31,7 @@ struct answer {
 /* A socket, or a negative errno value. */
 static int connect_to(const char *path)
 {
-	const struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
+	const struct timeval timeout = { .tv_sec = TIMEOUT_SECONDS };
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
 	int fd, error;
 
@@ -40,8 +41,8 @@ static int connect_to(const char *path)
 	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 	if (fd < 0)
 		return -errno;
-	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
-	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
+	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout));
 	if (connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0)
 		return fd;
 	error = errno == EAGAIN ? -ETIMEDOUT : -errno;
@@ -115,15 +116,15 @@ static struct json_object *parse(const char *text)
 /* Without a build for this FRR, the loader leaves its reason in this list. */
 static char *reason_in_modules(const char *list)
 {
-	static const char mark[] = "inactive: ";
+	static const char label[] = "inactive: ";
 	const char *module = strstr(list, "dplane_hashfib");
-	const char *reason = module ? strstr(module, mark) : NULL;
+	const char *reason = module ? strstr(module, label) : NULL;
 
 	if (!module)
 		return xformat("zebra runs without -M dplane_hashfib");
 	if (!reason)
 		return xformat("the module does not answer; see zebra's log");
-	reason += strlen(mark);
+	reason += strlen(label);
 	return xformat("%.*s", (int)strcspn(reason, "\r\n"), reason);
 }
 
@@ -164,12 +165,12 @@ static int ask_as_reader(const char *path, struct json_object **state)
 	return error || *state ? error : -EBADMSG;
 }
 
-struct json_object *status_ask(const struct site *site)
+struct json_object *status_ask(const struct frr_instance *instance)
 {
 	char *vty = xformat(FRR_DIRECTORY "%s%s/zebra.vty",
-			    site->pathspace ? "/" : "",
-			    site->pathspace ? site->pathspace : "");
-	char *shared = site_path(site, SHARE_STATUS_SOCKET);
+			    instance->pathspace ? "/" : "",
+			    instance->pathspace ? instance->pathspace : "");
+	char *shared = instance_path(instance, SHARE_STATUS_SOCKET);
 	struct json_object *state = NULL;
 	int vty_error = ask_vty(vty, &state);
 	int error = vty_error == -EACCES || vty_error == -ENOENT

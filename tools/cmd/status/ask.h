@@ -11,6 +11,6 @@
  * A zebra that is not there, or has no working module, gives the document of an
  * inactive module, with the reason.  Dies if the user may not ask.
  */
-struct json_object *status_ask(const struct site *site);
+struct json_object *status_ask(const struct frr_instance *instance);
 
 #endif

@@ -10,7 +10,7 @@
 
 #include "fib/hashfib.h"
 #include "tools/cmd/status/state.h"
-#include "tools/common/util.h"
+#include "tools/common/message.h"
 
 #define NAME_SIZE 128
 

@@ -47,7 +47,7 @@ bool state_table_at(const struct json_object *state, size_t index,
 					  index / FAMILIES);
 	table->vrf = state_text(entry, "vrf");
 	table->id = state_number(entry, "tableId");
-	table->family = index % FAMILIES;
+	table->family = index % FAMILIES ? HASHFIB_IPV6 : HASHFIB_IPV4;
 	table->figures = state_member(entry, family_key(table->family));
 	return true;
 }

@@ -11,7 +11,7 @@
 struct state_table {
 	const char *vrf;
 	uint64_t id;
-	enum family family;
+	enum hashfib_family family;
 	const struct json_object *figures;
 };
 

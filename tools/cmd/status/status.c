@@ -6,12 +6,14 @@
 #include "tools/cmd/commands.h"
 #include "tools/cmd/status/ask.h"
 #include "tools/cmd/status/state.h"
+#include "tools/common/message.h"
+#include "tools/common/output.h"
 
 #define TABLE_FORMAT "%s table %" PRIu64 " of VRF %s"
 #define TABLE_WORDS(table) family_name((table).family), (table).id, (table).vrf
 
 /* Says what is wrong on standard error, and returns the exit status. */
-static int judge(const struct json_object *state)
+static int check_health(const struct json_object *state)
 {
 	struct state_table table;
 	int status = EXIT_DONE;
@@ -42,14 +44,14 @@ static int judge(const struct json_object *state)
 int status_main(int argc, char **argv)
 {
 	bool json = false, prometheus = false;
-	struct site site = { 0 };
+	struct frr_instance instance = { 0 };
 	const struct flag flags[] = {
 		{ "json", NULL,
 		  "every figure, as 'show hashfib vrf all json' gives them",
 		  .on = &json },
 		{ "prometheus", NULL, "metrics, in Prometheus's text format",
 		  .on = &prometheus },
-		SITE_FLAGS(site),
+		INSTANCE_FLAGS(instance),
 		{ 0 },
 	};
 	const struct usage usage = {
@@ -68,19 +70,16 @@ int status_main(int argc, char **argv)
 	options_parse(&usage, argc, argv);
 	if (json && prometheus)
 		usage_error("choose one of --json and --prometheus");
-	site_check(&site);
-	state = status_ask(&site);
+	instance_check(&instance);
+	state = status_ask(&instance);
 	if (json)
-		puts(json_object_to_json_string_ext(
-			state, JSON_C_TO_STRING_PRETTY |
-				       JSON_C_TO_STRING_SPACED |
-				       JSON_C_TO_STRING_NOSLASHESCAPE));
+		output_json(json_object_get(state));
 	else if (prometheus)
 		state_print_prometheus(state);
 	else
 		state_print_text(state);
 	flush_output();
-	status = judge(state);
+	status = check_health(state);
 	json_object_put(state);
 	return status;
 }

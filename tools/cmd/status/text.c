@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tools/cmd/status/state.h"
 #include "fib/render/render.h"
+#include "tools/cmd/status/state.h"
 
 #define ROW(table) "%-*s %*" table " %-6s %10s %9s %14s %12s %9s  %s\n"
 
@@ -84,8 +84,8 @@ static struct widths measure(const struct json_object *state)
 		int vrf = (int)strlen(table.vrf);
 		int id = snprintf(NULL, 0, "%" PRIu64, table.id);
 
-		widths.vrf = vrf > widths.vrf ? vrf : widths.vrf;
-		widths.id = id > widths.id ? id : widths.id;
+		widths.vrf = MAX(vrf, widths.vrf);
+		widths.id = MAX(id, widths.id);
 	}
 	return widths;
 }

@@ -4,17 +4,6 @@
 
 #include "tools/input/formats/mrt.h"
 
-#define AFI_IPV4 1
-#define AFI_IPV6 2
-#define EXTENDED_LENGTH 0x10
-
-enum attribute_type {
-	AS_PATH = 2,
-	NEXT_HOP = 3,
-	MP_REACH_NLRI = 14,
-	MP_UNREACH_NLRI = 15,
-};
-
 enum segment_type {
 	AS_SET = 1,
 	AS_SEQUENCE,
@@ -22,28 +11,29 @@ enum segment_type {
 	AS_CONFED_SET,
 };
 
-bool bgp_family(uint32_t afi, enum family *family)
+bool bgp_family(uint32_t afi, enum hashfib_family *family)
 {
-	*family = afi == AFI_IPV4 ? FAMILY_IPV4 : FAMILY_IPV6;
-	return afi == AFI_IPV4 || afi == AFI_IPV6;
+	*family = afi == BGP_AFI_IPV4 ? HASHFIB_IPV4 : HASHFIB_IPV6;
+	return afi == BGP_AFI_IPV4 || afi == BGP_AFI_IPV6;
 }
 
-struct prefix bgp_address(struct wire *wire, enum family family)
+struct ip_prefix bgp_address(struct wire *wire, enum hashfib_family family)
 {
-	struct prefix address = { .family = family,
-				  .length = family_bits(family) };
+	struct ip_prefix address = { .family = family,
+				     .length = family_bits(family) };
 	struct wire bytes = wire_take(wire, family_bytes(family));
 
 	memcpy(address.address, bytes.at, bytes.size);
 	return address;
 }
 
-const char *bgp_prefix(struct wire *wire, enum family family,
-		       struct prefix *prefix)
+const char *bgp_prefix(struct wire *wire, enum hashfib_family family,
+		       struct ip_prefix *prefix)
 {
 	struct wire bytes;
 
-	*prefix = (struct prefix){ .family = family, .length = wire_u8(wire) };
+	*prefix =
+		(struct ip_prefix){ .family = family, .length = wire_u8(wire) };
 	if (prefix->length > family_bits(family))
 		return "a prefix is longer than an address";
 	bytes = wire_take(wire, (prefix->length + CHAR_BIT - 1) / CHAR_BIT);
@@ -75,17 +65,17 @@ const char *bgp_attributes(struct wire wire, size_t as_bytes,
 {
 	struct wire path = { 0 };
 	struct wire *const places[] = {
-		[AS_PATH] = &path,
-		[NEXT_HOP] = &found->next_hop,
-		[MP_REACH_NLRI] = &found->reach,
-		[MP_UNREACH_NLRI] = &found->unreach,
+		[BGP_AS_PATH] = &path,
+		[BGP_NEXT_HOP] = &found->next_hop,
+		[BGP_MP_REACH_NLRI] = &found->reach,
+		[BGP_MP_UNREACH_NLRI] = &found->unreach,
 	};
 
 	*found = (struct attributes){ 0 };
 	while (wire.size) {
 		uint32_t flags = wire_u8(&wire);
 		uint32_t type = wire_u8(&wire);
-		struct wire value = wire_take(&wire, flags & EXTENDED_LENGTH
+		struct wire value = wire_take(&wire, flags & BGP_EXTENDED_LENGTH
 							     ? wire_u16(&wire)
 							     : wire_u8(&wire));
 
@@ -108,7 +98,7 @@ const char *bgp_attributes(struct wire wire, size_t as_bytes,
 
 const char *bgp_next_hop(struct wire field, struct prefix_text *text)
 {
-	struct prefix address;
+	struct ip_prefix address;
 
 	if (field.overrun)
 		return "MP_REACH_NLRI is too short for its next hop";
@@ -117,9 +107,9 @@ const char *bgp_next_hop(struct wire field, struct prefix_text *text)
 		return NULL;
 	}
 	if (field.size == IPV4_BYTES)
-		address = bgp_address(&field, FAMILY_IPV4);
+		address = bgp_address(&field, HASHFIB_IPV4);
 	else if (field.size == IPV6_BYTES || field.size == 2 * IPV6_BYTES)
-		address = bgp_address(&field, FAMILY_IPV6);
+		address = bgp_address(&field, HASHFIB_IPV6);
 	else
 		return "a next hop is not 4, 16 or 32 bytes long";
 	*text = address_format(&address);

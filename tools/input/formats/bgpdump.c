@@ -8,16 +8,17 @@
  */
 #include <string.h>
 
-#include "tools/input/formats/text.h"
+#include "tools/input/formats/formats.h"
 
 #define MAX_MICROSECONDS 999999
 /* What bgpdump prints for a route that has no next hop. */
 #define NO_NEXTHOP "255.255.255.255"
 
-bool bgpdump_recognise(struct span line)
+static bool recognise(const struct text *text, struct span line)
 {
 	char first = *line.at;
 
+	(void)text;
 	if (first != 'B' && first != 'b' && first != 'T' && first != 't')
 		return false;
 	return (span_starts(line, "BGP4MP") ||
@@ -107,8 +108,8 @@ static enum trace_result parse_route(struct text *text, struct span type,
 	return TRACE_EVENT;
 }
 
-enum trace_result bgpdump_parse(struct text *text, struct span line,
-				struct event *event)
+static enum trace_result parse(struct text *text, struct span line,
+			       struct event *event)
 {
 	struct span type = span_cut(&line, '|');
 	struct span time = span_cut(&line, '|');
@@ -117,8 +118,7 @@ enum trace_result bgpdump_parse(struct text *text, struct span line,
 
 	if (span_starts(type, "BGP4MP_LOCAL") ||
 	    span_starts(type, "BGP4MP_ET_LOCAL")) {
-		text_notice(text, NOTICE_SENT_MESSAGE,
-			    "skipped a message that the collector sent");
+		text_notice(text, "skipped a message that the collector sent");
 		return TRACE_SKIP;
 	}
 	if (!parse_time(time, event))
@@ -141,3 +141,8 @@ enum trace_result bgpdump_parse(struct text *text, struct span line,
 				 span_excerpt(kind).text);
 	return parse_route(text, type, line, event);
 }
+
+const struct line_format bgpdump_format = {
+	.recognise = recognise,
+	.parse = parse,
+};

@@ -2,7 +2,7 @@
 /* The output of `hashfib dump`: TIME|A, W or D|PEER|PREFIX|NEXTHOP. */
 #include <string.h>
 
-#include "tools/input/formats/text.h"
+#include "tools/input/formats/formats.h"
 
 enum field {
 	TIME,
@@ -29,7 +29,7 @@ static bool header_allows(const struct text *text)
 }
 
 /* Even with a damaged time, so that the line never passes for a title. */
-bool listing_recognise(const struct text *text, struct span line)
+static bool recognise(const struct text *text, struct span line)
 {
 	struct span time;
 
@@ -42,8 +42,8 @@ bool listing_recognise(const struct text *text, struct span line)
 	       span_among(next_field(&line), kinds) && line.size;
 }
 
-enum trace_result listing_parse(struct text *text, struct span line,
-				struct event *event)
+static enum trace_result parse(struct text *text, struct span line,
+			       struct event *event)
 {
 	struct span time = next_field(&line);
 	struct span kind = next_field(&line);
@@ -77,3 +77,8 @@ enum trace_result listing_parse(struct text *text, struct span line,
 		event->nexthop = line;
 	return text_prefix(text, prefix, event);
 }
+
+const struct line_format hashfib_dump_format = {
+	.recognise = recognise,
+	.parse = parse,
+};

@@ -8,9 +8,11 @@
  * A next hop is the gateway, or else the interface; several are joined by '+'.
  * A route that discards its packets has its type for a next hop.
  */
+#include <stdlib.h>
 #include <string.h>
 
-#include "tools/input/formats/text.h"
+#include "tools/common/memory.h"
+#include "tools/input/formats/formats.h"
 
 static const char *const forwarding_types[] = { "unicast",   "local",
 						"broadcast", "multicast",
@@ -20,6 +22,17 @@ static const char *const discarding_types[] = { "blackhole", "unreachable",
 static const char *const first_keywords[] = {
 	"via", "dev",	"proto", "nhid", "encap",   "metric", "scope",
 	"src", "table", "tos",	 "from", "nexthop", NULL
+};
+
+struct state {
+	/* The route before this one, if `has_last` is set. */
+	struct ip_prefix last_prefix;
+	uint64_t last_metric;
+	bool has_last;
+	/* The next hops of this route, joined into one word. */
+	char *hops;
+	size_t hops_size;
+	size_t hops_capacity;
 };
 
 struct route {
@@ -41,10 +54,11 @@ static bool starts_with_letter(struct span word)
 	return word.size && (*word.at | ('a' - 'A')) >= 'a';
 }
 
-bool iproute_recognise(struct span line)
+static bool recognise(const struct text *text, struct span line)
 {
 	struct span first, second;
 
+	(void)text;
 	/* Most lines of a list are ruled out at little cost. */
 	if (!memchr(line.at, ' ', line.size))
 		return false;
@@ -64,21 +78,21 @@ bool iproute_recognise(struct span line)
 		memchr(first.at, ':', first.size));
 }
 
-static void add_hop(struct text *text, struct span hop)
+static void add_hop(struct state *state, struct span hop)
 {
 	if (!hop.size)
 		return;
-	text->hops = xgrow(text->hops, &text->hops_capacity,
-			   text->hops_size + hop.size, 1);
-	if (text->hops_size)
-		text->hops[text->hops_size++] = '+';
-	memcpy(text->hops + text->hops_size, hop.at, hop.size);
-	text->hops_size += hop.size;
+	state->hops = xgrow(state->hops, &state->hops_capacity,
+			    state->hops_size + hop.size, 1);
+	if (state->hops_size)
+		state->hops[state->hops_size++] = '+';
+	memcpy(state->hops + state->hops_size, hop.at, hop.size);
+	state->hops_size += hop.size;
 }
 
-static void end_hop(struct text *text, struct route *route)
+static void end_hop(struct state *state, struct route *route)
 {
-	add_hop(text, route->via.size ? route->via : route->dev);
+	add_hop(state, route->via.size ? route->via : route->dev);
 	route->via.size = 0;
 	route->dev.size = 0;
 }
@@ -93,7 +107,7 @@ static void read_gateway(struct route *route, struct span *rest)
 		route->ipv6 = true;
 }
 
-static void read_keywords(struct text *text, struct route *route,
+static void read_keywords(struct state *state, struct route *route,
 			  struct span rest)
 {
 	bool in_encap = false; /* which has a "tos" and a "table" of its own */
@@ -101,7 +115,7 @@ static void read_keywords(struct text *text, struct route *route,
 
 	while ((word = line_word(&rest)).size && !is_comment(word)) {
 		if (span_is(word, "nexthop")) {
-			end_hop(text, route);
+			end_hop(state, route);
 		} else if (span_is(word, "via")) {
 			read_gateway(route, &rest);
 		} else if (span_is(word, "dev")) {
@@ -121,17 +135,18 @@ static void read_keywords(struct text *text, struct route *route,
 			route->by_policy = true;
 		}
 	}
-	end_hop(text, route);
+	end_hop(state, route);
 }
 
 static void read_further_lines(struct text *text, struct route *route)
 {
+	struct state *state = text->state;
 	struct span line;
 
-	while (text->hops_size <= LINE_LIMIT &&
+	while (state->hops_size <= LINE_LIMIT &&
 	       lines_next(&text->lines, &line)) {
 		if (span_starts(line, "nexthop ")) {
-			read_keywords(text, route, line);
+			read_keywords(state, route, line);
 		} else if (line.size && !is_comment(line)) {
 			lines_unread(&text->lines, line);
 			return;
@@ -140,21 +155,22 @@ static void read_further_lines(struct text *text, struct route *route)
 }
 
 /* The kernel lists a prefix's routes together, and uses the lowest metric. */
-static bool is_best(struct text *text, const struct prefix *prefix,
+static bool is_best(struct state *state, const struct ip_prefix *prefix,
 		    uint64_t metric)
 {
-	if (text->has_last && prefix_equal(prefix, &text->last_prefix) &&
-	    metric >= text->last_metric)
+	if (state->has_last && ip_prefix_equal(prefix, &state->last_prefix) &&
+	    metric >= state->last_metric)
 		return false;
-	text->has_last = true;
-	text->last_prefix = *prefix;
-	text->last_metric = metric;
+	state->has_last = true;
+	state->last_prefix = *prefix;
+	state->last_metric = metric;
 	return true;
 }
 
-enum trace_result iproute_parse(struct text *text, struct span line,
-				struct event *event)
+static enum trace_result parse(struct text *text, struct span line,
+			       struct event *event)
 {
+	struct state *state = text->state;
 	struct span type = line_word(&line);
 	struct span target = is_type(type) ? line_word(&line) : type;
 	bool is_default = span_is(target, "default");
@@ -162,22 +178,36 @@ enum trace_result iproute_parse(struct text *text, struct span line,
 
 	if (!is_default && text_prefix(text, target, event) != TRACE_EVENT)
 		return TRACE_BAD;
-	text->hops_size = 0;
-	read_keywords(text, &route, line);
+	state->hops_size = 0;
+	read_keywords(state, &route, line);
 	if (span_among(type, discarding_types)) {
-		text->hops_size = 0;
-		add_hop(text, type);
+		state->hops_size = 0;
+		add_hop(state, type);
 	}
 	if (route.by_policy)
 		text_notice(
-			text, NOTICE_POLICY_ROUTE,
+			text,
 			"skipped a route of another table, or for certain sources or TOS");
 	read_further_lines(text, &route);
 	if (is_default)
-		event->prefix.family = route.ipv6 ? FAMILY_IPV6 : FAMILY_IPV4;
-	if (route.by_policy || !is_best(text, &event->prefix, route.metric))
+		event->prefix.family = route.ipv6 ? HASHFIB_IPV6 : HASHFIB_IPV4;
+	if (route.by_policy || !is_best(state, &event->prefix, route.metric))
 		return TRACE_SKIP;
-	if (text->hops_size)
-		event->nexthop = (struct span){ text->hops, text->hops_size };
+	if (state->hops_size)
+		event->nexthop = (struct span){ state->hops, state->hops_size };
 	return TRACE_EVENT;
 }
+
+static void release(void *arg)
+{
+	struct state *state = arg;
+
+	free(state->hops);
+}
+
+const struct line_format iproute_format = {
+	.recognise = recognise,
+	.parse = parse,
+	.state_size = sizeof(struct state),
+	.release = release,
+};

@@ -16,6 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/common/message.h"
 #include "tools/input/formats/text.h"
 
 #define MAX_FIELDS 64
@@ -178,17 +179,17 @@ static size_t find_column(const struct row *row, enum column column)
 /* Sound or not, a route: a mistake in one must never pass for a title. */
 static bool looks_like_prefix(struct span field)
 {
-	size_t digits = 0, marks = 0;
+	size_t digits = 0, punctuation = 0;
 
 	for (size_t i = 0; i < field.size; i++) {
 		digits += isdigit((unsigned char)field.at[i]) != 0;
-		marks += field.at[i] == '.' || field.at[i] == ':' ||
-			 field.at[i] == '/';
+		punctuation += field.at[i] == '.' || field.at[i] == ':' ||
+			       field.at[i] == '/';
 	}
-	if (marks && isdigit((unsigned char)*field.at))
+	if (punctuation && isdigit((unsigned char)*field.at))
 		return true;
-	return marks >= 2 &&
-	       (digits || *field.at == ':' || marks == field.size);
+	return punctuation >= 2 &&
+	       (digits || *field.at == ':' || punctuation == field.size);
 }
 
 static bool holds_prefix(const struct row *row, size_t fields)
@@ -302,12 +303,12 @@ static size_t cells_by_place(struct text *text, const struct row *row,
 	return at;
 }
 
-static bool parse_netmask(struct span word, enum family family,
+static bool parse_netmask(struct span word, enum hashfib_family family,
 			  uint64_t *length)
 {
-	struct prefix mask;
+	struct ip_prefix mask;
 
-	if (!word.size || family != FAMILY_IPV4 ||
+	if (!word.size || family != HASHFIB_IPV4 ||
 	    !address_parse(word, &mask) || mask.family != family)
 		return false;
 	*length = 0;
@@ -352,8 +353,9 @@ static bool is_ambiguous(const struct text *text, const struct row *row,
 	       parse_length(cells[COLUMN_NEXTHOP], bits, &length);
 }
 
-static enum trace_result
-take_length(struct text *text, const struct span *cells, struct prefix *prefix)
+static enum trace_result take_length(struct text *text,
+				     const struct span *cells,
+				     struct ip_prefix *prefix)
 {
 	bool bare = !memchr(cells[COLUMN_PREFIX].at, '/',
 			    cells[COLUMN_PREFIX].size);

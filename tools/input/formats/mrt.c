@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/common/memory.h"
+#include "tools/input/formats/formats.h"
 #include "tools/input/formats/mrt.h"
 
 #define HEADER_SIZE 12
@@ -106,7 +108,7 @@ static enum trace_result fail(struct mrt *mrt, uint64_t size, const char *cause)
 {
 	describe(mrt, mrt->trace->error, cause);
 	mrt->queued = 0;
-	mrt->lost = size;
+	mrt->resync_bytes = size;
 	return TRACE_BAD;
 }
 
@@ -119,8 +121,9 @@ static bool looks_like_a_record(const struct mrt *mrt)
 		header.type == BGP4MP || header.type == BGP4MP_ET) &&
 	       header.subtype < SUBTYPE_LIMIT && header.length &&
 	       header.length <= RECORD_LIMIT &&
-	       (!mrt->sound_time ||
-		llabs((int64_t)header.time - mrt->sound_time) < NEAR_SECONDS);
+	       (!mrt->last_good_time ||
+		llabs((int64_t)header.time - mrt->last_good_time) <
+			NEAR_SECONDS);
 }
 
 /* Returns false if the stream ends first. */
@@ -128,15 +131,15 @@ static bool find_next_record(struct mrt *mrt)
 {
 	struct stream *stream = mrt->trace->stream;
 
-	while (mrt->lost) {
+	while (mrt->resync_bytes) {
 		if (!stream->size)
 			return false;
 		advance(mrt, 1);
 		if (stream_need(stream, HEADER_SIZE) &&
 		    looks_like_a_record(mrt))
-			mrt->lost = 0;
+			mrt->resync_bytes = 0;
 		else
-			mrt->lost--;
+			mrt->resync_bytes--;
 	}
 	return true;
 }
@@ -219,7 +222,7 @@ static enum trace_result read_record(struct mrt *mrt)
 	if (fault)
 		return fail(mrt, size, fault);
 	count_skipped(mrt);
-	mrt->sound_time = header.time;
+	mrt->last_good_time = header.time;
 	advance(mrt, size);
 	return TRACE_SKIP;
 }
@@ -242,7 +245,7 @@ static void *mrt_open(struct trace *trace)
 	struct mrt *mrt = xalloc(sizeof(*mrt));
 
 	mrt->trace = trace;
-	mrt->mislabelled = nexthops_new();
+	mrt->mislabelled = xnumbering_new();
 	return mrt;
 }
 
@@ -250,7 +253,7 @@ static void mrt_close(void *reader)
 {
 	struct mrt *mrt = reader;
 
-	nexthops_free(mrt->mislabelled);
+	xnumbering_free(mrt->mislabelled);
 	free(mrt->peers);
 	free(mrt->queue);
 	free(mrt);

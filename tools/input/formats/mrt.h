@@ -7,13 +7,13 @@
 #ifndef HASHFIB_TOOLS_INPUT_FORMATS_MRT_H
 #define HASHFIB_TOOLS_INPUT_FORMATS_MRT_H
 
-#include "tools/common/nexthops.h"
-#include "tools/input/formats/trace.h"
+#include "tools/bgp/message.h"
 #include "tools/bgp/wire.h"
+#include "tools/common/numbering.h"
+#include "tools/input/formats/trace.h"
 
 #define AS2_BYTES 2
 #define AS4_BYTES 4
-#define SAFI_UNICAST 1
 
 /* Things that are said once a file. */
 enum mrt_notice {
@@ -44,13 +44,13 @@ struct mrt {
 	size_t queue_capacity;
 
 	/* After a fault: within how many bytes the next record must begin. */
-	uint64_t lost;
-	uint32_t sound_time; /* of the last sound record */
+	uint64_t resync_bytes;
+	uint32_t last_good_time; /* of the last sound record */
 
-	struct prefix *peers; /* of the last PEER_INDEX_TABLE */
+	struct ip_prefix *peers; /* of the last PEER_INDEX_TABLE */
 	size_t peer_count;
 	/* The sessions whose subtype was found to be wrong about ADD-PATH. */
-	struct nexthops *mislabelled;
+	struct numbering *mislabelled;
 };
 
 /* The path attributes that matter here.  One that is absent has no `at`. */
@@ -75,12 +75,12 @@ const char *mrt_bgp4mp(struct mrt *mrt, struct wire body);
 
 /* The fields of BGP itself (RFC 4271 and 4760). */
 
-bool bgp_family(uint32_t afi, enum family *family);
-struct prefix bgp_address(struct wire *wire, enum family family);
+bool bgp_family(uint32_t afi, enum hashfib_family *family);
+struct ip_prefix bgp_address(struct wire *wire, enum hashfib_family family);
 
 /* Leaves bits beyond the length as they are. */
-const char *bgp_prefix(struct wire *wire, enum family family,
-		       struct prefix *prefix);
+const char *bgp_prefix(struct wire *wire, enum hashfib_family family,
+		       struct ip_prefix *prefix);
 const char *bgp_attributes(struct wire wire, size_t as_bytes,
 			   struct attributes *found);
 

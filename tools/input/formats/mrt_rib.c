@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* MRT's RIB dumps: TABLE_DUMP and TABLE_DUMP_V2. */
+#include "tools/common/memory.h"
 #include "tools/input/formats/mrt.h"
 
 #define PEER_IS_IPV6 0x01
@@ -35,11 +36,11 @@ static struct wire reach_next_hop(struct wire reach)
 
 /* Beside an IPv6 next hop, an IPv4 route has no NEXT_HOP, or 0.0.0.0. */
 static struct wire entry_next_hop(const struct attributes *found,
-				  enum family family)
+				  enum hashfib_family family)
 {
 	struct wire plain = found->next_hop;
 
-	if (family == FAMILY_IPV4 && (!found->reach.at || wire_u32(&plain)))
+	if (family == HASHFIB_IPV4 && (!found->reach.at || wire_u32(&plain)))
 		return found->next_hop;
 	return found->reach.at ? reach_next_hop(found->reach) : found->reach;
 }
@@ -78,7 +79,7 @@ static const char *nothing_left(struct wire body)
 const char *mrt_table_dump(struct mrt *mrt, struct wire body)
 {
 	struct event *route = &mrt->common;
-	enum family family;
+	enum hashfib_family family;
 	const char *fault;
 
 	if (!bgp_family(mrt->subtype, &family))
@@ -109,8 +110,9 @@ static const char *take_peers(struct mrt *mrt, struct wire body)
 		uint32_t type = wire_u8(&body);
 
 		wire_u32(&body); /* BGP identifier */
-		mrt->peers[i] = bgp_address(
-			&body, type & PEER_IS_IPV6 ? FAMILY_IPV6 : FAMILY_IPV4);
+		mrt->peers[i] =
+			bgp_address(&body, type & PEER_IS_IPV6 ? HASHFIB_IPV6
+							       : HASHFIB_IPV4);
 		wire_take(&body, type & PEER_HAS_AS4 ? AS4_BYTES : AS2_BYTES);
 	}
 	mrt->peer_count = nothing_left(body) ? 0 : count;
@@ -140,7 +142,7 @@ static const char *take_entries(struct mrt *mrt, struct wire body,
 }
 
 static const char *take_prefix(struct mrt *mrt, struct wire body,
-			       enum family family)
+			       enum hashfib_family family)
 {
 	bool path_ids = mrt->subtype >= RIB_IPV4_UNICAST_ADDPATH;
 	const char *fault = bgp_prefix(&body, family, &mrt->common.prefix);
@@ -157,12 +159,12 @@ static const char *take_prefix(struct mrt *mrt, struct wire body,
 
 static const char *take_generic(struct mrt *mrt, struct wire body)
 {
-	enum family family;
+	enum hashfib_family family;
 	bool known = bgp_family(wire_u16(&body), &family);
 	uint32_t path_id;
 	const char *fault;
 
-	if (wire_u8(&body) != SAFI_UNICAST || !known)
+	if (wire_u8(&body) != BGP_SAFI_UNICAST || !known)
 		return body.overrun ? TOO_SHORT : mrt_skip(mrt, OTHER_FAMILY);
 	/* Here the path id is part of the prefix, and not of each entry. */
 	path_id = mrt->subtype == RIB_GENERIC_ADDPATH ? wire_u32(&body) : 0;
@@ -184,10 +186,10 @@ const char *mrt_table_dump_v2(struct mrt *mrt, struct wire body)
 	switch (mrt->subtype) {
 	case RIB_IPV4_UNICAST:
 	case RIB_IPV4_UNICAST_ADDPATH:
-		return take_prefix(mrt, body, FAMILY_IPV4);
+		return take_prefix(mrt, body, HASHFIB_IPV4);
 	case RIB_IPV6_UNICAST:
 	case RIB_IPV6_UNICAST_ADDPATH:
-		return take_prefix(mrt, body, FAMILY_IPV6);
+		return take_prefix(mrt, body, HASHFIB_IPV6);
 	case RIB_GENERIC:
 	case RIB_GENERIC_ADDPATH:
 		return take_generic(mrt, body);

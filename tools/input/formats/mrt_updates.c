@@ -2,9 +2,6 @@
 /* MRT's BGP4MP records: UPDATE messages and state changes. */
 #include "tools/input/formats/mrt.h"
 
-#define MARKER_SIZE 16
-#define BGP_UPDATE 2
-#define SAFI_MULTICAST 2
 #define STATES_SIZE 4
 /* Routers count path ids up from 0, so the first byte of one is 0. */
 #define LIKELY_PATH_ID 0xffffff
@@ -25,7 +22,7 @@ enum bgp4mp_subtype {
 /* One of an UPDATE's four lists of prefixes. */
 struct list {
 	struct wire wire;
-	enum family family;
+	enum hashfib_family family;
 	enum event_kind kind;
 	struct prefix_text nexthop;
 };
@@ -107,14 +104,15 @@ static enum fit queue_list(struct mrt *mrt, const struct list *list,
 static const char *take_list(struct mrt *mrt, const struct list *list)
 {
 	const struct {
-		struct prefix peer;
+		struct ip_prefix peer;
 		uint8_t family;
 		uint8_t subtype;
 	} session = { mrt->common.peer, list->family, mrt->subtype };
-	const struct span key = { (const char *)&session, sizeof(session) };
-	bool mislabelled = nexthops_count(mrt->mislabelled) &&
-			   nexthops_word(mrt->mislabelled,
-					 nexthops_find(mrt->mislabelled, key));
+	uint32_t number = mrt->mislabelled->count
+				  ? numbering_find(mrt->mislabelled, &session,
+						   sizeof(session))
+				  : NO_NUMBER;
+	bool mislabelled = number != NO_NUMBER;
 	bool path_ids = labelled_with_ids(mrt) != mislabelled;
 	size_t before = mrt->queued;
 	const char *fault;
@@ -128,10 +126,9 @@ static const char *take_list(struct mrt *mrt, const struct list *list)
 		mrt->queued = before;
 		queue_list(mrt, list, path_ids, &fault);
 	} else if (mislabelled) {
-		nexthops_release(mrt->mislabelled,
-				 nexthops_find(mrt->mislabelled, key));
+		numbering_release(mrt->mislabelled, number);
 	} else {
-		nexthops_hold(mrt->mislabelled, key);
+		numbering_hold(mrt->mislabelled, &session, sizeof(session));
 	}
 	return fault == stray_length ? mrt_notice(mrt, MRT_STRAY, fault)
 				     : fault;
@@ -140,7 +137,7 @@ static const char *take_list(struct mrt *mrt, const struct list *list)
 static const char *take_ipv4(struct mrt *mrt, struct wire wire,
 			     enum event_kind kind, struct wire next_hop)
 {
-	struct list list = { wire, FAMILY_IPV4, kind, { "*" } };
+	struct list list = { wire, HASHFIB_IPV4, kind, { "*" } };
 
 	if (!wire.size)
 		return NULL;
@@ -161,11 +158,11 @@ static const char *take_multiprotocol(struct mrt *mrt, struct wire wire,
 		return NULL;
 	known = bgp_family(wire_u16(&wire), &list.family);
 	safi = wire_u8(&wire);
-	if (known && safi == SAFI_MULTICAST && mrt->trace->with_multicast)
+	if (known && safi == BGP_SAFI_MULTICAST && mrt->trace->with_multicast)
 		mrt_notice(
 			mrt, MRT_MULTICAST,
 			"listed multicast routes, which the other subcommands skip");
-	else if ((safi != SAFI_UNICAST || !known) && !wire.overrun)
+	else if ((safi != BGP_SAFI_UNICAST || !known) && !wire.overrun)
 		return mrt_skip(mrt, OTHER_FAMILY);
 	if (kind == EVENT_ANNOUNCE) {
 		fault = bgp_next_hop(wire_take(&wire, wire_u8(&wire)),
@@ -207,7 +204,7 @@ static const char *take_update(struct mrt *mrt, struct wire update,
 /* Takes the interface, the family and both addresses. */
 static const char *take_peer(struct mrt *mrt, struct wire *body)
 {
-	enum family family;
+	enum hashfib_family family;
 	bool known;
 
 	wire_u16(body);
@@ -230,7 +227,7 @@ static const char *take_message(struct mrt *mrt, struct wire body,
 	if (fault)
 		return fault;
 	size = body.size;
-	wire_take(&body, MARKER_SIZE);
+	wire_take(&body, BGP_MARKER_SIZE);
 	if (wire_u16(&body) != size || !body.size)
 		return "the BGP message's length does not match the record's";
 	return wire_u8(&body) == BGP_UPDATE ? take_update(mrt, body, as_bytes)

@@ -5,7 +5,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "tools/input/formats/text.h"
+#include "tools/common/memory.h"
+#include "tools/input/formats/formats.h"
+
+static const struct line_format *const formats[] = { LINE_FORMATS(
+	FORMAT_ADDRESS) };
 
 enum trace_result text_fail(struct text *text, const char *format, ...)
 {
@@ -20,18 +24,21 @@ enum trace_result text_fail(struct text *text, const char *format, ...)
 	return TRACE_BAD;
 }
 
-void text_notice(struct text *text, enum notice notice, const char *words)
+void text_notice(struct text *text, const char *words)
 {
-	if (!text->noticed[notice] && !text->trace->quiet)
+	for (size_t i = 0; i < text->noticed.count; i++)
+		if (text->noticed.at[i] == words)
+			return;
+	if (!text->trace->quiet)
 		warning("%s:%" PRIu64 ": %s, here and on any later line",
 			text->trace->stream->name, text->lines.number, words);
-	text->noticed[notice] = true;
+	words_add(&text->noticed, words);
 }
 
-void text_mask(struct text *text, struct prefix *prefix)
+void text_mask(struct text *text, struct ip_prefix *prefix)
 {
 	if (prefix_mask(prefix))
-		text_notice(text, NOTICE_HOST_BITS,
+		text_notice(text,
 			    "cleared the bits beyond the prefix's length");
 }
 
@@ -70,17 +77,12 @@ static enum trace_result text_next(void *reader, struct event *event)
 		return text_end(text);
 	if (!line.size || is_comment(line))
 		return TRACE_SKIP;
-	if (bgpdump_recognise(line)) {
-		text->started = true;
-		return bgpdump_parse(text, line, event);
-	}
-	if (listing_recognise(text, line)) {
-		text->started = true;
-		return listing_parse(text, line, event);
-	}
-	if (iproute_recognise(line)) {
-		text->started = true;
-		return iproute_parse(text, line, event);
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+		if (formats[i]->recognise(text, line)) {
+			text->started = true;
+			text->state = text->states[i];
+			return formats[i]->parse(text, line, event);
+		}
 	}
 	return list_parse(text, line, event);
 }
@@ -91,6 +93,10 @@ static void *text_open(struct trace *trace)
 
 	text->trace = trace;
 	text->lines.stream = trace->stream;
+	text->states = xalloc(ARRAY_SIZE(formats) * sizeof(*text->states));
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
+		if (formats[i]->state_size)
+			text->states[i] = xalloc(formats[i]->state_size);
 	return text;
 }
 
@@ -98,7 +104,13 @@ static void text_close(void *reader)
 {
 	struct text *text = reader;
 
-	free(text->hops);
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+		if (formats[i]->release)
+			formats[i]->release(text->states[i]);
+		free(text->states[i]);
+	}
+	free(text->states);
+	words_free(&text->noticed);
 	free(text);
 }
 

@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <stdlib.h>
 
-#include "tools/input/formats/trace.h"
+#include "tools/common/memory.h"
+#include "tools/input/formats/formats.h"
 
-/* The first that recognises a stream reads it; text takes what is left. */
-static const struct trace_format *const formats[] = {
-	&mrt_format,
-	&text_format,
-};
+static const struct trace_format *const formats[] = { FILE_FORMATS(
+	FORMAT_ADDRESS) };
 
 struct trace *trace_open(struct stream *stream)
 {

@@ -3,8 +3,9 @@
 #ifndef HASHFIB_TOOLS_INPUT_FORMATS_TRACE_H
 #define HASHFIB_TOOLS_INPUT_FORMATS_TRACE_H
 
-#include "tools/input/stream/stream.h"
 #include "tools/common/prefix.h"
+#include "tools/common/span.h"
+#include "tools/input/stream/stream.h"
 
 #define TRACE_ERROR_SIZE 1024
 
@@ -24,8 +25,8 @@ struct event {
 	uint32_t microseconds;
 	uint32_t path_id;
 	uint32_t path_length; /* of the AS path; an AS_SET counts as one */
-	struct prefix peer;
-	struct prefix prefix; /* with no bit set beyond its length */
+	struct ip_prefix peer;
+	struct ip_prefix prefix; /* with no bit set beyond its length */
 	/* Of an announcement; "*" if none.  Valid until the next event. */
 	struct span nexthop;
 };
@@ -72,9 +73,6 @@ struct trace {
 	uint64_t skipped;  /* records that are not ours, or not all of them */
 	char first_skipped[TRACE_ERROR_SIZE];
 };
-
-extern const struct trace_format mrt_format;
-extern const struct trace_format text_format;
 
 /* The trace owns the stream. */
 struct trace *trace_open(struct stream *stream);

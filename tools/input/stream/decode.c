@@ -13,6 +13,7 @@
 #include <archive.h>
 #include <zlib.h>
 
+#include "tools/common/memory.h"
 #include "tools/input/stream/stream.h"
 
 /* More than any real file has: a compressed one, compressed again, in UTF-16.

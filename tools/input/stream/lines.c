@@ -6,7 +6,7 @@
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define NO_BREAK_SPACE "\xc2\xa0"
 #define ESCAPE "\033"
-#define MARK_SIZE (sizeof(BYTE_ORDER_MARK) - 1)
+#define BOM_SIZE (sizeof(BYTE_ORDER_MARK) - 1)
 #define SPACE_SIZE (sizeof(NO_BREAK_SPACE) - 1)
 
 static size_t blank_at(const char *at, size_t size)
@@ -121,8 +121,8 @@ bool lines_next(struct lines *lines, struct span *line)
 	lines->number++;
 	stream_drop(stream, size + (size < stream->size));
 	/* On any line, since files get joined together. */
-	if (size >= MARK_SIZE && !memcmp(line->at, BYTE_ORDER_MARK, MARK_SIZE))
-		*line = (struct span){ line->at + MARK_SIZE, size - MARK_SIZE };
+	if (size >= BOM_SIZE && !memcmp(line->at, BYTE_ORDER_MARK, BOM_SIZE))
+		*line = (struct span){ line->at + BOM_SIZE, size - BOM_SIZE };
 	*line = line_trim(*line);
 	return true;
 }

@@ -3,6 +3,7 @@
 #ifndef HASHFIB_TOOLS_INPUT_STREAM_LINES_H
 #define HASHFIB_TOOLS_INPUT_STREAM_LINES_H
 
+#include "tools/common/span.h"
 #include "tools/input/stream/stream.h"
 
 /* A BGP message of 65,535 bytes prints as a quarter of this at most. */

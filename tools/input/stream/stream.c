@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "tools/common/memory.h"
 #include "tools/input/stream/stream.h"
 
 /* Small enough to stay in the cache between decoding and parsing. */
@@ -128,7 +129,7 @@ bool stream_need(struct stream *stream, size_t size)
 	return stream->size >= size;
 }
 
-double stream_share(const struct stream *stream)
+double stream_fraction_read(const struct stream *stream)
 {
 	const struct file *file;
 

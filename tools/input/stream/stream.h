@@ -9,7 +9,8 @@
 
 #include <sys/types.h>
 
-#include "tools/common/util.h"
+#include "tools/common/message.h"
+#include "tools/common/span.h"
 
 #define STREAM_ERROR_SIZE 160
 
@@ -52,7 +53,7 @@ static inline void stream_drop(struct stream *stream, size_t size)
 }
 
 /* The share of the file that has been read, or -1 if its size is unknown. */
-double stream_share(const struct stream *stream);
+double stream_fraction_read(const struct stream *stream);
 
 /* For sources. */
 

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A span is a piece of text that is not NUL-terminated and belongs to someone
+ * else.  The parsers cut their input into spans, so that they need not copy it.
+ */
+#ifndef HASHFIB_TOOLS_COMMON_SPAN_H
+#define HASHFIB_TOOLS_COMMON_SPAN_H
+
+#include "fib/base/util.h"
+
+struct span {
+	const char *at;
+	size_t size;
+};
+
+struct span span_of(const char *text);
+
+/* These three ignore letter case.  The list `words` ends with NULL. */
+bool span_is(struct span span, const char *word);
+bool span_starts(struct span span, const char *word);
+bool span_among(struct span span, const char *const *words);
+
+/* Parses decimal digits.  Fails on any other character, and above `max`. */
+bool span_number(struct span span, uint64_t max, uint64_t *number);
+
+/*
+ * Returns the text before the first `separator`, and removes both from `rest`.
+ * If there is no separator, it returns all of `rest`.
+ */
+struct span span_cut(struct span *rest, char separator);
+
+struct excerpt {
+	char text[64];
+};
+
+/* Returns a short copy for a message, without any control characters. */
+struct excerpt span_excerpt(struct span span);
+
+#endif

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The tables of input formats.  No flag names a format: the first row whose
+ * recognise() accepts the input reads it.  To add a format:
+ *
+ * 1. Write NAME.c in this folder, and name it in tools/input/subdir.am.  It
+ *    includes this header and defines NAME_format.  For text that has a route
+ *    or update on each line, that is a struct line_format (text.h), and
+ *    hashfib_dump.c is the shortest example.  For anything else it is a struct
+ *    trace_format (trace.h), as in mrt.c.
+ * 2. Add a row to the table of that kind.
+ */
+#ifndef HASHFIB_TOOLS_INPUT_FORMATS_FORMATS_H
+#define HASHFIB_TOOLS_INPUT_FORMATS_FORMATS_H
+
+#include "tools/input/formats/text.h"
+
+/* clang-format off */
+/* The formats of whole files.  Text accepts any file, so it must be last. */
+#define FILE_FORMATS(ROW) \
+	ROW(mrt) \
+	ROW(text)
+
+/* The formats of lines of text.  list.c reads any line that none accepts. */
+#define LINE_FORMATS(ROW) \
+	ROW(bgpdump) \
+	ROW(hashfib_dump) \
+	ROW(iproute)
+/* clang-format on */
+
+#define DECLARE_FILE_FORMAT(name)                                              \
+	extern const struct trace_format name##_format;
+#define DECLARE_LINE_FORMAT(name) extern const struct line_format name##_format;
+#define FORMAT_ADDRESS(name) &name##_format,
+
+FILE_FORMATS(DECLARE_FILE_FORMAT)
+LINE_FORMATS(DECLARE_LINE_FORMAT)
+
+#endif
