@@ -15,13 +15,14 @@
  *	hashfib_reader_free(reader);
  *	hashfib_free(fib);
  *
- * Addresses are in network byte order and need no alignment: 4 bytes in an
- * IPv4 table, 16 in an IPv6 one.  A function that can fail returns a negative
- * errno value and leaves the table as it was.  Nothing here prints or exits.
+ * A table maps prefixes to 32-bit values of the caller's choice.  Addresses and
+ * prefixes are in network byte order and need no alignment: 4 bytes in an IPv4
+ * table, 16 in an IPv6 one.  A function that can fail returns a negative errno
+ * value and leaves the table as it was.  Nothing here prints or exits.
  *
- * Threads: calls that take a table are the writer's, and must not overlap one
- * another.  The hashfib_reader_*() and hashfib_lookup*() calls may run at any
- * time beside them, each reader in one thread at a time.
+ * Threads: the calls that take a table belong to its one writer, and must not
+ * overlap one another.  The hashfib_reader_*() and hashfib_lookup*() calls may
+ * run at any time beside them, each reader in one thread at a time.
  */
 #ifndef HASHFIB_H
 #define HASHFIB_H
@@ -46,9 +47,10 @@ enum hashfib_family {
 	HASHFIB_IPV6 = 6,
 };
 
+/* Returns the library's version as a static string. */
 const char *hashfib_version(void);
 
-/* Words for a negative result of any function here. */
+/* Returns a static text that explains `error`, any negative result here. */
 const char *hashfib_strerror(int error);
 
 /*
@@ -74,45 +76,76 @@ struct hashfib_param_info {
 	uint32_t preset;
 };
 
-/* The engines in turn, the default one first; NULL past the last. */
+/*
+ * Lists the engines.  Returns the one at `index`, or NULL past the last.  Index
+ * 0 is the default engine.
+ */
 const struct hashfib_engine_info *hashfib_engine_at(size_t index);
 
-/* An engine's parameters in turn; NULL past the last.  NULL is the default. */
+/*
+ * Lists the parameters of the engine named `engine`, or of the default engine
+ * if that is NULL.  Returns the parameter at `index`, or NULL past the last or
+ * if there is no such engine.
+ */
 const struct hashfib_param_info *hashfib_param_at(const char *engine,
 						  size_t index);
 
 /* Tables */
 
 struct hashfib_opts {
-	/* sizeof(struct hashfib_opts); members left zero take their default. */
+	/* Set this to the structure's size.  Zero elsewhere is the default. */
 	size_t size;
+	/* The name of one of the engines that hashfib_engine_at() lists. */
 	const char *engine;
 	/* The engine's parameters, as "bucket-size=4,hit-bits=2". */
 	const char *geometry;
-	/* Hash seeds derive from `seed` if `fixed_seed`, else are random. */
+	/* Hash seeds are random, or derive from `seed` if `fixed_seed`. */
 	uint64_t seed;
 	bool fixed_seed;
 	/*
-	 * Called with a positive size before each allocation, which fails with
-	 * -ENOMEM if this returns false, and with a negative size after each
-	 * release; reports are left out.  hashfib_reader_new() calls it from
-	 * its caller's thread.
+	 * Lets the caller count and limit the table's memory, except reports.
+	 * It is called with a positive size before each allocation, which fails
+	 * with -ENOMEM if it returns false, and with a negative size after each
+	 * release.  hashfib_reader_new() calls it from its caller's thread.
 	 */
 	bool (*account)(void *arg, ptrdiff_t bytes);
 	void *account_arg;
 };
 
-/* 0 if hashfib_new() takes `opts`; else -EINVAL, with the cause in `why`. */
+/*
+ * Checks options without making a table.
+ *
+ * @opts: the options, or NULL for the defaults.
+ * @why: a buffer of `why_size` bytes that receives the cause of a failure, or
+ *   NULL.
+ *
+ * Returns 0, or -EINVAL if the size, the engine or the geometry is not valid.
+ */
 int hashfib_opts_check(const struct hashfib_opts *opts, char *why,
 		       size_t why_size);
 
-/* Makes an empty table.  `opts` may be NULL, and is not kept. */
+/*
+ * Makes an empty table.
+ *
+ * @fib: receives the table, or NULL on failure.
+ * @family: the family of all its prefixes.
+ * @opts: the options, or NULL for the defaults.  They need not outlive the
+ *   call.
+ *
+ * Returns 0, or:
+ * -EINVAL: the family or the options are not valid; see hashfib_opts_check().
+ * -ENOMEM: out of memory.
+ */
 int hashfib_new(struct hashfib **fib, enum hashfib_family family,
 		const struct hashfib_opts *opts);
 
-/* Frees a table, and any of its readers that are left.  NULL is allowed. */
+/*
+ * Frees a table and any readers that it still has, none of which may be in a
+ * call.  `fib` may be NULL.
+ */
 void hashfib_free(struct hashfib *fib);
 
+/* What an update did to the table. */
 enum hashfib_change {
 	HASHFIB_ADDED,
 	HASHFIB_REPLACED,
@@ -122,42 +155,78 @@ enum hashfib_change {
 };
 
 /*
- * Add or replace, and delete, a route.  Both return an enum hashfib_change,
- * and put the prefix's earlier value, or HASHFIB_NO_ROUTE, in `old` if given.
+ * Adds a route, or changes its value.
  *
+ * @prefix, @length: the prefix, and its length in bits.
+ * @value: what lookups will return for it.
+ * @old: receives the prefix's earlier value or HASHFIB_NO_ROUTE; may be NULL.
+ *
+ * Returns HASHFIB_ADDED, HASHFIB_REPLACED or HASHFIB_UNCHANGED, or:
  * -EINVAL: the length is too great, a bit beyond it is set, or the value is
- *	    HASHFIB_NO_ROUTE.
- * -ENOMEM: out of memory; a deletion can need some too.
+ *   HASHFIB_NO_ROUTE.
+ * -ENOMEM: out of memory.
  * -ENOSPC: the geometry cannot hold the routes.
  */
 int hashfib_insert(struct hashfib *fib, const void *prefix, unsigned int length,
 		   uint32_t value, uint32_t *old);
+
+/*
+ * Deletes a route.  `prefix`, `length` and `old` are as for hashfib_insert().
+ *
+ * Returns HASHFIB_WITHDRAWN, HASHFIB_ABSENT if there was no such route, or an
+ * error of hashfib_insert().  Even a deletion can need memory or room.
+ */
 int hashfib_delete(struct hashfib *fib, const void *prefix, unsigned int length,
 		   uint32_t *old);
 
-/* Rebuilds the lookup structure to fit its routes: a manual re-setup. */
+/*
+ * Rebuilds the lookup structure to fit the routes, in one call.  This is a
+ * manual re-setup, and replaces any that is under way.  Lookups go on
+ * meanwhile.
+ *
+ * Returns 0, -ENOMEM, or -ENOSPC if the geometry cannot hold the routes.
+ */
 int hashfib_resetup(struct hashfib *fib);
 
 /*
- * A large table's other re-setups go in steps, one with each update, and
- * hashfib_resetup_start() begins a manual one that way.  hashfib_resetup_step()
- * takes a step of about a millisecond without an update: call it when idle.  It
- * returns 1 while more remains, 0 once nothing does, or the error that ended a
- * re-setup.  The last few steps come after the switch, and move the new memory
- * to huge pages.  A small table, or an engine without steps, is done in one go.
+ * Begins a manual re-setup that goes on in steps, as a large table's automatic
+ * ones do.  Each update takes one step, and so does hashfib_resetup_step().  A
+ * small table, or one whose engine has no steps, is rebuilt in this call.
+ *
+ * Returns 0, or an error of hashfib_resetup().
  */
 int hashfib_resetup_start(struct hashfib *fib);
+
+/*
+ * Does about a millisecond of the table's pending work; call it when idle.
+ * That work is the re-setup under way, and afterwards releasing the old memory
+ * and moving the new memory to huge pages.
+ *
+ * Returns 1 while work remains, and 0 once none does.  If a re-setup in steps
+ * has failed, returns its -ENOMEM or -ENOSPC once.
+ */
 int hashfib_resetup_step(struct hashfib *fib);
 
 /* The routes as given.  These read the route store, and count no lookup. */
 
+/* Returns the number of routes in the table. */
 size_t hashfib_count(const struct hashfib *fib);
 
-/* The value of exactly this prefix, or HASHFIB_NO_ROUTE. */
+/*
+ * Returns the value of the route for exactly `prefix` and `length`, or
+ * HASHFIB_NO_ROUTE if there is none or the prefix is not valid.
+ */
 uint32_t hashfib_get(const struct hashfib *fib, const void *prefix,
 		     unsigned int length);
 
-/* The value and length of the longest match, or HASHFIB_NO_ROUTE. */
+/*
+ * Finds the longest match for `address` among the routes as they were given.
+ * It needs no reader and counts no lookup, but is slower than hashfib_lookup().
+ *
+ * @length: receives the length of the match, or 0 without one; may be NULL.
+ *
+ * Returns the route's value, or HASHFIB_NO_ROUTE.
+ */
 uint32_t hashfib_match(const struct hashfib *fib, const void *address,
 		       unsigned int *length);
 
@@ -165,10 +234,14 @@ typedef void hashfib_visit_fn(void *arg, const void *prefix,
 			      unsigned int length, uint32_t value);
 
 /*
- * Visits a few routes, in no order, and returns the cursor that goes on from
- * there.  Start at 0; 0 comes back at the end.  The table may change between
- * calls, though not within `visit`: a route that stays throughout is visited
- * once, and no prefix twice.
+ * Visits a few of the routes, in no order.  The table may change between calls,
+ * but not within `visit`.  A route that stays throughout the scan is visited
+ * once, and no prefix is visited twice.
+ *
+ * @cursor: 0 for the first call, and then the result of the previous one.
+ * @visit: called with `arg` for each route; `prefix` lasts only for that call.
+ *
+ * Returns the cursor for the next call, or 0 when the scan is complete.
  */
 uint64_t hashfib_scan(const struct hashfib *fib, uint64_t cursor,
 		      hashfib_visit_fn *visit, void *arg);
@@ -178,37 +251,65 @@ uint64_t hashfib_scan(const struct hashfib *fib, uint64_t cursor,
  * right at some moment during the call.
  */
 
+/*
+ * Makes a reader, through which one thread at a time looks up in `fib`.
+ *
+ * @reader: receives the reader, or NULL on failure.
+ *
+ * Returns 0 or -ENOMEM.
+ */
 int hashfib_reader_new(struct hashfib_reader **reader, struct hashfib *fib);
+
+/*
+ * Frees a reader, or closes a live one.  Its lookups stay in the table's
+ * statistics.  `reader` may be NULL.
+ */
 void hashfib_reader_free(struct hashfib_reader *reader);
 
+/* Returns the value of the longest match for `address`, or HASHFIB_NO_ROUTE. */
 uint32_t hashfib_lookup(struct hashfib_reader *reader, const void *address);
 
-/* `addresses` is a packed array that does not overlap `values`. */
+/*
+ * Looks up many addresses, which is faster than looking them up one by one.
+ *
+ * @addresses: `count` addresses, packed without gaps.  `count` may be 0.
+ * @values: receives each one's value or HASHFIB_NO_ROUTE.  It must not overlap
+ *   `addresses`.
+ */
 void hashfib_lookup_bulk(struct hashfib_reader *reader, const void *addresses,
 			 size_t count, uint32_t *values);
 
-/* The kernels that this processor runs, fastest first; NULL past the last. */
+/*
+ * Lists the kernels, the versions of the lookup code for each instruction set,
+ * that this processor runs.  Returns the name at `index`, or NULL past the
+ * last.  Index 0 is the fastest, with which every reader starts.
+ */
 const char *hashfib_kernel_at(size_t index);
 
-/* A reader starts with the fastest.  -ENOTSUP for a name not listed above. */
+/*
+ * Makes a reader use the kernel `name`.  Returns 0, or -ENOTSUP if
+ * hashfib_kernel_at() does not list that name.
+ */
 int hashfib_reader_set_kernel(struct hashfib_reader *reader, const char *name);
 
 /*
- * Live tables: those that zebra publishes with share=on, read from any process
- * (docs/live.md).  A live reader takes the calls above, and
+ * Live tables are those that zebra publishes with share=on.  Any process can
+ * open a live reader of one.  It takes the lookup calls above, and
  * hashfib_reader_free() closes it.  It follows re-setups, rebuilds and zebra's
  * successor by itself.
  */
 
 struct hashfib_live_opts {
-	/* sizeof(struct hashfib_live_opts); members left zero are defaults. */
+	/* Set this to the structure's size.  Zero elsewhere is the default. */
 	size_t size;
-	const char *directory; /* the module's dir=; /run/hashfib */
-	const char *pathspace; /* zebra's -N */
-	/* A VRF's name or a table's id, not both; the main table. */
+	/* The module's option dir=; the default is /run/hashfib. */
+	const char *directory;
+	/* zebra's option -N, if it has one. */
+	const char *pathspace;
+	/* A VRF's name or a table's id, not both; by default the main table. */
 	const char *vrf;
 	uint32_t table;
-	/* The reader's name in zebra's statistics; the program's. */
+	/* The reader's name in zebra's statistics; by default the program's. */
 	const char *name;
 };
 
@@ -218,33 +319,46 @@ enum hashfib_live_state {
 	HASHFIB_LIVE_FILLING,
 	/* Zebra no longer has the table, so no address has a route. */
 	HASHFIB_LIVE_REMOVED,
-	/* In these, the answers are those of the last state that was seen. */
+	/*
+	 * In the remaining states, lookups answer from the last table that was
+	 * seen.  In this one, zebra's copy has failed or is being rebuilt.
+	 */
 	HASHFIB_LIVE_OUT_OF_SYNC,
+	/* The table cannot be published, or its files cannot be read. */
 	HASHFIB_LIVE_UNAVAILABLE,
+	/* Zebra has ended, and no successor has filled the table yet. */
 	HASHFIB_LIVE_GONE,
 };
 
 struct hashfib_live_info {
 	enum hashfib_live_state state;
 	const char *state_name; /* such as "current" or "out-of-sync" */
-	const char *reason;	/* a few words more, or "" */
+	const char *reason;	/* the cause of the state, or "" */
 	enum hashfib_family family;
 	const char *vrf; /* "" for a table that is no VRF's own */
 	uint32_t table;
 	const char *engine;
-	uint32_t pid;	   /* zebra's */
+	uint32_t pid;	   /* zebra's process id */
 	uint64_t prefixes; /* up to a second old */
 };
 
 /*
- * `opts` may be NULL, and is not kept.  On failure `why`, which may be NULL,
- * names the file and the cause.
+ * Opens a reader of a table that zebra publishes.
  *
+ * @reader: receives the reader, or NULL on failure.
+ * @family, @opts: which table.  `opts` may be NULL for the defaults, and need
+ *   not outlive the call.
+ * @why: a buffer of `why_size` bytes that receives the file and the cause of a
+ *   failure, or NULL.
+ *
+ * Returns 0, the error of a system call, or:
+ * -EINVAL: the family or the options are not valid.
  * -ENOENT: nothing is published there, or not this table.
  * -EACCES: the caller is not in the readers' group.
  * -EAGAIN: zebra has the table, but cannot publish it at present.
  * -EPROTO: a file is foreign, or has another layout version.
  * -EBADMSG: a file is damaged or cut off.
+ * -ENOMEM: out of memory.
  */
 int hashfib_live_open(struct hashfib_reader **reader,
 		      enum hashfib_family family,
@@ -252,9 +366,11 @@ int hashfib_live_open(struct hashfib_reader **reader,
 		      size_t why_size);
 
 /*
- * Looks whether zebra is there, catches up with it, and sends it the reader's
- * counts, as lookups do once a second.  The result lasts until the reader's
- * next call; it is NULL for a reader that is not live.
+ * Checks that zebra is running, catches up with it, and sends it the reader's
+ * counts.  Lookups do the same by themselves once a second.
+ *
+ * Returns the table's state, which is valid until the reader's next call, or
+ * NULL if the reader is not a live one.
  */
 const struct hashfib_live_info *
 hashfib_live_poll(struct hashfib_reader *reader);
@@ -262,11 +378,18 @@ hashfib_live_poll(struct hashfib_reader *reader);
 typedef void hashfib_live_visit_fn(void *arg,
 				   const struct hashfib_live_info *info);
 
-/* Visits every published table, in no order.  Fails as opening does. */
+/*
+ * Calls `visit` with `arg` for every published table, in no order; `info` lasts
+ * only for that call.  `opts` gives the directory and the pathspace.  It and
+ * `why` are as for hashfib_live_open().
+ *
+ * Returns 0, or an error of hashfib_live_open().
+ */
 int hashfib_live_list(const struct hashfib_live_opts *opts,
 		      hashfib_live_visit_fn *visit, void *arg, char *why,
 		      size_t why_size);
 
+/* What a next hop does with a packet.  All but the first discard it. */
 enum hashfib_action {
 	HASHFIB_FORWARD,
 	HASHFIB_BLACKHOLE,
@@ -301,22 +424,35 @@ struct hashfib_next_hops {
 	const struct hashfib_next_hop *const *hop;
 };
 
-/* Dates the values of the reader's latest lookup call, for that reader. */
+/*
+ * Returns the generation of the reader's last lookup call, or 0 if the reader
+ * is not a live one.  Pass it to hashfib_live_resolve(), on the same reader,
+ * with that call's values.
+ */
 uint64_t hashfib_live_generation(const struct hashfib_reader *reader);
 
 /*
- * The next hops that `value` stood for in the lookup of that `generation`.
- * They are a copy, which lasts until the reader next resolves a value.
+ * Finds the next hops for which a value stood when it was looked up.
  *
+ * @generation: hashfib_live_generation() after that lookup.
+ * @value: a result of that lookup.
+ * @hops: receives the next hops, or NULL on failure.  They belong to the
+ *   reader, and are valid until it next resolves a value or is freed.
+ *
+ * Returns 0, or:
  * -ESTALE: the value has since been given to other next hops; look up again.
  * -ENOENT: the value is HASHFIB_NO_ROUTE.
- * -EINVAL: the reader is not live.
- * -EBADMSG, -ENOMEM
+ * -EINVAL: the reader is not a live one.
+ * -EBADMSG: the file of next hops is damaged.
+ * -ENOMEM: out of memory.
  */
 int hashfib_live_resolve(struct hashfib_reader *reader, uint64_t generation,
 			 uint32_t value, const struct hashfib_next_hops **hops);
 
-/* The member that a flow takes; each gets its weight's share of the hashes. */
+/*
+ * Returns the member of `hops` that a flow takes, given any hash of the flow.
+ * Each member gets a share of the hashes in proportion to its weight.
+ */
 const struct hashfib_next_hop *
 hashfib_next_hops_pick(const struct hashfib_next_hops *hops,
 		       uint32_t flow_hash);
@@ -354,44 +490,68 @@ struct hashfib_figure {
 struct hashfib_resetup_info {
 	uint64_t number;      /* from 1, since the statistics were cleared */
 	const char *cause;    /* "forced", "growth" or "manual" */
-	const char *reason;   /* a few words more */
+	const char *reason;   /* the cause in more detail */
 	uint64_t time_ns;     /* when it ended, since the Unix epoch */
 	uint64_t duration_ns; /* how long it took */
 	uint64_t prefixes;
 };
 
-/* The table's statistics; the time that this takes is independent of size. */
+/*
+ * Reports the table's statistics, in a time that does not depend on its size.
+ *
+ * @report: receives a report for hashfib_report_free(), or NULL on failure.
+ *
+ * Returns 0 or -ENOMEM.
+ */
 int hashfib_stats(const struct hashfib *fib, struct hashfib_report **report);
 
-/* Zeroes the counters and forgets the re-setups. */
+/* Zeroes the table's counters, and forgets its past re-setups. */
 void hashfib_stats_clear(struct hashfib *fib);
 
-/* The re-setups since the last clearing: a cheap way to notice a new one. */
+/*
+ * Returns the number of re-setups since the statistics were cleared.  This is a
+ * cheap way to notice a new one.
+ */
 uint64_t hashfib_resetup_count(const struct hashfib *fib);
 
-/* The way to an address's answer: those of the engine's figures that apply. */
+/*
+ * Reports the lookup path of `address`: where the engine finds the answer, and
+ * what it reads to get there.  The figures are in the group "way".  This counts
+ * no lookup.  `report` and the result are as for hashfib_stats().
+ */
 int hashfib_explain(const struct hashfib *fib, const void *address,
 		    struct hashfib_report **report);
 
 /*
- * Every figure that hashfib_stats() or, in the group "way", hashfib_explain()
- * can give for any engine, without values: for making schemas.
+ * Reports every figure that hashfib_stats() or hashfib_explain() can give for
+ * any engine, without values, for making schemas.  `report` and the result are
+ * as for hashfib_stats().
  */
 int hashfib_schema(struct hashfib_report **report);
 
-/* A report's figures in turn; NULL past the last. */
+/*
+ * Lists a report's figures.  Returns the one at `index`, or NULL past the last.
+ * Figures are valid until the report is freed.
+ */
 const struct hashfib_figure *
 hashfib_report_figure(const struct hashfib_report *report, size_t index);
 
-/* A figure by group and name, or NULL. */
+/*
+ * Returns the figure with this `group` and `name`, or NULL if the report lacks
+ * it.  "lookupPath" is accepted as another name for the group "way".
+ */
 const struct hashfib_figure *
 hashfib_report_find(const struct hashfib_report *report, const char *group,
 		    const char *name);
 
-/* The latest re-setups, newest first; NULL past the oldest one kept. */
+/*
+ * Lists the latest re-setups in a report of hashfib_stats(), newest first.
+ * Returns the one at `index`, or NULL past the oldest that is kept.
+ */
 const struct hashfib_resetup_info *
 hashfib_report_resetup(const struct hashfib_report *report, size_t index);
 
+/* Frees a report and its figures.  `report` may be NULL. */
 void hashfib_report_free(struct hashfib_report *report);
 
 #ifdef __cplusplus

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Copies hashfib.yang from standard input to standard output, with the part
- * between the two marks written anew from the library's statistics model.
+ * Copies hashfib.yang from standard input to standard output, and writes the
+ * part between BEGIN_LINE and END_LINE anew from the rows of figures.def.
  */
 #include <ctype.h>
 #include <stdio.h>
@@ -10,8 +10,8 @@
 
 #include "fib/hashfib.h"
 
-#define BEGIN_MARK "// BEGIN figures"
-#define END_MARK "// END figures"
+#define BEGIN_LINE "// BEGIN figures"
+#define END_LINE "// END figures"
 #define LINE_SIZE 1024
 #define LINE_WIDTH 76
 #define STEP 2
@@ -24,7 +24,7 @@ static void put_line(const char *text)
 	printf("%*s%s\n", depth * STEP, "", text);
 }
 
-/* lookupBytes is lookup-bytes in YANG. */
+/* Opens a node.  A name such as lookupBytes becomes lookup-bytes in YANG. */
 static void open_node(const char *keyword, const char *name)
 {
 	printf("%*s%s ", depth++ * STEP, "", keyword);
@@ -110,7 +110,7 @@ static void put_figures(const struct hashfib_report *schema)
 	const char *group = "";
 
 	for (size_t i = 0; (figure = hashfib_report_figure(schema, i)); i++) {
-		/* The way belongs to one lookup, and is no state of a table. */
+		/* A lookup path describes one lookup, not a table's state. */
 		if (strcmp(figure->group, "way") == 0)
 			continue;
 		if (strcmp(figure->group, group) != 0) {
@@ -139,19 +139,19 @@ int main(void)
 	if (hashfib_schema(&schema) < 0)
 		return fail("out of memory");
 	while (fgets(line, sizeof(line), stdin)) {
-		if (inside && strstr(line, END_MARK)) {
+		if (inside && strstr(line, END_LINE)) {
 			put_figures(schema);
 			inside = false;
 			refreshed = true;
 		}
 		if (!inside)
 			fputs(line, stdout);
-		if (strstr(line, BEGIN_MARK))
+		if (strstr(line, BEGIN_LINE))
 			inside = true;
 	}
 	hashfib_report_free(schema);
 	if (!refreshed || inside)
-		return fail("the input lacks '" BEGIN_MARK "' or '" END_MARK
+		return fail("the input lacks '" BEGIN_LINE "' or '" END_LINE
 			    "'");
 	return fflush(stdout) == 0 ? EXIT_SUCCESS : fail("cannot write");
 }

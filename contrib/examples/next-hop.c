@@ -14,7 +14,7 @@
 
 #define TRIES 3
 
-/* A route may change between the lookup and the resolving: then look again. */
+/* If the route changes between the lookup and the resolving, look up again. */
 static int find_hops(struct hashfib_reader *reader, const void *address,
 		     const struct hashfib_next_hops **hops)
 {

@@ -11,7 +11,7 @@
 
 #define IPV4_BITS 32
 #define IPV6_BITS 128
-/* The prefix lengths, from 0. */
+/* The number of prefix lengths, counting 0. */
 #define LENGTHS (IPV6_BITS + 1)
 
 struct address {
@@ -19,6 +19,7 @@ struct address {
 	uint64_t low;
 };
 
+/* Reads an IPv4 address in network byte order, at any alignment. */
 hot_inline uint32_t ipv4_load(const void *bytes)
 {
 	uint32_t word;
@@ -32,6 +33,7 @@ hot_inline struct address address_of_ipv4(uint32_t word)
 	return (struct address){ (uint64_t)word << 32, 0 };
 }
 
+/* Reads an address of `width` bits in network byte order, at any alignment. */
 hot_inline struct address address_load(const void *bytes, unsigned int width)
 {
 	uint64_t halves[2];
@@ -50,6 +52,7 @@ static inline uint64_t top_bits(unsigned int count)
 	return count >= 64 ? UINT64_MAX : ~(UINT64_MAX >> count);
 }
 
+/* Returns the address with all but its first `length` bits cleared. */
 hot_inline struct address address_mask(struct address address,
 				       unsigned int length)
 {
@@ -63,7 +66,10 @@ static inline bool address_equal(struct address a, struct address b)
 	return a.high == b.high && a.low == b.low;
 }
 
-/* The `count` bits from bit `start`: 1 to 32 of them, within one half. */
+/*
+ * Returns the `count` bits from bit `start` on, counted from the top.  There
+ * must be 1 to 32 of them, all in the same 64-bit half.
+ */
 hot_inline uint32_t address_bits(struct address address, unsigned int start,
 				 unsigned int count)
 {

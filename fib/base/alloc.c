@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Counted memory, from malloc() for small blocks and mmap() for large ones. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -7,13 +8,13 @@
 
 #define HUGE_PAGE ((size_t)2 << 20)
 /*
- * A block of this size is mapped by itself.  malloc() might clear or copy it in
- * one go, which would hold an update up for milliseconds.
+ * A block of this size or more gets a mapping of its own.  malloc() might clear
+ * or copy it all at once, which would hold an update up for milliseconds.
  */
 #define MAPPED_FROM ((size_t)1 << 20)
-/* What the kernel takes back in about a millisecond. */
+/* The kernel unmaps this many bytes in about a millisecond. */
 #define RELEASE_STEP ((size_t)4 << 20)
-/* From Linux 6.1; an older one refuses it. */
+/* Linux 6.1 added this.  An older kernel refuses it, which does no harm. */
 #ifndef MADV_COLLAPSE
 #define MADV_COLLAPSE 25
 #endif
@@ -43,7 +44,7 @@ bool memory_allows(struct memory *memory, size_t size)
 	return true;
 }
 
-/* The start of a freed mapping, which goes back to the kernel from its end. */
+/* Lies at the start of a freed mapping, which is unmapped from its end. */
 struct freed_block {
 	struct freed_block *next;
 	size_t size;
@@ -153,14 +154,14 @@ void memory_put(struct memory *memory, void *block, size_t size)
 	memory_refund(memory, MAX(size, 1));
 }
 
-/* A block that fills half a huge page is worth a whole one. */
+/* A block that fills at least half a huge page is rounded up to whole ones. */
 size_t memory_aligned_size(size_t size)
 {
 	size = ROUND_UP(size, CACHE_LINE);
 	return size < HUGE_PAGE / 2 ? size : ROUND_UP(size, HUGE_PAGE);
 }
 
-/* Maps a huge page too much, and trims both ends to the boundary. */
+/* Aligns a mapping to a huge page, by mapping one too many and trimming. */
 static void *map_huge(size_t size, int advice)
 {
 	char *start = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE,
@@ -173,7 +174,7 @@ static void *map_huge(size_t size, int advice)
 	if (lead)
 		munmap(start, lead);
 	munmap(start + lead + size, HUGE_PAGE - lead);
-	/* Only advice: small pages are slower, and as right. */
+	/* A failure is ignored, because small pages are only slower. */
 	madvise(start + lead, size, advice);
 	return start + lead;
 }

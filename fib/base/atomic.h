@@ -4,7 +4,7 @@
 #define HASHFIB_BASE_ATOMIC_H
 
 #ifdef __bpf__
-/* BPF has no load that acquires; on x86 a plain load does. */
+/* BPF has no load with acquire order.  On x86, a plain load has that order. */
 #define shared_load(pointer)                                                   \
 	(*(const volatile __typeof__(*(pointer)) *)(pointer))
 #else

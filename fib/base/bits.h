@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Arrays of fields of 2^log bits, 1 to 32, packed into 32-bit words from the
- * low end.  No field spans two words, so one load or store covers it.
+ * Bit counting, and packed arrays.  Such an array has fields of 2^log bits,
+ * from 1 to 32, which fill 32-bit words from the low end.  No field spans two
+ * words, so a reader never sees half of a change to one.
  */
 #ifndef HASHFIB_BASE_BITS_H
 #define HASHFIB_BASE_BITS_H
@@ -14,17 +15,17 @@
 #define WORD_LOG 5
 #define WORD_BITS 32
 
-/* The number of the highest bit that is set; `word` is not 0. */
+/* Returns the position of the highest set bit.  `word` must not be 0. */
 static inline unsigned int floor_log2(uint32_t word)
 {
 	return WORD_BITS - 1 - __builtin_clz(word);
 }
 
-/* The set bits of a number below 2^16. */
+/* Returns how many bits are set in a number below 2^16. */
 hot_inline unsigned int count_bits(uint32_t bits)
 {
 #if defined(__x86_64__) && !defined(__POPCNT__)
-	/* The baseline has no instruction for it, and GCC would call. */
+	/* Without POPCNT, GCC's builtin would call a library function. */
 	bits -= bits >> 1 & 0x5555;
 	bits = (bits & 0x3333) + (bits >> 2 & 0x3333);
 	bits = (bits + (bits >> 4)) & 0x0f0f;
@@ -39,6 +40,7 @@ static inline uint32_t packed_mask(unsigned int log)
 	return UINT32_MAX >> (WORD_BITS - (1U << log));
 }
 
+/* Returns how many words an array of so many fields takes. */
 static inline size_t packed_words(size_t fields, unsigned int log)
 {
 	return DIV_UP(fields << log, WORD_BITS);
@@ -54,8 +56,9 @@ hot_inline uint32_t packed_get(const uint32_t *words, size_t index,
 }
 
 /*
- * A field of a byte or more, `offset` bytes from the low end.  Loading part of
- * a word that is stored whole is atomic on x86 and arm64.
+ * Returns the field of 8, 16 or 32 bits that lies `offset` bytes into a packed
+ * array.  Loading part of a word that is stored whole is atomic on x86 and
+ * arm64.
  */
 hot_inline uint32_t packed_at(const void *words, size_t offset,
 			      unsigned int log)
@@ -72,7 +75,10 @@ hot_inline uint32_t packed_at(const void *words, size_t offset,
 			       : shared_load((const half_t *)field);
 }
 
-/* For x86's vectors: a word at any byte, whose first field cannot be torn. */
+/*
+ * Loads 32 bits at any byte offset, for x86's vector kernels.  Only the field
+ * at the start of the result is sure to be read in one piece.
+ */
 hot_inline int word_at(const void *base, size_t offset)
 {
 	int word;
@@ -81,6 +87,7 @@ hot_inline int word_at(const void *base, size_t offset)
 	return word;
 }
 
+/* Sets one field with a single store.  Only the writer may call this. */
 static inline void packed_set(uint32_t *words, size_t index, unsigned int log,
 			      uint32_t field)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The clock by which durations are measured. */
+/* Reads the system's clocks in nanoseconds. */
 #ifndef HASHFIB_BASE_CLOCK_H
 #define HASHFIB_BASE_CLOCK_H
 
@@ -16,6 +16,7 @@ static inline uint64_t clock_ns(clockid_t clock)
 	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
 }
 
+/* Reads the clock by which durations are measured. */
 static inline uint64_t monotonic_ns(void)
 {
 	return clock_ns(CLOCK_MONOTONIC);

@@ -13,7 +13,10 @@ static inline uint64_t mix64(uint64_t x)
 	return x ^ (x >> 31);
 }
 
-/* Against damage, not malice.  `size` is a multiple of 4. */
+/*
+ * Returns a checksum that detects accidental damage, but not forgery.  `size`
+ * must be a multiple of 4.
+ */
 static inline uint64_t checksum(const void *bytes, size_t size)
 {
 	uint64_t sum = size;

@@ -17,7 +17,10 @@ static inline uint64_t random_next(uint64_t *state)
 	return mix64(*state);
 }
 
-/* Bounds here are so far below 2^64 that the remainder's bias is negligible. */
+/*
+ * Returns a number below `bound`, or 0 if that is 0.  Bounds here are so far
+ * below 2^64 that the remainder's bias is negligible.
+ */
 static inline uint64_t random_below(uint64_t *state, uint64_t bound)
 {
 	return bound ? random_next(state) % bound : 0;

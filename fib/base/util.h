@@ -20,12 +20,13 @@
 #define likely(x) __builtin_expect(!!(x), 1)
 #define unlikely(x) __builtin_expect(!!(x), 0)
 #define hot_inline static inline __attribute__((always_inline))
-/* For hot loops, which in one large function would spill. */
+/* Keeps a hot loop out of its caller, where it would run out of registers. */
 #define own_registers static __attribute__((noinline))
 
 /*
- * `either ? yes : no`, where a branch would be a coin toss.  Compilers make it
- * a conditional move once they cannot see where the values come from or go.
+ * Returns `either ? yes : no` without a branch, for conditions that cannot be
+ * predicted.  The empty assembly hides the values from the compiler, which then
+ * uses a conditional move.
  */
 hot_inline uint64_t pick(bool either, uint64_t yes, uint64_t no)
 {

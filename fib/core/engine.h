@@ -1,7 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The seam between a table and an engine, which answers longest-prefix match.
- * To add an engine, fill in a struct engine and list it in engines.c.
+ * The interface between a table and its engine.  The table keeps the routes in
+ * its store (store.h).  The engine builds a lookup structure from them in a
+ * region (region.h), keeps it up to date, and provides the kernels that read it
+ * (kernel.h).
+ *
+ * To add an engine:
+ * 1. Make a folder under fib/engines, with a subdir.am like its neighbours'.
+ * 2. Define the engine's state, which begins with a struct engine_state.
+ * 3. Fill in a struct engine_ops.  It needs setup, destroy, update, kernel,
+ *    stats and explain; the other members are optional.  SCALAR_KERNELS() in
+ *    fib/engines/common/scalar.h makes kernels from a lookup of one address.
+ * 4. Add a struct engine to the list in fib/engines/engines.c.
+ *
+ * The command, the module and the unit tests take their engines from that list.
+ * For figures of the engine's own, see figures.def.
  */
 #ifndef HASHFIB_CORE_ENGINE_H
 #define HASHFIB_CORE_ENGINE_H
@@ -12,128 +25,148 @@
 #include "fib/core/store.h"
 #include "fib/core/work.h"
 
-/* Why a table is set up again. */
+/* The reason for a re-setup.  It must be static: the table keeps a pointer. */
 struct resetup {
 	enum figure cause; /* FIGURE_FORCED, FIGURE_GROWTH or FIGURE_MANUAL */
 	const char *reason;
 	bool enlarge; /* more routes are likely to come */
 };
 
-/* What a table lends its engine. */
+/* What a table provides to its engine.  It outlives every state. */
 struct engine_env {
 	const struct engine *engine;
+	/* The values of the parameters, in the order of engine->params. */
 	uint32_t params[MAX_PARAMS];
 	struct memory memory;
 	struct store store;
+	/* The state for random_next(), from which hash seeds are drawn. */
 	uint64_t random;
+	/* The writer's counters, indexed by enum figure. */
 	uint64_t counters[FIGURE_COUNT];
-	/* A table of this many cells is too large to set up in one go. */
+	/* A table with this many cells or more should be set up in steps. */
 	size_t stepwise_cells;
 };
 
-/* An engine's state begins with this. */
+/* The first member of an engine's state.  Each setup makes a new state. */
 struct engine_state {
 	struct engine_env *env;
-	/* The table frees it, once it has been published. */
+	/* Made by the setup, and from then on owned and freed by the table. */
 	struct region *region;
 	/*
-	 * For engines with `steps`.  `has_reserve`: it can take updates for as
-	 * long as a re-setup in steps takes.  `due`: the reason why one
-	 * should begin.  `pressed`: it should hurry.
+	 * The remaining members are for engines with `steps`.  This one says
+	 * that the state has enough spare room to take updates for as long as a
+	 * re-setup in steps lasts.
 	 */
 	bool has_reserve;
+	/* The spare room is running out, so the steps should be longer. */
 	bool pressed;
+	/* The engine sets this when a re-setup in steps should begin. */
 	const struct resetup *due;
-	/* `update` adds the work (work.h) that it does beyond a route's own. */
+	/* `update` adds here any unusual work (work.h) that it has done. */
 	int64_t extra_work;
 };
 
 /*
- * A setup in steps, between which the store changes.  The state that results
- * may be wrong about the routes that changed, until `update` has had each of
- * them again.
+ * A setup that is done in steps, between which the store changes.  The new
+ * state may be wrong about the routes that changed meanwhile, so the table
+ * passes each of them to `update` before it publishes the state.
  */
 struct engine_steps {
+	/* Allocates `*build`, which holds the progress.  `old` may be NULL. */
 	int (*begin)(struct engine_env *env, const struct engine_state *old,
 		     const struct resetup *why, void **build);
 	/*
-	 * Uses up some of `work` (work.h).  Returns -EAGAIN while there is more
-	 * to do, and -ESTALE if the store has outgrown the plan.
+	 * Goes on until `*work` (work.h) is used up.  Returns 0 with `*state`
+	 * set, -EAGAIN if there is more to do, -ESTALE if the store has grown
+	 * so much that the setup must begin again, or another error.
 	 */
 	int (*advance)(void *build, int64_t *work, struct engine_state **state);
+	/* Frees a build, whether it is finished or not. */
 	void (*end)(void *build);
 	/*
-	 * May be NULL.  Takes in a route for which `update` asked for a
-	 * re-setup, if it can.
+	 * Optional.  Takes in a route for which `update` asked for a re-setup,
+	 * so that the update need not wait.  Returns false if it has no room.
 	 */
 	bool (*stash)(struct engine_state *state, const struct route *route);
 };
 
-/* What another process must know of a region that it did not build. */
+/* How a reader in another process checks a region before it uses it. */
 struct engine_sharing {
+	/* The version of the region's layout. */
 	uint32_t version;
-	/* The first bytes of a region, which are all that these two read. */
+	/* The two functions below read only this many bytes of the region. */
 	size_t descriptor_size;
-	/* Of the part that updates leave alone. */
+	/* Returns a checksum of the part that updates never change. */
 	uint64_t (*checksum)(const struct region_header *region);
-	/* How many bytes a lookup may read into, whatever the rest holds. */
+	/* Returns how many bytes a lookup can reach if the rest is damaged. */
 	size_t (*reach)(const struct region_header *region,
 			const struct family *family);
 };
 
 struct engine_ops {
-	/* Builds a state from the store, beside `old`, which may be NULL. */
+	/*
+	 * Builds a new state and its region from the store, and leaves `old`
+	 * (NULL at first) as it is.  Returns 0, -ENOMEM or -ENOSPC.  An engine
+	 * with `steps` does not need this function.
+	 */
 	int (*setup)(struct engine_env *env, const struct engine_state *old,
 		     const struct resetup *why, struct engine_state **state);
+	/* Frees a state, but not its region. */
 	void (*destroy)(struct engine_state *state);
 	/*
-	 * Follows one change that the store has already taken, and returns the
-	 * step that settled it.  For FIGURE_BY_RESETUP it has changed no
-	 * answer, and has set `why`.
+	 * Applies one change that the store already has; a deletion has the
+	 * value HASHFIB_NO_ROUTE.  Returns the figure of the group "steps" that
+	 * says how it was done.  If only a re-setup can do it, it changes no
+	 * answer, sets `*why`, and returns FIGURE_BY_RESETUP.
 	 */
 	enum figure (*update)(struct engine_state *state,
 			      const struct route *route,
 			      const struct resetup **why);
-	/* May be NULL.  Fetches what `update` will read, while the store works.
-	 */
+	/* Optional.  Prefetches what `update` will read for this route. */
 	void (*expect)(const struct engine_state *state,
 		       const struct route *route);
-	/* NULL: an update waits for the whole of a re-setup. */
+	/* Optional.  Without it, an update waits for a whole re-setup. */
 	const struct engine_steps *steps;
+	/* Returns the kernel for an instruction set, or a slower one. */
 	lookup_fn *(*kernel)(const struct family *family, enum kernel kernel);
-	/* May be NULL.  A shorter way for one address in this region. */
+	/* Optional.  Returns a faster lookup of one address in this region. */
 	single_fn *(*single)(const struct region_header *region,
 			     const struct family *family, enum kernel kernel);
+	/* Adds the engine's own figures to the report of hashfib_stats(). */
 	void (*stats)(const struct engine_state *state,
 		      struct hashfib_report *report);
+	/* Looks an address up, and reports the FIGURE_PATH_* that apply. */
 	void (*explain)(const struct engine_state *state,
 			struct address address, struct hashfib_report *report);
 	/*
-	 * The figures for `fetches`, then for each of `own` that is in use.
-	 * Without any, the fetches are reported as those of buckets.
+	 * Optional.  The figures for batch_counts.fetches, and then for each
+	 * batch_counts.own that is in use.  Without them, the fetches are
+	 * reported as bucket fetches.
 	 */
 	const struct tally *tallies;
 	size_t tally_count;
-	/* NULL: its tables cannot be published. */
+	/* Optional.  Without it, the engine's tables cannot be published. */
 	const struct engine_sharing *sharing;
 };
 
+/* A row in the list of engines. */
 struct engine {
 	struct hashfib_engine_info info;
 	const struct hashfib_param_info *params;
 	size_t param_count;
 	const struct engine_ops *ops;
-	/* For the engines that are a placement scheme. */
+	/* The placement scheme, for the engines that are built on one. */
 	const struct scheme *scheme;
 	/*
-	 * A bit for each parameter that `ops` has no use for.  A geometry that
-	 * sets one of them gets the `variant`, which has the same name.
+	 * Bit i is set if `ops` does not use parameter i.  A geometry that sets
+	 * such a parameter selects `variant`, an engine of the same name that
+	 * does use it.
 	 */
 	uint32_t variant_params;
 	const struct engine *variant;
 };
 
-/* By name, NULL being the default; NULL if there is none. */
+/* Returns the engine of this name, or NULL.  A NULL name is the default one. */
 const struct engine *engine_find(const char *name);
 
 #endif

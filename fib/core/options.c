@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Reading struct hashfib_opts and the geometry in it. */
+/* Reads struct hashfib_opts, and parses and writes geometry strings. */
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -10,13 +10,14 @@
 #define FIRST_OPTS_SIZE                                                        \
 	(offsetof(struct hashfib_opts, account_arg) + sizeof(void *))
 
+/* A buffer to which say() appends.  What does not fit is cut off. */
 struct text {
 	char *start;
 	size_t size;
 	size_t used;
 };
 
-/* Returns -EINVAL, for the callers that describe a fault. */
+/* Appends to `text`.  Returns -EINVAL, for a parser to pass on. */
 __attribute__((format(printf, 2, 3))) static int say(struct text *text,
 						     const char *format, ...)
 {
@@ -33,7 +34,6 @@ __attribute__((format(printf, 2, 3))) static int say(struct text *text,
 	return -EINVAL;
 }
 
-/* A caller built against a later release may pass more, if it is all zero. */
 const char *options_copy(void *opts, size_t size, const void *given,
 			 size_t first_size)
 {

@@ -1,12 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Reader handles, and the reader's half of the protocol in region.h.
- *
- * A reader announces the region that it is about to read, then checks that it
- * is still the published one; the writer publishes, then frees the retired
- * regions that nobody announces.  So an idle or stopped reader pins one region
- * at most, and never makes the writer wait.  A live reader, in another process,
- * gets its region in another way (share/live.h), and reads it in the same.
+ * Lookups: the choice of a kernel, and the reader's half of the protocol in
+ * region.h.  Each call first makes sure that the reader has the region that is
+ * in force.  After that, local and live readers work alike.
  */
 #include <errno.h>
 
@@ -45,6 +41,7 @@ const char *hashfib_kernel_at(size_t index)
 					    : NULL;
 }
 
+/* The kernel of a live reader that has no table at present. */
 static struct batch_counts find_nothing(const struct region_header *region,
 					const void *addresses, size_t count,
 					uint32_t *values)
@@ -64,6 +61,7 @@ static lookup_fn *kernel_of(const struct hashfib_reader *reader,
 		       : find_nothing;
 }
 
+/* time() reads one word of the vDSO, which costs less than any finer clock. */
 hot_inline void begin_live_call(struct hashfib_reader *reader)
 {
 	struct live_link *link = reader->live;
@@ -117,6 +115,10 @@ int hashfib_reader_set_kernel(struct hashfib_reader *reader, const char *name)
 	return -ENOTSUP;
 }
 
+/*
+ * Tells the writer which region this reader uses, and then checks that it is
+ * still the published one.  From then on the writer will not free it.
+ */
 static void hold_published(struct hashfib_reader *reader)
 {
 	struct region **published = &reader->fib->published;
@@ -130,7 +132,7 @@ static void hold_published(struct hashfib_reader *reader)
 	use_single(reader, reader_lookup);
 }
 
-/* A region that is replaced during a call stays as it was, and so will do. */
+/* A region that is replaced later in the call stays intact, and so is safe. */
 hot_inline void begin_call(struct hashfib_reader *reader)
 {
 	if (reader->live)
@@ -139,7 +141,7 @@ hot_inline void begin_call(struct hashfib_reader *reader)
 		hold_published(reader);
 }
 
-/* False if an update overlapped the batch, whose answers are then void. */
+/* Returns false if an update overlapped the batch, which must be repeated. */
 hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 			  const void *addresses, size_t size, uint32_t *values)
 {
@@ -163,8 +165,9 @@ hot_inline bool try_batch(struct hashfib_reader *reader, lookup_fn *lookup,
 }
 
 /*
- * Lets the next single lookups take the engine's short way.  The counter is
- * read before the region is found to be in force, so its replacement will show.
+ * Lets the following single lookups use the engine's single_fn.  The counter is
+ * read first, and the region is then checked to be in force.  So if it is
+ * replaced afterwards, reader_confirm() will see another counter.
  */
 static void prepare_single(struct hashfib_reader *reader)
 {
@@ -198,7 +201,7 @@ uint32_t hashfib_lookup(struct hashfib_reader *reader, const void *address)
 	return reader->lookup(reader, address);
 }
 
-/* Shorter batches fit between the updates of a busy writer. */
+/* Halves a batch that fails, until it fits between a busy writer's updates. */
 own_registers void look_up_in_batches(struct hashfib_reader *reader,
 				      const char *next, size_t count,
 				      uint32_t *values, size_t limit)

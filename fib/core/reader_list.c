@@ -1,5 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The list of readers. */
+/*
+ * A table's list of local readers, and the replaced regions that they may still
+ * be reading.
+ *
+ * Each reader names the region that it uses in `held`.  The writer publishes a
+ * new region, retires the old one, and frees the retired regions that no reader
+ * holds.  So an idle or stopped reader keeps at most one region alive, and
+ * never makes the writer wait.
+ *
+ * Freed handles stay in the list for reuse until the table is freed.  That
+ * keeps their counts, and lets any thread walk the list without a lock.
+ */
 #include <errno.h>
 
 #include "fib/core/sharing.h"
@@ -15,7 +26,10 @@ static struct hashfib_reader *reuse_handle(struct hashfib *fib)
 	return reader;
 }
 
-/* Handles are made beside the writer, so they keep out of its byte count. */
+/*
+ * Handles are made in the readers' threads, so they must not touch the writer's
+ * count of bytes.  The owner's callback still hears of them.
+ */
 static struct memory handle_memory(const struct hashfib *fib)
 {
 	return (struct memory){ .account = fib->env.memory.account,

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Allocates regions, from ordinary memory or from the table's backing. */
 #include "fib/core/region.h"
 
 static void place_in_backing(struct memory *memory, struct region *region)

@@ -1,16 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A region is all that a lookup reads: one block, addressed by offsets, whose
- * size never changes.  A re-setup builds a new one.
+ * A region is all the memory that a lookup reads.  It is one block of a fixed
+ * size that holds offsets and no pointers, so another process can map it.  A
+ * re-setup builds a new one.
  *
- * It begins with a counter, which the writer advances before the first store
- * of every update, and again before it clears or reuses anything that the same
- * update made unreachable.  Between two advances, every state answers each
- * address with its old value or its new one.  A reader that finds the counter
- * unchanged after a batch therefore overlapped at most one update, and has
- * right answers; otherwise it repeats the batch.  What it read meanwhile may
- * be nonsense, but must never lead it out of the region.  The counter also
- * advances once the region has been replaced.
+ * Readers take no lock.  Instead, a region begins with a counter:
+ *
+ * - The writer advances it before the first store of every update, and again
+ *   before it clears or reuses anything that the same update made unreachable.
+ *   It also advances it once the region has been replaced.
+ * - Between two advances, the region must at every moment answer each address
+ *   with either its old value or its new one.
+ * - A reader that finds the counter unchanged after a batch has overlapped at
+ *   most one update, so its answers are right.  Otherwise it repeats the batch.
+ *   What it read meanwhile may be nonsense, but must never lead it out of the
+ *   region.
  */
 #ifndef HASHFIB_CORE_REGION_H
 #define HASHFIB_CORE_REGION_H
@@ -27,33 +31,50 @@ struct region {
 	size_t size;
 	/* Replaced regions wait in a list until no reader holds them. */
 	struct region *next;
-	/* Its home's, or NULL for a region in ordinary memory. */
+	/* The backing's own data, or NULL for a region in ordinary memory. */
 	void *block;
-	/* The huge pages that idle steps have yet to merge. */
+	/* How many huge pages hashfib_resetup_step() has yet to move it to. */
 	size_t unmerged;
 };
 
-/* Keeps a table's regions where other processes can read them (share/). */
+/*
+ * Provides a table's regions in place of the ordinary allocator.  The publisher
+ * in fib/shm uses this to keep them in files that other processes map.
+ */
 struct region_backing {
-	/* Sets `block` and `header` for `size`.  NULL: it takes no regions. */
+	/*
+	 * Allocates region->size zeroed bytes, and sets `block` and `header`;
+	 * returns false on failure.  If this is NULL, regions are ordinary
+	 * ones.
+	 */
 	bool (*place)(struct region_backing *backing, struct region *region);
+	/* Implements region_reserve(). */
 	int (*reserve)(struct region *region, size_t bytes);
 	void (*release)(struct region *region);
-	/* Comes before the last region is freed; NULL is the table's end. */
+	/*
+	 * Is told of each region that comes into force, before the previous one
+	 * is freed.  A NULL region means that the table is being freed.
+	 */
 	void (*publish)(struct region_backing *backing, struct region *region);
 };
 
-/* The memory that a region of this size is counted as. */
+/* Returns how many bytes a region of this size is accounted as. */
 size_t region_charge(const struct memory *memory, size_t size);
-/* Zeroed, or NULL. */
+
+/* Returns a zeroed region, or NULL if there is no memory. */
 struct region *region_new(struct memory *memory, size_t size);
+
 /*
- * An engine that can be shared must call this before it goes beyond its header
- * to the first `bytes`, and for all of them before the region is published.
+ * Makes the first `bytes` of a new region usable.  An engine whose tables can
+ * be published must call this before it touches more than the region's first
+ * page, and for the whole region before its setup ends.  Returns 0 or -ENOMEM.
  */
 int region_reserve(struct memory *memory, struct region *region, size_t bytes);
+
+/* Frees a region that no reader holds.  `region` may be NULL. */
 void region_free(struct memory *memory, struct region *region);
 
+/* Advances the counter, which makes readers repeat the batches under way. */
 static inline void region_advance(struct region_header *header)
 {
 	shared_store(&header->counter, header->counter + 1);

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reports: filling them in from the rows of figures.def, and reading them. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +10,7 @@
 #define TEXT_ROOM 1024
 #define BIN_ROOM 640
 
+/* The kinds of rows in figures.def. */
 enum kind {
 	TABLE_COUNTER,
 	COUNTER,
@@ -24,8 +26,10 @@ static const enum kind kinds[FIGURE_COUNT] = {
 #undef FIGURE
 };
 
+/* To a caller, a TABLE_COUNTER is a counter like any other. */
 #define HASHFIB_TABLE_COUNTER HASHFIB_COUNTER
 
+/* Every figure, without a value. */
 static const struct hashfib_figure model[FIGURE_COUNT] = {
 #define FIGURE(id, group_, name_, kind, unit_, label_, description_)           \
 	{ .group = (group_),                                                   \

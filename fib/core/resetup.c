@@ -1,22 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Starts, advances and ends re-setups, by the rules in resetup.h. */
 #include <errno.h>
 
 #include "fib/base/clock.h"
 #include "fib/core/table.h"
 
-/* A hopeless re-setup is tried again after 1/this as many updates as routes. */
+/* A failed re-setup is tried again after routes / RETRY_DIVISOR updates. */
 #define RETRY_DIVISOR 16
 /* Below this, shrinking saves too little to be worth a re-setup. */
 #define SHRINK_FROM_BYTES 16384
 
-/* A smaller table is set up in about a millisecond. */
+/* A table with fewer cells is set up in about a millisecond, without steps. */
 #define STEPWISE_CELLS 1024
-/* A quarter of a millisecond, so that a full table takes some 500 updates. */
+/* A step takes about 0.25 ms, so a full Internet table needs some 500 steps. */
 #define PACE 49152
-/* In paces: a step when the old state is pressed, or one that is asked for. */
+/* A step is this many times as long if room is short or the caller is idle. */
 #define LONG_STEP 4
+/* The cost of applying one listed change to the new state. */
 #define UPDATE_WORK (16 * WORK_MISS)
-/* An update lists one change, so a step takes more, whatever they cost. */
+/* Each update lists one more change, so a step must apply at least two. */
 #define MIN_CAUGHT_UP 2
 #define MIN_CHANGE_ROOM 64
 
@@ -68,12 +70,12 @@ static void give_up(struct hashfib *fib, const struct resetup *why, int error)
 	};
 }
 
-/* Whether what made the last re-setup fail is still so. */
+/* Returns whether the cause of the last failed re-setup still holds. */
 static bool is_hopeless(struct hashfib *fib, const struct resetup *why)
 {
 	const struct resetup_failure *last = &fib->failure;
 
-	/* Memory is lacking whatever the reason; room only for some keys. */
+	/* A lack of room stops only a re-setup for the same reason. */
 	if (last->error != -ENOMEM)
 		return last->retry_after && last->reason == why->reason;
 	return last->bytes && !memory_allows(&fib->env.memory, last->bytes);
@@ -119,8 +121,9 @@ static int begin_steps(struct hashfib *fib, const struct resetup *why)
 }
 
 /*
- * Whether a re-setup is under way, after beginning one if that is possible.  A
- * hopeless one is still tried now and then, since it may need less by now.
+ * Begins a re-setup in steps if that is possible, and returns whether one is
+ * under way.  Even a hopeless one is tried now and then, because the table may
+ * need less memory by now.
  */
 static bool ensure_steps(struct hashfib *fib, const struct resetup *why)
 {
@@ -144,7 +147,7 @@ static bool stash(struct engine_state *state, const struct route *route,
 	return true;
 }
 
-/* Tells the new state of the changes, each with the value that it has now. */
+/* Applies the listed changes to the new state, each with its present value. */
 static int catch_up(struct hashfib *fib, int64_t *work)
 {
 	struct aside *aside = &fib->aside;
@@ -181,6 +184,10 @@ static int advance_build(struct hashfib *fib, int64_t *work)
 	return error;
 }
 
+/*
+ * Builds the new state and brings it up to date, as far as `work` allows.  The
+ * counters describe updates only, so what the engine counts here is dropped.
+ */
 static int continue_build(struct hashfib *fib, int64_t work)
 {
 	uint64_t counters[FIGURE_COUNT];
@@ -194,6 +201,7 @@ static int continue_build(struct hashfib *fib, int64_t work)
 	return error;
 }
 
+/* Does the whole setup of an engine with steps at once. */
 static int take_all_steps(struct hashfib *fib, const struct resetup *why,
 			  struct engine_state **state)
 {
@@ -230,7 +238,10 @@ static int set_up_now(struct hashfib *fib, const struct resetup *why)
 	return error;
 }
 
-/* Whether the build can begin again with a better chance after `error`. */
+/*
+ * Returns whether a build that failed with `error` should begin again.  If
+ * memory was lacking, the next one leaves out the room to grow.
+ */
 static bool may_begin_again(struct aside *aside, int error)
 {
 	if (error != -ENOMEM || !aside->why->enlarge)
@@ -302,7 +313,6 @@ int resetup_first(struct hashfib *fib)
 	return error;
 }
 
-/* Without the room to grow, a tight fit may still take the update in. */
 int resetup_for(struct hashfib *fib, const struct route *route,
 		const struct resetup *why)
 {
@@ -310,7 +320,7 @@ int resetup_for(struct hashfib *fib, const struct route *route,
 	bool in_steps = fib->state->has_reserve;
 	int error = fib->failure.error;
 
-	/* Else each refused update would cost a pass over all the routes. */
+	/* Refuse at once, or each update would cost a pass over all routes. */
 	if ((in_steps || fib->failure.retry_after) && is_hopeless(fib, why)) {
 		if (!fib->state->due)
 			fib->state->due = why;
@@ -322,6 +332,7 @@ int resetup_for(struct hashfib *fib, const struct route *route,
 	if (why->enlarge && route->value != HASHFIB_NO_ROUTE &&
 	    !set_up_now(fib, why))
 		return 0;
+	/* Without room to grow, a tight fit may still take the update in. */
 	error = set_up_now(fib, &tight);
 	if (error)
 		give_up(fib, why, error);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Goes through a store's routes in no order, while the store stays as it is:
+ * Walks through a store's routes one by one, in no order.  The store must not
+ * change meanwhile.
  *
  *	for (struct route_walk walk = { 0 }; route_next(store, &walk);)
  *		use(&walk.route);
@@ -16,6 +17,7 @@ struct route_walk {
 	struct route route;
 };
 
+/* Puts the next route in walk->route.  Returns false at the end. */
 static inline bool route_next(const struct store *store,
 			      struct route_walk *walk)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The figures that every table has, whatever its engine. */
+/* Makes a table's reports, with the figures that are common to all engines. */
 #include <errno.h>
 
 #include "fib/base/clock.h"

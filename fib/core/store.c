@@ -1,15 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The route store's hash table of cells; store.h has its rules. */
 #include <endian.h>
 #include <errno.h>
 
 #include "fib/core/store.h"
 
 #define MIN_CHAINS 8
-/* Each other cell that a search passes is a cache miss. */
+/* Chains are kept very short, because each cell passed is a cache miss. */
 #define CHAINS_PER_CELL 2
-/* More than one cell calls for, to make up for the time of being steady. */
+/*
+ * The most chains that one change splits or merges.  It is more than one cell
+ * needs, so that the table catches up after a time of being steady.
+ */
 #define BALANCE_STEPS 8
-/* How far a walk fetches ahead, to overlap its cache misses. */
+/* How many chains ahead a walk prefetches, so that its cache misses overlap. */
 #define WALK_AHEAD 32
 
 static size_t cell_size(unsigned int room_log)
@@ -17,7 +21,7 @@ static size_t cell_size(unsigned int room_log)
 	return sizeof(struct cell) + (sizeof(struct cell_entry) << room_log);
 }
 
-/* One less than the least power of two that is at least `count`. */
+/* Returns the smallest mask of low bits that can number `count` chains. */
 static size_t chain_mask(size_t count)
 {
 	return UINT64_MAX >> __builtin_clzll(count - 1);
@@ -72,7 +76,7 @@ static bool split_chain(struct store *store)
 	return true;
 }
 
-/* Keeps the chains short.  Without the memory, they just grow longer. */
+/* Fits the number of chains to that of the cells, as far as memory allows. */
 static void balance_chains(struct store *store)
 {
 	for (int step = 0; step < BALANCE_STEPS && !store->steady; step++) {
@@ -131,6 +135,7 @@ hot_inline struct cell **chain_at(const struct store *store,
 	return &store->chains[chain_of(store, hash)];
 }
 
+/* Returns the link to a cell or, if there is none, the end of its chain. */
 static struct cell **find_link(const struct store *store,
 			       struct address address, unsigned int level)
 {
@@ -143,7 +148,7 @@ static struct cell **find_link(const struct store *store,
 	return link;
 }
 
-/* The first entry whose place is not before `place`. */
+/* Returns the index of the first entry whose place is at least `place`. */
 static unsigned int find_entry(const struct cell *cell, uint32_t place)
 {
 	unsigned int first = 0;
@@ -169,7 +174,10 @@ static uint32_t cell_get(const struct cell *cell, uint32_t place)
 	return cell->entries[at].value;
 }
 
-/* The cell has room, and holds the place if `value` removes it. */
+/*
+ * Sets the value at a place, for which the cell must have room.  The value
+ * HASHFIB_NO_ROUTE removes the entry, which must exist.
+ */
 static void cell_set(struct cell *cell, uint32_t place, uint32_t value)
 {
 	unsigned int at = find_entry(cell, place);
@@ -201,7 +209,7 @@ static struct cell *resize_cell(struct store *store, struct cell **link,
 	return cell;
 }
 
-/* The cell of `address` at `level`, made or enlarged to take `place`. */
+/* Returns the cell of `address` at `level` with room for `place`, or NULL. */
 static struct cell *reserve(struct store *store, struct address address,
 			    unsigned int level, uint32_t place)
 {
@@ -236,7 +244,7 @@ static uint32_t place_of(const struct store *store, struct address prefix,
 	       (stride - depth);
 }
 
-/* Counts one route more, or one less, under the mark above a long prefix. */
+/* Adds `change`, which is 1 or -1, to the long count that covers `prefix`. */
 static int change_long_count(struct store *store, struct address prefix,
 			     int change)
 {
@@ -348,12 +356,14 @@ struct route store_match(const struct store *store, struct address address,
 		unsigned int level = family_level(store->family, length);
 		const struct cell *cell = store_cell(store, address, level);
 		uint32_t place = place_of(store, address, level, length);
-		/* A key itself is a prefix of the level before, as a rule. */
+		/*
+		 * A prefix as long as the key usually belongs to the level
+		 * before.
+		 */
 		int shortest = (int)level +
 			       (family_level(store->family, level) != level);
 
-		/* A place's parent in the heap is the prefix one bit shorter.
-		 */
+		/* Halving a place gives the prefix that is one bit shorter. */
 		for (; cell && length >= shortest; length--, place /= 2) {
 			uint32_t value = cell_get(cell, place);
 
@@ -418,8 +428,9 @@ static void visit_cell(const struct cell *cell, hashfib_visit_fn *visit,
 }
 
 /*
- * A chain is picked by a hash's low bits, so with the bits reversed it is one
- * stretch of numbers, whatever the table's size.  The cursor is such a number.
+ * The low bits of a hash pick its chain.  So if hashes are read with their bits
+ * reversed, each chain is one range of numbers, whatever the number of chains.
+ * The cursor is such a number, and stays valid when the table is resized.
  */
 uint64_t store_scan(const struct store *store, uint64_t cursor,
 		    hashfib_visit_fn *visit, void *arg)

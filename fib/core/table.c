@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The writer's side of a table: keeping the store and the engine in step. */
+/*
+ * Makes and frees tables, and applies each update to the store and then to the
+ * engine.  If the engine cannot take an update, the store's change is undone.
+ */
 #include <errno.h>
 
 #include "fib/core/sharing.h"
 #include "fib/core/table.h"
 
-/* A retired region that a reader holds is tried again this many updates on. */
+/* Every so many updates, the writer tries again to free the retired regions. */
 #define RECLAIM_INTERVAL 64
 
 const char *hashfib_version(void)
@@ -90,7 +93,7 @@ void hashfib_free(struct hashfib *fib)
 	memory_put_aligned(&memory, fib, sizeof(*fib));
 }
 
-/* Has the engine follow a change that the store has taken. */
+/* Applies to the engine a change that the store already has. */
 static int follow(struct hashfib *fib, const struct route *route)
 {
 	const struct resetup *why = NULL;
@@ -120,7 +123,7 @@ static int apply(struct hashfib *fib, const struct route *route, uint32_t *old)
 	unsigned int level = family_level(store->family, route->length);
 	int error;
 
-	/* The cache misses of the two sides then overlap. */
+	/* Prefetching lets the store's and the engine's misses overlap. */
 	store_expect_chain(store, route->prefix, level);
 	if (ops->expect)
 		ops->expect(fib->state, route);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A histogram as bars of '#', each with a '|' where the ideal would end. */
+/* Prints a histogram as bars of '#', with a '|' where the ideal would end. */
 #include <stdio.h>
 #include <string.h>
 
@@ -21,7 +21,7 @@ static double ideal_at(const struct hashfib_figure *figure, size_t bin)
 	return figure->ideal && figure->ideal[bin] > 0 ? figure->ideal[bin] : 0;
 }
 
-/* Drops the empty tail, then gives each row the same number of bins. */
+/* Sums the bins into equal rows, without the empty tail.  Returns how many. */
 static size_t fold(const struct hashfib_figure *figure, struct row *rows)
 {
 	size_t bins = figure->bins;

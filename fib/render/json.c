@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A report as JSON.  Each function gives NULL or false if memory ran out. */
+/* Renders a report as JSON.  Without memory, helpers return NULL or false. */
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
@@ -21,7 +21,7 @@ struct json_object *render_json_add(struct json_object *parent, const char *key,
 	return value;
 }
 
-/* json-c's own form has 17 digits, and spells NaN as JSON does not allow. */
+/* json-c would print 17 digits, and NaN, which is not valid JSON. */
 static struct json_object *new_real(double real)
 {
 	char text[sizeof(struct render_word)];

@@ -20,58 +20,69 @@
 struct json_object;
 
 /*
- * Adds the figures to `object`: those of group "" directly, each other group
- * as an object, a histogram as {"counts": [...], "ideal": [...]}, and the
- * latest re-setups as resetups.latest[], each with number, cause, reason, time
- * (RFC 3339), durationNs and prefixes.  Returns 0, or -ENOMEM with `object`
- * sound but incomplete.
+ * Adds the figures to `object`: those of the group "" directly, and each other
+ * group as an object.  A histogram becomes {"counts": [...], "ideal": [...]}.
+ * The latest re-setups go to resetups.latest[], each with number, cause,
+ * reason, time (RFC 3339), durationNs and prefixes.  Returns 0, or -ENOMEM with
+ * `object` valid but incomplete.
  */
 int render_json(struct json_object *object, const struct hashfib_report *report,
 		const char *const *groups);
 
 /*
- * Adds `value` under `key`, or to an array if `key` is NULL, and owns it from
- * then on.  Either pointer may be the NULL of a failed allocation.  Returns
- * `value`, or NULL on any failure.
+ * Adds `value` to `parent` under `key`, or appends it to an array if `key` is
+ * NULL.  Either object may be the NULL of a failed allocation.  Returns
+ * `value`, or frees it and returns NULL on any failure.
  */
 struct json_object *render_json_add(struct json_object *parent, const char *key,
 				    struct json_object *value);
 
+/* Where text goes, and by how many spaces it is indented. */
 struct render_out {
-	/* Called once a line, with nothing but "%*s%s\n". */
+	/* Called once for each line, always with the format "%*s%s\n". */
 	void (*print)(void *arg, const char *format, ...)
 		__attribute__((format(printf, 2, 3)));
 	void *arg;
 	int indent;
-	/* The table has a fault that its figures do not show. */
+	/* If this is set, the text does not call the table healthy. */
 	bool faulty;
 };
 
-/* Aligned text: each group but "" after a blank line and under a heading. */
+/* Prints the figures as aligned text, with a heading for each group but "". */
 void render_text(const struct render_out *out,
 		 const struct hashfib_report *report,
 		 const char *const *groups);
 
+/* Prints a histogram as bars, under its label. */
 void render_histogram(const struct render_out *out,
 		      const struct hashfib_figure *figure);
 
-/* A line of the caller's own, and one that is aligned with the figures. */
+/* Prints one indented line; `format` has no newline. */
 void render_line(const struct render_out *out, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
+
+/* Prints a label and a value, aligned with the figures.  `unit` may be "". */
 void render_row(const struct render_out *out, const char *label,
 		const char *value, const char *unit);
 
-/* Returned by value, for use as printf("%s", render_count(n).text). */
+/* A short text, returned by value: printf("%s", render_count(n).text). */
 struct render_word {
 	char text[40];
 };
 
-struct render_word render_count(uint64_t count);   /* 1,042,325 */
-struct render_word render_bytes(uint64_t bytes);   /* 5.3 MB, in powers of 10 */
-struct render_word render_duration(uint64_t ns);   /* 81.2 ms */
-struct render_word render_time(uint64_t epoch_ns); /* 2026-05-11T08:00:00Z */
+/* Returns a number with separators, such as "1,042,325". */
+struct render_word render_count(uint64_t count);
 
-/* Whether `groups` chooses `group`. */
+/* Returns a size in powers of 1000, such as "5.3 MB". */
+struct render_word render_bytes(uint64_t bytes);
+
+/* Returns a duration, such as "81.2 ms". */
+struct render_word render_duration(uint64_t ns);
+
+/* Returns a time in UTC, such as "2026-05-11T08:00:00Z". */
+struct render_word render_time(uint64_t epoch_ns);
+
+/* Returns whether `group` is in the list `groups`, or that list is NULL. */
 bool render_chosen(const char *const *groups, const char *group);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A report as aligned text. */
+/* Renders a report as aligned text. */
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -39,7 +39,7 @@ static void print_number(const struct render_out *out,
 
 	if (strcmp(unit, "bytes") == 0)
 		word = render_bytes(figure->value);
-	/* A label says what is counted, but not what a width is measured in. */
+	/* The label says what is counted, so only bits need their unit. */
 	render_row(out, figure->label, word.text,
 		   strcmp(unit, "bits") == 0 ? unit : "");
 }
@@ -130,7 +130,7 @@ static void print_resetups(const struct render_out *out,
 	}
 }
 
-/* A group is headed by its name, unless that says too little. */
+/* A group's heading is its name, unless this table has a better one. */
 static void print_heading(const struct render_out *out, const char *group)
 {
 	static const struct {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Numbers as people read them, the same in every locale. */
+/* Formats numbers for people to read, in the same way in every locale. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,7 +9,7 @@
 #include "fib/render/render.h"
 
 #define UNIT_STEP 1000.0
-/* The least that one decimal place would print as 1000.0. */
+/* From this value on, one decimal place would print 1000.0. */
 #define ROUNDS_TO_STEP 999.95
 
 struct render_word render_count(uint64_t count)

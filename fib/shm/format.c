@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The code that publishers and readers share: names, heads and the socket. */
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -121,7 +122,7 @@ int why_errno(struct why why, const char *directory, const char *name)
 int share_path(char *path, const char *directory, const char *pathspace,
 	       struct why why)
 {
-	/* So that any of its files' names can follow. */
+	/* Leave room for the name of any file in the directory. */
 	const int room = PATH_MAX - SHARE_FILE_NAME_SIZE - 1;
 	char start[PATH_MAX] = "";
 
@@ -130,7 +131,7 @@ int share_path(char *path, const char *directory, const char *pathspace,
 	if (!name_is_usable(pathspace))
 		return why_say(why, -EINVAL, "\"%s\" cannot be a pathspace",
 			       pathspace);
-	/* The process may move before it next needs the path. */
+	/* The process may change its working directory later. */
 	if (*directory != '/' && !getcwd(start, sizeof(start)))
 		return why_errno(why, directory, "");
 	if (snprintf(path, room, "%s%s%s%s%s", start, *start ? "/" : "",
@@ -170,7 +171,7 @@ int share_socket(const char *directory, bool bound)
 	if (snprintf(address.sun_path, room, "%s/" SOCKET_NAME, directory) <
 	    room)
 		return socket_at(&address, bound);
-	/* An address holds only a short path. */
+	/* The path is too long for a socket address, so go through /proc. */
 	parent = open(directory, O_PATH | O_DIRECTORY | O_CLOEXEC);
 	if (parent < 0)
 		return -1;

@@ -1,18 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What a publisher and its readers agree on.  The files, after SHARE_PREFIX:
+ * The format of published tables, which is all that a publisher (writer/) and
+ * its readers (reader/) know of each other.  The directory holds these files,
+ * each name beginning with SHARE_PREFIX:
  *
  *	lock		keeps a second publisher out; readers cannot open it
- *	beacon		the publisher itself, which locks it while it lives
- *	socket		takes the readers' counts
- *	head-SERIAL	a table: what it is, its state, and its other two files
- *	table-ID.ipvN	a link to a head
- *	vrf-NAME.ipvN	another
- *	region-SERIAL	an envelope, then the table's region (region.h)
- *	sets-SERIAL	the next hops that its values stand for
+ *	beacon		the publisher file, locked while the publisher runs
+ *	socket		receives the readers' counts of lookups
+ *	head-SERIAL	a table's identity and state, and its files' serials
+ *	table-ID.ipvN	a hard link to a head, by the table's id
+ *	vrf-NAME.ipvN	a hard link to a head, by the VRF's name
+ *	region-SERIAL	a struct region_file, and then the table's region
+ *	sets-SERIAL	the sets of next hops for which its values stand
  *
- * A serial is never used twice, and a file never shrinks.  Nothing has a
- * "writing" state, so the publisher may die between any two stores.
+ * A serial is never used twice, and a file never shrinks.  The files are valid
+ * after every single store, so the publisher may die at any moment.
  */
 #ifndef HASHFIB_SHM_FORMAT_H
 #define HASHFIB_SHM_FORMAT_H
@@ -22,7 +24,7 @@
 #include "fib/hashfib.h"
 #include "fib/shm/names.h"
 
-/* Any change to this file's structures needs a new one. */
+/* Any change to the structures in this file needs a new version. */
 #define SHARE_VERSION 1
 #define SHARE_MAGIC "hashfib"
 #define SHARE_REASON_SIZE 128
@@ -40,30 +42,34 @@ enum file_kind {
 	FILE_SETS,
 };
 
-/* Every file begins with one.  The first two members are in every version. */
+/* Begins every mapped file.  No version may move `magic` or `version`. */
 struct file_header {
 	char magic[sizeof(SHARE_MAGIC)];
 	uint32_t version;
 	uint32_t kind;
+	/* A random number that identifies the publisher that made the file. */
 	uint64_t publisher;
 	uint64_t serial;
-	uint64_t size; /* at first */
+	/* The file's size when it was made.  A sets file may have grown. */
+	uint64_t size;
 	uint64_t checksum;
 };
 
 struct publisher_file {
 	struct file_header header;
-	/* Advanced after any change to a head or to what follows. */
+	/* Advanced after any change to a head or to the members below. */
 	uint64_t changes;
 	uint32_t pid;
+	/* Nonzero once every table that should exist does. */
 	uint32_t filled;
 	uint32_t stopped;
-	/* The tables that lack a link, so that absence proves nothing. */
+	/* How many tables lack a link, and so exist but cannot be found. */
 	uint32_t unlinked;
 };
 
+/* What a head says of its table.  Its texts are padded with zeros. */
 struct table_status {
-	/* Serials; both 0 if there is no table, or it is not published. */
+	/* The files' serials; both are 0 while no table is published. */
 	uint64_t region;
 	uint64_t sets;
 	uint64_t prefixes;
@@ -77,33 +83,37 @@ struct table_status {
 	uint64_t checksum;
 };
 
-/* The notice in force is notices[edition % 2]; the other is written aside. */
+/*
+ * The status in force is copies[sequence % 2].  The publisher writes the other
+ * copy, and then advances `sequence`.
+ */
 struct head {
 	struct file_header header;
 	uint64_t sequence;
 	struct table_status copies[2];
 };
 
+/* The start of a region file.  The region follows it directly. */
 struct region_file {
 	struct file_header header;
 	char engine[SHARE_NAME_SIZE];
 	uint32_t family;
-	/* These two are the engine's (struct engine_sharing). */
+	/* The engine's version and checksum (see struct engine_sharing). */
 	uint32_t layout_version;
 	uint64_t descriptor;
 	/*
-	 * How many sets had been defined when the region was last in force.  A
-	 * lookup that reads this first has values whose sets were born no
-	 * later.
+	 * How many sets have been defined, up to the time when the region is
+	 * replaced.  A reader loads this before a lookup.  A set with a later
+	 * generation may not be what the lookup's value meant.
 	 */
 	uint64_t generation __attribute__((aligned(CACHE_LINE)));
 };
 
 /*
- * A sets file is counted in units.  Its directory gives the unit of each
- * value's record, and is replaced when it fills.  A record's place is only ever
- * reused for another record, so an outdated directory leads to one that says
- * what it is.
+ * A sets file is addressed in units of SET_UNIT bytes.  Its directory is an
+ * array that gives the unit of each value's record, and is replaced by a larger
+ * one when it fills.  A record's space is only ever reused for another record,
+ * which names its value.  So a reader with an outdated directory can tell.
  */
 #define SET_UNIT CACHE_LINE
 #define DIRECTORY_AT_SHIFT 32
@@ -111,17 +121,16 @@ struct region_file {
 struct sets_header {
 	struct file_header header;
 	uint64_t size;
-	/* Its unit, above the number of its entries. */
+	/* The high half is the directory's unit, and the low its length. */
 	uint64_t directory;
 };
 
 struct set_record {
-	/* The generation that defined it; 0 while it is free or being written.
-	 */
+	/* The generation that defined it; 0 while it is free or unfinished. */
 	uint64_t defined_at;
 	uint32_t value;
 	uint32_t word_count;
-	/* Each struct hashfib_next_hop up to `words`, and then those words. */
+	/* For each next hop, its first HOP_WORDS words and then its `words`. */
 	uint32_t words[];
 };
 
@@ -131,12 +140,13 @@ _Static_assert(offsetof(struct hashfib_next_hop, word_count) ==
 	       "a next hop's fixed part is part of the format");
 
 /*
- * What a reader has counted since its last datagram.  The kernel queues one or
- * refuses it, and a reader keeps what was refused for the next.
+ * What a reader has counted since its last datagram.  If the socket is full,
+ * the reader keeps its counts for the next one, so none is lost or counted
+ * twice.
  */
 struct datagram {
 	uint64_t version;
-	uint64_t head; /* its serial */
+	uint64_t head; /* the serial of the table's head */
 	uint64_t hits;
 	uint64_t misses;
 	uint64_t fetches;
@@ -148,19 +158,28 @@ struct file_name {
 	char text[SHARE_FILE_NAME_SIZE];
 };
 
+/* Returns the name of the file of this kind and serial. */
 struct file_name name_of_serial(enum file_kind kind, uint64_t serial);
+
+/* Returns the name of the link to a table's head, by the table's id. */
 struct file_name name_of_table(uint32_t table, enum hashfib_family family);
+
+/* Returns the name of the link to a table's head, by its VRF. */
 struct file_name name_of_vrf(const char *vrf, enum hashfib_family family);
-/* Whether a VRF's name, or a pathspace, can be part of a file's name. */
+
+/* Returns whether a VRF's name or a pathspace can be part of a file's name. */
 bool name_is_usable(const char *name);
 
+/* Returns what the header's `checksum` must be. */
 uint64_t header_checksum(const struct file_header *header);
 
+/* Puts a new status in force, with its checksum. */
 void head_write(struct head *head, const struct table_status *status);
-/* False if it is damaged. */
+
+/* Copies the status in force.  Returns false if it is damaged. */
 bool head_read(const struct head *head, struct table_status *status);
 
-/* Where a failure is put into words; `text` may be NULL. */
+/* A caller's buffer for the explanation of a failure; `text` may be NULL. */
 struct why {
 	char *text;
 	size_t size;
@@ -171,17 +190,25 @@ static inline struct why why_at(char *text, size_t size)
 	return (struct why){ text, size };
 }
 
-/* Returns `error`. */
+/* Writes an explanation as printf() would, and returns `error`. */
 __attribute__((format(printf, 3, 4))) int why_say(struct why why, int error,
 						  const char *format, ...);
-/* The same for errno, after a system call on `name`, which may be "". */
+
+/* Explains a failed system call on `name`, which may be "".  Returns -errno. */
 int why_errno(struct why why, const char *directory, const char *name);
 
-/* Joins the two, either of which may be NULL, in PATH_MAX bytes. */
+/*
+ * Writes the absolute path of a pathspace's directory to `path`, which has
+ * PATH_MAX bytes.  NULL stands for the default directory or for no pathspace.
+ * Returns 0 or a negative errno value.
+ */
 int share_path(char *path, const char *directory, const char *pathspace,
 	       struct why why);
 
-/* A non-blocking socket, bound to the directory's or connected to it; or -1. */
+/*
+ * Returns a non-blocking socket for counts, or -1 with errno set.  It is bound
+ * to the directory's address if `bound`, and otherwise connected to it.
+ */
 int share_socket(const char *directory, bool bound);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The public interface apart from lookups: bad input, scans and reports. */
+/* Tests the public interface apart from lookups: bad input, scans, reports. */
 #include <errno.h>
 #include <string.h>
 
@@ -105,8 +105,7 @@ static void count_visit(void *arg, const void *prefix, unsigned int length,
 	scan->visits[value]++;
 }
 
-/* All but every tenth route go and come back, so the store resizes throughout.
- */
+/* Nine in ten routes go and come back, so the store resizes during the scan. */
 START_TEST(a_scan_survives_updates)
 {
 	struct model model;
@@ -133,7 +132,7 @@ START_TEST(a_scan_survives_updates)
 }
 END_TEST
 
-/* What the table's engine calls its fetches. */
+/* Returns the name of the figure in which the table's engine counts fetches. */
 static const char *fetches_name(const struct hashfib *fib)
 {
 	struct hashfib_report *report;
@@ -225,7 +224,7 @@ START_TEST(updates_and_resetups_are_counted)
 }
 END_TEST
 
-/* The things in a histogram, or with `weighted` the sum of their measures. */
+/* Sums a histogram's counts, each multiplied by its bin if `weighted`. */
 static uint64_t histogram_sum(const struct hashfib_report *report,
 			      const char *name, bool weighted)
 {

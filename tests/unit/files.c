@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A publisher's files: who may use them, damage to them, and lack of room. */
+/* Tests a publisher's files: who may use them, damage, and lack of room. */
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
@@ -20,7 +20,7 @@
 #define SCRIBBLES 20
 #define ADDRESSES 1024
 #define SMALL_FILES 65536
-/* Ids that need no account. */
+/* These user and group ids need no account on the machine. */
 #define WRITER_ID 64001
 #define READER_ID 64002
 #define READERS_GROUP 64003
@@ -179,7 +179,7 @@ static void scribble(const char *path, size_t from, size_t to, uint32_t one_in)
 	close(fd);
 }
 
-/* Returns how many of the answers are no longer `right`. */
+/* Calls every kernel and resolves every value.  Returns the wrong answers. */
 static size_t look_everywhere(struct hashfib_reader *reader,
 			      const uint8_t *addresses, const uint32_t *right)
 {
@@ -199,17 +199,17 @@ static size_t look_everywhere(struct hashfib_reader *reader,
 	return changed;
 }
 
-/* The answers are then nonsense, but every call returns. */
+/* After damage the answers are nonsense, but every call must return. */
 START_TEST(a_damaged_body_cannot_crash_a_reader)
 {
 	static uint8_t addresses[ADDRESSES * ADDRESS_BYTES];
 	struct hashfib_next_hop hop = { 0 };
 	struct hashfib_reader *reader;
 	uint32_t right[ADDRESSES];
-	/* The last round has direct keys. */
+	/* The last round uses a table that is large enough for direct keys. */
 	int variant = _i % (NODE_VARIANT + 2);
 	struct hashfib_opts opts = variant_opts(variant);
-	/* What a setup fixes is checked when the file is opened, and spared. */
+	/* The part that has a checksum is tested above, and is spared here. */
 	size_t fixed_from = variant < NODE_VARIANT
 				    ? offsetof(struct record_table, geometry)
 				    : offsetof(struct layout, shape);
@@ -262,7 +262,7 @@ static uint32_t outgrow(bool by_sets)
 	return count;
 }
 
-/* `by_sets`: whether the sets or the region find no room. */
+/* The sets run out of room if `by_sets` is true, and otherwise the region. */
 static void run_out_of_room(bool by_sets, const char *cause,
 			    void (*make_room)(void))
 {
@@ -398,7 +398,7 @@ START_TEST(a_directory_that_readers_could_write_is_refused)
 }
 END_TEST
 
-/* The path is too long for a socket's address, too. */
+/* The pathspace also makes the path too long for a socket's address. */
 START_TEST(a_pathspace_is_apart_from_its_parent)
 {
 	char pathspace[SHARE_NAME_SIZE] = { 0 };

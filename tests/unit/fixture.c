@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Temporary directories, publishers and child processes for the tests. */
 #include <arpa/inet.h>
 #include <ftw.h>
 #include <glob.h>
@@ -30,7 +31,7 @@ static int remove_entry(const char *path, const struct stat *status, int type,
 	return remove(path);
 }
 
-/* These two run outside the tests' processes, so a failure leaves nothing. */
+/* This and remove_top() run outside the tests, so a crash leaves nothing. */
 static void make_top(void)
 {
 	snprintf(top, sizeof(top), "%s/hashfib-test-XXXXXX",

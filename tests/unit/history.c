@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Draws a history of updates, and checks the readers' answers against it. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,7 +14,7 @@ struct update {
 	uint32_t value;
 };
 
-/* The answer once `since` updates have ended. */
+/* An address has the answer `value` from the end of update number `since`. */
 struct period {
 	uint32_t since;
 	uint32_t value;
@@ -101,7 +102,7 @@ void history_apply(uint32_t number)
 	       "an update failed");
 	if (!has_stashed && model->fib->aside.why)
 		has_stashed = figure(model->fib, "layout", "stashed");
-	/* A tight fit again, so that the dearer steps keep coming. */
+	/* A re-setup makes the table tight, so costly steps keep coming. */
 	if (number % UPDATES_PER_RESETUP == 0)
 		expect(!hashfib_resetup(model->fib), "a re-setup failed");
 }
@@ -138,7 +139,7 @@ void history_watch(struct watcher *watcher, struct hashfib_reader *reader)
 	uint32_t after;
 
 #ifdef __SANITIZE_THREAD__
-	/* It cannot know that vector loads are atomic on x86. */
+	/* ThreadSanitizer cannot know that vector loads are atomic on x86. */
 	hashfib_reader_set_kernel(reader, "scalar");
 #else
 	hashfib_reader_set_kernel(reader, hashfib_kernel_at((dice >> 32) % 3));

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Readers beside a writer.  The updates are drawn beforehand, and with them the
- * history of each probe's answer.  A reader notes how many updates had ended
- * before its call and how many had begun after it; each answer must have been
- * the right one at some time between the two.
+ * Checks readers that race with a writer.  The updates are drawn beforehand, so
+ * the answer for each probed address is known after every update.  A reader
+ * notes how many updates had ended before its call, and how many had begun by
+ * its end.  Each answer must have been right at some time between the two.
  */
 #ifndef HASHFIB_TESTS_HISTORY_H
 #define HASHFIB_TESTS_HISTORY_H
@@ -19,26 +19,27 @@ struct race {
 	uint64_t calls __attribute__((aligned(CACHE_LINE)));
 };
 
+/* One reader's progress through the history, and its results. */
 struct watcher {
 	struct race *race;
 	uint64_t random;
 	size_t period[HISTORY_PREFIXES];
 	uint64_t checked;
-	/* Calls during which an update ended. */
+	/* The calls during which an update ended. */
 	uint64_t overlapped;
 	uint64_t wrong;
 };
 
-/* For an empty model, which must last until the next drawing. */
+/* Draws the updates for an empty model, which must last until the next call. */
 void history_draw(struct model *empty);
 
 /* Applies update `number`, and now and then a re-setup. */
 void history_apply(uint32_t number);
 
-/* Whether routes have been seen in the stash since the drawing. */
+/* Returns whether any route was seen in the stash since history_draw(). */
 bool history_has_stashed(void);
 
-/* Whether the writer should now let a reader finish a call. */
+/* Returns whether the writer should now wait for a reader to finish a call. */
 static inline bool history_pauses_at(uint32_t number)
 {
 	const uint32_t updates_per_call = 512;
@@ -46,7 +47,7 @@ static inline bool history_pauses_at(uint32_t number)
 	return number % updates_per_call == 0;
 }
 
-/* One call: a single lookup, or a batch with one of the kernels. */
+/* Makes and checks one call: a single lookup, or a batch with any kernel. */
 void history_watch(struct watcher *watcher, struct hashfib_reader *reader);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Live readers: finding a table, following it, its next hops, and counts. */
+/* Tests live readers: finding and following a table, next hops, and counts. */
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
@@ -16,7 +16,7 @@ typedef struct hashfib_live_opts live_opts;
 
 static struct hashfib_reader *reader;
 
-/* A filled table with one route, and a reader. */
+/* Publishes a filled table with one route, and opens a reader of it. */
 static void start(void)
 {
 	fixture_start();
@@ -89,7 +89,7 @@ static const char *list_tables(void)
 	return list;
 }
 
-/* The id of the table that `opts` finds, or the error. */
+/* Returns the id of the table that `opts` finds, or the error. */
 static int64_t table_found(live_opts opts)
 {
 	struct hashfib_reader *other;
@@ -478,7 +478,7 @@ START_TEST(shared_regions_are_accounted_for)
 		fixture_set_route(16 * i, i, i);
 	while (hashfib_resetup_step(fixture.fib))
 		continue;
-	/* The table goes while its next region is half built. */
+	/* The table is freed while its next region is half built. */
 	take_small_steps(fixture.fib);
 	ck_assert_int_eq(hashfib_resetup_start(fixture.fib), 0);
 	while (fixture_count_files("region-*") < 2)

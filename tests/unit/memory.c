@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Allocations that fail, and the memory that tables take and give back. */
+/* Tests failed allocations, and the memory that tables take and give back. */
 #include <errno.h>
 #include <string.h>
 
@@ -9,9 +9,9 @@
 
 struct budget {
 	ptrdiff_t bytes;
-	/* The allocations still granted; all after them fail. */
+	/* How many more allocations succeed, or NEVER if none is to fail. */
 	long grants;
-	ptrdiff_t cap; /* 0: none */
+	ptrdiff_t cap; /* 0 for no limit */
 	long calls;
 };
 
@@ -41,7 +41,7 @@ static struct hashfib_opts budget_opts(int variant, struct budget *budget)
 	return opts;
 }
 
-/* Each update is tried with no allocation granted, then one, then two... */
+/* Each update is tried with no allocation granted, then one, and so on. */
 START_TEST(a_failed_update_changes_nothing)
 {
 	struct hashfib_opts opts;
@@ -79,10 +79,10 @@ START_TEST(a_failed_update_changes_nothing)
 }
 END_TEST
 
-/* Failed updates are given up, so that whatever they left behind would show. */
+/* Failed updates are not repeated, so any damage that they did would show. */
 START_TEST(a_starved_table_stays_right)
 {
-	/* Two rounds more than there are variants, on large tables. */
+	/* The two rounds after the last variant use large tables. */
 	int variant = _i % variant_count();
 	struct hashfib_opts opts;
 	struct budget budget;
@@ -137,7 +137,7 @@ START_TEST(at_the_cap_refusals_are_cheap)
 	while (routes < 20000)
 		ck_assert_int_eq(insert_lone(fib, ++routes, 1), HASHFIB_ADDED);
 	ck_assert_int_eq(hashfib_resetup(fib), 0);
-	/* Room for more routes in the store, but not for a second region. */
+	/* The cap leaves room for more routes, but not for a second region. */
 	budget.cap = budget.bytes +
 		     (ptrdiff_t)figure(fib, "", "lookupBytes") * 3 / 4;
 	hashfib_stats_clear(fib);
@@ -149,7 +149,7 @@ START_TEST(at_the_cap_refusals_are_cheap)
 	for (int i = 0; i < TRIES; i++)
 		ck_assert_int_eq(insert_lone(fib, routes, i % 2 ? 1 : 1 << 20),
 				 -ENOMEM);
-	/* The route's cell comes and goes, and the cap is asked twice. */
+	/* A try allocates and frees a cell, and asks about the cap twice. */
 	ck_assert_int_le(budget.calls, 5L * TRIES);
 	budget.cap = 0;
 	ck_assert_int_eq(insert_lone(fib, routes, 1), HASHFIB_ADDED);
@@ -207,8 +207,7 @@ START_TEST(ten_routes_take_under_64_kb)
 }
 END_TEST
 
-/* The reader is idle throughout, and so pins the one region that it last saw.
- */
+/* The reader is idle throughout, and so holds the first, small region. */
 START_TEST(an_emptied_table_shrinks)
 {
 	struct hashfib_opts opts = variant_opts(_i);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A writer and a reader in two processes: the race of history.h, and what
+ * Tests a writer and a reader in two processes: the race of history.h, and what
  * happens when either is stopped or killed.
  */
 #include <errno.h>
@@ -18,7 +18,7 @@
 #include "fixture.h"
 
 #define LEAST_RESETUPS 100
-/* One round nearly always catches it, even on a single processor. */
+/* A faulty writer is nearly always caught in one round, even on one core. */
 #define ROUNDS_TO_CATCH 100
 #define KILLS 8
 #define ROUTES 64
@@ -54,7 +54,7 @@ static int shareable_variants(int *variants)
 	return count;
 }
 
-/* Every variant in turn, and then each again with re-setups in steps. */
+/* The rounds take every variant in turn, and again with re-setups in steps. */
 static struct round {
 	struct hashfib_opts opts;
 	enum hashfib_family family;
@@ -62,7 +62,9 @@ static struct round {
 	uint64_t cycle; /* the rounds until one repeats */
 } this_round;
 
-/* Both processes draw the same; the writer has a publication for each family.
+/*
+ * Both processes draw the same round.  Only the writer passes `publications`,
+ * which has one for each family.
  */
 static void draw_round(uint64_t number, struct publication **publications)
 {
@@ -142,7 +144,7 @@ static void end_rounds(void)
 		publication_free(rounds.publications[i]);
 }
 
-/* `apply` stands for history_apply().  Leaves the model to be freed. */
+/* Writes one round with `apply`.  The caller must free the model. */
 static void write_round(void (*apply)(uint32_t number))
 {
 	struct race *race = &common->race;
@@ -200,9 +202,8 @@ START_TEST(every_answer_was_right_during_its_call)
 END_TEST
 
 /*
- * Space may be reused only behind an advance of the counter.  This writer takes
- * its advances back, so it reuses nodes and slots under a reader that is in
- * them.
+ * A writer must advance the region's counter before it reuses space.  This one
+ * undoes its advances, and so reuses nodes and slots that a reader is reading.
  */
 static void apply_hastily(uint32_t number)
 {
@@ -310,7 +311,7 @@ static size_t regions_mapped(pid_t pid)
 	return count;
 }
 
-/* Forked before there is a publisher, so that it inherits no mapping. */
+/* This is forked before there is a publisher, so it inherits no mapping. */
 static void resolve_routes_later(void)
 {
 	while (!shared_load(&common->begun))
@@ -380,7 +381,7 @@ static void check_last_state(struct watcher *watcher,
 	assert_state(reader, "gone");
 }
 
-/* Gives the successor one route, the default, and a value that is its own. */
+/* Starts a successor with only a default route, whose value is a new one. */
 static void start_successor(void)
 {
 	uint8_t everything[ADDRESS_BYTES] = { 0 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The race of history.h, with readers in threads of the writer's process. */
+/* Runs the race of history.h with readers in the writer's own process. */
 #include <pthread.h>
 #include <sched.h>
 #include <stdlib.h>
@@ -24,7 +24,11 @@ static void *watch(void *arg)
 		for (int i = 0; i < CALLS_PER_HANDLE; i++)
 			history_watch(watcher, reader);
 		hashfib_reader_free(reader);
-		/* On the writer's core, only preemption splits a call. */
+		/*
+		 * On the writer's core, calls overlap updates only by
+		 * preemption, so a reader does not yield until that has
+		 * happened.
+		 */
 		if (watcher->overlapped)
 			sched_yield();
 	}
@@ -85,7 +89,7 @@ START_TEST(through_every_update_step)
 }
 END_TEST
 
-/* The next region is built beside the updates, which use the stash. */
+/* The next region is built while updates go on, and they use the stash. */
 START_TEST(through_resetups_in_steps)
 {
 	struct hashfib_opts opts;
@@ -100,7 +104,7 @@ START_TEST(through_resetups_in_steps)
 }
 END_TEST
 
-/* Here an update changes many direct keys, and wide values take escapes. */
+/* Here an update changes many direct keys, and some values exceed a leaf. */
 START_TEST(in_a_large_ipv4_table)
 {
 	struct hashfib_opts opts;

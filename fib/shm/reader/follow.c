@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* How a live reader gets from a beacon to a head, and from there to a table. */
+/*
+ * Keeps a live reader on the right table.  It goes from the publisher file to
+ * the table's head, and from the head to the region and the sets.  Whenever
+ * there is no better table, the reader keeps the one that it has.
+ */
 #include <errno.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -53,7 +57,7 @@ void live_send_counts(struct live *live)
 	close(fd);
 }
 
-/* Lookups in one table never count for another. */
+/* Sends the counts so far, so that they are not credited to the next table. */
 static void count_for(struct live *live, uint64_t head)
 {
 	if (live->datagram.head == head)
@@ -63,6 +67,7 @@ static void count_for(struct live *live, uint64_t head)
 	live->datagram.head = head;
 }
 
+/* Checks that the publisher runs, and otherwise looks for its successor. */
 static int find_publisher(struct live *live)
 {
 	struct view publisher_file;
@@ -95,7 +100,7 @@ static bool is_wanted(const struct live *live,
 	return status->table == live->table && !status->foreign_namespace;
 }
 
-/* Keeps the head only if it is this publisher's, and the table asked for. */
+/* Reads the head, and closes it unless it is this publisher's and is wanted. */
 static int read_status(struct live *live)
 {
 	struct table_status status;
@@ -126,7 +131,7 @@ static int find_head(struct live *live)
 	return error ? error : read_status(live);
 }
 
-/* The values of the table that is left mean nothing in the next. */
+/* Switches to another table's sets, which makes all earlier values stale. */
 static void use_sets(struct live *live, const struct view *sets)
 {
 	view_close(&live->sets);
@@ -157,7 +162,7 @@ static void use_empty_table(struct live *live)
 	use_sets(live, &none);
 }
 
-/* Changes nothing unless both files can be had. */
+/* Switches to the files that the head names, but only if both can be opened. */
 static int use_offered_table(struct live *live)
 {
 	const struct table_status *status = &live->status;
@@ -198,14 +203,14 @@ static void wait_for_filling(struct live *live)
 			  "zebra's successor is filling its tables");
 }
 
-/* Whether the table that is read is better than the one that is offered. */
+/* Returns whether the reader's table is better than the one that is offered. */
 static bool is_better_kept(const struct live *live)
 {
 	const struct table_status *status = &live->status;
 
 	if (!live->filled || status->sets == view_serial(&live->sets))
 		return false;
-	/* One that is out of sync may have failed before it was filled. */
+	/* A table that is out of sync may have failed before it was filled. */
 	return status->state == HASHFIB_LIVE_FILLING ||
 	       status->state == HASHFIB_LIVE_OUT_OF_SYNC;
 }
@@ -248,13 +253,16 @@ static int say_absent(struct live *live, int error, const char *words)
 		       words);
 }
 
-/* `before` is the beacon as it was before the head was looked for. */
+/*
+ * Decides what it means that the table has no head.  `before` is the publisher
+ * file as it was before the search for the head.
+ */
 static int follow_absence(struct live *live,
 			  const struct publisher_file *before)
 {
 	bool opening = !live->reader.header;
 
-	/* A successor may have swept the directory. */
+	/* A successor may have emptied the directory. */
 	live->publisher_runs = view_publisher_runs(&live->publisher_file);
 	if (!live->publisher_runs)
 		return say_absent(live, -ENOENT, ", and zebra has gone");
@@ -298,13 +306,13 @@ int live_catch_up(struct live *live, bool thorough)
 		error = find_publisher(live);
 	if (!live->publisher_file.header)
 		return error;
-	/* A successor that cannot be read, as after an upgrade. */
+	/* There is a successor that cannot be read, as after an upgrade. */
 	if (error && error != -ENOENT) {
 		live->link.changes_seen = shared_load(live->link.changes);
 		live->info.state = HASHFIB_LIVE_GONE;
 		return error;
 	}
-	/* A file that is missing has been replaced, if anything has changed. */
+	/* A missing file may just have been replaced; if so, try again. */
 	do
 		error = follow(live);
 	while (error == -ENOENT &&

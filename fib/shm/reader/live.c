@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Opening, polling, listing and closing published tables. */
+/* Opens, polls and closes live readers, and lists the published tables. */
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
@@ -13,7 +13,7 @@
 #define FIRST_OPTS_SIZE                                                        \
 	(offsetof(struct hashfib_live_opts, name) + sizeof(const char *))
 
-/* Gives the directory as well, in PATH_MAX bytes. */
+/* Checks and copies the options, and fills `directory`, of PATH_MAX bytes. */
 static int read_opts(const struct hashfib_live_opts *given,
 		     struct hashfib_live_opts *opts, char *directory,
 		     struct why why)
@@ -33,7 +33,7 @@ static int read_opts(const struct hashfib_live_opts *given,
 	return share_path(directory, opts->directory, opts->pathspace, why);
 }
 
-/* Says what the usual causes of a missing beacon are. */
+/* Explains the usual reasons why the publisher file cannot be opened. */
 static int explain(int error, const char *directory, struct why why)
 {
 	if (error == -ENOENT)
@@ -180,7 +180,10 @@ static bool begins(const char *name, const char *prefix)
 	return !strncmp(name, prefix, strlen(prefix));
 }
 
-/* A table counts under its id, or under its VRF if the id says nothing. */
+/*
+ * Visits the table to which `name` is a link, if it is one.  A table can have
+ * two links: the one by id counts, unless the table is in another namespace.
+ */
 static int visit_head(struct listing *listing, const char *name)
 {
 	struct view_request *request = &listing->request;
@@ -196,7 +199,7 @@ static int visit_head(struct listing *listing, const char *name)
 	request->kind = FILE_HEAD;
 	memcpy(request->name.text, name, strlen(name) + 1);
 	error = view_open(&head, request);
-	/* It has just been removed. */
+	/* The table has been removed since the directory was read. */
 	if (error == -ENOENT)
 		return 0;
 	if (!error)

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What a reader of a published table has beside an ordinary handle.
+ * The state of a live reader, which reads a table that another process
+ * publishes.
  *
- * A mapping keeps its file alive, so a live reader announces nothing and the
- * publisher waits for nothing.  A region that has been replaced stays as it
- * was, and so is good for the rest of any call that began while it was in
- * force.
+ * A mapping keeps its file alive, so a live reader need not tell the publisher
+ * what it reads, and the publisher never waits.  A region that has been
+ * replaced stays intact, and so is safe for the rest of any call that began in
+ * it.
  */
 #ifndef HASHFIB_SHM_READER_LIVE_H
 #define HASHFIB_SHM_READER_LIVE_H
@@ -15,10 +16,10 @@
 
 #define LIVE_REASON_SIZE 512
 
-/* The set that was last resolved, and room for it. */
+/* A copy of the set of next hops that was last resolved, and its buffers. */
 struct resolved {
 	struct hashfib_next_hops hops;
-	uint64_t defined_at; /* 0: there is none */
+	uint64_t defined_at; /* 0 if there is no copy */
 	uint32_t word_room;
 	uint32_t *words;
 	struct hashfib_next_hop *members;
@@ -26,17 +27,19 @@ struct resolved {
 };
 
 struct live {
+	/* This must come first, for live_of(). */
 	struct hashfib_reader reader;
 	struct live_link link;
 
 	struct view publisher_file;
 	struct view head;
 	bool publisher_runs;
-	/* The table that lookups read; without a region it is empty. */
+	/* The table that lookups read.  Without a region, it is empty. */
 	struct view region;
 	struct view sets;
+	/* The identity of the publisher from which that table came. */
 	uint64_t publisher;
-	/* It has been seen filled, so it is better than one that is filling. */
+	/* That table was once complete, so it is kept while another fills. */
 	bool filled;
 
 	struct table_status status;
@@ -44,11 +47,11 @@ struct live {
 	char reason[LIVE_REASON_SIZE];
 	struct resolved resolved;
 
-	/* Its `head` is that of the table that is read. */
+	/* The next datagram, and the counts that earlier ones have covered. */
 	struct datagram datagram;
 	struct lookup_counts sent;
 
-	/* What was asked for; `vrf` is "" for a table asked for by id. */
+	/* The table that was asked for; `vrf` is "" if it was by its id. */
 	enum hashfib_family family;
 	char vrf[SHARE_NAME_SIZE];
 	uint32_t table;
@@ -56,15 +59,22 @@ struct live {
 };
 
 /*
- * Follows what has changed, and sets the state.  `thorough` adds what takes
- * system calls though nothing has.  An error is explained in `reason`.
+ * Follows the publisher's changes, and sets info.state.  If `thorough`, it also
+ * checks that the publisher still runs, which takes a system call.  Returns 0,
+ * or an error of hashfib_live_open() that is explained in `reason`.
  */
 int live_catch_up(struct live *live, bool thorough);
-/* Sends what has been counted, or keeps it for the next time. */
+
+/* Sends the counts since the last datagram, or keeps them if that fails. */
 void live_send_counts(struct live *live);
+
+/* The slow path of a lookup call: live_link.refresh.  It preserves errno. */
 void live_refresh(struct hashfib_reader *reader);
+
+/* Frees the buffers, and leaves the structure empty. */
 void resolved_free(struct resolved *resolved);
 
+/* Returns the live reader of a handle, or NULL if it is a local one. */
 static inline struct live *live_of(struct hashfib_reader *reader)
 {
 	return reader->live ? (struct live *)reader : NULL;

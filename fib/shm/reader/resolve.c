@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * From a value to its next hops.  A record that was born no later than a lookup
- * began, and is still there, is what its value meant during that lookup.
+ * Resolves a lookup's value to its next hops, and picks one for a flow.
+ *
+ * The publisher may redefine a value at any time.  But if the value's record
+ * was defined before the lookup began and is still there, then it is what the
+ * value meant during that lookup.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -41,7 +44,7 @@ static int make_room(struct resolved *resolved, uint32_t words)
 	return 0;
 }
 
-/* Makes sure that the first `size` bytes are mapped, which may move them. */
+/* Makes sure that the first `size` bytes are mapped.  The mapping may move. */
 static int ensure_mapped(struct view *sets, uint64_t size)
 {
 	return likely(size <= sets->size) ? 0 : view_extend(sets, size);
@@ -91,8 +94,7 @@ static int unpack(struct resolved *resolved, uint32_t word_count)
 	return 0;
 }
 
-/* What it reads may be nonsense, until the caller finds the record unchanged.
- */
+/* The copy may be torn, so the caller checks that the record is unchanged. */
 static int copy_record(struct live *live, uint64_t offset)
 {
 	const struct set_record *record = byte_at(&live->sets, offset);
@@ -129,7 +131,7 @@ static int resolve(struct live *live, uint64_t generation, uint32_t value)
 	if (!defined_at || defined_at > generation ||
 	    shared_load(&record->value) != value)
 		return -ESTALE;
-	/* No two records share a birth, so the last copy may serve again. */
+	/* Generations are unique, so an equal one means the same record. */
 	if (defined_at != live->resolved.defined_at)
 		error = copy_record(live, offset);
 	record = byte_at(&live->sets, offset);
@@ -165,9 +167,9 @@ static uint32_t weight_of(const struct hashfib_next_hop *hop)
 }
 
 /*
- * Hash-threshold (RFC 2992): members have ranges of hashes, so that few flows
- * move when one comes or goes.  The hash is mixed first, so a short one will
- * do.
+ * This is the hash-threshold method of RFC 2992: each member has a range of
+ * hashes, so few flows move when one comes or goes.  The hash is mixed first,
+ * so even a short one spreads over all the ranges.
  */
 const struct hashfib_next_hop *
 hashfib_next_hops_pick(const struct hashfib_next_hops *hops, uint32_t flow_hash)
@@ -179,7 +181,7 @@ hashfib_next_hops_pick(const struct hashfib_next_hops *hops, uint32_t flow_hash)
 
 	for (size_t i = 0; i < hops->count; i++)
 		total += weight_of(hop[i]);
-	/* total * fraction / 2^32, which would overflow as it stands. */
+	/* This is total * fraction / 2^32, split to avoid an overflow. */
 	point = (total >> WORD_BITS) * fraction +
 		((uint32_t)total * fraction >> WORD_BITS);
 	for (; point >= weight_of(*hop); hop++)

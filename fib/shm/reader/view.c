@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Maps a publisher's files, and checks them so that damage cannot crash us. */
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -10,7 +11,7 @@
 
 #include "fib/shm/reader/view.h"
 
-/* Returns `error`, and says `words` of the file. */
+/* Explains what is wrong with the requested file, and returns `error`. */
 #define refuse(request, error, words, ...)                                     \
 	why_say((request)->why, error, "%s/%s: " words, (request)->directory,  \
 		(request)->name.text, ##__VA_ARGS__)
@@ -27,7 +28,7 @@ static int system_failure(const struct view_request *request)
 	return why_errno(request->why, request->directory, request->name.text);
 }
 
-/* `got` is how much of the stamp the file has. */
+/* `got` is how many bytes of the header the file had. */
 static int check_header(const struct file_header *header, size_t got,
 			const struct view_request *request)
 {
@@ -119,8 +120,8 @@ static int check_region(struct view *view, const struct view_request *request)
 }
 
 /*
- * The body changes all the time and cannot be checked.  So it is mapped again,
- * with zeroes behind it as far as any damage could lead a lookup.
+ * Most of a region changes all the time, and so cannot be checked.  Instead it
+ * is mapped again, followed by zeros as far as any damage could lead a lookup.
  */
 static int guard_region(struct view *view, const struct view_request *request)
 {

@@ -1,20 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A reader's mapping of one of a publisher's files, checked before it is used.
- */
+/* A view is a reader's checked, read-only mapping of a publisher's file. */
 #ifndef HASHFIB_SHM_READER_VIEW_H
 #define HASHFIB_SHM_READER_VIEW_H
 
 #include "fib/core/engine.h"
 #include "fib/shm/format.h"
 
-/* All zero when there is none. */
+/* A closed view is all zero. */
 struct view {
 	const struct file_header *header;
 	size_t size;
-	/* Kept open for a beacon, which is tested, and for sets, which grow. */
+	/* Kept open to test the publisher's lock, or to follow growth. */
 	int fd;
 	bool has_fd;
-	/* For a region. */
+	/* The engine that reads the file, if it is a region. */
 	const struct engine *engine;
 };
 
@@ -23,25 +22,31 @@ struct view_request {
 	const char *directory;
 	struct file_name name;
 	enum file_kind kind;
-	/* For a region. */
+	/* The family that the file must have, if it is a region. */
 	enum hashfib_family family;
 	struct why why;
 };
 
-/* Fails as hashfib_live_open() does, and then leaves no view. */
+/* Maps and checks a file.  On an error of hashfib_live_open(), it is closed. */
 int view_open(struct view *view, const struct view_request *request);
+
+/* Closes a view, which may be closed already. */
 void view_close(struct view *view);
 
-/* Maps what a sets file has gained; -EBADMSG if it has not `size` bytes. */
+/*
+ * Maps all of a sets file that has grown, perhaps at another address.  Returns
+ * 0, -ENOMEM, or -EBADMSG if the file has fewer than `size` bytes.
+ */
 int view_extend(struct view *view, size_t size);
 
-/* Whether a beacon's publisher is still there.  A system call. */
+/* Returns whether the publisher still holds its lock, by a system call. */
 bool view_publisher_runs(const struct view *publisher_file);
 
-/* Reads a head's notice; -EBADMSG if it is damaged. */
+/* Copies a head's status.  Returns 0, or -EBADMSG if it is damaged. */
 int view_status(const struct view *head, const char *directory,
 		struct table_status *status, struct why why);
 
+/* Returns the file's serial, or 0 for a closed view. */
 static inline uint64_t view_serial(const struct view *view)
 {
 	return view->header ? view->header->serial : 0;

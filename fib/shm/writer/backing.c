@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A publication as the home of a table's regions.  The region in force and the
- * sets are in files together or not at all.  When either finds no room, both go
- * on in private memory, and readers are left a pair that agrees.
+ * Keeps an attached table's regions in files, as its struct region_backing.
+ *
+ * The region in force and the sets are either both in files or both private.
+ * If either finds no room, the table is withdrawn: both go on in private
+ * memory, and the readers keep a pair of files that agree with each other.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -27,7 +29,7 @@ int publication_unshare(struct publication *publication)
 
 	if (!publication->region)
 		return 0;
-	/* The region first, which must not get values that the sets lack. */
+	/* The region goes first, so its file gets no value without a set. */
 	error = block_unshare(publication->region);
 	return error ? error : block_unshare(&publication->sets.block);
 }
@@ -37,8 +39,7 @@ static size_t bytes_needed(const struct publication *publication)
 	return publication->region->size + publication->sets.block.size;
 }
 
-/* Readers hear of it before the files go, and so never look for them in vain.
- */
+/* Readers are told before the files go, so they do not search for them. */
 static int withdraw(struct publication *publication, int cause)
 {
 	why_say(why_at(publication->table_fault, SHARE_REASON_SIZE), cause,
@@ -122,7 +123,7 @@ static void detach(struct publication *publication)
 	publication->fib = NULL;
 	publication->region = NULL;
 	*publication->table_fault = '\0';
-	/* Or readers would take the lack of a table for an empty one. */
+	/* Otherwise readers would take the missing table for an empty one. */
 	if (publication->status.state == HASHFIB_LIVE_CURRENT)
 		publication->status.state = HASHFIB_LIVE_FILLING;
 	publication_announce(publication);
@@ -148,7 +149,7 @@ static void publish_region(struct region_backing *backing,
 		share_or_withdraw(publication);
 }
 
-/* Its regions are ordinary ones; we only need to hear of its end. */
+/* Leaves the table in ordinary memory.  We still hear when it is freed. */
 static int refuse(struct publication *publication, int error, const char *words)
 {
 	publication->backing.place = NULL;
@@ -172,7 +173,7 @@ int publication_attach(struct publication *publication, struct hashfib *fib)
 					 release_region, publish_region };
 	if (!table_engine(fib)->ops->sharing)
 		return refuse(publication, -ENOTSUP, "cannot be shared");
-	/* The re-setup moves the empty table into a region of ours. */
+	/* The re-setup moves the empty table into a region of this backing. */
 	if (sets_init(&publication->sets, &publication->publisher->folder) ||
 	    hashfib_resetup(fib))
 		return refuse(publication, -ENOMEM,

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Makes blocks, and moves them between files and private memory. */
 #include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -6,7 +7,7 @@
 
 #include "fib/shm/writer/block.h"
 
-/* block_reserve() takes this much at a time. */
+/* block_reserve() extends a file in multiples of this many bytes. */
 #define CHUNK ((size_t)128 << 10)
 
 static size_t whole_pages(size_t size)
@@ -32,7 +33,7 @@ static int map_new_file(struct block *block)
 {
 	uint64_t serial = ++block->folder->last_serial;
 	struct file_name name = name_of_serial(block->kind, serial);
-	/* A beacon is kept from readers until it is locked. */
+	/* Readers must not open the publisher file before it is locked. */
 	mode_t mode = block->kind == FILE_PUBLISHER ? OWNER_ONLY : GROUP_READS;
 	int fd = folder_create(block->folder, name.text, block->reserved, mode);
 	struct file_header *header;
@@ -93,7 +94,7 @@ void block_free(struct block *block)
 	block->serial = 0;
 }
 
-/* Threads that are reading the block see the same bytes throughout. */
+/* Maps a copy over the block, so its readers see the same bytes throughout. */
 static int move_to(struct block *block, bool shared)
 {
 	struct block copy;

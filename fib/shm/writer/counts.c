@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Taking in the readers' counts, which are all that a reader can send. */
+/* Receives the readers' counts of lookups, which are all that they can send. */
 #include <errno.h>
 #include <sys/socket.h>
 
@@ -8,12 +8,12 @@
 
 #define DATAGRAMS_PER_CALL 64
 
-/* Linux 6.16 has it, and most architectures give it this number. */
+/* Linux 6.16 added this option; most architectures give it this number. */
 #if !defined(SO_PASSRIGHTS) && SO_PASSCRED == 16
 #define SO_PASSRIGHTS 83
 #endif
 
-/* We never accept one, but even dropping a file descriptor can take time. */
+/* We never accept a file descriptor, but even dropping one can block us. */
 static void refuse_descriptors(int fd)
 {
 #ifdef SO_PASSRIGHTS
@@ -56,7 +56,7 @@ static void clean_name(char *name)
 			*name = '?';
 }
 
-/* A new one takes a free place, or that of the one silent for longest. */
+/* A new reader takes an unused entry, or that of the longest silent one. */
 static struct share_reader *find_reader(struct publisher *publisher,
 					const struct publication *publication,
 					uint32_t pid, const char *name)
@@ -106,7 +106,7 @@ static void take(struct publisher *publisher, struct datagram *datagram,
 
 static bool receive_one(struct publisher *publisher)
 {
-	/* The credentials fill it, which leaves no room for descriptors. */
+	/* The credentials fill this, which leaves no room for descriptors. */
 	char control[CMSG_SPACE(sizeof(struct ucred))]
 		__attribute__((aligned(__alignof__(struct cmsghdr))));
 	struct datagram datagram;

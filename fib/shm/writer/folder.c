@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The publisher's directory: its permissions, its lock, and room for files. */
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -16,7 +17,7 @@
 #define ANYONE_ENTERS (S_IROTH | S_IXOTH)
 #define OPEN_FLAGS (O_RDWR | O_CLOEXEC | O_NOFOLLOW)
 
-/* Changes as little as it can: a chmod() may cost the set-group-ID bit. */
+/* Changes as little as it can, as chmod() may clear the set-group-ID bit. */
 static int let_group_in(int fd, gid_t group, const char *path, struct why why)
 {
 	struct stat status;
@@ -54,7 +55,7 @@ static int enter(struct folder *folder, const char *directory,
 	return let_group_in(folder->fd, folder->group, folder->path, why);
 }
 
-/* Whoever can open a file can lock it, so readers cannot open this one. */
+/* Whoever can open a file can lock it, so readers may not open this one. */
 static int lock(struct folder *folder, struct why why)
 {
 	folder->lock =
@@ -75,7 +76,7 @@ static int remove_old_files(const struct folder *folder, struct why why)
 
 	if (!directory)
 		return why_errno(why, folder->path, "");
-	/* First, so that nobody takes what is left for the whole. */
+	/* This goes first, so no reader trusts a half-emptied directory. */
 	folder_remove(folder, PUBLISHER_FILE_NAME);
 	while ((entry = readdir(directory)))
 		if (!strncmp(entry->d_name, SHARE_PREFIX,
@@ -95,7 +96,7 @@ int folder_open(struct folder *folder, const struct publisher_opts *opts,
 	folder->lock = -1;
 	folder->group = opts->group;
 	folder->publisher = random_seed(folder);
-	/* Halved, so that no serial wraps to 0. */
+	/* Serials start in the lower half of the range, so none wraps to 0. */
 	folder->last_serial = folder->publisher / 2;
 	error = enter(folder, opts->directory, NULL, why);
 	if (!error && opts->pathspace)
@@ -132,21 +133,21 @@ bool folder_has_room(const struct folder *folder, size_t size)
 {
 	struct statvfs status;
 
-	/* A file system without a limit has no blocks at all. */
+	/* A file system without a size limit reports no blocks at all. */
 	return fstatvfs(folder->fd, &status) || !status.f_blocks ||
 	       DIV_UP(size, status.f_frsize) <= status.f_bfree;
 }
 
-/* A store to a page that is not reserved would be a SIGBUS on a full disk. */
+/* Allocates the pages now: on a full disk, a later store would raise SIGBUS. */
 static int reserve(const struct folder *folder, int fd, size_t from, size_t to)
 {
 	struct rlimit limit;
 	int error;
 
-	/* Going past this one would be a SIGXFSZ. */
+	/* Exceeding this limit would raise SIGXFSZ. */
 	if (!getrlimit(RLIMIT_FSIZE, &limit) && to > limit.rlim_cur)
 		return -EFBIG;
-	/* A try in vain would fill the file system for a moment. */
+	/* A failing attempt would still fill the file system for a moment. */
 	if (!folder_has_room(folder, to - from))
 		return -ENOSPC;
 	if (to == from)

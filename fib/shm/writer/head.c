@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A publication's identity and state: its head, and the links to that. */
+/* A publication's identity and state: its head, and the links to that head. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -116,7 +116,7 @@ void publication_link(struct publication *publication)
 			strerror(-error));
 }
 
-/* A name that stays is never missing in between. */
+/* Keeps a link whose name is unchanged, so that readers never miss it. */
 static void want_link(struct publication *publication, enum link_kind kind,
 		      struct file_name name)
 {

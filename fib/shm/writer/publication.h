@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the files behind publisher.h have in common. */
+/* The inside of a publisher and of its publications, for this folder only. */
 #ifndef HASHFIB_SHM_WRITER_PUBLICATION_H
 #define HASHFIB_SHM_WRITER_PUBLICATION_H
 
@@ -12,14 +12,14 @@ enum link_kind {
 	LINK_KINDS
 };
 
-/* A name by which readers find a head. */
+/* A hard link by which readers find a head. */
 struct link {
-	struct file_name name; /* "": none is wanted */
+	struct file_name name; /* "" if no link is wanted */
 	bool made;
 };
 
 struct publication {
-	/* First, so that it leads back here. */
+	/* This must come first, so its functions can find the publication. */
 	struct region_backing backing;
 	struct publisher *publisher;
 	struct publication *next;
@@ -31,22 +31,22 @@ struct publication {
 
 	struct hashfib *fib;
 	struct sets sets;
-	/* The one in force. */
+	/* The block of the region in force, or NULL. */
 	struct block *region;
-	/* Why the table is in private memory, or why a link is missing. */
+	/* Why the table is not in files, and why a link is missing, or "". */
 	char table_fault[SHARE_REASON_SIZE];
 	char link_fault[SHARE_REASON_SIZE];
 };
 
 struct known_reader {
-	const struct publication *publication; /* NULL: the place is free */
+	const struct publication *publication; /* NULL in an unused entry */
 	struct share_reader reader;
 };
 
 struct publisher {
 	struct folder folder;
 	struct block publisher_file;
-	/* Holds the lock that tells readers that the publisher lives. */
+	/* Holds the publisher file's lock, which shows readers that we run. */
 	int lock_fd;
 	int socket;
 	struct publication *publications;
@@ -72,18 +72,22 @@ static inline void notify_readers(struct publisher *publisher)
 	shared_store(&publisher_file->changes, publisher_file->changes + 1);
 }
 
-/* head.c: writes the notice anew, and wakes the readers. */
+/* Writes the status to the head, and notifies the readers. */
 void publication_announce(struct publication *publication);
-/* Makes the head and links that are missing, and refreshes the notice. */
+
+/* Makes the head and the links if they are missing, and writes the status. */
 void publication_link(struct publication *publication);
 
-/* home.c: moves the table into files, if it is not there and they fit. */
+/* Moves a withdrawn table back into files, if they now fit. */
 void publication_share(struct publication *publication);
-/* Moves it into private memory, and tells nobody. */
+
+/* Moves the table into private memory, without telling the readers. */
 int publication_unshare(struct publication *publication);
 
-/* counts.c */
+/* Opens the socket for the readers' counts.  Returns 0 or a negative errno. */
 int counts_listen(struct publisher *publisher, struct why why);
+
+/* Forgets the readers of one publication. */
 void counts_forget(const struct publication *publication);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A publisher's life, and the beacon by which readers know of it. */
+/* Starts and stops a publisher, and keeps the file that shows that it runs. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -11,7 +11,7 @@
 
 #define DRAFT_NAME SHARE_PREFIX "draft"
 
-/* It is locked while only we can open it, so no reader can get in first. */
+/* The file is locked while only we can open it, so no reader locks it first. */
 static int lock_publisher_file(struct publisher *publisher, const char *name)
 {
 	struct flock whole = { .l_type = F_WRLCK };
@@ -78,7 +78,7 @@ void publisher_stop(struct publisher *publisher)
 {
 	if (is_stopped(publisher))
 		return;
-	/* From here on no file is removed: idle readers may still need them. */
+	/* From here on no file is removed, as idle readers may need them. */
 	folder_close(&publisher->folder);
 	if (publisher->publisher_file.start) {
 		shared_store(&publisher_file_of(publisher)->stopped, true);
@@ -132,7 +132,7 @@ void publisher_set_filled(struct publisher *publisher, bool filled)
 
 void publisher_tick(struct publisher *publisher)
 {
-	/* A daemon forks after it has started. */
+	/* The process id changes when a daemon forks after its start. */
 	shared_store(&publisher_file_of(publisher)->pid, getpid());
 	for (struct publication *publication = publisher->publications;
 	     publication; publication = publication->next) {

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Publishing tables for the live readers of hashfib.h.
+ * Publishes tables in shared memory, for the live readers of hashfib.h.  A
+ * publisher owns a directory, and has a publication for each table in it.
  *
  *	publisher_open(&publisher, &opts, why, sizeof(why));
  *	publication = publication_new(publisher, &identity);
@@ -30,128 +31,137 @@
 struct publisher;
 struct publication;
 
-/* Whether publication_attach() takes the tables of the engine of this name. */
+/* Returns whether the tables of the engine of this name can be published. */
 bool share_takes_engine(const char *name);
 
 struct publisher_opts {
-	const char *directory; /* NULL: SHARE_DIRECTORY */
+	const char *directory; /* NULL for SHARE_DIRECTORY */
 	const char *pathspace; /* a subdirectory of it, or NULL */
 	/*
-	 * Who may read.  A process that is neither privileged nor a member
-	 * needs a directory of its own that has this group and the set-group-ID
-	 * bit.
+	 * The group that may read.  If the publisher is neither privileged nor
+	 * a member, the directory must be its own, and have this group and the
+	 * set-group-ID bit.
 	 */
 	gid_t group;
 };
 
 /*
  * Makes the directory if need be, and removes what a predecessor left there.
- * -EBUSY if another publisher has it.  `why` is as for snprintf().
+ * Returns 0, -EBUSY if another publisher has the directory, or another negative
+ * errno value.  A failure is explained in `why`, which may be NULL.
  */
 int publisher_open(struct publisher **publisher,
 		   const struct publisher_opts *opts, char *why,
 		   size_t why_size);
 
 /*
- * Leaves readers the present state as the last one, and the directory to a
- * successor.  The tables go on in private memory, and every call stays allowed.
+ * Stops publishing.  Readers keep the tables as they are now, and a successor
+ * may take the directory.  The tables go on in private memory, and every call
+ * here stays allowed.
  */
 void publisher_stop(struct publisher *publisher);
 
-/* After all its publications.  NULL is allowed. */
+/* Stops and frees a publisher, after all its publications.  It may be NULL. */
 void publisher_free(struct publisher *publisher);
 
-/* With the pathspace. */
+/* Returns the directory's absolute path, which includes the pathspace. */
 const char *publisher_directory(const struct publisher *publisher);
 
 /*
- * False once the directory's path no longer leads to this publisher, as after
- * its files were removed or a file system was mounted over them.
+ * Returns false once the directory's path no longer leads to this publisher, as
+ * after its files were removed or a file system was mounted over them.
  */
 bool publisher_is_in_place(const struct publisher *publisher);
 
 /*
- * Whether every table that should exist does; false at first.  Until then, the
- * readers of a table that is missing keep their last state.
+ * Tells readers whether every table that should exist does.  Until it does, the
+ * readers of a missing table keep their last one.  It is false at first.
  */
 void publisher_set_filled(struct publisher *publisher, bool filled);
 
 /*
- * To be called about once a second: tries again to publish what could not be,
- * and refreshes the counts of prefixes.
+ * Call this about once a second.  It tries again to publish what had failed,
+ * and refreshes the published counts of prefixes.
  */
 void publisher_tick(struct publisher *publisher);
 
-/* The socket to which readers send their counts; open until the end. */
+/* Returns the socket to poll for publisher_receive(), which stays ours. */
 int publisher_socket(const struct publisher *publisher);
 
 /*
- * Takes in a bounded number of datagrams, without blocking, and adds them to
- * the `lookups` figures of the attached tables.  True if more may be waiting.
+ * Adds a limited number of the readers' datagrams to their tables' statistics,
+ * without blocking.  Returns true if more may be waiting.
  */
 bool publisher_receive(struct publisher *publisher);
 
-/* Replaces the file SHARE_PREFIX `name`, for the group to read, in one step. */
+/*
+ * Atomically replaces the file SHARE_PREFIX `name` with `size` bytes that the
+ * readers' group may read.  Returns 0 or a negative errno value.
+ */
 int publisher_put_file(struct publisher *publisher, const char *name,
 		       const void *bytes, size_t size);
 
-/* What readers ask for. */
+/* The names by which readers ask for a table. */
 struct publication_id {
 	enum hashfib_family family;
 	const char *vrf; /* NULL or "" for a table that is no VRF's own */
 	uint32_t table;
-	/* In another namespace, where the id says nothing: found by VRF only.
-	 */
+	/* The id is from another namespace, so only the VRF finds it. */
 	bool foreign_namespace;
 };
 
 /*
- * A table's place in the directory, in the state HASHFIB_LIVE_FILLING.  NULL
- * only without memory: whatever else goes wrong is a publication_fault().
+ * Makes a table's entry in the directory, in the state HASHFIB_LIVE_FILLING.
+ * Returns NULL only without memory; publication_fault() reports other failures.
  */
 struct publication *publication_new(struct publisher *publisher,
 				    const struct publication_id *id);
 
-/* After hashfib_free() of its table.  NULL is allowed. */
+/* Removes a publication, after hashfib_free() of its table.  It may be NULL. */
 void publication_free(struct publication *publication);
 
-/* The family must stay.  Cheap if nothing changes. */
+/* Changes the names, but not the family.  This is cheap if nothing changes. */
 void publication_rename(struct publication *publication,
 			const struct publication_id *id);
 
 /*
- * Publishes a table that is still empty, until hashfib_free(); another can then
- * take its place.  Freeing a current table sets the state HASHFIB_LIVE_FILLING,
- * during which its readers stay with it.
+ * Publishes an empty table until hashfib_free(), after which another can be
+ * attached.  Freeing a current table sets the state HASHFIB_LIVE_FILLING, and
+ * its readers keep it until that state ends.
  *
- * -ENOTSUP: its engine cannot be shared, which is then the fault.
- * -ENOMEM
- * -EINVAL: it has routes or the wrong family, or there is a table already.
- *
- * The table works in any case.
+ * Returns 0, or one of these errors, after which the table still works:
+ * -ENOTSUP: its engine cannot be shared, as publication_fault() then says.
+ * -ENOMEM: out of memory.
+ * -EINVAL: it has routes or the wrong family, or a table is attached already.
  */
 int publication_attach(struct publication *publication, struct hashfib *fib);
 
 /*
- * Says what `value` stands for, before any route has it; no route may have it
- * for other next hops.  Values should be dense.  There is nothing to release: a
- * value resolves until it is defined anew.  Without an attached table this does
- * nothing.  After -ENOMEM or -EINVAL, the value must not be used.
+ * Defines the `count` next hops for which `value` stands.  Call it before any
+ * route gets the value, and never while a route has it for other next hops.
+ * Values should be dense.  They need no release: each resolves until it is
+ * defined again.  Without an attached table, this does nothing.
+ *
+ * Returns 0, -ENOMEM, or -EINVAL if the set is empty or it or the value is too
+ * large.  After an error, the value must not be used.
  */
 int publication_define(struct publication *publication, uint32_t value,
 		       const struct hashfib_next_hop *hops, size_t count);
 
-/* _FILLING, _CURRENT or _OUT_OF_SYNC.  Cheap if nothing changes. */
+/*
+ * Sets the state that readers see: HASHFIB_LIVE_FILLING, _CURRENT or
+ * _OUT_OF_SYNC.  `reason` may be NULL.  This is cheap if nothing changes.
+ */
 void publication_set_state(struct publication *publication,
 			   enum hashfib_live_state state, const char *reason);
 
-/* Why it is not published, or NULL.  Any update or tick may change that. */
+/* Returns why it is not published, or NULL.  Any update may change that. */
 const char *publication_fault(const struct publication *publication);
 
-/* What its files take of the file system, less those that readers pin. */
+/* Returns the size of its files, without old ones that readers still map. */
 uint64_t publication_bytes(const struct publication *publication);
 
-/* A process's readers of one table that go by one name. */
+/* The counts of those readers of a table that share a process and a name. */
 struct share_reader {
 	uint32_t pid;
 	uint32_t uid;
@@ -163,13 +173,13 @@ struct share_reader {
 };
 
 /*
- * Its readers in turn, from a cursor of 0; NULL past the last.  No two have the
- * same pid and name.  One that has ended stays until room is needed.
+ * Lists a table's readers: returns the next one, or NULL past the last.
+ * `*cursor` starts at 0.  A reader that has ended stays until room is needed.
  */
 const struct share_reader *
 publication_next_reader(const struct publication *publication, size_t *cursor);
 
-/* Forgets the readers, until they next send; for use with a clearing. */
+/* Forgets all readers until they next send, for when statistics are cleared. */
 void publisher_forget_readers(struct publisher *publisher);
 
 #endif

@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Allocates and writes the records of a sets file.  A new definition goes into
+ * a new record, which one store to the directory then puts in force.
+ */
 #include <errno.h>
 #include <string.h>
 
@@ -62,6 +66,7 @@ static int take_fresh(struct sets *sets, uint32_t units, uint32_t *at)
 	return 0;
 }
 
+/* Replaces the directory with a larger one if it has no entry for `value`. */
 static int cover_value(struct sets *sets, uint32_t value)
 {
 	uint32_t entries = (uint32_t)header_of(sets)->directory;
@@ -114,7 +119,7 @@ static void give_record(struct sets *sets, uint32_t at)
 	sets->free[class] = at;
 }
 
-/* 0 if the set is not valid. */
+/* Returns how many words the set's record needs, or 0 if it is not valid. */
 static uint32_t count_words(const struct hashfib_next_hop *hops, size_t count)
 {
 	uint32_t words = 0;
@@ -177,7 +182,7 @@ int sets_define(struct sets *sets, uint32_t value,
 		return error;
 	old = directory_of(sets)[value];
 	record = unit_at(sets, old);
-	/* A route that flaps back to its next hops makes nothing stale. */
+	/* The same next hops keep their record, so no lookup becomes stale. */
 	if (old && record->word_count == word_count &&
 	    holds(record->words, hops, count))
 		return 0;

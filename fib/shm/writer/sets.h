@@ -1,26 +1,27 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The writer's side of a sets file (format.h). */
+/* Writes a sets file, which maps values to next hops (see format.h). */
 #ifndef HASHFIB_SHM_WRITER_SETS_H
 #define HASHFIB_SHM_WRITER_SETS_H
 
 #include "fib/shm/writer/block.h"
 
-/* A record takes 2^class units. */
+/* Records come in size classes; one of class n takes 2^n units. */
 #define SET_CLASSES 14
 
 struct sets {
 	struct block block;
+	/* How many sets have been defined. */
 	uint64_t generation;
 	/* Units from here on have never been used. */
 	uint32_t top;
-	/* A free record's `value` names the next. */
+	/* Each class's first free record, whose `value` links to the next. */
 	uint32_t free[SET_CLASSES];
 };
 
-/* In private memory at first.  block_free() undoes it. */
+/* Makes empty sets in private memory.  Free them with block_free(). */
 int sets_init(struct sets *sets, struct folder *folder);
 
-/* -EINVAL, or the error with which the block failed to grow. */
+/* Defines a value.  Returns 0, -EINVAL, or the error of block_grow(). */
 int sets_define(struct sets *sets, uint32_t value,
 		const struct hashfib_next_hop *hops, size_t count);
 
