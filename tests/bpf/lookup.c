@@ -29,7 +29,7 @@
 
 #define PREFIXES 1500
 #define RANDOM_PROBES 500
-/* So many values fit into the narrowest leaves. */
+/* This many values fit into the narrowest leaves. */
 #define FEW_VALUES 100
 /* The /24s that make a table large.  They lie in 32.0.0.0/8. */
 #define PADDING_ROUTES (2 * DIRECT_FROM_ROUTES)
@@ -41,7 +41,7 @@ static struct bpf_object *object;
 static int program_fd;
 static void *mapped;
 static char verifier_log[LOG_BYTES];
-/* What the addresses looked up so far have met on their way. */
+/* Counts the cases that the lookups so far have met. */
 static struct {
 	size_t misses;
 	size_t long_flags;
@@ -54,7 +54,7 @@ static const struct record_table *table(void)
 	return (const struct record_table *)model.fib->published->header;
 }
 
-/* Loads one program of the object, and leaves the verifier's log. */
+/* Loads one program of the object, and keeps the verifier's log. */
 static int load_program(const char *name, unsigned int log_level)
 {
 	struct bpf_program *program;
@@ -134,7 +134,7 @@ static struct query ask_program(const uint8_t *address)
 	return query;
 }
 
-/* Notes whether the address has a direct leaf with a mark, or an escape. */
+/* Counts an address whose direct leaf has a long flag, or is an escape. */
 static void note_direct_leaf(const uint8_t *address)
 {
 	unsigned int leaf_log = table()->geometry.leaf_log;
@@ -150,7 +150,7 @@ static void note_direct_leaf(const uint8_t *address)
 		seen.long_flags++;
 }
 
-/* The value must be `right`, and take as many fetches as in native code. */
+/* The BPF lookup must return `right`, in as many fetches as the native one. */
 static void check_answer(const uint8_t *address, uint32_t right)
 {
 	struct query query = ask_program(address);
@@ -265,7 +265,7 @@ static uint32_t padding_value(uint32_t number, uint32_t values)
 	return values - 1 - number / 3 % FEW_VALUES;
 }
 
-/* Makes an empty table large, and drops the model's prefixes in the way. */
+/* Makes an empty table large, and drops the prefixes that would clash. */
 static void add_padding(uint32_t values)
 {
 	size_t kept = 0;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What is the Blooming Tree array's own: ranks, H3, and new matrices. */
+/* Tests of the Blooming Tree array alone: ranks, H3, and new matrices. */
 #include "fib/base/random.h"
 #include "fib/engines/blooming/blooming.h"
 #include "support.h"
@@ -162,7 +162,7 @@ START_TEST(a_new_matrix_is_a_forced_resetup)
 	hashfib_report_free(report);
 	lone_check(&model, 0, count, true);
 
-	/* More bits, rather than one matrix after another. */
+	/* The table must take more hash bits, not one matrix after another. */
 	lone_set(&model, count, KEYS, true);
 	lone_check(&model, 0, KEYS, true);
 	ck_assert_uint_gt(figure(model.fib, "layout", "hashBits"), 1);
@@ -171,7 +171,7 @@ START_TEST(a_new_matrix_is_a_forced_resetup)
 }
 END_TEST
 
-/* One bin in two is empty, and a tree turns a few more strangers away. */
+/* Half of the bins are empty, and the trees reject a few more absent keys. */
 START_TEST(false_positives_are_confirmed_away)
 {
 	struct model model;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Long runs of bulk lookups in a large table, against its route store. */
+/* Checks many bulk lookups in a large table against its route store. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,12 +63,14 @@ static void add_routes(const struct model *model, uint32_t limit)
 	}
 }
 
-/* Returns the misses. */
+/* Looks up one batch, checks every value, and returns the misses. */
 static size_t check_batch(const struct model *model, enum traffic traffic,
 			  size_t count)
 {
 	size_t size = model->width / 8;
-	/* Exact sizes, so that ASan sees a kernel that oversteps them. */
+	/*
+	 * The sizes are exact, so that ASan sees a kernel that oversteps them.
+	 */
 	uint8_t *addresses = calloc(count, size);
 	uint32_t *values = calloc(count, sizeof(*values));
 	size_t misses = 0;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Every engine and kernel, in both families, against the naive reference. */
+/* Checks every engine and kernel, in both families, against the reference. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,7 +27,7 @@ START_TEST(grows_widens_and_empties)
 	seed_random(_i);
 	start(&model, _i, NULL, PREFIXES);
 	model_check(&model, 0, model.count);
-	/* With three values most leaves merge, and updates part them again. */
+	/* With three values most leaves merge, and updates split them again. */
 	model_churn(&model, UPDATES / 2, 80, 3);
 	model_churn(&model, UPDATES / 4, 60, 1000);
 	model_churn(&model, UPDATES / 4, 60, MAX_VALUE);
@@ -89,7 +89,7 @@ START_TEST(tight_geometry_takes_every_step)
 }
 END_TEST
 
-/* Each parameter alone, at its ends and at an odd value between. */
+/* Tries each parameter alone, at its limits and at an odd value between. */
 START_TEST(extreme_parameters)
 {
 	const char *engine = variant_opts(_i).engine;
@@ -118,7 +118,9 @@ START_TEST(extreme_parameters)
 }
 END_TEST
 
-/* The widest direct table, or the direct keys, through every leaf width. */
+/*
+ * Takes the widest direct table, or the direct keys, through every leaf width.
+ */
 START_TEST(large_table)
 {
 	static const uint32_t limits[] = { 3,	  127,	     1000,
@@ -189,8 +191,10 @@ static void set_length(struct model *model, uint32_t first, uint32_t end,
 	}
 }
 
-/* A few routes of each length in turn: what makes room for one must not evict
- * another. */
+/*
+ * A few routes of each length come and go in turn.  Making room for one length
+ * must not take it from another.
+ */
 START_TEST(passing_lengths_force_few_resetups)
 {
 	enum {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Corners of the node layout that random routes do not reach. */
+/* Tests the corners of the node layout that random routes do not reach. */
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -52,14 +52,14 @@ START_TEST(long_keys_with_one_tag_stay_apart)
 			0);
 		model_check(&model, 0, 2);
 	}
-	/* So the seeds stayed, and the keys shared a bucket. */
+	/* No re-setup changed the seeds, so the keys did share a bucket. */
 	ck_assert_uint_eq(hashfib_resetup_count(model.fib), 0);
 	ck_assert_uint_eq(figure(model.fib, "balance", "buckets"), 1);
 	model_free(&model);
 }
 END_TEST
 
-/* A /48 with a key of its own. */
+/* Makes a /48 that shares its key with no other. */
 static void lone_key(uint32_t number, uint8_t *bytes)
 {
 	memset(bytes, 0, ADDRESS_BYTES);
@@ -152,7 +152,9 @@ START_TEST(a_stale_read_stays_in_the_region)
 		hashfib_reader_set_kernel(model.reader, hashfib_kernel_at(k));
 		model.reader->bulk((struct region_header *)copy, addresses,
 				   BATCH, values);
-		/* All ones: it read the spare room after the nodes. */
+		/*
+		 * All ones shows that it read the spare room after the nodes.
+		 */
 		ck_assert_uint_eq(values[0], UINT32_MAX - 1);
 	}
 	munmap(map, mapped + page);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What is PIHT's own: rotations, false paths and the paper's averages. */
+/* Tests of PIHT alone: rotations, false paths and the paper's averages. */
 #include "support.h"
 
 #define KEYS 4000
@@ -18,7 +18,7 @@ static uint64_t counted(const struct model *model, const char *name)
 	return figure(model->fib, "lookups", name);
 }
 
-/* Adds and withdraws so many keys that were never there. */
+/* Adds and withdraws this many keys that the table has never had. */
 static void pass_through(const struct model *model, uint32_t keys)
 {
 	for (uint32_t number = KEYS; number < KEYS + keys; number++) {
@@ -44,7 +44,9 @@ START_TEST(keys_outlive_rotations)
 		lone_set(&model, number, number + 1, false);
 	}
 	ck_assert_uint_gt(rotations, 2);
-	/* The sixteenth of the addresses that is free lasts between two. */
+	/*
+	 * A sixteenth of the addresses is free, and each rotation renews them.
+	 */
 	ck_assert_uint_le(rotations, 16);
 	ck_assert_uint_eq(figure(model.fib, "work", "keysCarried"),
 			  rotations * KEYS);
@@ -110,7 +112,7 @@ START_TEST(every_positive_child_is_followed)
 }
 END_TEST
 
-/* One node a layer, and a false child in a 32nd of the nodes or fewer. */
+/* A query probes one node a layer, and at most 1 in 32 has a false child. */
 START_TEST(a_query_seldom_strays)
 {
 	static const struct {

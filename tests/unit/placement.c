@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The placement schemes alone, on plain keys, against their papers' rules. */
+/* Checks the placement schemes, on plain keys, against their papers' rules. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,7 +45,7 @@ static int descending(const void *a, const void *b)
 	return *(const uint8_t *)b - *(const uint8_t *)a;
 }
 
-/* The papers' definition: the least of the sorted vectors of all loads. */
+/* By the papers, the best value gives the least sorted vector of all loads. */
 static uint32_t brute_force(const struct placement *p,
 			    const struct pending *group, uint32_t size,
 			    uint32_t first)
@@ -107,7 +107,10 @@ START_TEST(the_choice_is_that_of_brute_force)
 }
 END_TEST
 
-/* The paper's geometry, smaller and fuller; a lax target skips refining. */
+/*
+ * Sets up the paper's geometry, smaller and fuller, and returns the highest
+ * load.  With a high `target`, the setup does not refine.
+ */
 static unsigned int ap_hash_max_load(uint32_t target, uint32_t *overflowing)
 {
 	struct shape shape = { .part_buckets = 35000,
@@ -141,7 +144,10 @@ END_TEST
 #define DM_KEYS 120
 #define DM_ENTRIES 24
 
-/* The members still `left` that read an entry; with `group`, takes them. */
+/*
+ * Counts the members in `left` that read an entry.  If `group` is given, they
+ * move from `left` into it.
+ */
 static uint32_t readers_of(const struct placement *p, uint32_t entry,
 			   bool *left, struct pending *group)
 {
@@ -163,7 +169,7 @@ static uint32_t readers_of(const struct placement *p, uint32_t entry,
 	return size;
 }
 
-/* Whether brute force gives an entry its value, with only `left` placed. */
+/* Tells whether brute force gives an entry the same value, given `left`. */
 static bool is_min_max(struct placement *p, uint32_t entry, const bool *left,
 		       struct pending *group, uint32_t size)
 {

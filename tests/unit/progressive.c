@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What is Progressive Hashing's own: its modes, its order and its rules. */
+/* Tests of Progressive Hashing alone: its modes, its order and its rules. */
 #include <arpa/inet.h>
 #include <stdio.h>
 #include <string.h>
@@ -10,7 +10,7 @@
 #define MODES 3
 #define RULES 150
 
-/* Crowded rows, in each mode, with and without I-Mark and CHAP. */
+/* Picks options for crowded rows: a mode, with or without I-Mark and CHAP. */
 static struct hashfib_opts crowded(int setting, int modes, const char *rows)
 {
 	static char geometry[128];
@@ -137,7 +137,7 @@ START_TEST(a_default_route_leaves_prefixes_independent)
 }
 END_TEST
 
-/* No seed can part these: every function reads only bits that they share. */
+/* No seed can separate these: every function reads only bits they share. */
 START_TEST(one_cluster_takes_few_resetups)
 {
 	enum {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What is particular to the record layout, beyond the conformance suite. */
+/* Tests what the conformance suite does not cover of the record layout. */
 #include <errno.h>
 
 #include "fib/core/table.h"
@@ -57,7 +57,7 @@ START_TEST(a_parameter_of_the_paper_selects_its_geometry)
 }
 END_TEST
 
-/* A prefix under 10.0.0.0/8, or under 2001:d00::/24, most often a long one. */
+/* Draws a prefix under 10.0.0.0/8 or 2001:d00::/24, most often a long one. */
 static struct ip_prefix crowded_prefix(const struct model *model)
 {
 	bool ipv4 = model->width == 32;
@@ -125,7 +125,7 @@ static struct ip_prefix update_crowd(const struct model *model, uint32_t values,
 	return prefix;
 }
 
-/* The lookup of an absent key must not take any other slot for a first one. */
+/* The lookup of an absent key must not mistake any other slot for a head. */
 static void check_slots(const struct buckets *buckets)
 {
 	uint32_t taken = 0;
@@ -147,7 +147,7 @@ static void check_slots(const struct buckets *buckets)
 	ck_assert_uint_eq(taken, buckets->used);
 }
 
-/* Records of up to hundreds of runs, in each width, in buckets that fill up. */
+/* Fills the buckets with records of up to hundreds of runs, in each width. */
 START_TEST(long_records_displace_others)
 {
 	static const uint32_t limits[] = { 100, 30000, 1 << 30, UINT32_MAX };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Re-setups in steps: the updates between the steps, and the stash. */
+/* Tests re-setups in steps: the updates between the steps, and the stash. */
 #include <errno.h>
 
 #include "fib/core/table.h"
@@ -9,14 +9,14 @@
 #define PREFIXES 1200
 #define UPDATES 9000
 
-/* What a run has been through, in updates. */
+/* Counts the updates of a run that met each situation. */
 struct seen {
 	size_t under_way;
 	size_t wide;
 	size_t keyless;
 };
 
-/* Whether a key without a place has its routes in the node layout's stash. */
+/* Tells whether the node layout's stash holds a key that found no place. */
 static bool has_keyless(const struct model *model)
 {
 	return model->fib->env.engine->ops->steps->stash &&
@@ -41,7 +41,7 @@ static void update(struct model *model, size_t index, uint32_t value,
 		model_check(model, index, stashed ? 20 : 2);
 }
 
-/* Values rise through every width, and the table swells and ebbs. */
+/* Values rise through every width, while the table grows and shrinks. */
 static struct seen churn(struct model *model)
 {
 	struct seen seen = { 0 };
@@ -127,7 +127,9 @@ START_TEST(in_a_large_table)
 }
 END_TEST
 
-/* Each of its changes repaints 512 direct keys, in either state. */
+/*
+ * Each change of the prefix rewrites 512 direct keys, in the old or new state.
+ */
 START_TEST(a_flapping_short_prefix_is_caught_up_with_by_degrees)
 {
 	const uint8_t above[ADDRESS_BYTES] = { 0x21 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The Blooming Tree array as an engine: its lookup and its figures. */
+/* Defines the Blooming Tree engine, with its lookup and its figures. */
 #include "fib/engines/blooming/blooming.h"
 #include "fib/engines/common/scalar.h"
 
@@ -12,7 +12,7 @@ static const struct hashfib_param_info blooming_params[BLOOMING_PARAM_COUNT] = {
 				 MAX_HASH_BITS, MAX_HASH_BITS },
 };
 
-/* What a lookup counts beside its confirming reads. */
+/* The indexes of a lookup's counts in batch_counts.own. */
 enum {
 	COUNT_TREES_QUERIED,
 	COUNT_FALSE_POSITIVES
@@ -59,7 +59,7 @@ hot_inline bool query(const struct blooming_layout *layout,
 	return true;
 }
 
-/* The paper asks all trees at once, and confirms the longest first. */
+/* The paper queries all trees at once, but we go in turn, longest first. */
 hot_inline struct match longest_match(const struct blooming_layout *layout,
 				      const struct family *family,
 				      struct address address,

@@ -1,15 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The Blooming Tree array (docs/blooming-tree.md).
+ * The Blooming Tree array: G. Antichi, A. Di Pietro, D. Ficara, S. Giordano, G.
+ * Procissi, C. Vairo and F. Vitucci, "IP-Lookup with a Blooming Tree Array: A
+ * New Lookup Algorithm for High Performance Routers".
  *
- * Short prefixes are expanded into a direct table.  Each longer length has a
- * Blooming Tree, a minimal perfect hash whose bins are cut into sections
- * (section.h); a lookup table links to the sections' blocks.  A tree may also
- * rank a prefix that it does not hold, so the stored prefix confirms each
- * match.
+ * The shortest prefixes are expanded into a direct table.  Each longer length
+ * has a Blooming Tree, a minimal perfect hash that gives each of its prefixes a
+ * rank.  The tree's bins are cut into sections (section.h), and a lookup table
+ * links to the sections' blocks.  A tree may also give a rank to a prefix that
+ * it does not hold, so the stored prefix confirms each match.
  *
- * Ranks start anew in each section, and an update therefore rebuilds just one.
- * If its prefixes cannot be told apart, all trees get a new hash matrix.
+ * Ranks start anew in each section, so an update rebuilds just one section.  If
+ * its prefixes cannot be told apart, a re-setup draws a new hash matrix.
  */
 #ifndef HASHFIB_BLOOMING_BLOOMING_H
 #define HASHFIB_BLOOMING_BLOOMING_H
@@ -23,7 +25,7 @@ enum {
 	BLOOMING_PARAM_COUNT
 };
 
-/* Offsets are in words. */
+/* The header of the region.  Members that end in _at are offsets in words. */
 struct blooming_layout {
 	struct region_header header;
 	/* Bit n - 1 tells whether the tree of length n has a prefix. */
@@ -50,9 +52,9 @@ struct blooming {
 	uint32_t room[LENGTHS];
 	uint64_t total_keys;
 	uint64_t total_room;
-	/* Since the setup. */
+	/* Counts the keys added since the last setup. */
 	uint64_t keys_inserted;
-	/* The sections' counters and layers. */
+	/* The words that the sections' counters and layers take. */
 	uint64_t section_words;
 };
 
@@ -75,12 +77,15 @@ position_of_prefix(const struct blooming_layout *layout, struct address prefix,
 			   h3_hash(&layout->matrix, prefix, length));
 }
 
-/* A member for each of so many records, which follow one another. */
+/* Fills in `members` from `count` consecutive records. */
 void blooming_members(const struct blooming_layout *layout,
 		      const uint32_t *records, unsigned int count,
 		      unsigned int length, struct section_member *members);
 
-/* Puts `with` wherever `route` reaches and no longer prefix lies. */
+/*
+ * Writes `with` into the direct entries under `route` that hold no longer
+ * prefix.  Returns how many it wrote.
+ */
 size_t blooming_cover(struct blooming *b, const struct route *route,
 		      const struct route *with);
 

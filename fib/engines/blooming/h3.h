@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The H3 hash functions: the XOR of a random matrix's rows, one for each bit
- * that is set in the key.  The rows are combined in advance four at a time.
+ * An H3 hash is the XOR of a random matrix's rows, one for each bit that is set
+ * in the key.  The XORs for each 4-bit digit are computed in advance.
  */
 #ifndef HASHFIB_BLOOMING_H3_H
 #define HASHFIB_BLOOMING_H3_H
@@ -32,7 +32,7 @@ static inline void h3_draw(struct h3_matrix *matrix, uint64_t *random)
 	}
 }
 
-/* What the digit with bit `start` adds to the hash of a prefix of `length`. */
+/* Returns what the digit at bit `start` adds to the hash of `length` bits. */
 hot_inline uint64_t h3_digit(const struct h3_matrix *matrix,
 			     struct address address, unsigned int start,
 			     unsigned int length)
@@ -44,7 +44,7 @@ hot_inline uint64_t h3_digit(const struct h3_matrix *matrix,
 	return matrix->sums[start / H3_DIGIT_BITS][value >> beyond << beyond];
 }
 
-/* The hash of the address's first `length` bits. */
+/* Returns the hash of the address's first `length` bits. */
 hot_inline uint64_t h3_hash(const struct h3_matrix *matrix,
 			    struct address address, unsigned int length)
 {
@@ -55,7 +55,7 @@ hot_inline uint64_t h3_hash(const struct h3_matrix *matrix,
 	return hash;
 }
 
-/* From the hash of `from` bits, that of fewer: H3 is linear. */
+/* Turns the hash of `from` bits into that of fewer, since H3 is linear. */
 hot_inline uint64_t h3_shorten(const struct h3_matrix *matrix,
 			       struct address address, uint64_t hash,
 			       unsigned int from, unsigned int length)

@@ -45,12 +45,13 @@ static unsigned int leaves_before(const struct layers *layers,
 
 /*
  * In each layer, the nodes from `first` up to `node` are those of the bin's
- * tree to the left of the path.  Their branches may go deeper than its own.
+ * tree that lie left of the path.  Their branches may go deeper than the path,
+ * so the loop goes on counting their leaves after the path has ended.
  */
 uint32_t section_descend(const uint32_t *block, struct section_head head,
 			 unsigned int bit, uint32_t path)
 {
-	/* The paper's "10"s: one for each bin that is not empty. */
+	/* The counters have one "10" for each bin that is not empty. */
 	uint64_t ends = head.counters & ~(head.counters >> 1);
 	unsigned int roots = __builtin_popcountll(ends);
 	unsigned int first =
@@ -85,7 +86,7 @@ uint32_t section_descend(const uint32_t *block, struct section_head head,
 	return NO_RANK;
 }
 
-/* They are few, and after an update all but one are in order. */
+/* Insertion sort: members are few, and an update displaces only one. */
 static void sort_members(struct section_member *members, unsigned int count)
 {
 	for (unsigned int i = 1; i < count; i++) {
@@ -125,7 +126,7 @@ static uint64_t count_bins(const struct section_member *members,
 	return counters;
 }
 
-/* Parts a node's members by their next hash bit. */
+/* Splits a node by its members' next hash bit.  Fails if the tree is full. */
 static bool add_children(const struct section_member *members,
 			 struct nodes *nodes, unsigned int parent,
 			 uint32_t *tree)

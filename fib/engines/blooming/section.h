@@ -1,18 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A section of a Blooming Tree: a minimal perfect hash of the prefixes that
- * fall into SECTION_BINS bins.  Its block holds, in this order:
+ * A section of a Blooming Tree is a minimal perfect hash of the prefixes that
+ * fall into SECTION_BINS bins.  Its block holds three parts, in this order.
  *
- * - Two words with layer 0, the Huffman-coded counters: from the low end, a 1
- *   for each prefix of a bin and then a 0.  The top bits count the tree's
- * words.
- * - The other layers, one after another, as nodes of two bits.  Each bin that
- *   is not empty has a node in layer 1.  A node's bits tell which values of the
- *   next hash bit its prefixes have, and each 1 has a node in the next layer,
- *   in order.  A node over one prefix is 00, the paper's zero-block, and ends
- *   its branch.
- * - A record for each prefix, in the order of the leaves: the value, then the
- *   prefix.  These are what the paper keeps off the chip.
+ * First come two words with layer 0, the Huffman-coded counters.  From the low
+ * end, each bin has a 1 for each of its prefixes and then a 0.  The top bits
+ * count the words of the other layers.
+ *
+ * Those layers follow, as nodes of two bits.  Each bin that is not empty has a
+ * node in layer 1.  A node's bits tell which values of the next hash bit its
+ * prefixes have, and each 1 has a node in the next layer, in order.  A node
+ * over one prefix is 00, the paper's zero-block, and ends its branch.
+ *
+ * Last comes a record for each prefix, in the order of the leaves: the value,
+ * and then the prefix.  The paper keeps these off the chip.
  */
 #ifndef HASHFIB_BLOOMING_SECTION_H
 #define HASHFIB_BLOOMING_SECTION_H
@@ -23,7 +24,7 @@
 #define HEAD_WORDS 2
 #define COUNTER_BITS 60
 #define MAX_TREE_WORDS 15
-/* With a prefix a bin, one section in 10^9 would have more. */
+/* At a mean of one prefix in a bin, one section in 10^9 would have more. */
 #define MAX_SECTION_KEYS (COUNTER_BITS - SECTION_BINS)
 #define NODE_LOG 1
 #define NODE_BITS 2
@@ -36,7 +37,7 @@ _Static_assert(HEAD_WORDS + MAX_TREE_WORDS +
 		       MAX_NODE_ROOM,
 	       "the arena must take the largest section");
 
-/* Where a prefix's hash takes it. */
+/* The place in a tree that a prefix's hash selects. */
 struct position {
 	uint32_t section;
 	uint32_t bin;
@@ -68,7 +69,7 @@ static inline unsigned int record_words(unsigned int length)
 	return 1 + stored_words(length);
 }
 
-/* Also the block's size, for a `rank` of its keys. */
+/* Returns a record's offset.  A rank past the last gives the block's size. */
 static inline unsigned int record_at(struct section_head head,
 				     unsigned int length, unsigned int rank)
 {
@@ -76,15 +77,15 @@ static inline unsigned int record_at(struct section_head head,
 }
 
 /*
- * The leaves before the path's in the tree of the bin whose counter is at
- * `bit`.
+ * Follows `path` down the tree of the bin whose counter is at `bit`.  Returns
+ * how many of the bin's leaves come before the one reached, or NO_RANK.
  */
 uint32_t section_descend(const uint32_t *block, struct section_head head,
 			 unsigned int bit, uint32_t path);
 
 /*
- * The only record that can be the prefix's, or NO_RANK.  Even from a stale
- * block, a rank is below MAX_SECTION_KEYS.
+ * Returns the rank of the only record that can be the prefix's, or NO_RANK.  A
+ * rank is below MAX_SECTION_KEYS even if the block has been reused meanwhile.
  */
 hot_inline uint32_t section_rank(const uint32_t *block,
 				 struct section_head head,
@@ -136,7 +137,7 @@ struct section_image {
 	unsigned int on_chip_words;
 };
 
-/* Reorders the members. */
+/* Builds a section's block in `image`.  It sorts `members` as it does so. */
 enum section_fault section_build(struct section_member *members,
 				 unsigned int count, unsigned int length,
 				 unsigned int hash_bits,

@@ -1,20 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Building the Blooming Tree array from the route store. */
+/* Builds the Blooming Tree array from the route store. */
 #include <errno.h>
 
 #include "fib/engines/blooming/blooming.h"
 #include "fib/core/route_walk.h"
 
-/*
- * The paper's.  A small table has fewer, for so many entries a route at most.
- */
+/* The paper's direct table has 15 bits.  A small table gets fewer. */
 #define DIRECT_BITS 15
 #define DIRECT_ENTRIES_A_ROUTE 16
-/* Enough to come from one hash bit to all of them, and try on for a while. */
+/* This many tries can raise one hash bit to all of them, with some to spare. */
 #define MAX_MATRICES (2 * MAX_HASH_BITS)
-/* A new matrix before 1/this of the keys are new comes with one more bit. */
+/* If under 1/16 of the keys are new, a new matrix gets one more hash bit. */
 #define TOO_SOON 16
-/* spot_of() scales 32 bits of the hash to the bins. */
+/* position_of() scales 32 bits of the hash to the bins. */
 #define MAX_SECTIONS (UINT32_MAX / SECTION_BINS)
 
 struct plan {
@@ -24,9 +22,7 @@ struct plan {
 	size_t record_words;
 	/* The words of the sections' blocks, under the present matrix. */
 	uint64_t block_words;
-	/*
-	 * One allocation: the records, then where each section's records end.
-	 */
+	/* One allocation holds the records, and where each section's end. */
 	uint32_t *records;
 	uint32_t *ends;
 	size_t bytes;
@@ -81,7 +77,7 @@ static int make_plan(struct blooming *b, const struct blooming *old,
 	return plan->record_words > UINT32_MAX ? -ENOSPC : 0;
 }
 
-/* All the trees' sections are numbered as their links lie. */
+/* The sections of all trees are numbered in the order of their links. */
 static uint32_t first_link(const struct blooming_layout *layout)
 {
 	return layout->trees[layout->direct_bits + 1].links_at;
@@ -97,7 +93,7 @@ static uint32_t *end_of(const struct plan *plan, const struct route *route)
 			   first_link(layout) + position.section];
 }
 
-/* A counting sort. */
+/* Sorts the routes' records by section, with a counting sort. */
 static void sort_records(const struct store *store, struct plan *plan)
 {
 	unsigned int direct_bits = plan->layout.direct_bits;
@@ -226,8 +222,8 @@ static int build(struct blooming *b, struct plan *plan,
 }
 
 /*
- * More bits bound the share of the work that new matrices take, whatever the
- * routes.
+ * A table that needs new matrices too often gets more hash bits.  That bounds
+ * the time spent on re-setups, whatever the routes are.
  */
 static unsigned int first_hash_bits(const struct engine_env *env,
 				    const struct blooming *old,

@@ -56,7 +56,7 @@ struct location {
 	uint32_t *link;
 	uint32_t *block;
 	struct section_head head;
-	/* Of the route's own record, or NO_RANK. */
+	/* The rank of the route's own record, or NO_RANK if it has none. */
 	uint32_t rank;
 };
 

@@ -1,21 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The allocator of a region's nodes, in units.  Freed nodes wait in a list for
- * each size and are never merged: when nothing fits, a re-setup packs the rest.
+ * Allocates nodes inside a region, in units of 2^unit_log words.  Freed nodes
+ * wait in one list for each size, and are never merged.  When nothing fits, the
+ * engine asks for a re-setup, which packs the nodes again.
  */
 #ifndef HASHFIB_COMMON_ARENA_H
 #define HASHFIB_COMMON_ARENA_H
 
 #include "fib/engines/common/runs.h"
 
-/* Never handed out: it is the empty node. */
+/* Node 0 is the empty node, and is never allocated. */
 #define NO_NODE 0
 
 /* The largest node has a whole key, and a word for each row and each leaf. */
 #define MAX_KEY_WORDS (IPV6_BITS / WORD_BITS)
 #define MAX_NODE_WORDS (MAX_KEY_WORDS + MAX_ROWS + MAX_LEAVES)
 
-/* Larger nodes round up, so that one which grows often finds a size in use. */
+/* Larger sizes are rounded up, so that freed nodes are more often reused. */
 #define EXACT_WORDS 32
 #define SIZE_STEP 4
 #define MAX_NODE_ROOM ROUND_UP(MAX_NODE_WORDS, SIZE_STEP)
@@ -27,7 +28,7 @@ struct arena {
 	/* Units from here on have never been used. */
 	uint32_t top;
 	uint32_t used;
-	/* By size; a free node's first word names the next. */
+	/* A free list for each size, linked by the nodes' first words. */
 	uint32_t free[MAX_NODE_ROOM + 1];
 };
 
@@ -43,9 +44,12 @@ static inline uint32_t *arena_node(const struct arena *arena, uint32_t node)
 	return arena->words + ((size_t)node << arena->unit_log);
 }
 
-/* A node of `size` words, or NO_NODE. */
+/* Allocates a node of `size` words.  Returns NO_NODE if there is no room. */
 uint32_t arena_take(struct arena *arena, unsigned int size);
-/* No reader may be able to reach the node, or be left unaware. */
+/*
+ * Frees a node.  If readers could reach it, the caller must first unlink it and
+ * advance the region's counter.
+ */
 void arena_give(struct arena *arena, uint32_t node, unsigned int size);
 
 #endif

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the vector kernels are written in, for AVX2 and BMI2: 8 addresses a
- * vector. */
+/*
+ * The vector primitives of the kernels for AVX2 and BMI2, with 8 addresses in a
+ * vector.  avx512.h defines the same names, and this file explains them.
+ */
 #ifndef HASHFIB_COMMON_AVX2_H
 #define HASHFIB_COMMON_AVX2_H
 
@@ -11,9 +13,10 @@
 #define LANES 8
 
 typedef uint32_t vec __attribute__((vector_size(LANES * sizeof(uint32_t))));
-/* All ones in the lanes that are chosen. */
+/* A mask has all ones in the lanes that it selects. */
 typedef __m256i mask;
 
+/* The two halves of a 64-bit slot, for each lane. */
 struct slot_lanes {
 	vec low;
 	vec high;
@@ -44,13 +47,16 @@ hot_inline vec choose(mask m, vec yes, vec no)
 	return (vec)_mm256_blendv_epi8((__m256i)no, (__m256i)yes, m);
 }
 
-/* For each set of four lanes, their numbers in order, a nibble each. */
+/* Lists the lanes of each 4-bit mask in order, a nibble for each. */
 static const uint16_t chosen_lanes[16] = {
 	0x0, 0x0,  0x1,	 0x10,	0x2,  0x20,  0x21,  0x210,
 	0x3, 0x30, 0x31, 0x310, 0x32, 0x320, 0x321, 0x3210,
 };
 
-/* By table, since PEXT takes hundreds of cycles on early Zen processors. */
+/*
+ * Packs the selected lanes into the lowest ones.  It uses a table, since PEXT
+ * takes hundreds of cycles on early Zen processors.
+ */
 hot_inline vec compress(mask m, vec x)
 {
 	unsigned int low = lane_bits(m) & 0xf;
@@ -64,7 +70,7 @@ hot_inline vec compress(mask m, vec x)
 		(__m256i)(((vec){ 0 } + order) >> 4 * lane_indices()));
 }
 
-/* Plain loads keep more misses in flight than a gather. */
+/* Reads a field for each lane.  Plain loads overlap better than a gather. */
 hot_inline vec read_lanes(const void *base, const uint32_t *offsets,
 			  unsigned int log)
 {
@@ -85,7 +91,7 @@ hot_inline vec multiply_high(vec x, uint32_t factor)
 	return (vec)_mm256_blend_epi32(odd, _mm256_srli_epi64(even, 32), 0x55);
 }
 
-/* The set bits of lanes that are below 2^16, by a table of nibbles. */
+/* Counts the set bits of each lane, which must be below 2^16. */
 hot_inline vec count_low_bits(vec x)
 {
 	__m256i table = _mm256_broadcastsi128_si256(
@@ -98,6 +104,7 @@ hot_inline vec count_low_bits(vec x)
 		_mm256_set1_epi16(1));
 }
 
+/* Undoes compress(): spreads the lowest lanes over the selected ones. */
 hot_inline vec expand(mask m, vec x)
 {
 	vec earlier = (vec){ 0, 1, 3, 7, 15, 31, 63, 127 } & lane_bits(m);
@@ -119,7 +126,7 @@ hot_inline vec load_ipv4(const uint8_t *addresses)
 	return swap_bytes((vec)_mm256_loadu_si256((const void *)addresses));
 }
 
-/* The 16 bytes of lanes 0 and 4 from `numbers` on, counted in 8 bytes. */
+/* Loads the two slots that start at numbers[0], and the two at numbers[4]. */
 hot_inline __m256i load_row(const void *base, const uint32_t *numbers)
 {
 	const uint8_t *bytes = base;
@@ -129,7 +136,10 @@ hot_inline __m256i load_row(const void *base, const uint32_t *numbers)
 		(const void *)(bytes + numbers[0] * sizeof(uint64_t)));
 }
 
-/* Plain loads and a transposition beat gathers, and cannot tear a slot. */
+/*
+ * Loads two adjacent slots for each lane.  Plain loads and a transposition are
+ * faster than gathers, and cannot tear a slot.
+ */
 hot_inline void load_slot_pairs(const void *slots, const uint32_t *numbers,
 				struct slot_lanes pair[2])
 {
@@ -148,7 +158,7 @@ hot_inline void load_slot_pairs(const void *slots, const uint32_t *numbers,
 	pair[1].high = (vec)_mm256_unpackhi_epi64(ab, cd);
 }
 
-/* An address is as large as a pair of slots, and transposes the same way. */
+/* Loads the first two words of each address, treating it as a pair of slots. */
 hot_inline void load_ipv6(const uint8_t *addresses, vec *first, vec *second)
 {
 	static const uint32_t in_order[LANES] = { 0, 2, 4, 6, 8, 10, 12, 14 };

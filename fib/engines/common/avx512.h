@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the vector kernels are written in, for AVX-512 F and BW: 16 addresses a
- * vector. */
+/* The primitives of avx2.h for AVX-512 F and BW, with 16 addresses a vector. */
 #ifndef HASHFIB_COMMON_AVX512_H
 #define HASHFIB_COMMON_AVX512_H
 
@@ -48,7 +47,7 @@ hot_inline vec expand(mask m, vec x)
 	return (vec)_mm512_maskz_expand_epi32(m, (__m512i)x);
 }
 
-/* The words of four lanes, in each quarter of the vector. */
+/* Reads four words, and repeats them in each quarter of the vector. */
 hot_inline __m512i read_four(const void *base, const uint32_t *offsets)
 {
 	__m512i words = _mm512_set1_epi32(word_at(base, offsets[0]));
@@ -66,7 +65,7 @@ hot_inline __m512i read_eight(const void *base, const uint32_t *offsets)
 				       read_four(base, offsets + 4));
 }
 
-/* Loads that merge into a register keep more misses in flight than a gather. */
+/* Loads that merge into a register overlap more misses than a gather. */
 hot_inline vec read_lanes(const void *base, const uint32_t *offsets,
 			  unsigned int log)
 {
@@ -84,7 +83,7 @@ hot_inline vec multiply_high(vec x, uint32_t factor)
 	return (vec)_mm512_mask_shuffle_epi32(odd, 0x5555, even, _MM_PERM_CDAB);
 }
 
-/* The set bits of lanes that are below 2^16, by a table of nibbles. */
+/* Counts the set bits of each lane, which must be below 2^16. */
 hot_inline vec count_low_bits(vec x)
 {
 	__m512i table = _mm512_broadcast_i32x4(
@@ -112,7 +111,7 @@ hot_inline vec load_ipv4(const uint8_t *addresses)
 hot_inline void load_ipv6(const uint8_t *addresses, vec *first, vec *second)
 {
 	const __m512i_u *from = (const __m512i_u *)addresses;
-	/* Eight addresses' first words, then their second ones. */
+	/* This order picks eight addresses' first words, then their second. */
 	__m512i order = _mm512_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28, 1, 5, 9,
 					  13, 17, 21, 25, 29);
 	__m512i a = _mm512_permutex2var_epi32(from[0], order, from[1]);
@@ -124,7 +123,7 @@ hot_inline void load_ipv6(const uint8_t *addresses, vec *first, vec *second)
 		swap_bytes(_mm512_shuffle_i32x4(a, b, _MM_SHUFFLE(3, 2, 3, 2)));
 }
 
-/* The pairs of lanes 0, 4, 8 and 12 from `numbers` on. */
+/* Loads the pairs of slots that start at numbers[0], [4], [8] and [12]. */
 hot_inline __m512i load_row(const uint64_t *slots, const uint32_t *numbers)
 {
 	__m512i row = _mm512_castsi128_si512(

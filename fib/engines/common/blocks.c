@@ -3,13 +3,13 @@
 
 #include "fib/engines/common/blocks.h"
 
-/* A setup leaves 1/this to spare, and more in a table that is growing. */
+/* A setup leaves a sixteenth to spare, or a quarter if the table is growing. */
 #define SPARE 16
 #define SPARE_GROWING 4
 /*
- * Every length has room for 1/this of all the keys more, and one that has
- * filled up for a larger share.  Otherwise a few routes of a rare length could
- * make a large table set up again and again.
+ * Every prefix length has spare room for a share of all the table's keys, and a
+ * length that has filled up gets a larger share.  Otherwise a few routes of a
+ * rare length could force a large table through one re-setup after another.
  */
 #define SPARE_OF_TOTAL 512
 #define SPARE_OF_TOTAL_FILLED 32
@@ -49,9 +49,7 @@ uint64_t room_for_keys(uint64_t keys, uint64_t total, uint64_t before,
 		total / (filled ? SPARE_OF_TOTAL_FILLED : SPARE_OF_TOTAL);
 	uint64_t room = keys + MAX(spare(keys, why), share) + MIN_SPARE_KEYS;
 
-	/*
-	 * Lengths that fill and empty in turn must not take it from each other.
-	 */
+	/* Never shrink, or lengths that fill in turn take each other's room. */
 	return why->enlarge ? MAX(room, before) : room;
 }
 

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What tells a lookup which levels to probe.  A region has the set of the
- * levels that have keys, and a small table of long levels for marked addresses.
- * An entry of that table is the set of the levels of the long keys whose /24 or
- * /48 hashes to it: as a rule one.
+ * The data that tells a lookup which levels (family.h) to probe.  A region
+ * holds the set of the levels that have keys, and a small table of long levels,
+ * which is read only for an address whose long flag is set.  A /24 or /48
+ * hashes to an entry of that table.  The entry is the set of the levels that
+ * have long keys under such prefixes, and usually holds one.
  */
 #ifndef HASHFIB_COMMON_LEVELS_H
 #define HASHFIB_COMMON_LEVELS_H
@@ -13,14 +14,14 @@
 struct memory;
 struct hashfib_report;
 
-/* A level's bit in a set of levels. */
+/* Returns a level's bit in a set of levels. */
 static inline uint32_t family_level_bit(const struct family *family,
 					unsigned int level)
 {
 	return 1U << (level / family->stride);
 }
 
-/* Those of a set of levels that are no longer than the gate. */
+/* Returns the short levels of a set: those for prefixes up to /24 or /48. */
 static inline uint32_t family_short_levels(const struct family *family,
 					   uint32_t levels)
 {
@@ -34,7 +35,7 @@ static inline uint32_t family_long_levels(const struct family *family)
 	       2 * family_level_bit(family, family->last_short_level);
 }
 
-/* Takes the longest level out of a set that is not empty. */
+/* Removes the longest level from a set that is not empty, and returns it. */
 hot_inline unsigned int family_take_level(const struct family *family,
 					  uint32_t *levels)
 {
@@ -44,6 +45,7 @@ hot_inline unsigned int family_take_level(const struct family *family,
 	return top * family->stride;
 }
 
+/* Returns an address's entry in a table of long levels with 2^bits entries. */
 hot_inline size_t long_levels_entry(const struct family *family,
 				    struct address address, uint64_t seed,
 				    unsigned int bits)
@@ -54,7 +56,7 @@ hot_inline size_t long_levels_entry(const struct family *family,
 	return block * (seed | 1) >> (64 - bits);
 }
 
-/* The writer's side. */
+/* The counts from which the writer keeps both up to date. */
 struct levels {
 	/* The caller sets these before levels_init(). */
 	const struct family *family;
@@ -64,17 +66,17 @@ struct levels {
 	unsigned int bits;
 
 	uint32_t keys[MAX_LEVELS];
-	/* For each entry of the table, the keys at each long level. */
+	/* Counts, for each entry of the table, the keys at each long level. */
 	uint8_t *counts;
 };
 
-/* The bits that index the table, for the long keys that are and may come. */
+/* Sizes the table, in bits of index, with room for long keys yet to come. */
 unsigned int levels_choose_bits(size_t keys, size_t long_keys);
 
 int levels_init(struct levels *levels, struct memory *memory);
 void levels_destroy(struct levels *levels, struct memory *memory);
 
-/* Counts a key in (1) or out (-1). */
+/* Records that a key was added (1) or removed (-1). */
 void levels_count_key(struct levels *levels, struct address address,
 		      unsigned int level, int change);
 void levels_report(const struct levels *levels, struct hashfib_report *report);

@@ -11,7 +11,7 @@ static void set_long_flag(const struct family *family, uint32_t place,
 	runs->long_flags[leaf / ROW_LEAVES] |= 1U << leaf % ROW_LEAVES;
 }
 
-/* Finds the runs.  One can begin only at a leaf that is set in `edges`. */
+/* Merges equal leaves into runs.  A run can begin only where `edges` is set. */
 static void merge(const struct family *family, const uint32_t *leaves,
 		  const uint16_t *edges, struct runs *runs)
 {
@@ -37,7 +37,7 @@ static void merge(const struct family *family, const uint32_t *leaves,
 	runs->count = last + 1;
 }
 
-/* A cell lists shorter routes first, so longer ones are painted over them. */
+/* A cell lists shorter routes first, so longer ones overwrite their leaves. */
 unsigned int runs_from_cell(const struct family *family,
 			    const struct cell *cell, uint32_t least,
 			    struct runs *runs)

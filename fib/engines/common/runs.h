@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The leaves of a key, with each run of equal leaves stored once.  A leaf is a
- * value plus one, or 0 where the key has no route.  They are in rows of 16.
+ * value plus one, or 0 where the key has no route.  Leaves form rows of 16.
+ * This header needs no C library, since the BPF lookup includes it.
  */
 #ifndef HASHFIB_COMMON_RUNS_H
 #define HASHFIB_COMMON_RUNS_H
@@ -18,7 +19,7 @@ struct cell;
 struct runs {
 	/* Bit i is set if the row's leaves i and i + 1 differ. */
 	uint16_t ends[MAX_ROWS];
-	/* Bit i is set if a longer route may lie under the row's leaf i. */
+	/* Bit i is set if a long prefix may lie under the row's leaf i. */
 	uint16_t long_flags[MAX_ROWS];
 	/* The run that the row's first leaf is in. */
 	uint8_t first[MAX_ROWS];
@@ -44,14 +45,14 @@ static inline bool runs_begins_row(const struct runs *runs, unsigned int row)
 }
 
 /*
- * Takes the routes of a cell whose value is at least `least`, and returns how
- * many those are.
+ * Computes the runs from those routes of a cell whose value is at least
+ * `least`.  Returns how many such routes there are.
  */
 unsigned int runs_from_cell(const struct family *family,
 			    const struct cell *cell, uint32_t least,
 			    struct runs *runs);
 
-/* A row's marks with one bit for every 2^spread leaves. */
+/* Returns a row's long flags, with one bit for every 2^spread leaves. */
 unsigned int runs_long_flags(const struct runs *runs, unsigned int row,
 			     unsigned int spread);
 

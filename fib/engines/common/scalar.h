@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The kernels of an engine that looks one address up at a time:
+ * Generates the kernels of an engine that looks up one address at a time:
  *
  *	hot_inline uint32_t find(const struct region_header *region,
  *				 const struct family *family,

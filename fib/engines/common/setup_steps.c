@@ -3,7 +3,7 @@
 
 #include "fib/engines/common/setup_steps.h"
 
-/* A table is growing if it has gained 1/this of its routes since its setup. */
+/* A table counts as growing if 1/64 of its routes came since its last setup. */
 #define GROWTH_SIGN 64
 
 unsigned int setup_spare(const struct resetup *why, size_t routes,
@@ -64,11 +64,11 @@ int setup_touch_pages(struct setup *setup, struct region *region,
 
 			if (!work_take(&setup->work, PAGE_WORK))
 				return -EAGAIN;
-			/* The region comes first, so all of it is reserved. */
+			/* The region is first, so this reserves all of it. */
 			if (region_reserve(&setup->env->memory, region,
 					   *touched + PAGE))
 				return -ENOMEM;
-			/* One write, since a read first would fault twice. */
+			/* Only write: reading first would fault twice. */
 			__atomic_fetch_or((volatile char *)byte, 0,
 					  __ATOMIC_RELAXED);
 		}
@@ -87,7 +87,7 @@ int setup_in_one_go(struct engine_env *env, const struct engine_state *old,
 	void *build;
 	int error = steps->begin(env, old, why, &build);
 
-	/* The figures of updates leave re-setups out. */
+	/* The counters describe updates, so the setup must not add to them. */
 	memcpy(counters, env->counters, sizeof(counters));
 	if (!error)
 		error = steps->advance(build, &work, state);

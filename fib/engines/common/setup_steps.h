@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What the setups that go in steps have in common.  The functions that take
- * `work` (work.h) return -EAGAIN when it runs out, and go on at the next call.
+ * What the engines that set up in steps have in common.  A step may do a
+ * limited amount of work (work.h).  When that runs out, these functions return
+ * -EAGAIN, and the next call resumes where they stopped.
  */
 #ifndef HASHFIB_COMMON_SETUP_STEPS_H
 #define HASHFIB_COMMON_SETUP_STEPS_H
@@ -9,19 +10,22 @@
 #include "fib/core/engine.h"
 
 /*
- * Fresh memory can take 30 microseconds a page to fault in, on a virtual
- * machine.  Scattered writes would meet thousands of such pages in one step.
+ * On a virtual machine, fresh memory can take 30 microseconds a page to fault
+ * in.  Scattered writes would meet thousands of such pages in one step, so a
+ * setup first touches each page and counts that as work.
  */
 #define PAGE 4096
 #define PAGE_WORK 1024
 
-/* Spare room, as a divisor: while routes come, while they change, and else. */
+/*
+ * A setup divides the need by one of these to get the room to spare.  They are
+ * for a table that gains routes, one whose routes change, and any other.
+ */
 #define GROWING_SPARE 4
 #define CHURNING_SPARE 8
 #define SETTLED_SPARE 32
 
-/* Where keys do not fit, their room grows by quarters, up to this percentage.
- */
+/* If keys do not fit, their room grows by a quarter, up to this percentage. */
 #define MAX_ROOM_PERCENT (16 * PERCENT)
 
 static inline uint32_t setup_more_room(uint32_t room_percent)
@@ -29,7 +33,7 @@ static inline uint32_t setup_more_room(uint32_t room_percent)
 	return MIN(room_percent + room_percent / 4, MAX_ROOM_PERCENT);
 }
 
-/* The spare room for a table that had `routes_before` at its last setup. */
+/* Picks that divisor for a table that had `routes_before` at its last setup. */
 unsigned int setup_spare(const struct resetup *why, size_t routes,
 			 size_t routes_before);
 
@@ -54,7 +58,7 @@ int setup_run_stages(struct setup *setup, unsigned int end, int64_t *work,
 		     int (*run_stage)(struct setup *setup),
 		     bool (*try_again)(struct setup *setup));
 
-/* Visits each cell of a steady store, until `visit` returns an error. */
+/* Calls `visit` for each cell of a steady store (store.h), until it fails. */
 int setup_walk_cells(struct setup *setup,
 		     int (*visit)(struct setup *setup,
 				  const struct cell *cell));
@@ -64,14 +68,11 @@ struct fresh_memory {
 	size_t size;
 };
 
-/*
- * Faults in a new region, and then `count` other blocks, which later stages
- * write in no order.  `touched` counts the bytes, from 0.
- */
+/* Faults in a new region and `count` other blocks.  May return -ENOMEM. */
 int setup_touch_pages(struct setup *setup, struct region *region,
 		      const struct fresh_memory *others, size_t count);
 
-/* An engine_ops.setup that takes all of the engine's steps at once. */
+/* Implements engine_ops.setup by taking all of the engine's steps at once. */
 int setup_in_one_go(struct engine_env *env, const struct engine_state *old,
 		    const struct resetup *why, struct engine_state **state);
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The direct table: short prefixes, expanded. */
+/* The direct table, into which the shortest prefixes are expanded. */
 #include "fib/engines/hashed/hashed.h"
 
-/* Puts `with` wherever `route` reaches and no longer prefix lies. */
+/* Writes `with` into the entries under `route` that hold no longer prefix. */
 static size_t cover(struct hashed *h, const struct route *route,
 		    const struct route *with)
 {

@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The front end as an engine: its kernels and its figures. */
+/* Defines the engines that use the node layout, one for each scheme. */
 #include "fib/engines/hashed/stash.h"
 #include "fib/engines/common/setup_steps.h"
 #include "fib/engines/placement/schemes.h"
 
-/* A release that changes what a lookup reads, or how, needs a new one. */
+/*
+ * Other processes check this version before they read a shared region.  Change
+ * it whenever a lookup reads other bytes, or reads them differently.
+ */
 #define LAYOUT_VERSION 2
 
-/* Updates change only what comes before this. */
+/* The header from here on, the descriptor, never changes after a setup. */
 #define DESCRIPTOR_AT offsetof(struct layout, shape)
 
 static lookup_fn *hashed_kernel(const struct family *family, enum kernel kernel)
@@ -76,7 +79,7 @@ static void hashed_explain(const struct engine_state *state,
 		      (uint64_t)path.fetches * layout->shape.choices);
 }
 
-/* Where the descriptor lies is part of it, should the version be forgotten. */
+/* The offset is included, to catch a change that forgot LAYOUT_VERSION. */
 static uint64_t descriptor_checksum(const struct region_header *region)
 {
 	return checksum((const char *)region + DESCRIPTOR_AT,
@@ -84,7 +87,10 @@ static uint64_t descriptor_checksum(const struct region_header *region)
 	       DESCRIPTOR_AT;
 }
 
-/* The descriptor bounds every read but that of a node, which a slot numbers. */
+/*
+ * Returns how far a lookup can read in a damaged region.  The descriptor bounds
+ * every read except that of a node, whose number a slot gives.
+ */
 static size_t reach(const struct region_header *region,
 		    const struct family *family)
 {

@@ -1,11 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The node layout as an engine: longest-prefix match on any placement scheme.
+ * The node layout, which turns any placement scheme into longest-prefix match.
+ * The schemes and their papers are in fib/engines/placement.
  *
- * It collapses prefixes into keys and compresses their leaves, so that a whole
- * Internet table stays in the processor's cache, and has the scheme place the
- * keys, so that each costs one index read and one bucket fetch.  layout.h has
- * the structure; this is the writer's side of it.
+ * Prefixes collapse into keys, and each key's leaves are compressed into a
+ * node, so that a whole Internet table stays in the processor's cache.  The
+ * scheme places the keys, so that each costs one index read and one bucket
+ * fetch.  layout.h describes the region, and this header is the writer's side.
+ *
+ * Readers take no lock.  A node changes in place only while its runs keep their
+ * starts.  Otherwise a new node is written, one store to the slot publishes it,
+ * and the region's counter advances before the old node is freed.
  */
 #ifndef HASHFIB_HASHED_HASHED_H
 #define HASHFIB_HASHED_HASHED_H
@@ -24,8 +29,7 @@ struct hashed {
 	uint8_t *direct_lengths;
 	unsigned int direct_bits;
 	struct levels levels;
-	/* Percent of the geometry's size; above 100 where keys would not fit.
-	 */
+	/* Scales the room.  It rises above 100 when keys do not fit. */
 	uint32_t room_percent;
 	uint64_t keys_inserted;
 	size_t routes_at_setup;
@@ -33,6 +37,7 @@ struct hashed {
 
 extern const struct engine_ops hashed_ops;
 
+/* These are the operations of fib/core/engine.h. */
 int hashed_begin(struct engine_env *env, const struct engine_state *old,
 		 const struct resetup *why, void **build);
 int hashed_advance(void *build, int64_t *work, struct engine_state **state);
@@ -44,7 +49,7 @@ enum figure hashed_update(struct engine_state *state, const struct route *route,
 void hashed_expect(const struct engine_state *state, const struct route *route);
 bool hashed_stash(struct engine_state *state, const struct route *route);
 
-/* Both return the entries that they wrote. */
+/* These update the direct table, and return how many entries they wrote. */
 size_t direct_insert(struct hashed *h, const struct route *route);
 size_t direct_delete(struct hashed *h, const struct route *route);
 

@@ -6,25 +6,26 @@
  *
  *	header | stash | long levels | index | buckets | nodes | direct table
  *
- * Prefixes of up to `direct_bits` fill the direct table; the default route is
- * in the header.  Every other prefix belongs to one key (family.h), whose slot
- * leads to a node with that key's leaves.  A leaf is a value plus one, or 0 for
- * "no route here", which sends the lookup on to the next shorter level, the
- * direct table and the default route.  So an update touches one node.
+ * Prefixes of up to `direct_bits` fill the direct table, and the default route
+ * is in the header.  Every other prefix belongs to one key (family.h).  A leaf
+ * is a value plus one, or 0 for "no route here", which sends the lookup on to
+ * the next shorter level, the direct table and the default route.  So an update
+ * touches one node.
  *
- * A node stores each run of equal leaves once.  A word describes 16 leaves:
+ * A node stores each run of equal leaves once.  A word describes a row of 16
+ * leaves.  Its long flags tell where prefixes beyond /24 or /48 may lie:
  *
  *	bits 0-14	set where the next leaf begins a run
- *	bits 15-18	IPv4: marks, for four leaves each
+ *	bits 15-18	IPv4: long flags, for four leaves each
  *	bits 16-23	IPv6: the number of the run that the first leaf is in
- *	bits 24-31	IPv6: marks, for two leaves each
+ *	bits 24-31	IPv6: long flags, for two leaves each
  *
  *	IPv4 slot	tag:22 node:23 word:19		node	runs
  *	IPv6 slot	tag:41 node:23			node	16 words, runs
  *
- * Up to the gate the tag is the key itself.  Beyond it the tag is a hash, and
- * the node begins with the whole key.  Node 0 is all zeroes, so a key that is
- * not found reads as "no route here" without a branch.
+ * At a short level the tag is the key itself.  At a long level the tag is a
+ * hash, and the node begins with the whole key.  Node 0 is all zeroes, so a key
+ * that is not found reads as "no route here" without a branch.
  */
 #ifndef HASHFIB_HASHED_LAYOUT_H
 #define HASHFIB_HASHED_LAYOUT_H
@@ -42,30 +43,32 @@
 #define IPV4_NODE_SHIFT 19
 #define IPV4_TAG_SHIFT 42
 #define IPV6_TAG_SHIFT 23
-/* The bits that set a tag at the gate, or beyond it, apart from the others. */
+/* These bits identify the tags of long levels and of the last short one. */
 #define IPV4_LONG_TAG 1U
 #define IPV6_LAST_SHORT_TAG 0x100U
 #define IPV6_LONG_TAG 0x80U
 
 struct layout {
 	struct region_header header;
-	/* The members that updates change. */
+	/* Updates change only these four members. */
 	uint32_t default_value;
 	uint32_t levels;
 	uint32_t stashed;
-	uint32_t keyless; /* whether some route in the stash lacks its key */
+	/* Set if a key that found no place has its routes in the stash. */
+	uint32_t keyless;
 
 	struct shape shape __attribute__((aligned(CACHE_LINE)));
 	uint32_t seeds[4];
 	uint64_t long_seed;
 	uint32_t leaf_log;
 	uint32_t leaf_max;
-	uint32_t escape; /* the leaf for a value in the stash, or 0 */
+	/* The leaf that means "look in the stash", or 0 if none does. */
+	uint32_t escape;
 	uint32_t stash_room;
 	uint32_t long_levels_bits;
 	uint32_t direct_bits;
 	uint32_t unit_log; /* node numbers count units of 2^unit_log words */
-	/* In words from the start of the region. */
+	/* These are offsets in words from the start of the region. */
 	uint32_t stash_at;
 	uint32_t long_levels_at;
 	uint32_t index_at;
@@ -74,7 +77,7 @@ struct layout {
 	uint32_t direct_at;
 };
 
-/* AP-Hash's preset, for which the kernels are compiled apart. */
+/* The kernels have a faster path for the preset geometry of AP-Hash. */
 #define PRESET_BUCKET_SIZE 2
 
 hot_inline bool is_preset(const struct layout *layout)
@@ -86,7 +89,7 @@ hot_inline bool is_preset(const struct layout *layout)
 	       shape->entry_log == BYTE_LOG && !layout->unit_log;
 }
 
-/* The members that never change, for the compiler to keep in registers. */
+/* Copies the constant members, so that the compiler can use registers. */
 hot_inline struct layout layout_copy(const struct layout *layout)
 {
 	size_t at = offsetof(struct layout, shape);
@@ -118,7 +121,7 @@ hot_inline unsigned int node_shift(const struct family *family)
 	return is_ipv4(family) ? IPV4_NODE_SHIFT : 0;
 }
 
-/* How many units a slot can address. */
+/* Returns how many units of the arena a slot can address. */
 hot_inline uint32_t node_limit(const struct family *family)
 {
 	return 1U << (tag_shift(family) - node_shift(family));
@@ -136,7 +139,7 @@ hot_inline const uint32_t *layout_node(const struct layout *layout,
 			    layout->nodes_at + (node << layout->unit_log));
 }
 
-/* The words of a node before its own words and runs. */
+/* Returns how many words at the start of a node hold the whole key. */
 hot_inline unsigned int node_key_words(const struct family *family,
 				       unsigned int level)
 {
@@ -148,7 +151,7 @@ hot_inline unsigned int node_own_words(const struct family *family)
 	return is_ipv4(family) ? 0 : MAX_ROWS;
 }
 
-/* A word of a whole key.  The last bits, which no key uses, hold its level. */
+/* Returns a word of a whole key.  The last bits, never used, hold its level. */
 hot_inline uint32_t key_word(const struct family *family,
 			     struct address address, unsigned int level,
 			     unsigned int index)
@@ -163,7 +166,7 @@ hot_inline uint32_t key_word(const struct family *family,
 
 struct key {
 	uint64_t tag;
-	/* What the placement knows it by. */
+	/* The hash by which the placement scheme knows the key. */
 	uint64_t digest;
 };
 
@@ -236,7 +239,8 @@ hot_inline bool node_has_key(const struct layout *layout,
 }
 
 struct found {
-	uint64_t slot; /* 0: there is none */
+	/* The slot's contents, or 0 if the key was not found. */
+	uint64_t slot;
 	uint32_t number;
 };
 
@@ -262,7 +266,7 @@ hot_inline struct found search_bucket(const struct layout *layout,
 
 	for (uint32_t at = first; at < end; at++) {
 		uint64_t slot = shared_load(&slots[at]);
-		/* All ones on a match: a branch here would be a coin toss. */
+		/* Use a mask, since a branch would often be mispredicted. */
 		uint64_t match = -(uint64_t)(slot >> tag_shift(family) == tag &&
 					     node_has_key(layout, family, slot,
 							  address, level));
@@ -273,7 +277,7 @@ hot_inline struct found search_bucket(const struct layout *layout,
 	return found;
 }
 
-/* The same, and then in any other buckets that the key may be in. */
+/* Searches the first bucket, and then any others that the key may be in. */
 hot_inline struct found search_choices(const struct layout *layout,
 				       const struct family *family,
 				       uint32_t first, struct key key,
@@ -304,7 +308,7 @@ hot_inline struct found find_key(const struct layout *layout,
 			      address, level);
 }
 
-/* The run that leaf `index`, of the word's 16, is in. */
+/* Returns the run that holds leaf `index` of the row that a word describes. */
 hot_inline unsigned int word_run(const struct family *family, uint32_t word,
 				 unsigned int index)
 {
@@ -319,7 +323,7 @@ hot_inline unsigned int long_flags_shift(const struct family *family)
 	return is_ipv4(family) ? IPV4_FLAGS_SHIFT : IPV6_FLAGS_SHIFT;
 }
 
-/* A mark stands for 2^this leaves. */
+/* One long flag covers 2^long_flag_spread() leaves. */
 hot_inline unsigned int long_flag_spread(const struct family *family)
 {
 	return is_ipv4(family) ? 2 : 1;
@@ -364,14 +368,15 @@ hot_inline uint32_t direct_leaf(const struct layout *layout,
 			  layout->leaf_log);
 }
 
-/* The way of a lookup through the hashed levels. */
+/* The result of probing the levels: the leaf, and the last level probed. */
 struct lookup_path {
 	uint32_t leaf;
-	uint32_t fetches; /* of keys; each takes a bucket for every choice */
+	/* Counts keys.  Each key costs one bucket fetch for every choice. */
+	uint32_t fetches;
 	unsigned int level;
 };
 
-/* The levels beyond the gate that may have a key for a marked address. */
+/* Returns the long levels that may have a key for a flagged address. */
 hot_inline uint32_t long_levels_for(const struct layout *layout,
 				    const struct family *family,
 				    struct address address)
@@ -385,7 +390,7 @@ hot_inline uint32_t long_levels_for(const struct layout *layout,
 	       family_long_levels(family);
 }
 
-/* Probes them, longest first. */
+/* Probes those long levels, longest first, until one has a route. */
 hot_inline struct lookup_path probe_long(const struct layout *layout,
 					 const struct family *family,
 					 struct address address)
@@ -418,6 +423,7 @@ hot_inline struct leaf probe_short(const struct layout *layout,
 			 level);
 }
 
+/* Probes the short levels, longest first, and the long ones where flagged. */
 hot_inline struct lookup_path probe_levels(const struct layout *layout,
 					   const struct family *family,
 					   uint32_t levels,

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "fib/engines/hashed/node.h"
 
-/* The word that describes a row of leaves. */
+/* Returns the word that describes a row of leaves. */
 static uint32_t row_word(const struct family *family, const struct runs *runs,
 			 unsigned int row)
 {

@@ -9,17 +9,17 @@
 
 #define MIN_SPARE_KEYS 8
 #define MIN_SPARE_WORDS 128
-/* A node that grows leaf by leaf leaves about this much behind it. */
+/* A node that grows leaf by leaf leaves about this much in the free lists. */
 #define GROWTH_WASTE_WORDS 4096
 
 /* The direct table may have this many entries for each route. */
 #define DIRECT_ENTRIES_PER_ROUTE 4
 
-/* Even if each update adds to it, a stash lasts for a hurried re-setup. */
+/* The stash is sized to outlast an urgent re-setup, if every update uses it. */
 #define KEYS_PER_STASHED 1024
 #define MIN_STASH_ROOM 16
 
-/* The farthest that a stale word and node number can lead a reader. */
+/* A stale word or node number leads a reader at most this far past the end. */
 #define OVERRUN_WORDS (MAX_NODE_WORDS + ROW_LEAVES)
 #define LINE_WORDS (CACHE_LINE / sizeof(uint32_t))
 /* A kernel's byte offsets and index bit numbers are 32 bits. */
@@ -44,7 +44,7 @@ static unsigned int choose_direct_bits(const struct store *store)
 	return bits;
 }
 
-/* Hidden routes count too: a withdrawal may uncover them. */
+/* Routes hidden by longer ones count too, as a withdrawal may uncover them. */
 static uint32_t largest_leaf(const struct cell *cell)
 {
 	uint32_t largest = 0;
@@ -81,7 +81,7 @@ static size_t units_needed(const struct family *family, const struct plan *plan)
 	return units;
 }
 
-/* Takes the smallest unit in which a slot can number all the nodes. */
+/* Picks the smallest unit with which a slot can still address every node. */
 static int plan_nodes(const struct family *family, struct plan *plan)
 {
 	for (; 1U << plan->unit_log <= MAX_NODE_WORDS; plan->unit_log++) {
@@ -144,7 +144,7 @@ int plan_end(struct plan *plan, const struct family *family)
 	return plan_nodes(family, plan);
 }
 
-/* Sets aside whole cache lines, and returns where they begin. */
+/* Adds whole cache lines to the region, and returns where they begin. */
 static uint32_t claim(size_t *size, size_t words)
 {
 	size_t at = *size;

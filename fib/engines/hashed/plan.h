@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Sizing a region for the routes in the store, from a count of its cells. */
+/* Sizes a region: call plan_begin(), plan_count() for each cell, plan_end(). */
 #ifndef HASHFIB_HASHED_PLAN_H
 #define HASHFIB_HASHED_PLAN_H
 
@@ -7,14 +7,15 @@
 
 struct plan {
 	unsigned int direct_bits;
-	unsigned int spare; /* room beyond what is needed, as a divisor */
+	/* The room to spare is the need divided by this. */
+	unsigned int spare;
 	bool has_stash;
 	uint32_t room_percent;
 
 	size_t keys;
 	size_t long_keys;
 	uint32_t largest_leaf;
-	/* How many nodes have so many runs: short keys', then long keys'. */
+	/* Counts the nodes of short [0] and long [1] keys by their runs. */
 	uint32_t nodes_by_runs[2][MAX_LEAVES + 1];
 
 	unsigned int leaf_log;
@@ -27,10 +28,10 @@ void plan_begin(struct plan *plan, const struct engine_env *env,
 		unsigned int spare);
 void plan_count(struct plan *plan, const struct family *family,
 		const struct cell *cell);
-/* 0, or -ENOSPC for more than a region can hold. */
+/* Returns 0, or -ENOSPC if the routes are more than a region can hold. */
 int plan_end(struct plan *plan, const struct family *family);
 
-/* Draws new seeds.  Returns the region's words, or 0 if they are too many. */
+/* Lays the region out with new seeds.  Returns its words, or 0 if too many. */
 size_t plan_layout(const struct plan *plan, struct engine_env *env,
 		   struct layout *layout);
 
@@ -41,7 +42,7 @@ static inline bool plan_is_direct(const struct plan *plan,
 	return family_level_last(family, cell->level) <= plan->direct_bits;
 }
 
-/* The empty node, as large as a lookup may read it. */
+/* Returns the size of node 0, which must cover any read by a lookup. */
 static inline uint32_t plan_empty_units(const struct plan *plan,
 					const struct family *family)
 {

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Filling a new region from the store, in stages that can stop and go on. */
+/* Builds a region from the route store, in stages that can pause and resume. */
 #include <errno.h>
 
 #include "fib/engines/hashed/plan.h"
 #include "fib/engines/common/setup_steps.h"
 
 #define SEEDS_PER_SIZE 2
-/* A forced re-setup before 1/this of the keys are new comes too soon. */
+/* A forced re-setup comes too soon if under 1/16 of the keys are new. */
 #define TOO_SOON 16
 
 /* The work of a node grows with its leaves; that of a direct entry is small. */
@@ -29,7 +29,7 @@ struct build {
 	struct plan plan;
 	bool any_fit;
 	unsigned int seeds_tried;
-	/* The present attempt, and the slots of the keys that it has staged. */
+	/* The state being built, and the slots of the keys staged so far. */
 	struct hashed *h;
 	uint64_t *slots;
 };
@@ -234,8 +234,8 @@ static int run_stage(struct setup *setup)
 }
 
 /*
- * A geometry that forces one re-setup after another gets more room, which
- * bounds their share of the work, whatever the routes.
+ * A geometry that forces one re-setup after another gets more room.  That
+ * bounds the time spent on re-setups, whatever the routes are.
  */
 static uint32_t first_room_percent(const struct hashed *old,
 				   const struct resetup *why)
@@ -248,7 +248,7 @@ static uint32_t first_room_percent(const struct hashed *old,
 	return old->room_percent;
 }
 
-/* Where keys did not fit, goes back for other seeds, and then for more room. */
+/* After keys did not fit, starts over with new seeds, and then more room. */
 static bool try_again(struct setup *setup)
 {
 	struct build *b = (struct build *)setup;

@@ -63,12 +63,12 @@ void stash_follow(struct layout *layout, const struct route *route)
 
 	if (!entry)
 		return;
-	/* A reader may have its escape, and must not take another route's. */
+	/* A reader that saw this route's escape must retry, not use another. */
 	region_advance(&layout->header);
 	shared_store(&entry->value, route->value);
 }
 
-/* The longest route over `address`; its length is 0 if there is none. */
+/* Returns the longest stashed route over `address`, or one of length 0. */
 static struct route longest(const struct layout *layout, struct address address)
 {
 	uint32_t count = shared_load(&layout->stashed);
@@ -101,7 +101,7 @@ uint32_t stash_answer(const struct layout *layout, const struct family *family,
 							     : HASHFIB_NO_ROUTE;
 }
 
-/* From one reading of the leaves, which may have changed since the kernel's. */
+/* Repeats the whole lookup, as the leaves may have changed in the meantime. */
 static uint32_t look_up(const struct layout *layout,
 			const struct family *family, struct address address)
 {

@@ -3,11 +3,12 @@
  * The stash holds the few routes that a large table cannot take until the
  * re-setup under way has ended.  Lookups read it only while it has any.
  *
- * A route whose value is too wide has the `escape` leaf, which means: the
- * longest route in the stash.  A key that found no place has all of its routes
- * in the stash, where they beat any answer from a shorter level.
+ * A route whose value is too wide for a leaf gets the `escape` leaf, which
+ * tells a lookup to take the longest match in the stash.  A key that found no
+ * place has all of its routes in the stash, where they beat any answer from a
+ * shorter level.
  *
- * Entries are only added, and then follow their route through every change.
+ * Entries are never removed.  Each follows every later change of its route.
  */
 #ifndef HASHFIB_HASHED_STASH_H
 #define HASHFIB_HASHED_STASH_H
@@ -20,23 +21,28 @@ struct stashed {
 	uint32_t value; /* HASHFIB_NO_ROUTE once it is withdrawn */
 };
 
-/* These return false, having changed nothing, if there is no room. */
+/*
+ * These stash a route, or all of a cell's.  Without room they change nothing,
+ * and return false.
+ */
 bool stash_add(struct layout *layout, const struct route *route);
 bool stash_add_cell(struct layout *layout, const struct cell *cell);
 
-/* Passes a change on, after the leaves have it, if the route is in the stash.
- */
+/* Updates a route if it is in the stash.  Call it after updating the leaves. */
 void stash_follow(struct layout *layout, const struct route *route);
 
-/* The value that overrules what the levels gave, or HASHFIB_NO_ROUTE. */
+/* Returns the stash's value if it overrules `path`, else HASHFIB_NO_ROUTE. */
 uint32_t stash_answer(const struct layout *layout, const struct family *family,
 		      struct address address, struct lookup_path path);
 
-/* Corrects a batch's values, and returns its misses. */
+/* Corrects a batch's values from the stash, and returns its misses. */
 uint32_t stash_revise(const struct layout *layout, const struct family *family,
 		      const uint8_t *addresses, size_t count, uint32_t *values);
 
-/* A kernel's last step: only after an escape was read is its entry sure. */
+/*
+ * Every kernel ends with this.  It must come last, since a reader is sure to
+ * see an escape's entry in the stash only after it has read the escape.
+ */
 hot_inline struct batch_counts stash_apply(const struct layout *layout,
 					   const struct family *family,
 					   const void *addresses, size_t count,

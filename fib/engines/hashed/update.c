@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Changing a live region, one route at a time. */
+/* Applies one route's change to a region of the node layout that is in use. */
 #include "fib/engines/hashed/stash.h"
 
-/* The last 1/this of the keys' and nodes' room is the reserve (engine.h). */
+/* A re-setup is due when only 1/128 of the keys' or nodes' room is left. */
 #define RESERVE 128
 
 static const struct resetup keys_full = { FIGURE_GROWTH, "load limit reached",
@@ -30,7 +30,7 @@ static void count_written(struct hashed *h, size_t bytes)
 	h->state.env->counters[FIGURE_BYTES_WRITTEN] += bytes;
 }
 
-/* Stores the words that differ; each holds whole leaves. */
+/* Stores the words that differ.  No leaf spans two words, so none can tear. */
 static void write_node(struct hashed *h, uint32_t node,
 		       const struct change *change, bool fresh)
 {
@@ -58,7 +58,7 @@ static void remove_key(struct hashed *h, struct address address,
 {
 	struct found found = find_key(h->layout, h->family, address, level);
 
-	/* Its routes were in the stash, or came after the setup had passed. */
+	/* Its routes may be in the stash, or the setup may have missed them. */
 	if (!found.slot)
 		return;
 	placement_remove(&h->placement, found.number);
@@ -93,7 +93,7 @@ static enum figure add_key(struct hashed *h, const struct change *change,
 	return step;
 }
 
-/* While its runs begin where they did, a node can change under its readers. */
+/* Changes a node in place if its runs keep their starts, or replaces it. */
 static enum figure change_key(struct hashed *h, const struct change *change,
 			      const struct resetup **why)
 {
@@ -140,8 +140,9 @@ static enum figure sync_key(struct hashed *h, struct address address,
 }
 
 /*
- * A long key comes first and its mark second.  The mark can fail only if the
- * gate key is new; then the long key is new too, and no lookup has seen it.
+ * Updates a long key, and then the long flag in the short key above it.  The
+ * second step can fail only if that short key is new.  The long key is then new
+ * too, and no lookup has seen it, so it can be removed again.
  */
 static enum figure sync_long_key(struct hashed *h, struct address address,
 				 unsigned int level, const struct resetup **why)
@@ -154,7 +155,7 @@ static enum figure sync_long_key(struct hashed *h, struct address address,
 	flag_step = sync_key(h, address, h->family->last_short_level, why);
 	if (flag_step == FIGURE_BY_RESETUP)
 		remove_key(h, address, level);
-	/* The model lists the steps from the cheapest to the dearest. */
+	/* enum figure lists the steps in order of rising cost. */
 	return MAX(step, flag_step);
 }
 
@@ -189,7 +190,7 @@ void hashed_expect(const struct engine_state *state, const struct route *route)
 	if (route->length <= layout->direct_bits ||
 	    level > h->family->last_short_level)
 		return;
-	/* A constant family makes for few instructions to wait on the loads. */
+	/* With a constant family, fewer instructions wait for the loads. */
 	found = is_ipv4(h->family)
 			? find_key(layout, &family_ipv4, route->prefix, level)
 			: find_key(layout, &family_ipv6, route->prefix, level);
@@ -198,6 +199,7 @@ void hashed_expect(const struct engine_state *state, const struct route *route)
 	__builtin_prefetch(node + node_own_words(h->family));
 }
 
+/* Asks for a re-setup when room runs low, and for haste when half that goes. */
 static void watch_room(struct hashed *h, size_t left, size_t room,
 		       const struct resetup *why)
 {
@@ -208,7 +210,7 @@ static void watch_room(struct hashed *h, size_t left, size_t room,
 	h->state.pressed |= left <= room / RESERVE / 2;
 }
 
-/* A withdrawal's value wraps around to leaf 0. */
+/* A withdrawal is never too wide: HASHFIB_NO_ROUTE + 1 wraps around to 0. */
 static bool is_too_wide(const struct layout *layout, uint32_t value)
 {
 	return value + 1 > layout->leaf_max - (layout->escape != 0);
@@ -243,8 +245,7 @@ enum figure hashed_update(struct engine_state *state, const struct route *route,
 	return step;
 }
 
-/* The stash answers for a key that is missing, so it needs all of its routes.
- */
+/* The stash stands in for a missing key, so it takes all of its routes. */
 static bool stash_keyless(struct hashed *h, const struct route *route)
 {
 	unsigned int level = family_level(h->family, route->length);
@@ -258,7 +259,7 @@ static bool stash_keyless(struct hashed *h, const struct route *route)
 	return true;
 }
 
-/* Once the route is in the stash it may be seen, so nothing after may fail. */
+/* Readers may see the route once it is stashed, so nothing later may fail. */
 static bool stash_wide(struct hashed *h, const struct route *route)
 {
 	const struct resetup *unused;

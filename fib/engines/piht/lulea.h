@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A key's node: a Lulea bitmap, with a bit for each value of the stride at
- * which a run of equal next hops begins, and then the runs' next hops.
+ * A key's node holds its next hops, compressed as in the Lulea algorithm.  A
+ * bitmap has a bit for each leaf, set where a run of equal next hops begins.
+ * The next hop of each run follows.
  */
 #ifndef HASHFIB_PIHT_LULEA_H
 #define HASHFIB_PIHT_LULEA_H
@@ -13,7 +14,7 @@ static inline unsigned int lulea_bitmap_words(const struct family *family)
 	return packed_words(1U << family->stride, 0);
 }
 
-/* The runs that begin at or before `leaf`. */
+/* Counts the runs that begin at or before `leaf`. */
 hot_inline unsigned int lulea_runs(const uint32_t *node, unsigned int leaf)
 {
 	unsigned int runs =
@@ -39,7 +40,7 @@ static inline unsigned int lulea_size(const struct family *family,
 	       lulea_runs(node, (1U << family->stride) - 1);
 }
 
-/* Returns the node's size: 0 for a cell that is NULL or holds no route. */
+/* Writes a cell's node, and returns its words: 0 for NULL or no routes. */
 unsigned int lulea_encode(const struct family *family, const struct cell *cell,
 			  uint32_t image[MAX_NODE_ROOM]);
 

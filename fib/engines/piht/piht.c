@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* PIHT as an engine: its lookup and its figures. */
+/* Defines the PIHT engine, with its lookup and its figures. */
 #include "fib/engines/piht/lulea.h"
 #include "fib/engines/piht/tree.h"
 #include "fib/engines/common/scalar.h"
 
-/*
- * The presets are the paper's.  Below a precision of 2, false paths multiply.
- */
+/* The presets are from the paper.  Below precision 2, false paths abound. */
 static const struct hashfib_param_info piht_params[PIHT_PARAM_COUNT] = {
 	[PIHT_BRANCHES] = { "branches", "children of a tree's node", 2,
 			    WORD_BITS, 8 },
@@ -23,7 +21,7 @@ struct match {
 	uint32_t address;
 };
 
-/* The paper asks all HLEs at once; one processor asks the longest first. */
+/* The paper queries all HLEs at once.  We query them in turn, longest first. */
 hot_inline struct match longest_match(const struct piht_layout *layout,
 				      const struct family *family,
 				      struct address address,

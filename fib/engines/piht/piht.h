@@ -1,18 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The pipelined indexing hash tree (docs/piht.md).
+ * The pipelined indexing hash tree (PIHT): H. Yu, R. Mahapatra and L. Bhuyan,
+ * "A Hash-based Scalable IP Lookup using Bloom and Fingerprint Filters".
  *
  * Prefixes collapse into the keys of family.h, and each level has a hash lookup
- * engine (HLE).  A key has an address in its HLE's fingerprint and key tables.
- * The address's digits in base b are a path through a tree without pointers, in
- * which a node has a Bloom filter for each child, of the keys beneath that
- * child.  A query follows every positive child down to the addresses.
+ * engine (HLE).  A key has an address, which is its index in the HLE's
+ * fingerprint and key tables.  The address's digits in base b are a path
+ * through a tree without pointers.  A node has a Bloom filter for each child,
+ * which holds the keys beneath that child.  A query follows every positive
+ * child down to the addresses.
  *
- * Filters cannot forget, so there are two trees, each with a valid bit for
- * every address.  A key is valid in just one.  New keys go into the young
- * tree, and no address goes into a tree twice, so no filter ever holds more
- * keys than it was made for.  A key that returns takes its address back if it
- * can: else each flap would leave one more path for its queries to follow.
+ * A key cannot be removed from a Bloom filter, so there are two trees, each
+ * with a valid bit for every address.  A key is valid in just one.  New keys go
+ * into the young tree, and no address goes into a tree twice, so no filter ever
+ * holds more keys than it was made for.  When the addresses run out, a rotation
+ * empties the old tree and makes it the young one.  A key that returns takes
+ * its address back if it can.  Otherwise each route flap would leave one more
+ * path for its queries to follow.
  */
 #ifndef HASHFIB_PIHT_PIHT_H
 #define HASHFIB_PIHT_PIHT_H
@@ -33,8 +37,8 @@ enum {
 #define NO_ADDRESS UINT32_MAX
 
 /*
- * Offsets are in words.  Layers go by their height: at 0, a filter holds the
- * key of one address.
+ * The layout of one HLE, with offsets in words.  Layers are numbered by their
+ * height.  At height 0, a filter holds the key of one address.
  */
 struct hle {
 	uint32_t addresses;
@@ -51,10 +55,11 @@ struct hle {
 
 struct piht_layout {
 	struct region_header header;
-	/* PIHT_TREES bits for each HLE: whether the tree has a valid key. */
+	/* A bit for each tree of each HLE, set if that tree has a valid key. */
 	uint32_t occupied;
 	uint32_t branches;
-	uint32_t segments; /* of a filter; a key sets one bit in each */
+	/* A filter has this many segments, and a key sets one bit in each. */
+	uint32_t segments;
 	uint32_t fingerprint_bits;
 	uint32_t nodes_at;
 	uint32_t segment_bits[PIHT_MAX_LAYERS];
@@ -66,16 +71,14 @@ struct piht_layout {
 struct hle_writer {
 	uint32_t valid[PIHT_TREES];
 	unsigned int young;
-	/*
-	 * The free-address queue: a ring, which may hold some taken back since.
-	 */
+	/* The free-address queue, a ring.  Keys may have taken some back. */
 	uint32_t *queue;
 	uint32_t head;
 	uint32_t length;
-	/* A bit for each address. */
+	/* These are bitmaps, with a bit for each address. */
 	uint32_t *queued;
 	uint32_t *vacant;
-	uint32_t *in_young_tree; /* the young tree has encoded it */
+	uint32_t *in_young_tree;
 };
 
 struct piht {

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Sizing PIHT's region, and filling it from the route store. */
+/* Sizes PIHT's region, and fills it from the route store. */
 #include <errno.h>
 
 #include "fib/base/random.h"
 #include "fib/engines/piht/lulea.h"
 #include "fib/engines/piht/piht.h"
 
-/* A segment has 1/ln 2 bits a key, so that half of them come to be set. */
+/* A segment has 1/ln 2 bits for each key, so that half of its bits get set. */
 #define SEGMENT_BITS_PERCENT 144
-/* In struct hle_books. */
+/* The number of bitmaps in struct hle_writer. */
 #define WRITER_BITMAPS 3
 
 /* The layout, before there is a region to hold it. */
@@ -35,7 +35,10 @@ static void count_keys(const struct store *store, struct plan *plan)
 	}
 }
 
-/* An offset past 32 bits is never used: blocks_start() refuses such a size. */
+/*
+ * Adds bits to the region, and returns their offset in words.  An offset that
+ * overflows is never used, since blocks_start() refuses such a size.
+ */
 static uint32_t reserve(uint64_t *words, uint64_t bits)
 {
 	uint64_t at = *words;
@@ -44,7 +47,7 @@ static uint32_t reserve(uint64_t *words, uint64_t bits)
 	return (uint32_t)at;
 }
 
-/* Returns the words of one tree. */
+/* Lays out the layers of a tree, and returns its size in words. */
 static uint64_t plan_tree(struct piht_layout *layout, struct hle *hle)
 {
 	uint64_t words = valid_words(hle);
@@ -91,8 +94,7 @@ static int make_plan(struct engine_env *env, const struct piht *old,
 
 	plan->layout.branches = branches;
 	/*
-	 * The paper's w + log b - 1, which keeps false children as rare as at b
-	 * = 2.
+	 * The paper's w + log b - 1 keeps false children as rare as at b = 2.
 	 */
 	plan->layout.segments =
 		env->params[PIHT_PRECISION] + floor_log2(branches - 1);
@@ -114,7 +116,7 @@ static int make_plan(struct engine_env *env, const struct piht *old,
 	return 0;
 }
 
-/* Every address starts in the free-address queue; returns the words after. */
+/* Queues every address as free.  Returns the first word that it left unused. */
 static uint32_t *init_writer(struct hle_writer *writer, const struct hle *hle,
 			     uint32_t *words)
 {
@@ -149,9 +151,7 @@ static int init_writers(struct piht *piht)
 	return 0;
 }
 
-/*
- * The keys go into the old trees, so that any which leaves frees its address.
- */
+/* The keys go into the old trees, where a deletion frees an address at once. */
 static void fill(struct piht *piht, const struct store *store)
 {
 	struct store_walk walk = { 0 };

@@ -11,13 +11,13 @@
 
 #include "fib/engines/piht/piht.h"
 
-/* What a query counts beside its reads of the key table. */
+/* The indexes of a query's counts in batch_counts.own. */
 enum {
 	COUNT_NODES_PROBED,
 	COUNT_FALSE_PATHS
 };
 
-/* Fields of 1 to 32 bits; the word after the last must be readable. */
+/* Reads a field of 1 to 32 bits.  The word after the last must be readable. */
 hot_inline uint32_t field_get(const uint32_t *words, uint64_t index,
 			      unsigned int width)
 {
@@ -37,7 +37,7 @@ hot_inline unsigned int layer_branches(const struct piht_layout *layout,
 					 : layout->branches;
 }
 
-/* Goes through a key's fields in one node. */
+/* Iterates over a key's fields in one node, one field for each segment. */
 struct fields {
 	uint64_t hash;
 	uint64_t segment_start;
@@ -91,7 +91,7 @@ hot_inline uint32_t fingerprint_of(const struct piht_layout *layout,
 	return key->hash >> (64 - layout->fingerprint_bits);
 }
 
-/* The valid bit and the fingerprint spare the key table most false paths. */
+/* The valid bit and the fingerprint stop most false paths early. */
 hot_inline bool holds_key(const struct piht_layout *layout,
 			  const struct hle *hle, const uint32_t *valid,
 			  const struct piht_key *key, uint32_t address,
@@ -110,9 +110,9 @@ hot_inline bool holds_key(const struct piht_layout *layout,
 }
 
 /*
- * The key's address if the tree leads to it and its bit in `valid` is set, else
- * NO_ADDRESS.  No bit is ever set for a child that does not exist, so even a
- * stale query stays inside.
+ * Returns the key's address if the tree leads to it and its bit in `valid` is
+ * set, or else NO_ADDRESS.  No bit is ever set for a child that does not exist,
+ * so even a query that an update overtakes stays inside the tree.
  */
 hot_inline uint32_t tree_query(const struct piht_layout *layout,
 			       const struct hle *hle, const uint32_t *tree,
@@ -127,7 +127,7 @@ hot_inline uint32_t tree_query(const struct piht_layout *layout,
 	unsigned int height = hle->layers;
 	uint32_t found = NO_ADDRESS;
 
-	/* The root is the only child of a node above it. */
+	/* Start at an imaginary node whose only child is the root. */
 	path[height].node = 0;
 	path[height].children = 1;
 	while (height <= hle->layers) {

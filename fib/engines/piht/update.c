@@ -4,8 +4,8 @@
 #include "fib/engines/piht/tree.h"
 
 /*
- * A rotation passes over all of an HLE's keys, so it must make at least 1/this
- * of the addresses usable.  With fewer free, the table grows instead.
+ * A rotation passes over all of an HLE's keys, so it must make at least 1/32 of
+ * the addresses usable.  If fewer are free, the table grows instead.
  */
 #define MIN_FREE_SHARE 32
 
@@ -25,7 +25,7 @@ static uint32_t *entry_of(const struct piht *piht, unsigned int level,
 	return blocks_region(&piht->blocks) + hle_entry_at(hle, level, address);
 }
 
-/* Readers may see half of it, but not while the address is valid. */
+/* This takes two stores, so call it only while the address is not valid. */
 static void field_set(uint32_t *words, uint64_t index, unsigned int width,
 		      uint32_t value)
 {
@@ -98,8 +98,8 @@ static void enqueue(struct hle_writer *writer, const struct hle *hle,
 }
 
 /*
- * Brings a vacant address to the queue's head; false unless the young tree can
- * take it.
+ * Brings a vacant address to the head of the queue.  Returns false if there is
+ * none, or if it has already been in the young tree.
  */
 static bool has_fresh_address(struct hle_writer *writer, const struct hle *hle)
 {
@@ -130,8 +130,8 @@ size_t piht_add_key(struct piht *piht, const struct piht_key *key,
 }
 
 /*
- * Empties the old tree, which then takes the new keys.  Its valid keys are
- * first carried into the other, where their addresses cannot have been used.
+ * Empties the old tree, which then becomes the young one.  Its valid keys are
+ * first carried into the other tree, which cannot have used their addresses.
  */
 static void rotate(struct piht *piht, unsigned int level)
 {
@@ -167,7 +167,7 @@ static void rotate(struct piht *piht, unsigned int level)
 	writer->young = old;
 }
 
-/* Makes the key valid again where a tree still leads to it, if one does. */
+/* Gives a returning key its old address, if a tree still leads to it. */
 static bool take_back(struct piht *piht, const struct piht_key *key,
 		      uint32_t node)
 {
@@ -249,7 +249,8 @@ static void delete_key(struct piht *piht, unsigned int level, uint32_t address)
 }
 
 /*
- * Under the same bitmap, each address reads just one of the words that change.
+ * If the bitmap stays the same, the node changes in place: a lookup reads only
+ * one of the words that change.  Returns false if a new node finds no room.
  */
 static bool change_node(struct piht *piht, uint32_t *link,
 			const uint32_t *image, unsigned int size)

@@ -1,16 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * AP-Hash and AP-Hash-E: Z. Huang, J.-K. Peir and S. Chen, "Approximately-
- * Perfect Hashing: Improving Network Throughput through Efficient Off-chip
- * Routing Table Lookup".
+ * AP-Hash and AP-Hash-E: Z. Huang, J.-K. Peir and S. Chen,
+ * "Approximately-Perfect Hashing: Improving Network Throughput through
+ * Efficient Off-chip Routing Table Lookup".
  *
  * Keys fall into small groups, and the hash index table (HIT) names for each
- * group the hash function that puts all of its keys into buckets with room.
- * First-setup gives each group in turn the function with the least bucket-load
- * counter; refine-setup lets each choose again, knowing all the others.
+ * group the hash function that puts all of its keys into buckets with room.  So
+ * a key is always in the one bucket that its HIT entry gives.  The paper's
+ * first-setup gives each group in turn the function with the least bucket-load
+ * counter.  Its refine-setup lets each choose again, knowing all the others.
  *
- * We take the largest groups first, where the paper goes by their number: they
- * are the hardest to fit, and the single keys that come last fill the gaps.
+ * The paper takes the groups in the order of their numbers.  We take the
+ * largest first: they are the hardest to fit, and single keys then fill the
+ * gaps.
  */
 #include <errno.h>
 
@@ -21,8 +23,7 @@
 /* Later passes seldom gain anything; a new seed does better. */
 #define REFINE_PASSES 4
 
-/* At these presets a group of any likely size finds room among its functions.
- */
+/* With these presets, a group of any likely size finds a function that fits. */
 const struct hashfib_param_info ap_hash_params[AP_PARAM_COUNT] = {
 	[PARAM_BUCKET_SIZE] = BUCKET_SIZE_PARAM(2),
 	[PARAM_LOAD] = LOAD_PARAM(80),
@@ -38,7 +39,7 @@ static void ap_shape(struct shape *shape, const uint32_t *params, size_t keys)
 	shape->value_bits = params[PARAM_HIT_BITS];
 }
 
-/* The groups with keys, largest first, by a counting sort. */
+/* Sorts the groups that have keys, largest first, and returns their number. */
 static uint32_t order_groups(const struct placement *p, uint32_t *order)
 {
 	uint32_t next[GROUP_BINS];
@@ -69,20 +70,23 @@ static int assign_group(struct placement *p, uint32_t entry,
 		if (refine)
 			placement_add_load(p, p->members[id].bucket, -1);
 	}
-	/* Refining keeps the function on a tie; else all get their turn. */
+	/*
+	 * A tie keeps the old function.  At first, groups start at different
+	 * ones, so that all functions get used.
+	 */
 	return balance_assign(p, entry, group, size,
 			      refine ? placement_entry(p, entry) : entry,
 			      1U << p->shape.value_bits);
 }
 
-/* The scratch memory: room for the largest group, then the groups' order. */
+/* The scratch memory holds the largest group, and then the groups' order. */
 static uint32_t *order_of(const struct placement *p)
 {
 	return (uint32_t *)((struct pending *)p->progress.scratch +
 			    p->progress.largest_group);
 }
 
-/* A stage is a pass over the groups. */
+/* Stage 0 is first-setup, and each later stage is a pass of refine-setup. */
 static int ap_setup(struct placement *p)
 {
 	struct progress *now = &p->progress;

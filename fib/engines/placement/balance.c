@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Only the buckets that a group enters differ between two of its placements,
- * so their counters compare as do the loads that its members raise them to.
+ * Two placements of a group differ only in the buckets that the group enters.
+ * So instead of whole bucket-load counters, it is enough to compare the loads
+ * to which the group's members raise their buckets (struct cost).
  */
 #include <errno.h>
 
 #include "fib/engines/placement/balance.h"
 
-/* A hasty setup takes the best of this many values, if all fit under it. */
+/* With `any_fit`, a search stops after this many values if the group fits. */
 #define ANY_FIT_TRIES 4
 
 static bool cheaper(const struct cost *a, const struct cost *b,
@@ -21,7 +22,7 @@ static bool cheaper(const struct cost *a, const struct cost *b,
 	return false;
 }
 
-/* True if `value` costs less than `best`.  Gives up as soon as it cannot. */
+/* Tells whether `value` costs less than `best`.  Stops once it cannot. */
 static bool try_value(struct placement *p, struct pending *group, uint32_t size,
 		      uint32_t value, unsigned int floor,
 		      const struct cost *best, struct cost *cost)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Choosing an index entry's value at setup, by the bucket-load counter: of two
- * placements the better has fewer buckets at the highest load where they
- * differ.
+ * Chooses an index entry's value during a setup, by the papers' bucket-load
+ * counter.  Of two placements, the better one has fewer buckets at the highest
+ * load where they differ.
  */
 #ifndef HASHFIB_PLACEMENT_BALANCE_H
 #define HASHFIB_PLACEMENT_BALANCE_H
@@ -19,9 +19,9 @@ struct pending {
 };
 
 /*
- * Tries `tries` values, from `first` on and wrapping around, then sets the
- * entry to the best, the earliest among equals, and counts the members into
- * their buckets.  -ENOSPC if every value takes a bucket past MAX_LOAD.
+ * Tries `tries` values, from `first` on and wrapping around.  Sets the entry to
+ * the best, the earliest among equals, and counts the members into their
+ * buckets.  Returns 0, or -ENOSPC if every value takes a bucket past MAX_LOAD.
  */
 int balance_assign(struct placement *p, uint32_t entry, struct pending *group,
 		   uint32_t size, uint32_t first, uint32_t tries);

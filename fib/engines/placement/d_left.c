@@ -10,7 +10,7 @@
 
 #include "fib/engines/placement/schemes.h"
 
-/* At these presets a full Internet table seldom has a bucket overflow. */
+/* With these presets, a full Internet table seldom overflows a bucket. */
 const struct hashfib_param_info d_left_params[D_LEFT_PARAM_COUNT] = {
 	[PARAM_BUCKET_SIZE] = BUCKET_SIZE_PARAM(4),
 	[PARAM_LOAD] = LOAD_PARAM(45),

@@ -3,15 +3,15 @@
  * DM-hash: Z. Huang, D. Lin, J.-K. Peir, S. Chen and S. M. I. Alam, "Fast
  * Routing Table Lookup Based on Deterministic Multi-hashing".
  *
- * A key reads k entries of a small index, and their XOR decides its bucket.
- * Setup gives the entries their values in a progressive order, in which each
- * key is settled by the last of its entries, and picks the value that leaves
- * the min-max load vector.
+ * A key reads k entries of a small index, and their XOR decides its bucket.  A
+ * setup gives the entries their values one by one, in the paper's progressive
+ * order.  A key's bucket is fixed by the last of its entries to get a value,
+ * and each entry takes the value that leaves the min-max load vector.
  *
- * The paper has no update.  Ours is AP-Hash's: an overflow gives one of the
- * key's entries a new value under which all the keys that read it fit.  That
- * needs the XOR to be hashed together with the key, or keys that share their
- * entries could never be parted.
+ * The paper has no update, so we use AP-Hash's: an overflow gives one of the
+ * key's entries a new value under which all the keys that read it fit.  For
+ * that the XOR must be hashed together with the key, or keys that share all
+ * their entries could never be separated.
  */
 #include <errno.h>
 
@@ -22,7 +22,7 @@
 #define ENTRY_BITS 16
 #define NO_ENTRY UINT32_MAX
 
-/* A bucket is a cache line, and about 25 keys read each entry. */
+/* With these presets a bucket is a cache line, and 25 keys read each entry. */
 const struct hashfib_param_info dm_hash_params[DM_PARAM_COUNT] = {
 	[PARAM_BUCKET_SIZE] = BUCKET_SIZE_PARAM(8),
 	[PARAM_LOAD] = LOAD_PARAM(70),
@@ -44,7 +44,7 @@ static void dm_shape(struct shape *shape, const uint32_t *params, size_t keys)
 	shape->candidates = params[PARAM_CANDIDATES];
 }
 
-/* An entry that has no place in the order yet, in the list for its size. */
+/* An entry that is not yet ordered, in the list for its number of keys. */
 struct waiting {
 	uint32_t size;
 	uint32_t previous;
@@ -56,7 +56,7 @@ struct ordering {
 	uint32_t largest;
 	struct waiting *entries;
 	uint32_t *first_of_size;
-	/* The entry that settles each member. */
+	/* For each member, the last entry, which fixes its bucket. */
 	uint32_t *last_entry;
 	uint32_t *order;
 	struct pending *group;
@@ -72,7 +72,7 @@ static void enlist(struct ordering *o, uint32_t entry, uint32_t size)
 	o->first_of_size[size] = entry;
 }
 
-/* Returns the entry's size. */
+/* Takes an entry out of its list, and returns how many keys it has left. */
 static uint32_t delist(struct ordering *o, uint32_t entry)
 {
 	const struct waiting *waiting = &o->entries[entry];
@@ -86,7 +86,7 @@ static uint32_t delist(struct ordering *o, uint32_t entry)
 	return waiting->size;
 }
 
-/* Gives an entry the keys left in its group, and takes them from the others. */
+/* Assigns an entry's remaining keys to it, and takes them from the others. */
 static void claim_keys(struct ordering *o, uint32_t entry)
 {
 	const struct placement *p = o->p;
@@ -118,8 +118,7 @@ static void enlist_entries(struct ordering *o)
 		enlist(o, entry, o->p->groups[entry].size);
 }
 
-/* From the last place to the first, always the entry with the fewest keys left.
- */
+/* The order is filled from its end, with the entry that has the fewest keys. */
 static void order_entry(struct ordering *o, uint32_t place)
 {
 	const uint32_t *first = o->first_of_size;
@@ -137,8 +136,7 @@ static int assign_entry(struct ordering *o, uint32_t entry)
 	uint32_t values = 1U << p->shape.value_bits;
 	uint32_t size = 0;
 
-	/* This entry is still 0, and the members' others all have their values.
-	 */
+	/* This entry is still 0, so the selector is the XOR of the others. */
 	for (uint32_t id = p->groups[entry].first; id;
 	     id = *placement_link(p, id, way)) {
 		uint64_t key = p->members[id].key;
@@ -181,7 +179,7 @@ static int begin_ordering(struct placement *p)
 	return 0;
 }
 
-/* `count` entries have their place in the order, and `at` have their value. */
+/* Orders the entries, counting in `count`, then assigns them, using `at`. */
 static int dm_setup(struct placement *p)
 {
 	uint32_t entries = (uint32_t)shape_entries(&p->shape);

@@ -7,15 +7,16 @@
  */
 #include "fib/engines/placement/move.h"
 
-/* A group this large has no chance to fit anywhere else. */
+/* A group this large has no chance of fitting anywhere else. */
 #define MAX_MOVERS 256
-/* Bounds the time of an insert where entries are wide. */
+/* This bounds the time of an insert when entries have many possible values. */
 #define MAX_TRIES 4096
 #define NO_BUCKET UINT32_MAX
 
 struct mover {
 	uint64_t key;
-	uint32_t id; /* NO_MEMBER: the key being inserted */
+	/* NO_MEMBER for the key that is being inserted. */
+	uint32_t id;
 	uint32_t others;
 	uint32_t from;
 	uint32_t to;
@@ -26,7 +27,7 @@ struct move {
 	uint32_t old_value;
 	uint32_t value;
 	uint32_t count;
-	/* The movers that hold a reservation, and the bucket that overflows. */
+	/* How many movers hold a reservation, and which bucket overflows. */
 	uint32_t reserved;
 	uint32_t overflow;
 	struct mover movers[MAX_MOVERS];
@@ -44,7 +45,7 @@ static void add_mover(const struct placement *p, struct move *move,
 	};
 }
 
-/* Collects the group that `key` reads by `way`; false if it is too large. */
+/* Lists the group of one of a key's entries.  Returns false if too large. */
 static bool collect(struct placement *p, struct move *move, uint64_t key,
 		    unsigned int way)
 {
@@ -70,8 +71,8 @@ static void release(struct placement *p, struct move *move)
 }
 
 /*
- * Counts the movers into the buckets of the value `step` on from the present
- * one, until release().  Fails, holding nothing, if more than `spare` overflow.
+ * Reserves room for the movers, until release(), under the entry's present
+ * value plus `step`.  Fails, holding nothing, if more than `spare` overflow.
  */
 static bool reserve(struct placement *p, struct move *move, uint32_t step,
 		    unsigned int spare)
@@ -165,7 +166,7 @@ enum figure move_insert(struct placement *p, uint64_t key, uint64_t record)
 		if (!collect(p, &move, key, way))
 			continue;
 		add_mover(p, &move, key, NO_MEMBER);
-		/* The new key, which comes from nowhere, always leaves it. */
+		/* The new key is in NO_BUCKET, so it always leaves that. */
 		if (find_room(p, &move, NO_BUCKET)) {
 			carry_out(p, &move, record);
 			return FIGURE_GROUP_MOVED;

@@ -82,7 +82,7 @@ void placement_destroy(struct placement *p)
 	memory_put(p->memory, p->groups, sizes.groups);
 }
 
-/* Takes a group out of the histograms, or puts it back. */
+/* Removes a group from the histograms (-1), or adds it (1). */
 static void tally_group(struct placement *p, uint32_t entry, int change)
 {
 	uint32_t size = p->groups[entry].size;
@@ -215,7 +215,10 @@ void placement_replace(struct placement *p, uint32_t slot, uint64_t record)
 	p->counters[FIGURE_BYTES_WRITTEN] += sizeof(record);
 }
 
-/* Left in place, a withdrawn key would come back with its hash function. */
+/*
+ * The slot is cleared, or else a withdrawn key would reappear once its group
+ * returned to this hash function.
+ */
 void placement_vacate(struct placement *p, uint32_t slot)
 {
 	placement_replace(p, slot, 0);

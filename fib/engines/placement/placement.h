@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A placement keeps 64-bit records in buckets, each under a key, so that a key
- * costs one bucket fetch.  Several records may share a key.  It knows nothing
- * of prefixes; a scheme decides where the keys go.
+ * costs one bucket fetch.  Several records may share a key.  A placement knows
+ * nothing of prefixes, and a scheme (schemes.h) decides where the keys go.
  *
- * The index and the slots lie in the caller's region.  The rest is the
- * writer's: the members, one for each record, and the mapping table, which
- * lists for each index entry the group of members that read it.
+ * The index and the slots lie in the caller's region, where lookups read them.
+ * Only the writer uses the rest: a member for each record, and the mapping
+ * table, which lists for each index entry the group of members that read it.
  */
 #ifndef HASHFIB_PLACEMENT_PLACEMENT_H
 #define HASHFIB_PLACEMENT_PLACEMENT_H
@@ -16,7 +16,7 @@
 #include "fib/core/report.h"
 #include "fib/core/work.h"
 
-/* Loads are counted up to this while a setup tries its choices. */
+/* While a setup tries its choices, a bucket's load may rise as far as this. */
 #define MAX_LOAD UINT8_MAX
 #define GROUP_BINS 128
 #define FUNCTION_BINS 256
@@ -41,7 +41,7 @@ struct cost {
 	uint32_t raised[MAX_LOAD + 1];
 };
 
-/* How far a setup has come; the scheme gives the members their meaning. */
+/* How far a setup has come.  Each scheme gives the fields their meaning. */
 struct progress {
 	uint32_t stage;
 	uint32_t at;
@@ -62,15 +62,15 @@ struct placement {
 	uint64_t *slots;
 	uint64_t *counters; /* by enum figure */
 
-	/* The work (work.h) that a setup may still do; at first, any amount. */
+	/* The work (work.h) that a setup may still do; unlimited at first. */
 	int64_t work;
-	/* A setup settles for any fit, since inserts will soon disturb it. */
+	/* Accept any fit, as inserts will soon disturb the balance anyway. */
 	bool any_fit;
 	struct progress progress;
 
 	uint32_t count;
 	struct member *members;
-	/* The next member in the group, by member and way. */
+	/* Links each group's members.  A member has one link for each way. */
 	uint32_t *links;
 	/* Unused members are chained through their `slot`. */
 	uint32_t first_free;
@@ -101,7 +101,7 @@ enum {
 			preset                                                 \
 	}
 
-/* `shape`, `stats` and `explain` may be NULL. */
+/* A placement scheme's operations.  `shape`, `stats`, `explain` may be NULL. */
 struct scheme {
 	/* Fills in the index and the choices of a shape for so many keys. */
 	void (*shape)(struct shape *shape, const uint32_t *params, size_t keys);
@@ -111,7 +111,7 @@ struct scheme {
 	 * -EAGAIN when it is out of work: the next call then goes on.
 	 */
 	int (*setup)(struct placement *p);
-	/* Returns the step that it took; FIGURE_BY_RESETUP changes nothing. */
+	/* Returns the step taken.  FIGURE_BY_RESETUP changes nothing. */
 	enum figure (*insert)(struct placement *p, uint64_t key,
 			      uint64_t record);
 	void (*stats)(const struct placement *p, struct hashfib_report *report);
@@ -126,42 +126,44 @@ int placement_init(struct placement *p);
 void placement_destroy(struct placement *p);
 
 /*
- * Setting up: stage every key, let the scheme set up, then commit the records,
- * in the order of their keys.  -ENOSPC if a bucket overflows; -EAGAIN as above.
+ * A setup stages every key, calls the scheme's `setup`, and then commits the
+ * records, in the order in which their keys were staged.  Staging returns the
+ * new member.  The commit returns 0, -ENOSPC if a bucket overflows, or -EAGAIN
+ * when it is out of work.
  */
 uint32_t placement_stage(struct placement *p, uint64_t key);
 int placement_commit(struct placement *p, const uint64_t *records);
 
-/* Updating.  The caller has advanced the region's counter. */
+/* These change or remove a record.  First advance the region's counter. */
 void placement_replace(struct placement *p, uint32_t slot, uint64_t record);
 void placement_remove(struct placement *p, uint32_t slot);
 
 void placement_stats(const struct placement *p, const struct scheme *scheme,
 		     struct hashfib_report *report);
 
-/* The counters of the steps and the work, from an array by enum figure. */
+/* Reports the counters of the insertion steps and of their work. */
 void placement_report_counters(struct hashfib_report *report,
 			       const uint64_t *counters);
-/* What the histograms of bucket loads and of group sizes are compared with. */
+/* These compute the ideal histograms of bucket loads and of group sizes. */
 void ideal_even_loads(double *ideal, uint32_t keys, uint32_t buckets);
 void ideal_poisson_groups(double *ideal, size_t bins, double groups,
 			  double mean);
 
-/* For the schemes. */
+/* The remaining functions are for the schemes. */
 
-/* Memory that lasts until the commit; false if there is none. */
+/* Allocates `progress.scratch`, until the commit.  Returns false on failure. */
 bool placement_get_scratch(struct placement *p, size_t size);
 /* Puts a new record into a bucket that has room. */
 void placement_add(struct placement *p, uint64_t key, uint64_t record,
 		   uint32_t bucket);
-/* Copies a member's record into such a bucket; returns the slot to vacate. */
+/* Copies a member's record to a bucket with room, and returns its old slot. */
 uint32_t placement_copy(struct placement *p, uint32_t id, uint32_t bucket);
 void placement_vacate(struct placement *p, uint32_t slot);
 void placement_set_entry(struct placement *p, uint32_t entry, uint32_t value);
 unsigned int placement_max_load(const struct placement *p);
 uint32_t placement_largest_group(const struct placement *p);
 
-/* With none free, the members in use are those up to the count. */
+/* Returns the next new member.  If none is free, 1 to `count` are in use. */
 static inline uint32_t placement_next_member(const struct placement *p)
 {
 	return p->first_free ? p->first_free : p->count + 1;

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * How a key finds its bucket: the part of a placement that lookups need.
+ * How a key finds its bucket.  This is the part of a placement that lookups
+ * need.
  *
- * A key is 64 well-spread bits.  Its high half picks `ways` entries of the
+ * A key is 64 well-mixed bits.  Its high half picks `ways` entries of the
  * index, one from each part of it.  Their XOR, the selector, names the hash
- * function that turns the low half into a bucket.  AP-Hash has one way, and
- * calls its index the HIT.  d-left has no index, but several `choices`: a
- * bucket in each part of the buckets.
+ * function that turns the low half into a bucket.  AP-Hash reads one entry, and
+ * calls its index the HIT.  d-left has no index, but several `choices`: the
+ * buckets form that many parts, and a key has one bucket in each.
  */
 #ifndef HASHFIB_PLACEMENT_SHAPE_H
 #define HASHFIB_PLACEMENT_SHAPE_H
@@ -18,7 +19,7 @@
 #define MAX_CHOICES 4
 #define MAX_BUCKET_SIZE 32
 
-/* Odd constants: the golden ratio, and two multipliers of MurmurHash3. */
+/* Odd multipliers: 2^32 over the golden ratio, and two from MurmurHash3. */
 #define GOLDEN_RATIO 0x9e3779b9U
 #define HASH_FIRST 0x85ebca6bU
 #define HASH_SECOND 0xc2b2ae35U
@@ -35,7 +36,7 @@ struct shape {
 	uint32_t candidates; /* the values that a setup tries; 0: all */
 };
 
-/* Hash function number `function`, onto 0 to `range` - 1. */
+/* Applies hash function number `function`.  The result is below `range`. */
 hot_inline uint32_t hash_into(uint32_t x, uint32_t function, uint32_t range)
 {
 	x = (x + function * GOLDEN_RATIO) * HASH_FIRST;
@@ -73,7 +74,7 @@ hot_inline uint32_t shape_choice(const struct shape *shape, uint64_t key,
 	return choice * shape->part_buckets + shape_bucket(shape, key, choice);
 }
 
-/* Where a lookup reads. */
+/* Returns the first slot of the bucket that a lookup reads for a choice. */
 hot_inline uint32_t shape_first_slot(const struct shape *shape,
 				     const uint32_t *index, uint64_t key,
 				     unsigned int choice)
@@ -86,7 +87,7 @@ hot_inline uint32_t shape_first_slot(const struct shape *shape,
 	return bucket * shape->bucket_size;
 }
 
-/* Sets what follows from the other members, for about so many buckets. */
+/* Derives the remaining members, for at least this many buckets. */
 static inline void shape_finish(struct shape *shape, size_t buckets)
 {
 	shape->part_buckets = DIV_UP(buckets, shape->choices);

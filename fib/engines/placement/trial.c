@@ -12,11 +12,10 @@
 #define MAX_HIT_BITS 8
 #define MAX_COUNT (1U << 26)
 #define NO_SLOT UINT32_MAX
-/* A record is its key's number in `keys` plus this, since 0 is an empty slot.
- */
+/* A record is its key's index in `keys` plus 1, since 0 is an empty slot. */
 #define FIRST_RECORD 1
 
-/* One setup's outcome.  A key's number is that of its member, less one. */
+/* The result of one setup.  Member n has its key in keys[n - 1]. */
 struct placed {
 	struct placement p;
 	uint64_t seed;
@@ -41,7 +40,7 @@ static uint64_t digest(const struct hashfib_trial *trial,
 {
 	uint64_t mixed = mix64(key ^ placed->seed);
 
-	/* The low half is all that the bucket's hash sees of a key. */
+	/* The bucket's hash sees only the low half of a key. */
 	return trial->xor_alone ? mixed & top_bits(WORD_BITS) : mixed;
 }
 
@@ -118,7 +117,7 @@ static int setup(struct hashfib_trial *trial, const uint64_t *keys,
 	return error;
 }
 
-/* Starts from the engine's own shape, which shows what kind of scheme it is. */
+/* Builds the shape.  The engine's own shows which options apply to it. */
 static bool make_shape(const struct engine *engine,
 		       const struct hashfib_trial_opts *opts, size_t count,
 		       struct shape *shape)
@@ -147,8 +146,7 @@ static bool make_shape(const struct engine *engine,
 	}
 	if (!shape->choices || shape->choices > MAX_CHOICES)
 		return false;
-	/* To spread the keys is to aim at the least size that could hold them.
-	 */
+	/* Without a given size, aim at the least that could hold the keys. */
 	shape->bucket_size = opts->bucket_size ? opts->bucket_size
 					       : MIN(count / opts->buckets + 1,
 						     MAX_BUCKET_SIZE);

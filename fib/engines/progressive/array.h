@@ -1,17 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The set-associative memory of Progressive Hashing (M. Hanna, S. Demetriades,
- * S. Cho and R. Melhem, ANCS 2009), as a search reads it.  Forwarding and
- * classification differ only in their hierarchy and in what a slot holds.
+ * The set-associative memory of Progressive Hashing, as a search reads it.
+ * Forwarding (progressive.h) and classification (classifier.h) share it, and
+ * differ only in their hash functions and in what a slot holds.  A row is the
+ * paper's word for a bucket.
  *
  * A hash function reads the bits of a key that its mask picks.  One function is
- * more specific than another if its mask holds the other's, and the more
- * specific comes first.  A search makes its probes in order: one row for each
- * function, and then, under CHAP, the row that each of those points to.
+ * more specific than another if its mask contains the other's, and the more
+ * specific comes first.  A search makes its probes in order.  It reads one row
+ * for each function.  With CHAP (content-based hash probing), each of those
+ * rows also has a pointer to another row, and the search then reads these.
  *
  * A slot is a head, which one store publishes, and a body.  The head names the
  * probe that placed the key, and no other probe sees it.  After the rows come
- * the spare slots of the overflow buffer, which the owner arranges.
+ * the spare slots of the overflow buffer, which each user of the array arranges
+ * as it likes.
  */
 #ifndef HASHFIB_PROGRESSIVE_ARRAY_H
 #define HASHFIB_PROGRESSIVE_ARRAY_H
@@ -20,12 +23,12 @@
 
 #define MAX_FUNCTIONS 6
 #define MAX_PROBES (2 * MAX_FUNCTIONS)
-/* In place of a probe, for a key in the overflow buffer. */
+/* A key in the overflow buffer has this in place of a probe's number. */
 #define OVERFLOWED MAX_PROBES
 #define NO_ROW UINT32_MAX
 #define NO_SLOT SIZE_MAX
 
-/* From the top: the key's bits, a byte of the owner's, and the probe plus 1. */
+/* From its top, a head has the key's bits, an extra byte, and the probe + 1. */
 #define HEAD_KEY_BITS 48
 #define HEAD_EXTRA_SHIFT 8
 #define HEAD_KEY (UINT64_MAX << (64 - HEAD_KEY_BITS))
@@ -46,7 +49,7 @@ struct array {
 	uint32_t rows;
 	uint32_t row_size;
 	size_t spares;
-	/* In bytes from the header. */
+	/* These are offsets in bytes from the header. */
 	size_t heads_at;
 	size_t bodies_at;
 	size_t pointers_at;
@@ -79,7 +82,7 @@ static inline uint32_t *array_body(const struct array *array, size_t slot)
 	       slot * array->body_words;
 }
 
-/* CHAP's pointers, one for each row and function: a row plus 1, or 0. */
+/* CHAP has a pointer for each row and function: a row plus 1, or 0 if unset. */
 static inline uint32_t *array_pointers(const struct array *array)
 {
 	return (uint32_t *)((char *)array + array->pointers_at);
@@ -120,7 +123,7 @@ static inline size_t pointer_index(const struct array *array,
 	       function;
 }
 
-/* Goes through the keys of one probe that agree with `bits` under its mask. */
+/* Iterates over the keys of one probe that agree with `bits` under its mask. */
 struct scan {
 	const uint64_t *heads;
 	size_t next;
@@ -132,7 +135,7 @@ struct scan {
 	uint64_t head;
 };
 
-/* False, and an empty scan, if the probe follows a pointer that is not set. */
+/* Starts a scan.  Returns false, with an empty scan, if a pointer is unset. */
 hot_inline bool scan_start(struct scan *scan, const struct array *array,
 			   unsigned int probe, uint64_t bits)
 {

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A slot's body is a rule, and its note is the I-Mark: no other hashed rule
- * overlaps it.  A search makes every probe, unless it matches a marked rule,
- * and always reads the overflow buffer, which is a list without gaps.
+ * A slot's body is a rule.  The extra byte of its head is the paper's I-Mark,
+ * which says that no other hashed rule overlaps this one.  A search makes every
+ * probe, unless it matches a marked rule.  It always reads the overflow buffer,
+ * which is a list without gaps.
  *
- * The rules too short to hash take no part in the marks, as no search skips
- * them.  Otherwise a final catch-all rule would leave none marked.
+ * Rules that are too short to hash do not affect the marks, since no search
+ * skips them.  Otherwise a final catch-all rule would leave no rule marked.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -21,7 +22,7 @@ union body {
 
 struct entry {
 	union body body;
-	/* Under I-Mark, the hashed rules that overlap it. */
+	/* With I-Mark, this counts the hashed rules that overlap it. */
 	uint32_t overlaps;
 	size_t slot;
 };
@@ -29,7 +30,7 @@ struct entry {
 struct hashfib_classifier {
 	struct engine_env env;
 	struct rows rows;
-	/* By number. */
+	/* The rules, sorted by their numbers. */
 	struct entry *entries;
 	size_t count;
 	size_t room;
@@ -51,7 +52,7 @@ static struct row_key entry_key(const struct hashfib_classifier *c,
 	struct row_key key = rule_key(rows, &entry->body.rule);
 
 	key.extra = takes_marks(c, entry) && !entry->overlaps;
-	/* Rules have no order to keep, so all can go in I-Mark's. */
+	/* Rules may be placed in any order, so all take that of I-Mark. */
 	if (c->env.params[ROWS_I_MARK])
 		key.rank = rank_by_choices(&key);
 	return key;
@@ -99,7 +100,7 @@ static int fill(struct hashfib_classifier *c, struct rows *rows,
 	return 0;
 }
 
-/* Builds aside, so that a failure leaves the old rows whole. */
+/* Builds new rows beside the old ones, so that a failure changes nothing. */
 static int set_up(struct hashfib_classifier *c, bool enlarge)
 {
 	struct rows_spec spec = { tuple_space, RULE_WORDS, c->count, enlarge };
@@ -136,7 +137,7 @@ static int compare_sources(const void *left, const void *right)
 	return a->address[HASHFIB_SOURCE] < b->address[HASHFIB_SOURCE] ? -1 : 1;
 }
 
-/* In the order of sources, a rule need only be tried on those under its own. */
+/* Sorted by source, a rule can overlap only later ones under its own source. */
 static void count_overlaps(struct hashfib_classifier *c)
 {
 	struct entry *end = c->entries + c->count;
@@ -224,7 +225,7 @@ void hashfib_classifier_free(struct hashfib_classifier *classifier)
 	free(classifier);
 }
 
-/* The first entry whose number is not below this one. */
+/* Returns the first entry whose number is not below `number`. */
 static struct entry *seek(const struct hashfib_classifier *c, uint32_t number)
 {
 	size_t first = 0;
@@ -252,8 +253,7 @@ static void refresh_mark(struct hashfib_classifier *c,
 			head_of(key.bits, key.extra, head_probe(head)));
 }
 
-/* Tells the others of a rule that comes or goes, and counts those it overlaps.
- */
+/* Updates the rules that overlap a new or removed one, and counts them. */
 static uint32_t update_overlaps(struct hashfib_classifier *c,
 				const struct entry *entry, int change)
 {

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The routes' overflow buffer.  At least half of its slots are empty. */
+/* The overflow buffer for routes: linear probing, at most half full. */
 #include "fib/engines/progressive/progressive.h"
 
-/* While a gap is being closed: holds no key, yet ends no search. */
+/* A slot has this head during a removal: it has no key, but ends no search. */
 #define HEAD_GAP HEAD_PROBE
 
 static size_t start_slot(const struct route_array *routes,
@@ -28,7 +28,7 @@ size_t overflow_find(const struct route_array *routes, struct address prefix,
 	uint64_t wanted = head_of(prefix.high, (uint8_t)length, OVERFLOWED);
 	size_t slot = start_slot(routes, prefix, length);
 
-	/* The bound is for a reader that updates keep overtaking. */
+	/* The bound stops a reader that updates keep overtaking. */
 	for (size_t tried = 0; tried < array->spares; tried++) {
 		uint64_t head = shared_load(array_head(array, slot));
 
@@ -58,7 +58,10 @@ static size_t distance(const struct array *array, size_t from, size_t to)
 	return to >= from ? to - from : to + array->spares - from;
 }
 
-/* Moves back each key whose search crosses the gap, copying before clearing. */
+/*
+ * Moves back each key whose search crosses the gap.  A key is copied before its
+ * old slot is cleared, so that readers always find it.
+ */
 static void close_gap(struct progressive *p, size_t gap)
 {
 	const struct array *array = p->rows.array;

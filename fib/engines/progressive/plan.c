@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Sizing the rows, and the paper's Algorithm 1.  It runs on the rows' counters
- * alone, since the overflow buffer is sized by what it leaves over.
+ * Sizes the rows, and assigns keys to them by the paper's Algorithm 1.  That
+ * runs on the rows' loads alone, before the array exists, since the overflow
+ * buffer is sized by the keys that it leaves over.
  */
 #include <errno.h>
 
@@ -13,13 +14,13 @@
 #define RANKS (UINT8_MAX + 1)
 
 /*
- * A setup leaves room for 1/this more keys, in the rows and in the overflow
- * buffer.  So many inserts come before the next, whichever keys they are.
+ * A setup leaves room for 1/HEADROOM more keys, both in the rows and in the
+ * overflow buffer.  That many inserts, of any keys, then need no re-setup.
  */
 #define HEADROOM 32
 #define GROWING_HEADROOM 4
 #define MIN_HEADROOM 4
-/* Spare slots for each overflowing key, so that probing them stays short. */
+/* The overflow buffer has two slots a key, so that its searches stay short. */
 #define SPARES_A_KEY 2
 
 static size_t pointer_bytes(const struct rows *rows)
@@ -95,8 +96,7 @@ static void sort_by_rank(const struct row_key *keys, size_t count,
 		order[starts[keys[i].rank]++] = (uint32_t)i;
 }
 
-/* Tries the keys with the given probes, and keeps in `order` those left over.
- */
+/* Places keys by the given probes.  Those left over stay in `order`. */
 static size_t place_keys(struct rows *rows, struct row_key *keys,
 			 uint32_t *order, size_t count, unsigned int probes)
 {

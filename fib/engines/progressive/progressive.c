@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The lookup, which is the paper's Algorithm 2, and the engine's figures. */
+/* Defines the engine, with its lookup, which is the paper's Algorithm 2. */
 #include "fib/engines/progressive/progressive.h"
 #include "fib/engines/common/scalar.h"
 
-/* In batch_counts.own. */
+/* The index of this engine's count in batch_counts.own. */
 #define OVERFLOW_PROBES 0
 
 #define MAX_FIXED_ROWS (1U << 17)
@@ -26,7 +26,7 @@ static const struct hashfib_param_info rows_params[ROWS_PARAM_COUNT] = {
 
 struct match {
 	size_t slot;
-	/* The least length that would beat it. */
+	/* A better match must have at least this length. */
 	unsigned int longer;
 };
 
@@ -54,7 +54,7 @@ hot_inline struct match search_rows(const struct route_array *routes,
 	return best;
 }
 
-/* The slot of the longest match, or NO_SLOT. */
+/* Returns the slot of the longest match, or NO_SLOT. */
 hot_inline size_t search(const struct route_array *routes,
 			 const struct family *family, struct address address,
 			 struct batch_counts *counts)

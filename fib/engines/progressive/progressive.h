@@ -1,24 +1,29 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Progressive Hashing for longest-prefix match: a route is a key of array.h.
+ * Progressive Hashing for longest-prefix match: M. Hanna, S. Demetriades, S.
+ * Cho and R. Melhem, ANCS 2009.
+ *
+ * Each hash function reads a different number of an address's first bits.  A
+ * prefix may use any function that reads only its own bits, so longer prefixes
+ * have more rows to choose from.  A route is one key in the array of array.h.
  *
  * A lookup stops at the first probe that matches.  That is right while the rows
- * keep the order: no prefix has an earlier probe than one that it covers.
+ * keep this order: no prefix has an earlier probe than a prefix that it covers.
  * Nested prefixes with the same probe share a row, where the longer wins.
  *
- * The overflow buffer is outside the order, and every lookup asks it for a
- * longer match.  Hardware would search it at once; here it is a hash table with
- * linear probing, tried for each length that it holds.
+ * The overflow buffer is outside that order, so every lookup asks it for a
+ * longer match.  Hardware would search all of it at once.  Here it is a hash
+ * table with linear probing, which is tried for each length that it holds.
  */
 #ifndef HASHFIB_PROGRESSIVE_PROGRESSIVE_H
 #define HASHFIB_PROGRESSIVE_PROGRESSIVE_H
 
 #include "fib/engines/progressive/rows.h"
 
-/* A slot's note is the prefix's length, and these are its body's words. */
+/* The words of a slot's body.  The head's extra byte is the prefix's length. */
 enum route_word {
 	WORD_VALUE,
-	/* In IPv6, what follows the head's bits. */
+	/* IPv6 adds the bits of the prefix that do not fit into the head. */
 	WORD_HIGH,
 	WORD_LOW_TOP,
 	WORD_LOW_BOTTOM,
@@ -41,7 +46,7 @@ struct progressive {
 	uint32_t overflow_by_length[LENGTHS];
 };
 
-/* A route, as rows.h takes it. */
+/* A route in the form that the functions of rows.h take. */
 struct route_slot {
 	struct row_key key;
 	uint32_t body[IPV6_WORDS];
@@ -62,7 +67,7 @@ static inline struct route_slot route_pack(const struct rows *rows,
 	return packed;
 }
 
-/* The prefix in a slot whose head has been loaded. */
+/* Returns the prefix in a slot, given the head that was loaded from it. */
 hot_inline struct address slot_prefix(const struct array *array, size_t slot,
 				      uint64_t head)
 {
@@ -92,10 +97,10 @@ enum figure progressive_update(struct engine_state *state,
 			       const struct route *route,
 			       const struct resetup **why);
 
-/* The slot of exactly this prefix, or NO_SLOT.  Readers call it too. */
+/* Returns the slot of exactly this prefix, or NO_SLOT.  Readers call it too. */
 size_t overflow_find(const struct route_array *routes, struct address prefix,
 		     unsigned int length);
-/* The buffer has room, and does not hold the prefix. */
+/* The buffer must have room, and must not hold the prefix yet. */
 void overflow_add(struct progressive *p, const struct route *route);
 void overflow_remove(struct progressive *p, const struct route *route,
 		     size_t slot);

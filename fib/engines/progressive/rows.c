@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Putting keys into slots and taking them out, and the counts that follow. */
+/* Puts keys into slots and takes them out, and keeps the counts up to date. */
 #include <stdio.h>
 
 #include "fib/engines/placement/placement.h"
 #include "fib/engines/progressive/rows.h"
 
-/* A new pointer goes to the emptiest of so many rows, taken in rotation. */
+/* A new pointer leads to the emptiest of this many rows, taken in rotation. */
 #define POINTER_CANDIDATES 64
 
 static bool is_within(uint64_t mask, uint64_t other)
@@ -76,7 +76,7 @@ void rows_write(struct rows *rows, size_t slot, uint64_t head,
 {
 	uint32_t *words = array_body(rows->array, slot);
 
-	/* A reader may still be at the key that the slot last held. */
+	/* A reader may still be reading the key that the slot last held. */
 	region_advance(&rows->array->header);
 	for (unsigned int i = 0; i < rows->shape.body_words; i++)
 		shared_store(&words[i], body[i]);

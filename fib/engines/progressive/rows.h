@@ -1,14 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The writer's side of an array (array.h).  A setup goes:
+ * The writer's side of an array (array.h).  A setup calls, in this order:
  *
  *	rows_init(), and rows_key() for each key
  *	rows_plan(), which gives each key its probe, and sizes the array
- *	rows_attach(), to a zeroed block of that size
+ *	rows_attach(), with a zeroed block of that size
  *	rows_add() or rows_add_spare() for each key
  *
- * Every change that a reader can see is one store, after an advance of the
- * counter.  The owner orders them so that each state gives right answers.
+ * Every change that a reader can see is one store, made after the region's
+ * counter has advanced.  The caller must order these changes so that every
+ * state between them gives right answers.
  */
 #ifndef HASHFIB_PROGRESSIVE_ROWS_H
 #define HASHFIB_PROGRESSIVE_ROWS_H
@@ -36,10 +37,10 @@ enum mode {
 
 struct row_key {
 	uint64_t bits;
-	/* A bit for each probe that it may take; none if it is too short. */
+	/* The probes that it may use; none if it is too short to hash. */
 	uint16_t probes;
 	uint8_t extra;
-	/* For a setup, which places lower ranks first, and sets `probe`. */
+	/* A setup places keys of lower rank first, and sets their `probe`. */
 	uint8_t rank;
 	uint8_t probe;
 };
@@ -52,11 +53,11 @@ struct rows {
 	size_t bytes;
 	bool growing;
 	uint8_t *loads;
-	/* Under CHAP: the plan's pointers until there is an array. */
+	/* CHAP's pointers.  They move into the array once that exists. */
 	uint32_t *pointers;
-	/* Under CHAP: for rows_hides(). */
+	/* Counts the keys that passed over each row, for rows_hides(). */
 	uint32_t *passed_over;
-	/* Where the search for a pointer's target goes on. */
+	/* The row at which the next search for a pointer's target starts. */
 	uint32_t cursor;
 	/* The bytes stored into the array so far. */
 	uint64_t written;
@@ -79,16 +80,16 @@ struct rows_spec {
 	bool enlarge; /* more keys are likely to come */
 };
 
-/* rows_release() is due even if this fails. */
+/* Returns 0, -ENOSPC or -ENOMEM.  Call rows_release() even after a failure. */
 int rows_init(struct rows *rows, struct engine_env *env,
 	      const struct rows_spec *spec);
-/* The array is its owner's to free. */
+/* Frees all but the array, which belongs to the caller. */
 void rows_release(struct rows *rows);
 
-/* `known` picks those of `bits` that are no wildcards. */
+/* Makes a key.  `known` is the mask of those `bits` that are not wildcards. */
 struct row_key rows_key(const struct rows *rows, uint64_t bits, uint64_t known);
 
-/* I-Mark's order: the fewer functions a key may use, the sooner it goes in. */
+/* I-Mark places first the keys that can use the fewest functions. */
 static inline uint8_t rank_by_choices(const struct row_key *key)
 {
 	return (uint8_t)__builtin_popcount(key->probes);
@@ -99,16 +100,15 @@ static inline bool may_take(const struct row_key *key, unsigned int probe)
 	return key->probes >> probe & 1;
 }
 
-/* `header_size` is that of the owner's structure, which begins with the array.
- */
+/* `header_size` is the size of the structure that embeds the array. */
 int rows_plan(struct rows *rows, struct row_key *keys, size_t count,
 	      size_t header_size);
 void rows_attach(struct rows *rows, void *block);
 
-/* The row of a key's probe.  A pointer that is not yet set gets its target. */
+/* Returns the row of a key's probe.  It first sets a pointer that is unset. */
 uint32_t rows_reach(struct rows *rows, const struct row_key *key,
 		    unsigned int probe);
-/* The key's first probe whose row has room, or OVERFLOWED. */
+/* Returns the key's first probe whose row has room, or OVERFLOWED. */
 unsigned int rows_first_room(struct rows *rows, const struct row_key *key);
 
 static inline bool rows_has_room(const struct rows *rows, uint32_t row)
@@ -127,8 +127,9 @@ static inline bool rows_has_spare(const struct rows *rows)
 }
 
 /*
- * Whether a key that passed over this row may lie behind a pointer of a more
- * specific function, where the keys of this probe cannot look for it.
+ * Tells whether some key passed over this row and lies behind the pointer of a
+ * more specific function.  A prefix that covers that key cannot see it from its
+ * own rows, so taking this row might break the order (progressive.h).
  */
 static inline bool rows_hides(const struct rows *rows, unsigned int probe,
 			      uint32_t row)
@@ -137,7 +138,7 @@ static inline bool rows_hides(const struct rows *rows, unsigned int probe,
 	       rows->passed_over[row];
 }
 
-/* Both return the slot.  The row has room, and the spare slot is empty. */
+/* These add a key and return its slot.  The row or spare slot must be free. */
 size_t rows_add(struct rows *rows, const struct row_key *key,
 		unsigned int probe, const uint32_t *body);
 size_t rows_add_spare(struct rows *rows, const struct row_key *key, size_t slot,
@@ -146,7 +147,7 @@ size_t rows_add_spare(struct rows *rows, const struct row_key *key, size_t slot,
 void rows_remove(struct rows *rows, const struct row_key *key, size_t slot,
 		 uint64_t head);
 
-/* Stores that count no key in or out.  A body needs a slot that holds none. */
+/* These write a slot but update no count.  rows_write() needs an empty slot. */
 void rows_write(struct rows *rows, size_t slot, uint64_t head,
 		const uint32_t *body);
 void rows_write_head(struct rows *rows, size_t slot, uint64_t head);

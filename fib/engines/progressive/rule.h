@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Rules as sets of headers, and their place in the coarse tuple space. */
+/* Matches and compares rules, and maps them to the paper's tuple space. */
 #ifndef HASHFIB_PROGRESSIVE_RULE_H
 #define HASHFIB_PROGRESSIVE_RULE_H
 
 #include "fib/engines/progressive/classifier.h"
 #include "fib/engines/progressive/rows.h"
 
-/* A key's bits: the first 16 of the source, then those of the destination. */
+/* A key is the first 16 bits of the source, then those of the destination. */
 #define TUPLE(source, destination)                                             \
 	((uint64_t)((source) >> 16) << 48 | (uint64_t)((destination) >> 16)    \
 						    << 32)
@@ -53,7 +53,7 @@ static inline bool rule_matches(const struct hashfib_rule *rule,
 	return !((header->protocol ^ rule->protocol) & rule->protocol_mask);
 }
 
-/* Whether some header matches both. */
+/* Tells whether some header matches both rules. */
 static inline bool rules_overlap(const struct hashfib_rule *a,
 				 const struct hashfib_rule *b)
 {

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Setting up from the store.  Longer prefixes go in first, which gives the
- * order: a row that is full for one is full for all that cover it.
+ * Builds the array from the route store.  Longer prefixes go in first, which
+ * gives the order that progressive.h requires: a row that is full for one
+ * prefix is also full for all the prefixes that cover it.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -13,9 +14,9 @@
 #define GROUPS 5
 
 struct groups {
-	/* The bits that each group's function reads. */
+	/* How many bits each group's hash function reads. */
 	unsigned int lengths[GROUPS];
-	/* Those that every function reads in restricted hashing. */
+	/* How many bits every function reads in restricted hashing. */
 	unsigned int restricted;
 };
 
@@ -51,7 +52,7 @@ static int start_rows(struct rows *rows, struct engine_env *env, bool enlarge)
 	return rows_init(rows, env, &spec);
 }
 
-/* By address, so that a prefix comes just before those that it covers. */
+/* Sorts by address, so that a prefix comes just before those it covers. */
 static int compare_routes(const void *left, const void *right)
 {
 	const struct route *a = left;
@@ -78,7 +79,7 @@ static void list_routes(const struct rows *rows, struct listing *listing)
 		const struct route *route = &listing->routes[i];
 
 		listing->keys[i] = route_pack(rows, route).key;
-		/* After any rank that I-Mark gives. */
+		/* These ranks come after any that I-Mark gives. */
 		listing->keys[i].rank = MAX_PROBES + LENGTHS - route->length;
 	}
 }
@@ -90,8 +91,9 @@ static bool covers(const struct route *outer, const struct route *inner)
 }
 
 /*
- * I-Mark: a prefix that is nested with no other has no order to keep.  Those
- * too short to hash do not count, or a default route would leave none.
+ * Applies I-Mark: a prefix that is nested with no other can be placed in any
+ * order.  Prefixes too short to hash are ignored, or a default route would
+ * leave no prefix independent.
  */
 static void mark_independent(struct rows *rows, struct listing *listing)
 {
@@ -136,7 +138,7 @@ static int place(struct progressive *p, struct listing *listing)
 	struct engine_env *env = p->state.env;
 	int error;
 
-	/* qsort() may take a copy of its own, which the owner must allow. */
+	/* qsort() may allocate a copy, so the memory limit must allow one. */
 	if (env->params[ROWS_I_MARK] &&
 	    !memory_allows(&env->memory,
 			   listing->count * sizeof(*listing->routes)))

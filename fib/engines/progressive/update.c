@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Updates that keep the order, which the paper's do not.  A new prefix breaks
- * it in two ways: by taking room that opened after a longer one had passed, or
- * by passing a full row that holds a shorter one.  So it starts no earlier than
- * the prefixes that it covers, and takes the slot of one that covers it.
+ * Updates that keep the order of progressive.h, which the paper's do not.  A
+ * new prefix could break the order in two ways.  It could take room that opened
+ * after a longer prefix had passed over it, or it could pass over a full row
+ * that holds a shorter prefix.  So it starts at no earlier probe than the
+ * prefixes that it covers, and in a full row it displaces one that covers it.
  *
  * The functions that a prefix may use read only its own bits, so the prefixes
- * nested with it lie in its own rows.  The exception is that of rows_hides().
+ * nested with it lie in its own rows.  rows_hides() detects the one exception.
  */
 #include "fib/engines/progressive/progressive.h"
 
@@ -23,7 +24,7 @@ static struct route slot_route(const struct array *array, size_t slot)
 			       array_body(array, slot)[WORD_VALUE] };
 }
 
-/* What one of a route's rows holds of the prefixes nested with it. */
+/* The prefixes in one row that are nested with a route. */
 struct nested {
 	size_t itself;
 	size_t shortest_cover;
@@ -59,7 +60,9 @@ static struct nested find_nested(struct progressive *p,
 	return found;
 }
 
-/* The route's slot; or NO_SLOT, and the first probe that the order allows it.
+/*
+ * Returns the route's slot.  If that is NO_SLOT, `first` is the first probe
+ * that the order allows it.
  */
 static size_t locate(struct progressive *p, const struct route *route,
 		     const struct row_key *key, unsigned int *first)
@@ -83,8 +86,9 @@ static enum figure insert(struct progressive *p, const struct route *route,
 			  unsigned int first);
 
 /*
- * Moves a prefix on to a later probe, copying before clearing.  The recursion
- * ends with the probes, and writes only on its way back.
+ * Moves a prefix to a later probe, and copies it before clearing its slot.  The
+ * recursion is bounded by the number of probes, and writes only as it returns,
+ * so a failure changes nothing.
  */
 static bool move_on(struct progressive *p, size_t slot, unsigned int probe)
 {
@@ -116,7 +120,7 @@ static enum figure insert(struct progressive *p, const struct route *route,
 		room = rows_has_room(rows, row);
 		if (p->routes->ordered)
 			cover = find_nested(p, route, probe).shortest_cover;
-		/* By the order, nothing under a cover has a later probe. */
+		/* If a covering prefix is here, the order allows this probe. */
 		if (cover == NO_SLOT && (!room || rows_hides(rows, probe, row)))
 			continue;
 		if (!room && !move_on(p, cover, probe))

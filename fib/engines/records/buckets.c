@@ -33,7 +33,7 @@ int buckets_init(struct buckets *buckets, struct memory *memory)
 	block += infos_bytes(plan);
 	buckets->members = (uint32_t *)block;
 	buckets->states = (struct bucket *)(block + members_bytes(plan));
-	/* One more bucket, always pinned, ends every search for free slots. */
+	/* One extra bucket, always pinned, ends every search for free slots. */
 	buckets->states[plan_buckets(plan)].pinned = ALL_SLOTS;
 	buckets_pin(buckets, NO_RECORD, 1, true);
 	buckets_pin_reserve(buckets, true);
@@ -67,7 +67,7 @@ void buckets_tally(struct buckets *buckets, uint32_t group, unsigned int size,
 		buckets->function_counts[function % FUNCTION_BINS] += change;
 }
 
-/* The bits of the slots from `slot` up to `end` that lie in its bucket. */
+/* Returns a bitmap of the slots from `slot` to `end`, within one bucket. */
 static uint8_t slot_bits(uint32_t slot, uint32_t end)
 {
 	return ((1U << MIN(end - slot, BUCKET_SLOTS)) - 1)
@@ -109,7 +109,7 @@ static unsigned int blocked_slots(const struct bucket *state)
 	return state->taken | state->pinned;
 }
 
-/* A record that is longer than a bucket goes on into the following ones. */
+/* Finds the free starts for a record that runs on into the next buckets. */
 static unsigned int long_starts(const struct bucket *state, uint32_t size)
 {
 	unsigned int blocked = blocked_slots(state);
@@ -151,7 +151,7 @@ uint32_t buckets_record_over(const struct buckets *buckets, uint32_t slot)
 	return bucket * BUCKET_SLOTS + floor_log2(heads);
 }
 
-/* Takes the slots up to `end` if they are free, and frees them if taken. */
+/* Flips the slots from `slot` up to `end` between free and taken. */
 static void toggle_slots(struct buckets *buckets, uint32_t slot, uint32_t end)
 {
 	for (; slot < end; slot = next_bucket_slot(slot))
@@ -220,7 +220,10 @@ void buckets_rewrite(struct buckets *buckets, uint32_t slot,
 	}
 }
 
-/* Left in place, a withdrawn key would come back with its hash function. */
+/*
+ * The head is cleared, or else a withdrawn key would reappear once its group
+ * returned to this hash function.
+ */
 void buckets_vacate(struct buckets *buckets, uint32_t slot)
 {
 	uint32_t size = info_at(buckets, slot)->size;

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The writer's side of one HIT and its buckets: which slots are taken, and the
- * HIT mapping table, which lists the records of each group.  It knows nothing
- * of prefixes, and of a record only its size.
+ * The writer's view of one HIT and its buckets: which slots are taken, and the
+ * paper's HIT mapping table, which lists the records of each group.  This code
+ * knows nothing of prefixes, and of a record it knows only the size.
  *
- * A record that cannot change where it lies is written elsewhere, and
- * since one HIT entry places a whole group, the other members move with it:
+ * A record that cannot change where it lies is written elsewhere.  One HIT
+ * entry places a whole group, so the group's other records move with it:
  *
  *	move_collect(buckets, &move, group, slot);
- *	move_put(&move, slot, note);
+ *	move_put(&move, slot, info);
  *	if (move_plan(buckets, &move) != FIGURE_BY_RESETUP) {
  *		move_publish(buckets, &move, image);
  *		region_advance(buckets->region);
@@ -21,23 +21,23 @@
 #include "fib/engines/placement/placement.h"
 #include "fib/engines/records/layout.h"
 
-/* Slots are numbered across the buckets.  No record begins at the first. */
+/* Slots are numbered across all buckets.  No record begins at slot 0. */
 #define NO_RECORD 0
 #define MIN_RECORD_SLOTS 2
 #define MAX_GROUP 16
-/* A hashed entry has 16 bits. */
+/* A hashed HIT entry has 16 bits, for a slot and a hash function. */
 #define HASHED_FUNCTIONS (1U << (16 - BUCKET_SLOTS_LOG))
 
-/* Each member has a bit for every slot of a bucket. */
+/* The state of one bucket.  Each member has a bit for every slot. */
 struct bucket {
 	uint8_t taken;
-	/* Slots that are set aside, for a planned move or as the reserve. */
+	/* Pinned slots are held for a planned move, or as the reserve. */
 	uint8_t pinned;
 	/* The slots at which records begin. */
 	uint8_t heads;
 };
 
-/* What the mapping table holds for a record. */
+/* The mapping table's entry for one record. */
 struct record_info {
 	uint32_t group;
 	/* A hashed key's hash, or the first bucket of a direct key's part. */
@@ -45,7 +45,7 @@ struct record_info {
 	/* The slot of the group's next record. */
 	uint32_t next;
 	uint16_t size;
-	/* Its routes that wait for wider direct leaves. */
+	/* How many of its routes wait for wider direct leaves. */
 	uint16_t waiting;
 };
 
@@ -55,9 +55,9 @@ struct bucket_plan {
 	uint32_t groups;
 	uint32_t parts;
 	uint32_t part_buckets;
-	/* The buckets at the end of each part that are used only at need. */
+	/* The last buckets of each part, for records that fit nowhere else. */
 	uint32_t reserve;
-	/* Past so many slots or keys, the table should grow. */
+	/* Beyond this many slots or keys, a re-setup should grow the table. */
 	uint32_t slot_limit;
 	uint32_t key_limit;
 };
@@ -73,19 +73,20 @@ struct buckets {
 
 	uint32_t used; /* slots */
 	uint32_t keys;
-	/* Nothing may grow past so many slots. */
+	/* No update may take `used` above this. */
 	uint32_t ceiling;
-	/* A record has found no place outside the reserve. */
+	/* Set once a record has found no place outside the reserve. */
 	bool crowded;
-	/* Whether it may then go into the reserve: not during a setup. */
+	/* Whether the reserve may still be opened.  A setup must not use it. */
 	bool may_use_reserve;
 
 	struct bucket *states;
-	/* By slot over MIN_RECORD_SLOTS. */
+	/* Indexed by a record's first slot, divided by MIN_RECORD_SLOTS. */
 	struct record_info *infos;
 	/* The first record of each hashed group. */
 	uint32_t *members;
 
+	/* These histograms serve only the statistics. */
 	uint32_t load_counts[BUCKET_SLOTS + 1];
 	uint32_t group_counts[MAX_GROUP + 1];
 	uint32_t function_counts[FUNCTION_BINS];
@@ -122,12 +123,12 @@ static inline struct record_info *info_at(const struct buckets *buckets,
 	return &buckets->infos[slot / MIN_RECORD_SLOTS];
 }
 
-/* The writer's arrays are one block, of this size, that begins at `notes`. */
+/* Returns the size of the one allocation, at `infos`, for all the arrays. */
 size_t buckets_bytes(const struct bucket_plan *plan);
 int buckets_init(struct buckets *buckets, struct memory *memory);
 void buckets_destroy(struct buckets *buckets, struct memory *memory);
 
-/* A group's hash function and slot, or in a direct HIT perhaps a leaf. */
+/* Reads a HIT entry: a hash function and slot, or a direct key's only leaf. */
 static inline uint64_t buckets_entry(const struct buckets *buckets,
 				     uint32_t group)
 {
@@ -135,38 +136,39 @@ static inline uint64_t buckets_entry(const struct buckets *buckets,
 }
 
 void buckets_set_entry(struct buckets *buckets, uint32_t group, uint64_t entry);
-/* Counts a group of `size` records into the histograms (1), or out (-1). */
+/* Adds a group of `size` records to the histograms (1), or removes it (-1). */
 void buckets_tally(struct buckets *buckets, uint32_t group, unsigned int size,
 		   int change);
 
 void buckets_pin(struct buckets *buckets, uint32_t slot, uint32_t size,
 		 bool pinned);
 void buckets_pin_reserve(struct buckets *buckets, bool pinned);
-/* The slots of a bucket at which a record of `size` slots could begin. */
+/* Returns a bitmap of the slots at which a record of `size` could begin. */
 unsigned int buckets_free_starts(const struct buckets *buckets, uint32_t bucket,
 				 uint32_t size);
-/* The slot at which the record that takes `slot` begins. */
+/* Returns the first slot of the record that occupies `slot`. */
 uint32_t buckets_record_over(const struct buckets *buckets, uint32_t slot);
 
 /* Writes a record into pinned slots, its first slot last, and unpins them. */
 void buckets_occupy(struct buckets *buckets, uint32_t slot,
 		    struct record_info info, const uint64_t *image);
-/* Whether a record can take another size where it lies, and letting it. */
+/* Tells whether a record can be resized without moving. */
 bool buckets_can_resize(const struct buckets *buckets, uint32_t slot,
 			uint32_t size);
 void buckets_resize(struct buckets *buckets, uint32_t slot, uint32_t size);
-/* Stores the slots of a record that differ from `image`, its first slot last.
- */
+/* Stores the slots of a record that differ from `image`, the first one last. */
 void buckets_rewrite(struct buckets *buckets, uint32_t slot,
 		     const uint64_t *image);
-/* Frees a record.  Clearing its first slot ends a hashed key. */
+/* Frees a record.  From then on, lookups no longer find a hashed key. */
 void buckets_vacate(struct buckets *buckets, uint32_t slot);
 
 /* move.c */
 
+/* One record of a group that moves, with its old and its new slot. */
 struct mover {
 	struct record_info info;
-	uint32_t from; /* NO_RECORD: the key is new */
+	/* NO_RECORD if the key is new. */
+	uint32_t from;
 	uint32_t to;
 };
 
@@ -174,26 +176,26 @@ struct move {
 	uint32_t group;
 	/* The hash function and slot that move_plan() has chosen. */
 	uint32_t place;
-	/* The group's records before the move, and after it. */
+	/* How many records the group has before the move, and after it. */
 	unsigned int count_before;
 	unsigned int count;
 	struct mover movers[MAX_GROUP + 1];
 };
 
-/* Lists a group's records.  `slot` is that of a direct key's, or NO_RECORD. */
+/* Lists a group's records.  Only a direct key needs `slot`, from its entry. */
 void move_collect(struct buckets *buckets, struct move *move, uint32_t group,
 		  uint32_t slot);
-/* Makes the record at `slot`, or a new one, the last mover, with a new note. */
+/* Adds the changed or new record as the last mover, in place of `slot`'s. */
 void move_put(struct move *move, uint32_t slot, struct record_info info);
 /*
- * Finds the group a hash function by AP-Hash-E's steps, pins the slots, and
+ * Finds the group a hash function by AP-Hash-E's steps, pins the new slots, and
  * returns the step.  Other groups may have moved, but no answer has changed.
  */
 enum figure move_plan(struct buckets *buckets, struct move *move);
 /* Carries out the plan.  The last mover takes `image` unless that is NULL. */
 void move_publish(struct buckets *buckets, struct move *move,
 		  const uint64_t *image);
-/* Frees the old records, after the region's counter has advanced. */
+/* Frees the old records.  The region's counter must have advanced first. */
 void move_vacate(struct buckets *buckets, const struct move *move);
 /* Takes a hashed key out of its group, and frees its record. */
 void move_remove(struct buckets *buckets, uint32_t slot);

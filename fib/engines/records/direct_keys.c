@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Changing direct keys (layout.h).  A route may cover hundreds of them, so the
- * changes are listed, each with its new record, until all have found room.
+ * Updates of direct keys (layout.h).  One route may cover hundreds of keys, and
+ * must change all of them or none.  So the changes are first listed, each with
+ * its new record, and are published only when all have found room.
  */
 #include <errno.h>
 
 #include "fib/engines/records/expand.h"
 
-/* The keys under the shortest prefix that is not in the short table. */
+/* The most keys that one route can change: those under a /9. */
 #define MAX_CHANGES (1U << (DIRECT_BITS - SHORT_BITS - 1))
 #define KEY_WORK (8 * WORK_MISS)
 
@@ -73,8 +74,9 @@ uint32_t direct_slot_of(const struct records *records, uint32_t key)
 }
 
 /*
- * Reads what a change of the leaves from `first` up to `end` leaves as it is.
- * Returns the places at which a run can then end, and sets only their leaves.
+ * Prepares for a change of the leaves from `first` up to `end`, by decoding the
+ * key's other leaves.  Returns the set of places at which a run can then end.
+ * Only the leaves at those places are stored.
  */
 static uint64_t decode_around(const struct records *records, uint32_t key,
 			      unsigned int first, unsigned int end,
@@ -119,7 +121,7 @@ uint64_t direct_run_ends(const uint64_t *leaves, uint64_t places)
 	return ends;
 }
 
-/* Lays a record out in `image`, and returns its slots. */
+/* Writes a record into `image`, and returns its size in slots. */
 static unsigned int encode(const uint64_t *leaves, uint64_t ends,
 			   unsigned int leaf_log, uint64_t *image)
 {
@@ -134,7 +136,7 @@ static unsigned int encode(const uint64_t *leaves, uint64_t ends,
 	return size;
 }
 
-/* Lists the change that gives a key these leaves, and finds it room. */
+/* Adds the change that gives a key these leaves to the plan, and finds room. */
 static enum figure plan_key(struct records *records, uint32_t key,
 			    const uint64_t *leaves, uint64_t places)
 {
@@ -165,7 +167,7 @@ static enum figure plan_key(struct records *records, uint32_t key,
 	return step;
 }
 
-/* Plans for `count` keys from `key` on; after a failure nothing is planned. */
+/* Plans `count` keys from `key` on.  A failure cancels the whole plan. */
 static enum figure plan_keys(struct records *records, uint32_t key,
 			     uint32_t count, const uint64_t *leaves,
 			     uint64_t places)
@@ -180,8 +182,7 @@ static enum figure plan_keys(struct records *records, uint32_t key,
 			direct_cancel(records);
 			return step;
 		}
-		/* The model lists the steps from the cheapest to the dearest.
-		 */
+		/* enum figure lists the steps in order of rising cost. */
 		costliest = MAX(costliest, step);
 	}
 	return costliest;
@@ -194,7 +195,7 @@ enum figure direct_plan_block(struct records *records, uint32_t block,
 			 ALL_PLACES);
 }
 
-/* For a prefix of /16 to /24. */
+/* Plans the keys under a prefix of /16 to /24. */
 static enum figure plan_within_block(struct records *records,
 				     const struct expander *expander,
 				     struct area area)
@@ -220,7 +221,7 @@ static enum figure plan_within_block(struct records *records,
 	return plan_keys(records, key, count, first, places);
 }
 
-/* For a prefix of /9 to /15. */
+/* Plans the keys under a prefix of /9 to /15, one /16 at a time. */
 static enum figure plan_blocks(struct records *records,
 			       const struct expander *expander,
 			       struct area area)
@@ -271,7 +272,7 @@ void direct_cancel(struct records *records)
 	}
 }
 
-/* A later change's plan may have moved the old record, so it is sought anew. */
+/* Looks the old record up again, as planning a later key may have moved it. */
 static void publish(struct records *records, struct direct_change *change,
 		    const uint64_t *image)
 {

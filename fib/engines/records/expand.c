@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "fib/engines/records/expand.h"
 
-/* The part of a canvas that is being painted. */
+/* The part of an array of FANOUT elements that lies under the area's prefix. */
 struct window {
 	uint64_t *array;
 	/* The length of the prefix that one element stands for. */
@@ -47,7 +47,7 @@ static struct window begin(struct area area, unsigned int resolution,
 	return window;
 }
 
-/* Paints those of a cell's routes and marks that lie within the window. */
+/* Writes those of a cell's routes and long flags that lie in the window. */
 static void expand_cell(const struct expander *expander, struct window window,
 			uint32_t key, unsigned int level)
 {
@@ -57,7 +57,9 @@ static void expand_cell(const struct expander *expander, struct window window,
 	uint32_t origin = element_of(key & (top_bits(level) >> WORD_BITS),
 				     window.resolution);
 
-	/* One element has no route within it, and a cell lists its marks last.
+	/*
+	 * No route lies within a single element, so only a long flag could
+	 * change it.  A cell lists its long counts last.
 	 */
 	if (!cell || (window.count == 1 &&
 		      cell->entries[cell->count - 1].place < FIRST_LONG_COUNT))
@@ -83,7 +85,7 @@ static void expand_cell(const struct expander *expander, struct window window,
 	}
 }
 
-/* Paints the two levels of cells that a canvas spans, the first at `level`. */
+/* Expands the two levels of cells that an array spans, the first at `level`. */
 static void expand_area(const struct expander *expander, struct area area,
 			unsigned int level, uint16_t cells, uint64_t *array)
 {
@@ -97,7 +99,7 @@ static void expand_area(const struct expander *expander, struct area area,
 	     row * ROW_LEAVES < window.first + window.count; row++)
 		if (cells >> row & 1)
 			keys[count++] = origin | row << (IPV4_BITS - lower);
-	/* The cells' cache misses then overlap. */
+	/* Prefetch all the cells first, so that their cache misses overlap. */
 	for (unsigned int i = 0; count > 1 && i < count; i++)
 		store_expect_chain(expander->store, address_of_ipv4(keys[i]),
 				   lower);

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The leaves of direct keys, from the route store.  They are painted in two
- * rounds, shorter routes first: a /8 as 256 blocks, each of which is a /16, and
- * then a block as 256 leaves.  Both write only the part under the given prefix.
+ * Prefix expansion, which computes the leaves of direct keys from the route
+ * store.  It has two rounds: a /8 expands into 256 blocks, each of which is a
+ * /16, and a block expands into 256 leaves.  Shorter routes are written first,
+ * so longer ones overwrite them.  Only the part under the given prefix changes.
  */
 #ifndef HASHFIB_RECORDS_EXPAND_H
 #define HASHFIB_RECORDS_EXPAND_H
@@ -11,7 +12,7 @@
 
 #define BLOCK_BITS 16
 #define BLOCKS (1U << BLOCK_BITS)
-/* The blocks of a /8, and the leaves of a block. */
+/* A /8 has this many blocks, and a block has this many leaves. */
 #define FANOUT 256
 #define BLOCK_KEYS (FANOUT / DIRECT_LEAVES)
 
@@ -27,7 +28,10 @@ struct area {
 	uint64_t cover;
 };
 
-/* The leaf for a route: 0 for none or one of the short table, or the escape. */
+/*
+ * Returns a route's direct leaf.  That is 0 for no route or for one in the
+ * short table, and the escape for a value that is too wide.
+ */
 uint64_t expand_route(const struct expander *expander,
 		      const struct route *route);
 
@@ -36,8 +40,8 @@ void expand_blocks(const struct expander *expander, struct area area,
 		   uint64_t covers[FANOUT]);
 
 /*
- * Paints the leaves under a prefix of /16 to /24.  `cells` has a bit for each
- * /20 of the block that may have a cell.
+ * Computes the leaves under a prefix of /16 to /24.  `cells` has a bit for each
+ * /20 of the block that may have a cell in the route store.
  */
 void expand_leaves(const struct expander *expander, struct area area,
 		   uint16_t cells, uint64_t leaves[FANOUT]);

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The record layout's figures.  Those of direct and hashed keys are added up.
- */
+/* The record layout's figures, which add up direct and hashed keys. */
 #include "fib/engines/records/records.h"
 
 static unsigned int widest_leaf_log(const struct records *records)
@@ -12,7 +11,7 @@ static unsigned int widest_leaf_log(const struct records *records)
 	return MAX(log, records->leaf_log);
 }
 
-/* The keys, at their present mean size, with which the table would grow. */
+/* Estimates, from the records' mean size, at how many keys the table grows. */
 static uint64_t key_capacity(const struct buckets *buckets)
 {
 	uint64_t slots = buckets->plan.slot_limit;
@@ -53,8 +52,7 @@ static void report_histograms(const struct buckets *direct,
 	ideal = report_histogram(report, FIGURE_GROUP_SIZE, counts, bins);
 	ideal_poisson_groups(ideal, bins, hashed->plan.groups,
 			     (double)hashed->keys / hashed->plan.groups);
-	/* No hash picks a direct key's group, so those are as they should be.
-	 */
+	/* No hash picks a direct key's group, so there the actual is ideal. */
 	ideal[0] += direct->group_counts[0];
 	ideal[1] += direct->group_counts[1];
 
@@ -133,7 +131,7 @@ static void explain_hashed(const struct records *records,
 							   geometry->buckets));
 }
 
-/* Returns where the leaf lay. */
+/* Reports the lookup path of a direct key, and returns where its leaf was. */
 static const char *explain_direct(const struct records *records,
 				  struct address address,
 				  struct hashfib_report *report)

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Turning a cell of the route store into a hashed key's record (layout.h). */
+/* Turns a cell of the route store into a hashed key's record (layout.h). */
 #include "fib/engines/records/records.h"
 
-/* A mark in a row's description stands for 2^this leaves. */
+/* A long flag in a row's description covers 2^FLAG_SPREAD leaves. */
 #define FLAG_SPREAD 1
 
-/* The narrowest leaves that hold the runs and keep their top bit clear. */
+/* Picks the narrowest width at which no leaf has its top bit set. */
 static unsigned int choose_leaf_log(const struct runs *runs)
 {
 	unsigned int log = BYTE_LOG;
@@ -18,7 +18,7 @@ static unsigned int choose_leaf_log(const struct runs *runs)
 	return log;
 }
 
-/* The set of the rows that need a description. */
+/* Returns the set of the rows that need a description. */
 static uint32_t described_rows(const struct family *family,
 			       const struct runs *runs, unsigned int leaf_log)
 {
@@ -28,14 +28,13 @@ static uint32_t described_rows(const struct family *family,
 		if (runs->ends[row] || runs->long_flags[row] ||
 		    (row && runs_begins_row(runs, row)))
 			rows |= 1U << row;
-	/* Leaves that fill a slot must begin at one, so a spare row is added.
-	 */
+	/* To align leaves of 64 bits, an odd count gets a spare row. */
 	if (leaf_log == SLOT_LOG && count_bits(rows) % 2)
 		rows |= rows + 1;
 	return rows;
 }
 
-/* The bit of a record at which its leaves begin. */
+/* Returns the bit of a record at which its leaves begin. */
 static unsigned int leaves_bit(unsigned int level, uint32_t rows)
 {
 	return (1 + key_slots(level)) * SLOT_BITS +
@@ -77,7 +76,7 @@ static uint32_t describe_row(const struct family *family,
 	       runs_last_in_row(runs, row);
 }
 
-/* Writes the change's image, and returns its slots. */
+/* Writes the new record into the change, and returns its size in slots. */
 static unsigned int encode(const struct family *family, const struct runs *runs,
 			   int64_t tag, struct hashed_change *change)
 {
@@ -100,7 +99,10 @@ static unsigned int encode(const struct family *family, const struct runs *runs,
 	return size;
 }
 
-/* Beside direct keys, a short key has only the routes that are too wide. */
+/*
+ * Builds a cell's record.  In a table with direct keys, a short hashed key
+ * holds only the routes whose values are too wide for direct leaves.
+ */
 static void fill_change(const struct records *records, const struct cell *cell,
 			int64_t tag, struct hashed_change *change)
 {
@@ -156,7 +158,10 @@ static void count_record(struct records *records, uint64_t head,
 	records->waiting += change * info->waiting;
 }
 
-/* A count that reaches its largest value stays there, and so does its bit. */
+/*
+ * A counter that reaches UINT8_MAX is never decremented.  Its bit of the filter
+ * then stays set, which is slower but still right.
+ */
 static void count_in_filter(struct records *records, int64_t tag, int change)
 {
 	const struct record_geometry *geometry = &records->table->geometry;
@@ -181,7 +186,7 @@ static void count_key(struct records *records, struct address address,
 		count_in_filter(records, short_tag(address, level), change);
 }
 
-/* Changes a record where it lies, while lookups read the copy aside. */
+/* Changes a record in place.  Meanwhile lookups read a copy of the new one. */
 static void rewrite(struct buckets *buckets, const struct hashed_change *change)
 {
 	uint64_t *copy =
@@ -195,7 +200,7 @@ static void rewrite(struct buckets *buckets, const struct hashed_change *change)
 	info_at(buckets, change->slot)->waiting = change->info.waiting;
 	if (!memcmp(record, image, size * SLOT_BYTES))
 		return;
-	/* A lookup may still be reading what was last set aside. */
+	/* A lookup may still be reading the previous rewrite's copy. */
 	region_advance(buckets->region);
 	for (unsigned int i = first; i < size; i++)
 		shared_store(&copy[i - first], image[i]);

@@ -10,36 +10,40 @@
  *	filter | long levels | hashed HIT | its buckets
  *
  * A leaf is a value plus one, or 0 for "no route here".  Prefixes of up to
- * eight bits are in the header's short table, which has the last word.
+ * eight bits are in the header's short table, which answers if no key does.
  *
  * DIRECT KEYS.  A large IPv4 table has a HIT entry for every /18, so a group is
- * one key, and no key is stored or compared.  Its 64 leaves include the routes
- * of /9 to /17 that cover it.  If they are all equal, the entry holds the leaf
- * itself.  Otherwise it leads to this record:
+ * one key, and no key is stored or compared.  Its 64 leaves, one for each /24,
+ * include the routes of /9 to /17 that cover it.  If they are all equal, the
+ * entry holds the leaf itself.  Otherwise it leads to this record:
  *
  *	slot 0		bit i is set if leaves i and i + 1 differ
  *	then		a leaf for each run, the last run first
  *
- * The top bit of such a leaf is its mark, which says that a hashed key may have
- * a better answer.  A leaf of all ones, the escape, stands for a value that is
- * too wide, and that waits in a hashed key until a re-setup widens the leaves.
+ * The top bit of such a leaf is its long flag, which says that a hashed key may
+ * hold a longer prefix.  A leaf of all ones, the escape, stands for a value
+ * that is too wide.  Its route waits in a hashed key until a re-setup widens
+ * the leaves.
  *
  * HASHED KEYS.  Every other prefix belongs to one key (family.h), and a first
- * hash picks that key's group.  A lookup tries the levels longest first.  Keys
- * of the two longest short levels set a bit of the filter, so that as a rule
- * the first level that a lookup fetches has its answer.  The leaves are in rows
- * of 16, and a row is described only if a run begins in it or it has a mark:
+ * hash picks that key's group.  A lookup tries the levels longest first.  Each
+ * key of the two longest short levels sets a bit of the filter, a Bloom filter
+ * with one hash function.  A lookup skips the levels whose bit is clear, so the
+ * first record that it fetches usually has the answer.  The leaves are in rows
+ * of 16, and a row is described only if a run begins in it or it has a long
+ * flag:
  *
- *	slot 0		tag:45 aside:1 leaf width:2 described rows:16
+ *	slot 0		tag:45 rewriting:1 leaf width:2 described rows:16
  *	beyond /40	two slots with the rest of the key
- *	then		for each such row, 0:1 run ends:15 marks:8 last run:8
+ *	then		for each such row, 0:1 run ends:15 flags:8 last run:8
  *	then		a leaf for each run
  *
- * The lookup of an absent key may land on any slot.  So a tag begins with a 1,
- * and the top bit of every other slot in these buckets is 0.
+ * Slot 0 is the record's head, and its tag identifies the key.  The lookup of
+ * an absent key may land on any slot.  So a tag begins with a 1, and the top
+ * bit of every other slot in these buckets is 0.
  *
- * While the writer rewrites a record's rows and leaves, it sets the bit "aside"
- * and keeps a copy of them after the last bucket, which lookups then read.
+ * While the writer rewrites a record's rows and leaves, it sets "rewriting" and
+ * keeps a copy of them after the last bucket, which lookups then read.
  *
  * This file and lookup.h need no C library, so that they compile for BPF.
  */
@@ -76,21 +80,22 @@
 #define WIDTH_MASK 3U
 #define HEAD_REWRITING (1U << 18)
 #define TAG_SHIFT 19
-/* The longest key that a tag holds whole, and what it holds of a longer one. */
+/* A tag holds all of a key of up to 40 bits, and 39 bits of a longer one. */
 #define TAG_KEY_BITS 40
 #define LONG_TAG_BITS 39
 #define LONG_KEY_SLOTS 2
 
-/* What a setup fixes.  Members that end in _at are offsets in bytes. */
+/* The sizes and seeds that a setup chooses.  Names in _at are byte offsets. */
 struct record_geometry {
 	/* A direct leaf has 2^this bits; 0 if there are no direct keys. */
 	uint32_t leaf_log;
-	/* The direct buckets are in equal parts, and a hash picks a key's. */
+	/* The direct buckets form equal parts; a hash picks a key's part. */
 	uint32_t part_seed;
 	uint32_t part_shift;
 	uint32_t part_bytes;
 	uint32_t direct_buckets_at;
 
+	/* The remaining members describe the hashed keys and the region. */
 	uint32_t groups;
 	uint32_t buckets;
 	uint32_t hit_at;
@@ -104,19 +109,19 @@ struct record_geometry {
 	uint64_t seed;
 };
 
-/* The direct HIT follows it. */
+/* The header of the region.  The direct HIT follows it immediately. */
 struct record_table {
 	struct region_header header;
 	/* The set of levels that have hashed keys. */
 	uint32_t levels;
-	/* Values, or all ones for no route. */
+	/* A value for each /8, or all ones if there is no route. */
 	uint32_t short_table[SHORT_ENTRIES];
 	struct record_geometry geometry __attribute__((aligned(CACHE_LINE)));
 };
 
 /*
- * On x86 every load acquires, and GCC makes shorter code of a volatile load
- * than of an atomic one.  ThreadSanitizer has to be told.
+ * On x86 every load has acquire semantics, and GCC makes shorter code of a
+ * volatile load than of an atomic one.  ThreadSanitizer needs the atomic one.
  */
 #if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
 #define field_load(pointer)                                                    \
@@ -129,7 +134,7 @@ struct record_table {
 typedef uint16_t __attribute__((may_alias)) half_field;
 typedef uint32_t __attribute__((may_alias)) word_field;
 
-/* Reads an array of fields of 2^log bits, 8 to 64. */
+/* Reads one of an array of fields that have 2^log bits each, 8 to 64. */
 hot_inline uint64_t field_at(const void *fields, size_t index, unsigned int log)
 {
 	if (log == BYTE_LOG)
@@ -158,7 +163,7 @@ hot_inline uint64_t table_load(const struct record_table *table, size_t offset,
 	return field_at((const char *)table + offset, 0, log);
 }
 
-/* The top bit of a field: a leaf's mark, or a direct entry's "has a record". */
+/* The top bit of a leaf is its long flag; in a HIT entry it means a record. */
 hot_inline uint64_t top_bit(unsigned int log)
 {
 	return UINT64_C(1) << ((1U << log) - 1);
@@ -184,20 +189,20 @@ hot_inline uint64_t direct_entry_of(const struct record_table *table,
 		table, sizeof(*table) + ((size_t)key << (log - BYTE_LOG)), log);
 }
 
-/* 1 if a direct entry leads to a record, and 0 if it is a leaf. */
+/* Returns 1 if a direct entry leads to a record, and 0 if it is a leaf. */
 hot_inline uint32_t direct_has_record(uint64_t entry, unsigned int leaf_log)
 {
 	return entry >> ((1U << direct_entry_log(leaf_log)) - 1);
 }
 
-/* Hash function i puts a direct key into bucket i of this part. */
+/* Returns a direct key's part.  Hash function i picks bucket i of that part. */
 hot_inline uint32_t direct_part(const struct record_geometry *geometry,
 				uint32_t key)
 {
 	return key * geometry->part_seed >> geometry->part_shift;
 }
 
-/* The bucket that a hash function gives a hashed key. */
+/* Returns a hashed key's bucket.  Successive functions pick distant ones. */
 hot_inline uint32_t hashed_bucket(uint32_t hash, uint32_t function,
 				  uint32_t buckets)
 {
@@ -207,10 +212,10 @@ hot_inline uint32_t hashed_bucket(uint32_t hash, uint32_t function,
 }
 
 struct hashed_key {
-	/* Extended by its sign, as it comes out of a record's first slot. */
+	/* The tag is sign-extended, as head_tag() returns it. */
 	int64_t tag;
 	uint32_t group;
-	/* What the group's hash function turns into a bucket. */
+	/* The group's hash function turns this into a bucket. */
 	uint32_t hash;
 };
 
@@ -219,7 +224,7 @@ hot_inline unsigned int key_slots(unsigned int level)
 	return level > TAG_KEY_BITS ? LONG_KEY_SLOTS : 0;
 }
 
-/* One of the two slots that hold what the tag lacks of a long key. */
+/* Returns one of the two slots that hold the rest of a key beyond its tag. */
 hot_inline uint64_t long_key_slot(struct address address, unsigned int level,
 				  unsigned int index)
 {
@@ -229,8 +234,8 @@ hot_inline uint64_t long_key_slot(struct address address, unsigned int level,
 }
 
 /*
- * The tag of a key of up to TAG_KEY_BITS: ones, a zero, and the key's bits.  A
- * shift to the right gives the tag of a shorter key.
+ * Returns the tag of a key of up to TAG_KEY_BITS: ones, a zero, and the key's
+ * bits.  Shifting it right by a stride gives the tag at the next shorter level.
  */
 hot_inline int64_t short_tag(struct address address, unsigned int level)
 {
@@ -238,7 +243,7 @@ hot_inline int64_t short_tag(struct address address, unsigned int level)
 	       (SLOT_BITS - 2 - level);
 }
 
-/* The tag of a longer key: a one, a zero, its level and its first bits. */
+/* A longer key's tag is a one, a zero, its level and its first bits. */
 hot_inline int64_t long_tag(const struct family *family, struct address address,
 			    unsigned int level)
 {
@@ -279,7 +284,7 @@ hashed_key_of(const struct record_geometry *geometry,
 				     geometry->seed));
 }
 
-/* The levels whose keys are in the filter. */
+/* Tells whether the keys of a level are entered in the filter. */
 hot_inline bool is_filtered(const struct family *family, unsigned int level)
 {
 	return level == family->last_short_level ||

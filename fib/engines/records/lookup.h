@@ -1,14 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Looking one address up in the record layout (layout.h):
+ * The lookup of one address in the record layout (layout.h):
  *
  *	uint32_t fetches = 0;
  *	uint64_t counter = shared_load(&table->header.counter);
  *	uint32_t value = record_lookup(table, &family_ipv4, address, &fetches);
  *
- * The value is right if the counter is then still the same (region.h).  The
- * bulk kernels are made of the same steps.  Nothing here needs the C library,
- * and every loop has a constant bound, so that it compiles for BPF.
+ * The value is right if the counter is then still the same (region.h).  Start
+ * reading at record_match(), near the end.  The kernels are made of the same
+ * steps.  Nothing here needs the C library, and every loop has a constant
+ * bound, so that it compiles for BPF.
  */
 #ifndef HASHFIB_RECORDS_LOOKUP_H
 #define HASHFIB_RECORDS_LOOKUP_H
@@ -21,14 +22,14 @@ hot_inline uint32_t short_value(const struct record_table *table,
 	return field_load(&table->short_table[first_byte]);
 }
 
-/* The value of a leaf without a mark; the short table stands in for leaf 0. */
+/* Turns an unflagged leaf into a value.  Leaf 0 uses the short table. */
 hot_inline uint32_t leaf_value(const struct record_table *table, uint64_t leaf,
 			       uint8_t first_byte)
 {
 	return pick(leaf, leaf - 1, short_value(table, first_byte));
 }
 
-/* The offset of the record that a direct entry names. */
+/* Returns the offset of the record that a direct HIT entry leads to. */
 hot_inline uint32_t direct_record(const struct record_geometry *geometry,
 				  uint32_t key, uint64_t entry)
 {
@@ -51,9 +52,9 @@ hot_inline uint64_t direct_record_leaf(const struct record_table *table,
 }
 
 /*
- * The direct leaf of an IPv4 address.  Traffic is a mix of keys with and
- * without a record, on which a branch would often be mispredicted.  A key
- * without one therefore reads the header in its place, and ignores the result.
+ * Returns the direct leaf of an IPv4 address.  Traffic is a mix of keys with
+ * and without a record, on which a branch would often be mispredicted.  A key
+ * without one therefore reads the header instead, and ignores the result.
  */
 hot_inline uint64_t direct_leaf_of(const struct record_table *table,
 				   unsigned int leaf_log, uint32_t address,
@@ -71,7 +72,7 @@ hot_inline uint64_t direct_leaf_of(const struct record_table *table,
 	return pick(has_record, leaf, entry);
 }
 
-/* A group's hash function and slot. */
+/* Reads the HIT entry of a key's group: a hash function and a slot. */
 hot_inline uint32_t hashed_entry(const struct record_table *table,
 				 const struct record_geometry *geometry,
 				 struct hashed_key key)
@@ -81,7 +82,7 @@ hot_inline uint32_t hashed_entry(const struct record_table *table,
 			  HALF_LOG);
 }
 
-/* The offset at which a key's record lies, if the key exists. */
+/* Returns the offset at which a key's record lies, if the key exists. */
 hot_inline uint32_t hashed_record(const struct record_geometry *geometry,
 				  struct hashed_key key, uint32_t entry)
 {
@@ -92,7 +93,7 @@ hot_inline uint32_t hashed_record(const struct record_geometry *geometry,
 	       entry % BUCKET_SLOTS * SLOT_BYTES;
 }
 
-/* False if no key of a filtered level has this tag. */
+/* Returns false only if no key of a filtered level has this tag. */
 hot_inline bool filter_has(const struct record_table *table,
 			   const struct record_geometry *geometry, int64_t tag)
 {
@@ -106,8 +107,8 @@ hot_inline bool filter_has(const struct record_table *table,
 
 /*
  * A path is a short key's tag, followed by the bits that pick its leaf.  That
- * tag is in turn the path of the next shorter level.  This gives the path of
- * the longest level at which the filter lets `address` have a key.
+ * tag is in turn the path of the next shorter level.  Returns the path at the
+ * longest level that the filter does not rule out for `address`.
  */
 hot_inline int64_t first_path(const struct record_table *table,
 			      const struct record_geometry *geometry,
@@ -133,7 +134,7 @@ hot_inline int64_t head_tag(uint64_t head)
 	return (int64_t)head >> TAG_SHIFT;
 }
 
-/* The first slot of the record at `record` if it is this key's, or else 0. */
+/* Returns the head of the record at `record` if it is this key's, or else 0. */
 hot_inline uint64_t hashed_head(const struct record_table *table, size_t record,
 				int64_t tag, struct address address,
 				unsigned int level)
@@ -148,7 +149,7 @@ hot_inline uint64_t hashed_head(const struct record_table *table, size_t record,
 	return pick(differ, 0, head);
 }
 
-/* All ones if `head` is a record's, and 0 if it is 0. */
+/* Returns all ones for a record's head, and 0 for a head of 0. */
 hot_inline uint32_t head_mask(uint64_t head)
 {
 	return (int64_t)head >> (SLOT_BITS - 1);
@@ -159,7 +160,7 @@ hot_inline unsigned int head_leaf_log(uint64_t head)
 	return BYTE_LOG + (head >> WIDTH_SHIFT & WIDTH_MASK);
 }
 
-/* Loads a field that a slot has at `offset` bytes from its low end. */
+/* Loads a field whose offset counts from its slot's low end, on any machine. */
 hot_inline uint32_t slot_field(const struct record_table *table, size_t offset,
 			       unsigned int log)
 {
@@ -175,14 +176,14 @@ struct hashed_leaf {
 };
 
 /*
- * Reads leaf `index` of a hashed record, whose rows are at `rows_at`.  With a
- * `head` of 0 the leaf is nonsense.
+ * Reads leaf `index` of a hashed record, whose rows are at `rows_at`.  If
+ * `head` is 0, the leaf is meaningless and the caller must discard it.
  */
 hot_inline struct hashed_leaf
 hashed_record_leaf(const struct record_table *table, size_t rows_at,
 		   uint64_t head, unsigned int index)
 {
-	/* The described rows up to the leaf's own, which is the top bit. */
+	/* Keep the described rows up to the leaf's own, at the top bit. */
 	int32_t so_far = (uint32_t)head << (~(index / ROW_LEAVES) % WORD_BITS);
 	size_t count = __builtin_popcount(so_far);
 	uint32_t latest = pick(
@@ -212,7 +213,7 @@ hashed_record_leaf(const struct record_table *table, size_t rows_at,
 	return (struct hashed_leaf){ leaf, own };
 }
 
-/* Where the rows of the record with this first slot are to be read. */
+/* Returns the offset of a record's rows, or during a rewrite of their copy. */
 hot_inline size_t rows_offset(const struct record_table *table, size_t record,
 			      uint64_t head, unsigned int level)
 {
@@ -224,14 +225,14 @@ hot_inline size_t rows_offset(const struct record_table *table, size_t record,
 	return record + (1 + key_slots(level)) * SLOT_BYTES;
 }
 
-/* Whether longer levels may have a route for leaf `index` of a hashed key. */
+/* Tells whether a long prefix may lie under leaf `index` of a hashed key. */
 hot_inline bool row_has_long_flag(uint32_t row, unsigned int index)
 {
 	return unlikely(row & ROW_FLAGS_MASK) &&
 	       row >> (ROW_FLAGS_SHIFT + index % ROW_LEAVES / 2) & 1;
 }
 
-/* The long levels that may have a key for a marked address. */
+/* Returns the long levels that may have a key for a flagged address. */
 hot_inline uint32_t long_levels_of(const struct record_table *table,
 				   const struct family *family,
 				   struct address address)
@@ -252,7 +253,7 @@ hot_inline uint32_t short_levels(const struct record_table *table,
 	return family_short_levels(family, shared_load(&table->levels));
 }
 
-/* The number of the lowest bit that is set; `word` is not 0. */
+/* Returns the number of the lowest set bit.  `word` must not be 0. */
 hot_inline int lowest_set_bit(uint32_t word)
 {
 #ifdef __bpf__
@@ -266,7 +267,10 @@ hot_inline int lowest_set_bit(uint32_t word)
 #endif
 }
 
-/* Paths rise as they shorten.  From this one on, no level has any keys. */
+/*
+ * Paths are negative, and so grow as they get shorter.  Returns the first path
+ * that is too short for any level that has keys.
+ */
 hot_inline int64_t end_of_paths(const struct record_table *table,
 				const struct family *family)
 {
@@ -276,10 +280,10 @@ hot_inline int64_t end_of_paths(const struct record_table *table,
 	return -(INT64_C(1) << (lowest_set_bit(levels) + 1) * family->stride);
 }
 
-/* Where an answer was found; the leaf is 0 if the short table has it. */
+/* The result of a search.  A leaf of 0 means that the short table answers. */
 struct record_match {
 	uint32_t leaf;
-	/* That of the hashed key, or 0 for a direct one. */
+	/* The tag of the hashed key, or 0 for a direct key. */
 	int64_t tag;
 };
 
@@ -299,7 +303,7 @@ probe_short_keys(const struct record_table *table, const struct family *family,
 			geometry, key, hashed_entry(table, geometry, key));
 		uint64_t head = table_load(table, record, SLOT_LOG);
 
-		/* Much of the traffic goes to the few longer records. */
+		/* Much traffic goes to the few records that span two lines. */
 		__builtin_prefetch((const char *)table + record + CACHE_LINE);
 		(*fetches)++;
 		if (likely(head_tag(head) == key.tag)) {
@@ -323,7 +327,7 @@ probe_short_keys(const struct record_table *table, const struct family *family,
 	return (struct record_match){ 0 };
 }
 
-/* An address's leaf at a long level; 0 if the record is not its key's. */
+/* Returns an address's leaf at a long level, or 0 if its key is not there. */
 hot_inline uint32_t long_leaf(const struct record_table *table,
 			      const struct family *family, uint32_t record,
 			      struct address address, unsigned int level)
@@ -342,7 +346,7 @@ hot_inline uint32_t long_leaf(const struct record_table *table,
 	       head_mask(head);
 }
 
-/* Probes the long levels of a marked address in the same way. */
+/* Probes the long levels of a flagged address, longest first. */
 hot_inline struct record_match probe_long_keys(const struct record_table *table,
 					       const struct family *family,
 					       struct address address,
@@ -370,7 +374,7 @@ hot_inline struct record_match probe_long_keys(const struct record_table *table,
 	return (struct record_match){ 0 };
 }
 
-/* The same as direct_leaf_of(), for a width that is not a constant. */
+/* Calls direct_leaf_of() with a constant width, for the compiler to fold. */
 hot_inline uint64_t any_direct_leaf(const struct record_table *table,
 				    unsigned int leaf_log, uint32_t address,
 				    uint32_t *fetches)
@@ -384,6 +388,11 @@ hot_inline uint64_t any_direct_leaf(const struct record_table *table,
 	return direct_leaf_of(table, SLOT_LOG, address, fetches);
 }
 
+/*
+ * Finds an address's leaf.  The direct keys answer if the table has any, and
+ * otherwise, or after an escape, the short hashed keys do.  If that leaf has
+ * its long flag set, a route among the long keys takes precedence.
+ */
 hot_inline struct record_match record_match(const struct record_table *table,
 					    const struct family *family,
 					    struct address address,
@@ -412,8 +421,7 @@ hot_inline struct record_match record_match(const struct record_table *table,
 	return longer.leaf ? longer : match;
 }
 
-/* Returns the value, or all ones for no route, and counts the bucket fetches.
- */
+/* Returns the value, or all ones for no route.  Adds to the bucket fetches. */
 hot_inline uint32_t record_lookup(const struct record_table *table,
 				  const struct family *family,
 				  struct address address, uint32_t *fetches)

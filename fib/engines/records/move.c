@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * AP-Hash-E's steps for records of any size.  A record goes into its bucket if
- * it fits; else its group moves to another hash function; else other groups are
- * moved out of its way.  Only then is the reserve opened, which makes a
- * re-setup due and takes the updates until that has ended.
+ * AP-Hash-E's insertion steps, for records of any size.  A record goes into its
+ * bucket if it fits.  If not, its group moves to another hash function, and
+ * failing that, other groups are evicted to make room.  The last resort is to
+ * open the reserve buckets.  That makes a re-setup due, and the reserve takes
+ * the updates until the re-setup has ended.
  *
  * Readers must find a group throughout its move.  So its records are copied,
  * the HIT entry changes, and the old slots are freed after the counter has
@@ -11,12 +12,11 @@
  */
 #include "fib/engines/records/buckets.h"
 
-/* The functions that a group tries before others have to make room for it. */
+/* A group tries this many hash functions before it evicts other groups. */
 #define FIRST_TRIES 64
-/* The functions that each of those may try. */
+/* An evicted group may try this many. */
 #define OTHER_GROUP_TRIES 512
-/* The group takes the best of so many functions, and does that so many times.
- */
+/* Each round of eviction takes the cheapest of a few hash functions. */
 #define EVICTION_CHOICES 8
 #define EVICTION_ROUNDS 32
 #define NO_EVICTION UINT32_MAX
@@ -26,7 +26,7 @@ static uint32_t next_function(const struct buckets *buckets, uint32_t function)
 	return function + 1 < buckets_functions(buckets) ? function + 1 : 0;
 }
 
-/* The group's present function, or for an empty group one picked by a hash. */
+/* A search starts at the group's function, or for a new group at a hash. */
 static uint32_t first_function(const struct buckets *buckets,
 			       const struct move *move)
 {
@@ -79,7 +79,7 @@ void move_put(struct move *move, uint32_t slot, struct record_info info)
 	move->movers[move->count++] = (struct mover){ info, slot, slot };
 }
 
-/* Sets the movers' new slots; false if two of them would overlap. */
+/* Sets the movers' new slots.  Returns false if two of them would overlap. */
 static bool set_targets(const struct buckets *buckets, struct move *move,
 			uint32_t place)
 {
@@ -104,7 +104,7 @@ static void pin(struct buckets *buckets, const struct move *move, bool pinned)
 			    move->movers[i].info.size, pinned);
 }
 
-/* Whether a new key has room where its group's entry already sends it. */
+/* Places a new key without moving its group, if its slots there are free. */
 static bool join_group(struct buckets *buckets, struct move *move)
 {
 	struct mover *last = &move->movers[move->count - 1];
@@ -119,7 +119,7 @@ static bool join_group(struct buckets *buckets, struct move *move)
 				  last->info.size) &
 	      1U << slot % BUCKET_SLOTS))
 		return false;
-	/* The others stay, whatever an earlier search has aimed them at. */
+	/* The others stay, so undo any targets that an earlier search set. */
 	for (struct mover *other = move->movers; other < last; other++)
 		other->to = other->from;
 	last->to = slot;
@@ -156,8 +156,8 @@ static bool find_room(struct buckets *buckets, struct move *move,
 }
 
 /*
- * How hard it is to clear a mover's new slots, which begin a bucket.  One large
- * record is much harder to place than several small ones of the same size.
+ * Estimates how hard it is to clear a mover's new slots, which begin a bucket.
+ * One large record is much harder to place than small ones of that total size.
  */
 static uint32_t eviction_cost(const struct buckets *buckets,
 			      const struct mover *mover)
@@ -179,7 +179,7 @@ static uint32_t eviction_cost(const struct buckets *buckets,
 	return cost;
 }
 
-/* Aims at the start of the cheapest buckets among the next few functions. */
+/* Targets the buckets that are cheapest to clear, among the next functions. */
 static bool choose_eviction(struct buckets *buckets, struct move *move,
 			    uint32_t *function)
 {
@@ -285,7 +285,7 @@ enum figure move_plan(struct buckets *buckets, struct move *move)
 	return step;
 }
 
-/* Chains the movers at their new slots, and gives the group its entry. */
+/* Updates the group's list in the mapping table, and then its HIT entry. */
 static void set_group(struct buckets *buckets, const struct move *move,
 		      uint64_t entry)
 {

@@ -4,45 +4,43 @@
 #include "fib/base/random.h"
 #include "fib/engines/records/plan.h"
 
-/*
- * The HIT is sparse, since a small group finds a hash function in few tries.
- */
+/* The HIT is sparse, since a small group finds a hash function in few tries. */
 #define GROUPS_PER_KEY 2
 
-/* At least; so at most an eighth of the absent keys pass the filter. */
+/* With at least 8 bits a key, at most an eighth of the absent keys pass. */
 #define FILTER_BITS_PER_KEY 8
 #define MIN_FILTER_LOG 9
 
-/* Hashed keys grow by at most 1/this, since their HIT grows with them. */
+/* Hashed keys get at most a fifth to spare, since their HIT grows with them. */
 #define HASHED_SPARE 5
 #define MIN_SPARE_SLOTS 32
 /*
- * Each kind of key may grow by 1/this of what both take.  Otherwise a few long
- * prefixes could make a large table set up again and again.
+ * Each kind of key has room to grow by at least 1/128 of both kinds together.
+ * Otherwise a few long prefixes could force one re-setup after another.
  */
 #define SPARE_OF_TOTAL 128
 
 /*
- * A re-setup in steps lasts about an update for so many cells, and the direct
- * HIT adds to that.  There is room beyond the load limit for those updates.
+ * Updates go on during a re-setup in steps, so they need room beyond the load
+ * limit.  Such a re-setup lasts about one update for every CELLS_PER_STEP
+ * cells, and DIRECT_STEPS more if there is a direct HIT.
  */
 #define CELLS_PER_STEP 256
 #define DIRECT_STEPS 128
 #define SLOTS_PER_STEP 8
-/* The share of the buckets that is kept for records that find no other place.
- */
+/* One bucket in this many is kept for records that find no other place. */
 #define RESERVE 32
 
 #define MAX_PART_BUCKETS ((DIRECT_PLACE_MASK + 1) / BUCKET_SLOTS)
 #define MIN_PART_BUCKETS 128
 #define MAX_SLOTS (1U << 27)
 /*
- * The room for a record that is set aside.  It is also the farthest that a
- * stale first slot can lead a reader beyond the last bucket.
+ * The bytes after the last bucket, which hold the copy of a record during its
+ * rewrite.  A stale head cannot lead a reader any farther than this either.
  */
 #define OVERRUN_BYTES (MAX_HASHED_SLOTS * SLOT_BYTES)
 
-/* The slots and keys of one kind. */
+/* The slots and keys that the direct or the hashed records need. */
 struct need {
 	uint64_t slots;
 	uint64_t keys;
@@ -121,7 +119,7 @@ static int plan_kind(const struct key_counts *counts,
 	return 0;
 }
 
-/* Sets aside whole cache lines, and returns where they begin. */
+/* Adds whole cache lines to the region, and returns where they begin. */
 static uint32_t claim(uint64_t *size, uint64_t bytes)
 {
 	uint64_t at = *size;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Sizing a region of the record layout for the routes in the store. */
+/* Sizes a region of the record layout for the routes in the store. */
 #ifndef HASHFIB_RECORDS_PLAN_H
 #define HASHFIB_RECORDS_PLAN_H
 
@@ -10,11 +10,13 @@ struct key_counts {
 	bool direct;
 	/* Whether the table will take its re-setups in steps. */
 	bool has_reserve;
-	unsigned int spare; /* as a divisor */
+	/* The room to spare is the need divided by this. */
+	unsigned int spare;
 	uint32_t room_percent[KEY_KINDS];
 
-	uint32_t largest_value; /* of the routes in direct keys */
-	/* The direct keys that need a record, by their runs. */
+	/* The largest value among the routes in direct keys. */
+	uint32_t largest_value;
+	/* Counts the direct keys that need a record, by number of runs. */
 	uint32_t direct_keys[DIRECT_LEAVES + 1];
 	size_t hashed_keys;
 	size_t hashed_slots;
@@ -27,7 +29,7 @@ struct record_plan {
 	struct bucket_plan buckets[KEY_KINDS];
 };
 
-/* Draws new seeds.  Returns 0, or -ENOSPC for more than a region can hold. */
+/* Picks sizes and new seeds.  Returns 0, or -ENOSPC if no region is enough. */
 int record_plan(const struct key_counts *counts, struct engine_env *env,
 		struct record_plan *plan);
 

@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The record layout as an engine: its kernels, and what sharing it needs. */
+/* Defines the default engine (see records.h), and picks its kernels. */
 #include "fib/engines/records/records.h"
 #include "fib/engines/common/setup_steps.h"
 #include "fib/engines/hashed/hashed.h"
 #include "fib/engines/placement/schemes.h"
 
 /*
- * A release that changes what a lookup reads, or how, needs a new one.  It must
- * differ from the node layout's, since both go by one engine's name.
+ * Other processes check this version before they read a shared region.  Change
+ * it whenever a lookup reads other bytes, or reads them differently.  It must
+ * differ from the node layout's, since both layouts share the engine's name.
  */
 #define LAYOUT_VERSION 3
 
@@ -47,7 +48,7 @@ static single_fn *records_single(const struct region_header *region,
 			: kernels->single_ipv4;
 }
 
-/* Where the geometry lies is part of it, should the version be forgotten. */
+/* The offset is included, to catch a change that forgot LAYOUT_VERSION. */
 static uint64_t geometry_checksum(const struct region_header *region)
 {
 	const struct record_table *table = (const struct record_table *)region;
@@ -56,8 +57,10 @@ static uint64_t geometry_checksum(const struct region_header *region)
 	       offsetof(struct record_table, geometry);
 }
 
-/* The geometry bounds every read but that of a record which a direct entry
- * names. */
+/*
+ * Returns how far a lookup can read in a damaged region.  The geometry bounds
+ * every read except that of a direct record, whose place a HIT entry gives.
+ */
 static size_t reach(const struct region_header *region,
 		    const struct family *family)
 {

@@ -1,10 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The default engine: AP-Hash-E on the record layout, in which one bucket fetch
- * gives a key's leaf.  layout.h has the structure; this is the writer's side.
+ * The default engine: AP-Hash-E, from Z. Huang, J.-K. Peir and S. Chen,
+ * "Approximately-Perfect Hashing: Improving Network Throughput through
+ * Efficient Off-chip Routing Table Lookup".
  *
- * An update first plans all of its changes, which can fail but alters no
- * answer, and then commits them, which cannot fail.
+ * Keys fall into small groups, and the hash index table (HIT) names for each
+ * group a hash function under which all of its keys fit into their buckets.  We
+ * store a key's leaves in the bucket too, as a record, so that one HIT entry
+ * and one bucket fetch answer a lookup.  Read layout.h first, then lookup.h.
+ * This header is the writer's side.
+ *
+ * Readers take no lock, and repeat a lookup if the region's counter has
+ * changed.  So the writer advances the counter before it reuses a slot.  An
+ * update first plans all of its changes, which can fail but alters no answer,
+ * and then commits them, which cannot fail.
  */
 #ifndef HASHFIB_RECORDS_RECORDS_H
 #define HASHFIB_RECORDS_RECORDS_H
@@ -17,7 +26,7 @@
 #define MAX_HASHED_SLOTS (1 + LONG_KEY_SLOTS + MAX_ROWS / 2 + MAX_LEAVES)
 #define MAX_DIRECT_SLOTS (1 + DIRECT_LEAVES)
 
-/* From so many routes, an IPv4 table is worth the memory of a direct HIT. */
+/* An IPv4 table with this many routes is worth the memory of a direct HIT. */
 #define DIRECT_FROM_ROUTES 16384
 
 enum key_kind {
@@ -30,29 +39,29 @@ struct records {
 	struct engine_state state;
 	const struct family *family;
 	struct record_table *table;
-	/* The geometry's; 0 if there are no direct keys. */
+	/* A copy of the geometry's leaf_log; 0 if there are no direct keys. */
 	unsigned int leaf_log;
 	struct buckets buckets[KEY_KINDS];
 	struct levels levels;
-	/* For each bit of the filter, the keys that set it. */
+	/* Counts, for each bit of the filter, the keys that set it. */
 	uint8_t *filter_counts;
 	size_t filter_bits;
-	/* The hashed records by the width of their leaves. */
+	/* Counts the hashed records by the width of their leaves. */
 	uint32_t width_counts[LEAF_WIDTHS];
 	/* The routes that wait in hashed keys for wider direct leaves. */
 	uint32_t waiting;
 
-	/* The planned changes to direct keys, and the records for them. */
+	/* The planned changes to direct keys, and their new records. */
 	struct direct_change *changes;
 	uint64_t *images;
 	size_t change_count;
 
-	/* Percent of the usual room; above 100 where records would not fit. */
+	/* Scales the room.  It rises above 100 when records do not fit. */
 	uint32_t room_percent[KEY_KINDS];
 	size_t routes_at_setup;
 };
 
-/* The least value that is too wide for direct leaves of 2^leaf_log bits. */
+/* Returns the least value too wide for direct leaves of 2^leaf_log bits. */
 static inline uint64_t first_wide_value(unsigned int leaf_log)
 {
 	return top_bit(leaf_log) - 2;
@@ -63,7 +72,7 @@ static inline size_t filter_bits(const struct record_geometry *geometry)
 	return (size_t)1 << (WORD_BITS - geometry->filter_shift);
 }
 
-/* setup.c */
+/* setup.c: these are the operations of fib/core/engine.h. */
 
 int records_begin(struct engine_env *env, const struct engine_state *old_state,
 		  const struct resetup *why, void **result);
@@ -78,20 +87,21 @@ enum figure records_update(struct engine_state *state,
 			   const struct resetup **why);
 void records_expect(const struct engine_state *state,
 		    const struct route *route);
-/* Brings the entries under a prefix of up to SHORT_BITS in line with the store.
- */
+/* Copies the short table's entries under a prefix from the route store. */
 void short_table_sync(struct records *records, struct address prefix,
 		      unsigned int length);
 
 /* hashed_keys.c */
 
+/* A planned change to the record of one hashed key. */
 struct hashed_change {
 	struct address address;
 	unsigned int level;
-	/* The key's present record, or NO_RECORD. */
+	/* The slot of the key's present record, or NO_RECORD. */
 	uint32_t slot;
-	/* Its new one; a size of 0 if it goes. */
+	/* Describes the new record.  A size of 0 removes the key. */
 	struct record_info info;
+	/* Set if the record needs a new place, which `move` then describes. */
 	bool moves;
 	struct move move;
 	uint64_t image[MAX_HASHED_SLOTS];
@@ -108,10 +118,14 @@ static inline uint32_t hashed_slot_of(const struct record_table *table,
 	return (record - geometry->buckets_at) / SLOT_BYTES;
 }
 
-/* The slots of the record that holds all of a cell. */
+/* Returns the slots that a record needs for all the routes of a cell. */
 unsigned int hashed_cell_slots(const struct family *family,
 			       const struct cell *cell);
-/* Plans for a key to have the routes of `cell`, which may be NULL. */
+/*
+ * Plans to give a key the routes of `cell`, or none if that is NULL.  Returns
+ * the step that this takes.  After FIGURE_BY_RESETUP there is nothing to
+ * commit.
+ */
 enum figure hashed_plan(struct records *records, struct hashed_change *change,
 			struct address address, unsigned int level,
 			const struct cell *cell);
@@ -119,22 +133,27 @@ void hashed_commit(struct records *records, struct hashed_change *change);
 
 /* direct_keys.c */
 
-/* The memory for `changes` and `images`, which is one block. */
+/* `changes` and `images` share one allocation of this size. */
 size_t direct_changes_bytes(unsigned int leaf_log);
 int direct_changes_init(struct records *records);
-/* Plans for the keys under a prefix of /9 to /24 to follow the store. */
+/*
+ * Plans to update the keys under a prefix of /9 to /24 from the route store,
+ * and returns the costliest step.  After FIGURE_BY_RESETUP nothing is planned.
+ */
 enum figure direct_plan(struct records *records, const struct route *route);
-/* The same for one /16 of a setup, from its painted leaves. */
+/* Does the same for one /16 during a setup, from its expanded leaves. */
 enum figure direct_plan_block(struct records *records, uint32_t block,
 			      const uint64_t *leaves);
+/* Every plan ends in one of these: it is carried out, or its slots released. */
 void direct_commit(struct records *records);
 void direct_cancel(struct records *records);
 
-/* The slot of a key's record, or NO_RECORD if its entry holds a leaf. */
+/* Returns the slot of a key's record, or NO_RECORD if its entry is a leaf. */
 uint32_t direct_slot_of(const struct records *records, uint32_t key);
 /*
- * The first slot of the record for these leaves.  A run can end only at the
- * `places`, which include the last, and no other leaf is read.
+ * Returns the bitmap of run ends, which is a direct record's first slot.  Only
+ * the leaves in the set `places` are read, so a run can end only there.  That
+ * set must include the last leaf.
  */
 uint64_t direct_run_ends(const uint64_t *leaves, uint64_t places);
 #define ALL_PLACES UINT64_MAX
@@ -145,12 +164,11 @@ static inline unsigned int direct_slots(unsigned int runs,
 	return 1 + DIV_UP(runs << leaf_log, SLOT_BITS);
 }
 
-/* The lookup functions for one instruction set (kernel.h). */
+/* The lookup functions for one instruction set (kernels/bulk.h). */
 struct record_kernels {
 	lookup_fn *bulk_ipv4;
 	lookup_fn *bulk_ipv6;
-	/* For tables without direct keys, and for each width of direct leaves.
-	 */
+	/* The first two serve tables without direct keys. */
 	single_fn *single_ipv4;
 	single_fn *single_ipv6;
 	single_fn *single_direct[LEAF_WIDTHS];

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Filling a new region of the record layout from the store, in stages that can
- * stop and go on.  Each key is placed by the steps of an update, where the
- * paper has a setup of its own: a large record that comes late moves small ones
- * away.
+ * Builds a new region of the record layout from the route store, in stages that
+ * can pause and resume.  The paper has a setup algorithm of its own, but we
+ * place each key by the steps of an update: a large record that comes late
+ * evicts small ones.
  */
 #include <errno.h>
 
@@ -11,10 +11,11 @@
 #include "fib/engines/records/plan.h"
 #include "fib/engines/common/setup_steps.h"
 
-/* So many routes in a few cells take a setup as long as one more cell does. */
+/* This many routes in a few cells cost a setup as much as one more cell. */
 #define ROUTES_PER_CELL 16
+/* A re-setup gives up an eighth of the room if every record found a place. */
 #define ROOM_DECAY 8
-/* Growth stops at this share of the slots, since the searches then get long. */
+/* Beyond this load the searches for room get long, so growth is refused. */
 #define CEILING_PERCENT 92
 
 #define CELL_WORK (4 * WORK_MISS)
@@ -31,7 +32,7 @@ enum stage {
 	BUILT,
 };
 
-/* Which cells of the store a block has: a bit for each /20, and its own. */
+/* Tells for each /16 whether it has a cell, and which of its /20s have one. */
 struct block_cells {
 	uint16_t lower[BLOCKS];
 	bool own[BLOCKS];
@@ -42,7 +43,7 @@ struct build {
 	struct key_counts counts;
 	struct block_cells *cells;
 	uint32_t block;
-	/* The present attempt. */
+	/* The state being built.  A failed attempt is dropped for a new one. */
 	struct records *records;
 };
 
@@ -125,7 +126,9 @@ static int allocate(struct records *records, const struct record_plan *plan)
 	return 0;
 }
 
-/* The large blocks of a state.  Asking for all at once tells what is lacking.
+/*
+ * Adds up a state's large allocations.  They are requested as one sum, so that
+ * a refusal tells the owner how much memory is lacking.
  */
 static size_t bytes_needed(const struct memory *memory,
 			   const struct record_plan *plan)
@@ -183,7 +186,7 @@ static int touch_pages(struct build *build)
 				 ARRAY_SIZE(others));
 }
 
-/* Hidden routes count too: a withdrawal may uncover them. */
+/* Routes hidden by longer ones count too, as a withdrawal may uncover them. */
 static void count_direct_cell(struct build *build, const struct cell *cell)
 {
 	uint32_t block = address_bits(cell->key, 0, BLOCK_BITS);
@@ -229,8 +232,9 @@ static int count_cell(struct setup *setup, const struct cell *cell)
 }
 
 /*
- * Too wide a value that has come since the count gets its hashed key later,
- * when the new state is told of the changes.
+ * Writes one cell's record.  If a value too wide for direct leaves has arrived
+ * since the count, it gets its hashed key later, when the updates made during
+ * the setup are applied to the new state.
  */
 static int fill_hashed_key(struct setup *setup, const struct cell *cell)
 {
@@ -337,7 +341,7 @@ static int run_stage(struct setup *setup)
 	}
 }
 
-/* Where a record found no place, goes back for more room and other seeds. */
+/* After a record found no place, starts over with more room and new seeds. */
 static bool try_again(struct setup *setup)
 {
 	struct build *build = (struct build *)setup;
@@ -356,8 +360,9 @@ static bool try_again(struct setup *setup)
 }
 
 /*
- * Keys that forced a re-setup get more room, so that such re-setups do not come
- * one after another.  Each re-setup for growth takes some of that room back.
+ * The kind of key that forced a re-setup gets more room, so that forced
+ * re-setups do not follow one another.  Each re-setup for growth takes some of
+ * that room back.
  */
 static uint32_t first_room_percent(const struct records *old,
 				   enum key_kind kind,

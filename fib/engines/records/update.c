@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Changing a live region of the record layout, one route at a time. */
+/* Applies one route's change to a region that lookups may be reading. */
 #include "fib/engines/records/expand.h"
 
 static const struct resetup full = { FIGURE_GROWTH, "load limit reached",
@@ -58,9 +58,10 @@ static bool is_wide(const struct records *records, uint32_t value)
 }
 
 /*
- * For a route of /9 to /24 among direct keys.  A reader that meets an escape
- * must find the route in a hashed key.  So a wide route gets there before its
- * escapes do, and any other leaves only after they have gone.
+ * Applies a route of /9 to /24 to the direct keys.  A reader that meets an
+ * escape must find the route in a hashed key.  So a wide route enters its
+ * hashed key before the escapes are written, and leaves it only after they are
+ * gone.
  */
 static enum figure sync_direct_keys(struct records *records,
 				    const struct route *route)
@@ -91,7 +92,7 @@ static enum figure sync_direct_keys(struct records *records,
 	return MAX(step, hashed_step);
 }
 
-/* Sets or clears the mark above a long prefix, as the store has it. */
+/* Sets or clears the long flag above a long prefix, to match the store. */
 static enum figure sync_long_flag(struct records *records,
 				  struct address prefix)
 {
@@ -109,8 +110,9 @@ static enum figure sync_long_flag(struct records *records,
 }
 
 /*
- * A mark with nothing beneath it changes no answer.  So it comes before its
- * route and goes after it, and stays behind if either step finds no room.
+ * A long flag with no prefix beneath it changes no answer.  So it is set before
+ * its route is added and cleared after the route is removed, and it may stay
+ * set if either step finds no room.
  */
 static enum figure sync_long_route(struct records *records,
 				   const struct route *route,
@@ -151,7 +153,7 @@ static bool is_past_limit(const struct buckets *buckets)
 	       buckets->keys > buckets->plan.key_limit;
 }
 
-/* Why the table should be set up again, or NULL. */
+/* Returns the reason why the table needs a re-setup, or NULL. */
 static const struct resetup *resetup_due(const struct records *records)
 {
 	const struct buckets *direct = &records->buckets[DIRECT];
@@ -169,7 +171,10 @@ static const struct resetup *resetup_due(const struct records *records)
 	return NULL;
 }
 
-/* Whether a quarter of the room beyond the load limit has gone too. */
+/*
+ * Tells whether a re-setup is urgent: a key has found no place, or a quarter of
+ * the room beyond the load limit is used up.
+ */
 static bool is_nearly_full(const struct buckets *buckets)
 {
 	uint32_t limit = buckets->plan.slot_limit;
@@ -181,7 +186,10 @@ static bool is_nearly_full(const struct buckets *buckets)
 				       4;
 }
 
-/* If no re-setup can follow, the next refusal must not search as long. */
+/*
+ * Lowers the ceiling after a failed search.  If no re-setup can follow, later
+ * updates are then refused at once, without the same long search.
+ */
 static void stop_growth(struct buckets *buckets)
 {
 	if (buckets->crowded)
@@ -213,7 +221,7 @@ enum figure records_update(struct engine_state *state,
 	return step;
 }
 
-/* Inlined, since GCC drops the call of a function that only prefetches. */
+/* This must be inlined: GCC drops calls to a function that only prefetches. */
 hot_inline void expect_record(const struct buckets *buckets, uint32_t slot)
 {
 	__builtin_prefetch(&buckets->slots[slot]);
@@ -221,8 +229,7 @@ hot_inline void expect_record(const struct buckets *buckets, uint32_t slot)
 	__builtin_prefetch(info_at(buckets, slot));
 }
 
-/* A withdrawal also reads the cells above its own, for the route it uncovers.
- */
+/* A withdrawal also prefetches the cells of the route that it may uncover. */
 static void expect_direct(const struct records *records,
 			  const struct route *route)
 {

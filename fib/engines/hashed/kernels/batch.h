@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The bulk lookup of every kernel: which levels a batch goes through.  A kernel
- * defines the types `vec` and `mask` and the primitives that depend on its
- * instruction set, and then includes this.
+ * The bulk lookup of the node layout, which takes a batch through the levels.
+ * Each kernel defines the types `vec` and `mask` and the primitives for its
+ * instruction set (see common/avx2.h), and then includes this file.
  *
  * Between levels, the addresses that still need a leaf are packed into a
  * shorter list, and its leaves are spread back afterwards.
@@ -33,7 +33,7 @@ hot_inline void store_at(union lanes *lanes, size_t at, vec x)
 	memcpy(&lanes->lanes[at], &x, sizeof(x));
 }
 
-/* Packs the addresses that have no leaf yet. */
+/* Packs the addresses that have no leaf yet into the list `some`. */
 hot_inline void pack(struct batch *batch, const struct family *family)
 {
 	struct list *all = &batch->all;
@@ -50,14 +50,14 @@ hot_inline void pack(struct batch *batch, const struct family *family)
 				 compress(chosen, all->second.vectors[v]));
 		count += lane_count(chosen);
 	}
-	/* The spare lanes of the last vector are looked up too, in vain. */
+	/* The last vector's unused lanes are looked up too, so clear them. */
 	store_at(&batch->some.first, count, splat(0));
 	if (!is_ipv4(family))
 		store_at(&batch->some.second, count, splat(0));
 	batch->some.count = count;
 }
 
-/* Takes over the leaves that the packed addresses have found. */
+/* Copies the leaves that the packed addresses have found back into `all`. */
 hot_inline void unpack(struct batch *batch)
 {
 	struct list *all = &batch->all;
@@ -147,7 +147,7 @@ hot_inline vec values_of(vec leaves, uint32_t fallback)
 	return choose(is_zero(leaves), splat(fallback), leaves - 1);
 }
 
-/* Returns the misses. */
+/* Stores the list's values, and returns how many addresses have no route. */
 hot_inline uint32_t store_values(const struct list *list, uint32_t fallback,
 				 uint32_t *values)
 {

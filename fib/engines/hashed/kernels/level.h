@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * One level of a bulk lookup: layout.h's probe, for a list of addresses.
+ * Probes one level for a list of addresses, as layout.h does for one address.
  *
  * The list goes through stages, each a short loop with at most one load for an
  * address.  Few instructions then wait for each load, so many loads are in
  * flight at once.
  *
- * On x86 every load acquires, and a vector load does not tear an aligned slot.
+ * No atomic loads are needed: on x86 every load has acquire semantics, and a
+ * vector load does not tear an aligned slot.
  */
 #ifndef HASHFIB_HASHED_KERNELS_LEVEL_H
 #define HASHFIB_HASHED_KERNELS_LEVEL_H
@@ -14,7 +15,7 @@
 #include "fib/engines/hashed/kernels/long_lookup.h"
 #include "fib/engines/hashed/kernels/list.h"
 
-/* A list on its way through a level.  The compiler keeps this in registers. */
+/* The state of one level's probe.  The compiler keeps it in registers. */
 struct probe {
 	struct layout l;
 	const struct family *family;
@@ -24,15 +25,15 @@ struct probe {
 	const uint32_t *index;
 	const uint64_t *slots;
 	const uint32_t *nodes;
-	/* Addresses to ask for. */
+	/* The addresses to prefetch. */
 	const uint8_t *ahead;
-	/* The entries of the batch's `marks`. */
+	/* How many entries of the batch's `long_flags` are in use. */
 	size_t flagged;
 };
 
 /*
- * Asks for the line that a later stage will read.  That pays only with a single
- * lane, where each load has the most instructions waiting for it.
+ * Prefetches the cache line that a later stage will read.  That pays only in
+ * the scalar kernel, where each load has the most instructions waiting for it.
  */
 hot_inline void prefetch_lane(const void *base, const union lanes *lanes,
 			      size_t v, size_t size)
@@ -84,7 +85,7 @@ hot_inline vec index_entries(const struct layout *l, struct key_lanes key,
 	       way * l->shape.part_entries;
 }
 
-/* From keys to their selectors, in any geometry. */
+/* Computes each key's selector (shape.h) into `leaves`, in any geometry. */
 hot_inline void read_index(const struct probe *p)
 {
 	const struct shape *shape = &p->l.shape;
@@ -122,8 +123,8 @@ hot_inline mask has_tag(const struct family *family, struct slot_lanes slot,
 
 /*
  * Updates `found` with the slots of the keys in these buckets.  With an odd
- * size the last pair reaches into the next bucket, which is harmless: any slot
- * with the tag is the key's.
+ * bucket size the last pair reaches into the next bucket.  That is harmless,
+ * since any slot with the key's tag is the key's.
  */
 hot_inline struct slot_lanes
 search_buckets(const uint64_t *slots, const struct family *family,
@@ -145,7 +146,7 @@ search_buckets(const uint64_t *slots, const struct family *family,
 	return found;
 }
 
-/* The slot of each key, or 0. */
+/* Returns the slot of each key, or 0 for a key that is absent. */
 hot_inline struct slot_lanes find_slots(const uint64_t *slots,
 					const struct layout *l,
 					const struct family *family,
@@ -171,7 +172,7 @@ hot_inline struct slot_lanes find_slots(const uint64_t *slots,
 	return found;
 }
 
-/* From keys to the numbers of their buckets' first slots. */
+/* Computes the number of the first slot of each key's bucket into `leaves`. */
 hot_inline void choose_buckets(const struct probe *p)
 {
 	const struct layout *l = &p->l;
@@ -205,7 +206,7 @@ hot_inline struct slot_lanes read_buckets(const struct probe *p, size_t v)
 			  &p->list->leaves.lanes[v * LANES], keys_of(p, v));
 }
 
-/* From the words to their leaves' offsets among the nodes; notes the marks. */
+/* Returns the leaves' offsets from their rows' words, and notes long flags. */
 hot_inline vec locate_leaves(struct probe *p, size_t v, vec runs_at, vec word,
 			     vec index)
 {
@@ -230,7 +231,7 @@ hot_inline vec node_offsets(const struct probe *p, vec nodes)
 	return (nodes & (node_limit(p->family) - 1)) << (p->l.unit_log + 2);
 }
 
-/* From buckets, whose slots hold the word, to leaves' offsets. */
+/* Finds the offsets of IPv4 leaves.  The slot itself holds the row's word. */
 hot_inline void locate_ipv4(struct probe *p)
 {
 	struct list *list = p->list;
@@ -247,7 +248,7 @@ hot_inline void locate_ipv4(struct probe *p)
 	}
 }
 
-/* From buckets, by way of the nodes' words, to leaves' offsets. */
+/* Finds the offsets of IPv6 leaves.  The row's word is read from the node. */
 hot_inline void locate_ipv6(struct probe *p)
 {
 	const uint32_t word_size = sizeof(*p->nodes);
@@ -285,7 +286,7 @@ hot_inline void probe_stages(struct probe *p)
 
 hot_inline struct address address_at(const struct probe *p, size_t place)
 {
-	/* In IPv6 the gate's list is always the whole batch. */
+	/* In IPv6, the last short level always probes the whole batch. */
 	if (!is_ipv4(p->family))
 		return address_load(p->batch->addresses + place * IPV6_BITS / 8,
 				    IPV6_BITS);
@@ -327,13 +328,13 @@ hot_inline void run_probe(struct batch *batch, const struct family *family,
 		.index = layout_words(layout, layout->index_at),
 		.slots = layout_slots(layout),
 		.nodes = layout_node(layout, 0),
-		/* A packed list asks for what is there already. */
+		/* A packed list prefetches the present batch, at no cost. */
 		.ahead = list == &batch->all ? next_batch(batch, family)
 					     : batch->addresses,
 	};
 
 	batch->fetches += list->count;
-	/* The same call twice: the first is compiled for its constants. */
+	/* The compiler specialises the first call for the preset. */
 	/* NOLINTNEXTLINE(bugprone-branch-clone) */
 	if (is_preset(&p.l))
 		probe_stages(&p);
@@ -369,7 +370,7 @@ hot_inline void run_shorter(struct batch *batch, const struct family *family,
 	run_probe(batch, family, &batch->some, level);
 }
 
-/* A level before the gate, for the packed addresses. */
+/* Probes a level below the last short one, for the packed addresses. */
 own_registers void probe_shorter(struct batch *batch, bool ipv4,
 				 unsigned int level)
 {

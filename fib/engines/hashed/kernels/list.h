@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a bulk lookup works on: lists of addresses, LANES to a vector. */
+/* The data of a bulk lookup: lists of addresses, LANES of them to a vector. */
 #ifndef HASHFIB_HASHED_KERNELS_LIST_H
 #define HASHFIB_HASHED_KERNELS_LIST_H
 
 #include "fib/engines/hashed/hashed.h"
 
-/* The addresses that go through the levels together, in under 4 KB of stack. */
+/* This many addresses are looked up together, in under 4 KB of stack. */
 #define LIST_ROOM 32
 #define VECTORS (LIST_ROOM / LANES)
 
-/* Packing stores and loads whole vectors, which needs room past the last. */
+/* Packing moves whole vectors, so it needs one vector of room at the end. */
 union lanes {
 	vec vectors[VECTORS + 1];
 	uint32_t lanes[LIST_ROOM + LANES];
@@ -19,13 +19,12 @@ struct list {
 	/* The addresses' first two words. */
 	union lanes first;
 	union lanes second;
-	/* Between stages, where the next one reads; after the last, the leaf.
-	 */
+	/* The offsets at which the next stage reads; at the end, the leaves. */
 	union lanes leaves;
 	size_t count;
 };
 
-/* The lanes of a vector whose gate key bears a mark. */
+/* The lanes of one vector whose leaves have the long flag set. */
 struct flagged_lanes {
 	uint16_t vector;
 	uint16_t lanes;
@@ -38,10 +37,10 @@ struct batch {
 	uint32_t fetches;
 	struct list all;
 	struct list some;
-	/* What a stage passes on beside a list's `leaves`. */
+	/* Scratch space for what a stage passes on beside `leaves`. */
 	union lanes extra;
 	union lanes shifts;
-	/* By vector: the lanes of `all` that are in `some`. */
+	/* For each vector of `all`, the lanes that were packed into `some`. */
 	mask packed[VECTORS];
 	struct flagged_lanes long_flags[VECTORS];
 };
@@ -70,7 +69,7 @@ hot_inline vec leaf_indices(const struct family *family,
 	       (WORD_BITS - family->stride);
 }
 
-/* Where the next batch most likely is. */
+/* Guesses that the next batch follows this one in memory. */
 hot_inline const uint8_t *next_batch(const struct batch *batch,
 				     const struct family *family)
 {
@@ -78,8 +77,8 @@ hot_inline const uint8_t *next_batch(const struct batch *batch,
 }
 
 /*
- * Asks for a vector's worth of addresses.  A slow stage does that as it goes,
- * since a burst would hold up the lookup's own loads.
+ * Prefetches one vector of addresses.  A slow stage calls this as it goes,
+ * since prefetching them all at once would hold up the lookup's own loads.
  */
 hot_inline void prefetch_addresses(const uint8_t *addresses,
 				   const struct family *family, size_t v)
@@ -90,7 +89,7 @@ hot_inline void prefetch_addresses(const uint8_t *addresses,
 		__builtin_prefetch(addresses + v * size + at);
 }
 
-/* The fields of 2^log bits at the byte offsets in a vector of `lanes`. */
+/* Reads the fields of 2^log bits at the byte offsets in vector `v`. */
 hot_inline vec read_vector(const void *base, const union lanes *lanes, size_t v,
 			   unsigned int log)
 {
@@ -108,7 +107,7 @@ hot_inline void read_vectors(const void *base, const struct list *list,
 hot_inline void read_leaves(const void *base, struct list *list,
 			    unsigned int log)
 {
-	/* A single lane has a loop for each width. */
+	/* The scalar kernel gets a loop of its own for each width. */
 	if (LANES > 1)
 		read_vectors(base, list, &list->leaves, log);
 	else if (log == BYTE_LOG)

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * layout.h's probe_long() in rounds, each of which takes every address one
- * level further.  No branch waits for a load, so the cache misses overlap.
+ * Does the work of probe_long() (layout.h) in rounds, each of which probes one
+ * more level for every address.  No branch waits for a load, so the cache
+ * misses overlap.
  */
 #include "fib/engines/hashed/kernels/long_lookup.h"
 
@@ -12,7 +13,7 @@ struct probe {
 	uint64_t slot;
 };
 
-/* A slot with the key's tag, or 0.  It may be another key's. */
+/* Returns a slot with the key's tag, or 0.  Another key may share the tag. */
 hot_inline uint64_t tagged_slot(const struct layout *layout,
 				const struct shape *shape,
 				const struct family *family,
@@ -68,16 +69,16 @@ hot_inline uint32_t confirmed_leaf(const struct layout *layout,
 {
 	if (level <= family->last_short_level)
 		__builtin_unreachable();
-	/* Another key's slot?  ">" is "and not", without a branch between. */
+	/* Search again if the key differs.  ">" is a branchless "and not". */
 	if (unlikely((slot != 0) >
 		     node_has_key(layout, family, slot, address, level)))
 		slot = find_key(layout, family, address, level).slot;
-	/* Node 0 is too short for a key and leaves. */
+	/* Node 0 is too short for a key and leaves, so ignore its leaf. */
 	return pick(slot, slot_leaf(layout, family, slot, address, level).leaf,
 		    0);
 }
 
-/* Returns how many addresses go on; they are then the first. */
+/* Moves the addresses that need another round to the front, and counts them. */
 hot_inline size_t run_round(const struct layout *layout,
 			    const struct family *family,
 			    struct long_address *pending, size_t count)
@@ -86,7 +87,7 @@ hot_inline size_t run_round(const struct layout *layout,
 	struct probe probes[LONG_LOOKUP_ROOM];
 	size_t left = 0;
 
-	/* The same call twice: the first is compiled for its constants. */
+	/* The compiler specialises the first call for the preset. */
 	/* NOLINTNEXTLINE(bugprone-branch-clone) */
 	if (is_preset(&l))
 		find_slots(layout, &l.shape, family, pending, count, probes);

@@ -1,18 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The levels beyond the gate, for the marked addresses of a bulk lookup. */
+/*
+ * Looks up prefixes longer than /24 or /48.  They are rare, so a bulk lookup
+ * collects the addresses that need them, and handles those together.
+ */
 #ifndef HASHFIB_HASHED_KERNELS_LONG_LOOKUP_H
 #define HASHFIB_HASHED_KERNELS_LONG_LOOKUP_H
 
 #include "fib/engines/hashed/layout.h"
 
-/* The addresses whose cache misses overlap. */
+/* This many addresses are collected, so that their cache misses overlap. */
 #define LONG_LOOKUP_ROOM 12
 
 struct long_address {
 	struct address address;
-	/* Takes the leaf that is found, if any is. */
+	/* A leaf that is found replaces this one. */
 	uint32_t *leaf;
-	/* Those that are left to probe. */
+	/* The set of levels that are still to be probed. */
 	uint32_t levels;
 };
 
@@ -23,7 +26,7 @@ struct long_lookup {
 	struct long_address pending[LONG_LOOKUP_ROOM];
 };
 
-/* These leave it empty. */
+/* These look up every collected address, store its leaf, and empty the list. */
 void long_lookup_run_ipv4(struct long_lookup *long_lookup);
 void long_lookup_run_ipv6(struct long_lookup *long_lookup);
 
@@ -57,7 +60,7 @@ hot_inline void long_lookup_add(struct long_lookup *long_lookup,
 		long_lookup_run(long_lookup, family);
 }
 
-/* Returns the keys that were fetched. */
+/* Looks up what is still collected.  Returns how many keys were fetched. */
 hot_inline uint32_t long_lookup_end(struct long_lookup *long_lookup,
 				    const struct family *family)
 {

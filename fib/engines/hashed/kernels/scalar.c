@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The kernel for any processor, with vectors of one lane; and single lookups.
- */
+/* The kernel for any processor, with vectors of one lane. */
 #include "fib/engines/hashed/layout.h"
 
 #define LANES 1
-/* With fewer addresses, stages have nothing to overlap. */
+/* Fewer addresses than this are looked up one by one, without stages. */
 #define MIN_STAGED 4
 
 typedef uint32_t vec;
@@ -30,7 +29,7 @@ hot_inline unsigned int lane_bits(mask m)
 	return m;
 }
 
-/* By arithmetic: a branch here would be a coin toss. */
+/* This uses arithmetic, since a branch would often be mispredicted. */
 hot_inline vec choose(mask m, vec yes, vec no)
 {
 	return no ^ ((yes ^ no) & -(vec)m);
@@ -111,7 +110,7 @@ hot_inline struct batch_counts one_by_one(const struct family *family,
 	return stash_apply(layout, family, addresses, count, values, counts);
 }
 
-/* Apart, so that a single lookup does not pay for the batch's stack frame. */
+/* This is not inlined, so that one lookup avoids the batch's stack frame. */
 __attribute__((noinline)) static struct batch_counts
 staged(bool ipv4, const struct region_header *region, const void *addresses,
        size_t count, uint32_t *values)

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The kernels of the record layout, which are compiled once for each
- * instruction set.  The including file defines KERNELS, the name of its struct
- * record_kernels, and for a vector kernel first includes a file of vectors/.
+ * The bulk lookup of the record layout.  Each source file in this folder
+ * compiles it for one instruction set.  Such a file defines KERNELS as the name
+ * of its struct record_kernels.  For a vector kernel, it first includes
+ * common/avx2.h or common/avx512.h.
  */
 #ifndef HASHFIB_RECORDS_KERNELS_BULK_H
 #define HASHFIB_RECORDS_KERNELS_BULK_H
@@ -13,7 +14,7 @@
 #include "fib/engines/records/kernels/vectors.h"
 #endif
 
-/* How many of `count` addresses go through vectors. */
+/* Returns how many of `count` addresses fill whole vectors. */
 hot_inline size_t vector_share(size_t count)
 {
 #ifdef LANES
@@ -119,7 +120,7 @@ hot_inline struct batch_counts bulk(const struct region_header *region,
 				      .fetches = burst.fetches };
 }
 
-/* These two are kept apart, so that their stack frames do not add up. */
+/* These two are not inlined, so that their stack frames do not add up. */
 own_registers struct batch_counts
 bulk_direct(const struct region_header *region, const void *addresses,
 	    size_t count, uint32_t *values)

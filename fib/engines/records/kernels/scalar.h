@@ -1,15 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The steps of a bulk lookup in plain C, which the vector kernels use too for
- * what is left over.  The addresses go through stages, each a short loop in
- * which no branch waits for a load, so that their cache misses overlap.
+ * The steps of a bulk lookup in plain C. The vector kernels use them too, for
+ * the addresses that do not fill a vector.  The addresses go through stages.
+ * Each is a short loop in which no branch waits for a load, so that the cache
+ * misses overlap.
  */
 #ifndef HASHFIB_RECORDS_KERNELS_SCALAR_H
 #define HASHFIB_RECORDS_KERNELS_SCALAR_H
 
 #include "fib/engines/records/records.h"
 
-/* The addresses that are looked up together, a bit of a word for each. */
+/* This many addresses are looked up together, so a set of them fits a word. */
 #define BURST 64
 
 struct burst {
@@ -17,12 +18,11 @@ struct burst {
 	const uint8_t *addresses;
 	uint32_t *values;
 	uint32_t fetches;
-	/* The addresses that may have a long route. */
+	/* The set of addresses whose leaf has its long flag set. */
 	uint64_t flagged;
 };
 
-/* The addresses that go on to another hashed key, and their paths (lookup.h).
- */
+/* The addresses that need another hashed key, with their paths (lookup.h). */
 struct pending_paths {
 	size_t count;
 	uint8_t numbers[BURST];
@@ -36,7 +36,7 @@ hot_inline struct address address_at(const uint8_t *addresses,
 			    family->width);
 }
 
-/* Reads a key's HIT entry, and asks for its record. */
+/* Reads a key's HIT entry, prefetches its record, and returns that offset. */
 hot_inline uint32_t prefetch_record(const struct record_table *table,
 				    const struct record_geometry *geometry,
 				    struct hashed_key key)
@@ -48,7 +48,7 @@ hot_inline uint32_t prefetch_record(const struct record_table *table,
 	return record;
 }
 
-/* Fetches the keys of the paths, and keeps those that have found no route. */
+/* Probes one key for each path.  The addresses without a route stay pending. */
 hot_inline void probe_paths(struct burst *burst, const struct family *family,
 			    struct pending_paths *pending)
 {
@@ -89,7 +89,7 @@ hot_inline void probe_paths(struct burst *burst, const struct family *family,
 	pending->count = left;
 }
 
-/* Takes the addresses from `first` up to `count` through their first keys. */
+/* Probes the first key of each address from `first` up to `count`. */
 hot_inline void probe_first_keys(struct burst *burst,
 				 const struct family *family, size_t first,
 				 size_t count, struct pending_paths *pending)
@@ -108,8 +108,7 @@ hot_inline void probe_first_keys(struct burst *burst,
 	probe_paths(burst, family, pending);
 }
 
-/* Takes the pending addresses through the shorter levels and the short table.
- */
+/* Tries ever shorter levels, and then the short table, for what is pending. */
 hot_inline void probe_shorter_keys(struct burst *burst,
 				   const struct family *family,
 				   struct pending_paths *pending)
@@ -136,8 +135,8 @@ hot_inline void probe_shorter_keys(struct burst *burst,
 }
 
 /*
- * Looks the marked addresses up in the long levels, in rounds that take each
- * one level further.  A route that is found replaces the address's value.
+ * Looks the flagged addresses up in the long levels.  Each round probes one
+ * more level for each address.  A route that is found replaces its value.
  */
 hot_inline void probe_long_levels(struct burst *burst,
 				  const struct family *family)
@@ -184,7 +183,7 @@ hot_inline void probe_long_levels(struct burst *burst,
 	}
 }
 
-/* Settles an address whose direct leaf has its mark. */
+/* Handles a direct leaf that is an escape or has its long flag set. */
 own_registers void settle_flagged(struct burst *burst, size_t number,
 				  uint64_t leaf)
 {

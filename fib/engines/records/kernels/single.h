@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * hashfib_lookup() on the record layout.  Lookups in successive calls overlap
- * only as far as their instructions fit in the processor's window, so these
- * functions are short: each leaves marked addresses, and anything else that is
+ * hashfib_lookup() for the record layout.  Successive calls overlap only as far
+ * as their instructions fit in the processor's out-of-order window, so these
+ * functions are short.  They leave long prefixes, and anything else that is
  * rare, to reader_lookup().
  */
 #ifndef HASHFIB_RECORDS_KERNELS_SINGLE_H
@@ -38,8 +38,8 @@ SINGLE_DIRECT(single_direct_32, WORD_LOG)
 SINGLE_DIRECT(single_direct_64, SLOT_LOG)
 
 /*
- * Most lookups end in their longest short key, so its record is asked for while
- * the filter is still being read.
+ * Most lookups end at the last short level, so that key's record is prefetched
+ * while the filter is still being read.
  */
 hot_inline void guess_record(const struct record_table *table,
 			     const struct family *family,
@@ -64,7 +64,7 @@ hot_inline uint32_t single_hashed(struct hashfib_reader *reader,
 	bool flagged = false;
 	uint32_t leaf;
 
-	/* An IPv4 table without direct keys is small enough to stay near. */
+	/* An IPv4 table without direct keys is small, and stays in cache. */
 	if (!is_ipv4(family))
 		guess_record(table, family, address);
 	leaf = probe_short_keys(table, family, address, &flagged, &fetches)

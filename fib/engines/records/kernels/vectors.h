@@ -4,14 +4,15 @@
  * that reads the table at the offsets which the stage before has stored.  Few
  * instructions then wait for each load, so many loads are in flight at once.
  *
- * On x86 every load acquires, and a vector load does not tear an aligned slot.
+ * No atomic loads are needed: on x86 every load has acquire semantics, and a
+ * vector load does not tear an aligned slot.
  */
 #ifndef HASHFIB_RECORDS_KERNELS_VECTORS_H
 #define HASHFIB_RECORDS_KERNELS_VECTORS_H
 
 #include "fib/engines/records/kernels/scalar.h"
 
-/* With fewer records than 1/this of the addresses, they are read one by one. */
+/* If under half of the addresses have a record, only theirs are read. */
 #define FEW_RECORDS 2
 
 /* A word for each address of a burst. */
@@ -45,13 +46,13 @@ hot_inline void store_values(uint32_t *values, size_t v, vec x)
 	memcpy(values + v * LANES, &x, sizeof(x));
 }
 
-/* A vector's chosen lanes as bits of the whole burst. */
+/* Turns a mask for vector `v` into a set of the burst's addresses. */
 hot_inline uint64_t burst_bits(mask chosen, size_t v)
 {
 	return (uint64_t)lane_bits(chosen) << v * LANES;
 }
 
-/* The fields of 2^log bits at the byte offsets in vector `v`. */
+/* Reads the fields of 2^log bits at the byte offsets in vector `v`. */
 hot_inline vec read_fields(const void *base, const union lanes *offsets,
 			   size_t v, unsigned int log)
 {
@@ -59,9 +60,9 @@ hot_inline vec read_fields(const void *base, const union lanes *offsets,
 }
 
 /*
- * Asks for the addresses that follow a burst in memory, which are as a rule the
- * next burst.  A slow stage does that a vector at a time, since asking for all
- * at once would hold up the lookup's own loads.
+ * Prefetches the addresses that follow a burst in memory, which are usually the
+ * next burst.  A slow stage calls this for one vector at a time, since
+ * prefetching them all at once would hold up the lookup's own loads.
  */
 hot_inline void prefetch_next_burst(const struct burst *burst,
 				    const struct family *family, size_t count,
@@ -74,7 +75,7 @@ hot_inline void prefetch_next_burst(const struct burst *burst,
 				   (count + v * LANES) * width + at);
 }
 
-/* Gives the addresses whose direct leaf is 0 their value of the short table. */
+/* Takes the value from the short table where the direct leaf was 0. */
 hot_inline void read_short_table(const struct burst *burst, size_t count,
 				 union lanes *offsets)
 {
@@ -140,7 +141,7 @@ hot_inline uint32_t record_leaf_at(const struct record_table *table,
 				   unsigned int leaf_log,
 				   const union lanes *records, size_t i)
 {
-	/* Wide leaves often go on into the next line. */
+	/* A record of wide leaves often runs on into the next cache line. */
 	if (leaf_log > BYTE_LOG)
 		__builtin_prefetch((const char *)table + records->lanes[i] +
 				   CACHE_LINE);
@@ -148,6 +149,7 @@ hot_inline uint32_t record_leaf_at(const struct record_table *table,
 				  addresses[i * sizeof(uint32_t) + 2]);
 }
 
+/* Looks up `count` addresses, which fill whole vectors, in the direct keys. */
 hot_inline void direct_vectors(struct burst *burst, unsigned int leaf_log,
 			       size_t count)
 {
@@ -204,14 +206,14 @@ struct key_lanes {
 	vec index;
 };
 
-/* What the stages of hashed keys pass on. */
+/* The data that each stage of a hashed lookup passes on to the next. */
 struct hashed_lanes {
 	union lanes low;
 	union lanes high;
 	union lanes index;
-	/* Where the next stage reads. */
+	/* The offsets at which the next stage reads. */
 	union lanes offsets;
-	/* Each of these has one use after another. */
+	/* Scratch space.  Each stage says what it leaves here. */
 	union lanes first;
 	union lanes second;
 };
@@ -254,7 +256,7 @@ hot_inline vec filter_bits_of(const struct record_geometry *geometry, vec low)
 	return low * geometry->filter_seed >> geometry->filter_shift;
 }
 
-/* Takes the keys one level shorter in the lanes that the filter turns down. */
+/* Goes one level shorter in the lanes whose key the filter rules out. */
 hot_inline struct key_lanes shorten(const struct family *family,
 				    struct key_lanes key, mask absent)
 {
@@ -270,7 +272,10 @@ hot_inline struct key_lanes shorten(const struct family *family,
 	};
 }
 
-/* Lets the filter pick each address's first key, and finds that key's group. */
+/*
+ * Lets the filter pick each address's first key.  Leaves the key's hash in
+ * `first`, and the offset of its group's HIT entry in `offsets`.
+ */
 hot_inline void choose_keys(const struct burst *burst,
 			    const struct family *family, size_t count,
 			    struct hashed_lanes *lanes)
@@ -322,7 +327,7 @@ hot_inline void choose_keys(const struct burst *burst,
 	}
 }
 
-/* From the groups, and the hashes in `first`, to the numbers of the slots. */
+/* Reads the HIT entries, and leaves each record's slot in `offsets`. */
 hot_inline void read_hashed_hit(const struct record_table *table, size_t count,
 				struct hashed_lanes *lanes)
 {
@@ -342,9 +347,9 @@ hot_inline void read_hashed_hit(const struct record_table *table, size_t count,
 }
 
 /*
- * From the slots to the offsets of the rows' descriptions.  Leaves in `second`
- * the offset of the record's leaves, and in `first` the low half of its first
- * slot with the top bit set, or 0 for another key's.
+ * Reads the records' heads.  Leaves the offset of the row's description in
+ * `offsets`, and that of the record's leaves in `second`.  `first` gets the low
+ * half of the head with its top bit set, or 0 if the record is another key's.
  */
 hot_inline void read_heads(const uint64_t *slots, uint32_t buckets,
 			   size_t count, struct hashed_lanes *lanes)
@@ -377,8 +382,7 @@ hot_inline void read_heads(const uint64_t *slots, uint32_t buckets,
 	}
 }
 
-/* From the descriptions to the leaves' offsets; returns the marked addresses.
- */
+/* Reads the rows, leaves the leaves' offsets, and returns the flagged set. */
 hot_inline uint64_t read_rows(const uint64_t *slots, size_t count,
 			      struct hashed_lanes *lanes)
 {
@@ -406,7 +410,7 @@ hot_inline uint64_t read_rows(const uint64_t *slots, size_t count,
 	return flagged;
 }
 
-/* Takes addresses through their first keys; adds those without a route. */
+/* Probes each address's first key.  Those without a route join `pending`. */
 hot_inline void hashed_vectors(struct burst *burst, const struct family *family,
 			       size_t count, struct pending_paths *pending)
 {
