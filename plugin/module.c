@@ -1,5 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* dplane_hashfib: how the module starts and stops with zebra. */
+/*
+ * How dplane_hashfib starts and stops with zebra.  All of this runs on zebra's
+ * main thread.
+ *
+ * The provider and the checks in zebra/ bring zebra's routes to the tables in
+ * mirror/. The subscribers in export/ pass the tables on, and ui/ shows and
+ * controls them.  loader/ picks the build that fits the installed FRR.
+ */
 #include "plugin/common/debug.h"
 #include "plugin/common/main_loop.h"
 #include "plugin/common/settings.h"
@@ -29,12 +36,12 @@ static void activate(void)
 		settings_fail("cannot start: %s", strerror(-error));
 }
 
-/* Runs before `zebra -d` forks: a thread started here would be lost. */
+/* This runs before `zebra -d` forks, so it must not start a thread. */
 static int start(compat_event_loop *loop)
 {
 	main_loop = loop;
 	if (compat_version_matches()) {
-		/* An inactive module keeps these, to say why it is. */
+		/* An inactive module keeps these, so that it can say why. */
 		cli_install();
 		debug_install();
 		model_load();
@@ -59,7 +66,7 @@ static int start(compat_event_loop *loop)
 	return 0;
 }
 
-/* The dataplane thread has ended by now. */
+/* The dataplane thread has ended by the time that this runs. */
 static int stop(void)
 {
 	model_unload();
@@ -70,7 +77,10 @@ static int stop(void)
 	return 0;
 }
 
-/* Never fails: zebra would exit, and FRR's start script loses the message. */
+/*
+ * This never returns an error.  zebra would exit, and FRR's start script would
+ * discard the message that says why.
+ */
 static int load(void)
 {
 	settings_parse(THIS_MODULE->load_args);

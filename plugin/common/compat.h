@@ -1,13 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * FRR's headers, and every difference between its releases.  Each file of the
- * module includes this first; no other file names a header of FRR or tests its
- * version, but for the loaders, which are the same for every release.
+ * module includes this first, directly or through another header.  No other
+ * file names a header of FRR or tests its version, except the loaders, which
+ * are the same for every release.
+ *
+ * These functions run on the caller's thread.  Those that look at links, VRFs
+ * or YANG nodes are for the main thread.
  */
 #ifndef HASHFIB_PLUGIN_COMMON_COMPAT_H
 #define HASHFIB_PLUGIN_COMMON_COMPAT_H
 
-/* FRR's config.h defines these for FRR. */
+/* FRR's config.h defines these again, with FRR's own values. */
 #undef PACKAGE
 #undef PACKAGE_BUGREPORT
 #undef PACKAGE_NAME
@@ -17,11 +21,14 @@
 #undef PACKAGE_VERSION
 #undef VERSION
 
-/* configure gives the release, 100 * major + minor, as COMPAT_RELEASE. */
+/* configure defines COMPAT_RELEASE as 100 * major + minor. */
 #define COMPAT_SINCE(major, minor) (COMPAT_RELEASE >= 100 * (major) + (minor))
 
 #ifdef COMPAT_NO_CONFIG_H
-/* Installed headers lack config.h; on Linux, these shape their structures. */
+/*
+ * FRR's installed headers come without config.h.  On Linux, these are the
+ * settings that affect the layout of its structures.
+ */
 #define HAVE_MALLOC_USABLE_SIZE 1
 #define HAVE_NETLINK 1
 #define HAVE_NETNS 1
@@ -29,7 +36,7 @@
 #include <config.h>
 #endif
 
-/* lib/zebra.h of later releases leaves these out. */
+/* In later releases, lib/zebra.h no longer includes these. */
 #include <errno.h>
 #include <limits.h>
 #include <string.h>
@@ -61,33 +68,39 @@
 #include <zebra/zebra_vxlan_private.h>
 #include <zebra/zserv.h>
 
-/* The argument of the frr_late_init hook. */
+/* An event loop, such as the one that the frr_late_init hook is given. */
 #if COMPAT_SINCE(9, 0)
 typedef struct event_loop compat_event_loop;
 #else
 typedef struct thread_master compat_event_loop;
 #endif
 
-/* vtysh's name for zebra among the daemons that a command goes to. */
+/* zebra's bit in the set of daemons to which vtysh sends a command. */
 #define COMPAT_VTYSH_ZEBRA 0x1
 
-/* The first module is always libfrr. */
+/* Returns the running FRR's version.  The first module is always libfrr. */
 static inline const char *compat_running_version(void)
 {
 	return frrmod_list->info->version;
 }
 
-/* Structure layouts are only known for the release that we were built for. */
+/*
+ * Tells whether the running FRR is the one that the module was built for.  The
+ * layout of its structures is known for no other.
+ */
 static inline bool compat_version_matches(void)
 {
 	return strcmp(compat_running_version(), FRR_VERSION) == 0;
 }
 
-/* zebra's -N, or NULL.  libfrr shows it only in the path of its sockets. */
+/*
+ * Returns the argument of zebra's -N option, or NULL.  libfrr reveals it only
+ * as the last part of the path of its sockets.
+ */
 static inline const char *compat_pathspace(void)
 {
 #if COMPAT_SINCE(10, 0)
-	/* Without one, that path always ends so. */
+	/* Without -N, that path always ends in this directory. */
 	static const char base[] = "/frr/";
 	const char *name = strrchr(frr_runstatedir, '/');
 	size_t length = name ? (size_t)(++name - frr_runstatedir) : 0;
@@ -108,7 +121,10 @@ static inline ns_id_t compat_ctx_namespace(const struct zebra_dplane_ctx *ctx)
 	return dplane_ctx_get_ns(ctx)->ns_id;
 }
 
-/* A next hop's SRv6 segments, in the order of travel; returns their number. */
+/*
+ * Points `segments` to a next hop's SRv6 segments, in the order of travel, and
+ * returns their number.
+ */
 static inline size_t compat_nexthop_segments(const struct nexthop *nexthop,
 					     const struct in6_addr **segments)
 {
@@ -128,7 +144,10 @@ static inline size_t compat_nexthop_segments(const struct nexthop *nexthop,
 #endif
 }
 
-/* Loads an embedded model; NULL where FRR's own function would exit. */
+/*
+ * Loads an embedded YANG model.  Returns NULL on an error, for which FRR's own
+ * function would exit.
+ */
 static inline const struct lys_module *compat_yang_load(const char *name)
 {
 	struct yang_module *module;
@@ -141,7 +160,7 @@ static inline const struct lys_module *compat_yang_load(const char *name)
 	module = yang_module_load(name);
 #endif
 #if COMPAT_SINCE(10, 4)
-	/* The walk of operational data reads this without a check. */
+	/* FRR reads this without a check when it walks the data. */
 	static struct frr_yang_module_info info = { .nodes = { { NULL } } };
 
 	info.name = name;
@@ -159,9 +178,10 @@ static inline int compat_find_nb_node_type(void *found, struct memgroup *group,
 }
 
 /*
- * The memory type of struct nb_node, which libfrr keeps to itself; or NULL.
- * libfrr frees every node as this type, and aborts if the count is off.  It
- * does so in the parent of `zebra -d` too, where no hook of ours runs first.
+ * Returns the memory type of struct nb_node, which libfrr does not export, or
+ * NULL.  Our nodes must have this type, because libfrr frees every node as one
+ * and aborts if the count is wrong.  We cannot free them first: libfrr also
+ * does so in the parent process of `zebra -d`, where no hook of ours runs.
  */
 static inline struct memtype *compat_nb_node_type(void)
 {
@@ -171,7 +191,7 @@ static inline struct memtype *compat_nb_node_type(void)
 	return type;
 }
 
-/* Fills in what nb_init() does for the nodes of a daemon's own models. */
+/* Sets up a node as nb_init() does those of a daemon's own models. */
 static inline void compat_nb_node_init(struct nb_node *node,
 				       const struct lysc_node *schema)
 {
@@ -186,6 +206,7 @@ static inline void compat_nb_node_init(struct nb_node *node,
 	node->parent_list = list ? list->priv : NULL;
 }
 
+/* FRR 9.0 renamed its "threads" to "events". */
 #if !COMPAT_SINCE(9, 0)
 typedef struct thread compat_event;
 #define compat_event_arg THREAD_ARG
@@ -203,9 +224,9 @@ typedef struct event compat_event;
 #endif
 
 /*
- * From 10.3 a kernel or connected route can leave the FIB with neither an
- * operation nor a call of the rib_update hook.  zebra tells of it only if
- * asked.
+ * From FRR 10.3, a kernel or connected route can leave the FIB with neither a
+ * route operation nor a call of the rib_update hook.  zebra reports such a
+ * change to providers only if one asks for it.
  */
 static inline void compat_ask_for_system_routes(void)
 {
@@ -214,9 +235,10 @@ static inline void compat_ask_for_system_routes(void)
 }
 
 /*
- * Whether a context must end with us.  10.7's zebra takes such a notice that
- * comes back for an order to add or delete the route, and then tells of that,
- * without end.
+ * Tells whether the provider must free a context instead of passing it on.
+ * When a notice about a kernel or connected route comes back to the zebra of
+ * FRR 10.7, it takes it as an order to add or delete the route.  It then sends
+ * a notice about that, and so on without end.
  */
 static inline bool compat_ctx_is_ours(const struct zebra_dplane_ctx *ctx)
 {
@@ -225,7 +247,10 @@ static inline bool compat_ctx_is_ours(const struct zebra_dplane_ctx *ctx)
 		dplane_ctx_get_op(ctx) == DPLANE_OP_SYS_ROUTE_DELETE);
 }
 
-/* Changes whenever zebra takes a link up or down, even one that already was. */
+/*
+ * Returns a number that changes whenever zebra takes a link up or down, even if
+ * the link was in that state already.
+ */
 static inline uint32_t compat_link_state(const struct interface *link)
 {
 	const struct zebra_if *info = link->info;
@@ -233,7 +258,7 @@ static inline uint32_t compat_link_state(const struct interface *link)
 	return info ? info->up_count + info->down_count : 0;
 }
 
-/* The VNI that zebra writes into a context's copy of a next hop, or 0. */
+/* Returns the VNI that zebra gives this next hop in a context, or 0. */
 static inline uint32_t compat_nexthop_l3vni(const struct nexthop *nexthop)
 {
 	struct zebra_l3vni *l3vni =
@@ -244,7 +269,10 @@ static inline uint32_t compat_nexthop_l3vni(const struct nexthop *nexthop)
 	return l3vni && is_l3vni_oper_up(l3vni) ? l3vni->vni : 0;
 }
 
-/* Makes `show memory` give `bytes` for a type that allocates nothing itself. */
+/*
+ * Makes `show memory` report `bytes` for a memory type that FRR's allocator
+ * never sees.
+ */
 static inline void compat_memtype_set(struct memtype *type, size_t bytes)
 {
 	atomic_store_explicit(&type->n_alloc, bytes != 0, memory_order_relaxed);

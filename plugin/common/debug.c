@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Holds the switches of `debug hashfib`, which either thread may read. */
 #include "plugin/common/debug.h"
 
 static atomic_uint enabled;

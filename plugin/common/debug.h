@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* `debug hashfib`: for any thread, and never part of the configuration. */
+/*
+ * The module's debug log and its messages at start.  Either thread may log.
+ * The switches of `debug hashfib` are never saved in the configuration.
+ */
 #ifndef HASHFIB_PLUGIN_COMMON_DEBUG_H
 #define HASHFIB_PLUGIN_COMMON_DEBUG_H
 
@@ -10,9 +13,10 @@ enum debug_kind {
 	DEBUG_ROUTES = 1 << 1,
 };
 
-/* Adds our lines to `show debugging`. */
+/* Adds the module's lines to `show debugging`. */
 void debug_install(void);
 
+/* `kinds` is one or more of enum debug_kind, joined with "|". */
 void debug_set(unsigned int kinds, bool on);
 bool debug_is_on(enum debug_kind kind);
 
@@ -24,8 +28,9 @@ bool debug_is_on(enum debug_kind kind);
 	} while (0)
 
 /*
- * At start the `log` lines of frr.conf are not in force yet, and FRR's start
- * script discards standard error: only syslog is sure to keep a message.
+ * Logs an error while zebra starts.  The `log` lines of frr.conf are not in
+ * force yet, and FRR's start script discards standard error, so only syslog is
+ * sure to keep the message.
  */
 #define log_at_start(...)                                                      \
 	do {                                                                   \
@@ -33,7 +38,10 @@ bool debug_is_on(enum debug_kind kind);
 		zlog_err(__VA_ARGS__);                                         \
 	} while (0)
 
-/* So such a message is repeated: once the configuration is in, then hourly. */
+/*
+ * Such an error is easily missed, so it is logged again once the configuration
+ * has been read, and then every hour.
+ */
 #define FIRST_REMINDER_MS 5000
 #define REMINDER_MS (60L * 60 * 1000)
 

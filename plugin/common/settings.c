@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Parses and checks the module's options, on the main thread. */
 #include "plugin/common/compat.h"
 
 #include "plugin/common/settings.h"
@@ -8,7 +9,10 @@
 #define DECIMAL 10
 #define BITS_PER_SIZE_UNIT 10
 
-/* FRR's own times for a BGP peer to restart, and to try connecting again. */
+/*
+ * This is as long as FRR's default times for a BGP peer to restart, and to try
+ * connecting again.
+ */
 #define DEFAULT_FILL_WAIT 120
 #define MAX_FILL_WAIT 86400
 
@@ -29,13 +33,16 @@ void settings_fail(const char *format, ...)
 	va_start(args, format);
 	vsnprintf(settings.fault, sizeof(settings.fault), format, args);
 	va_end(args);
-	/* The text quotes options, and goes into JSON and XML. */
+	/*
+	 * The text quotes options and goes into JSON and XML, so it must be
+	 * printable ASCII.
+	 */
 	for (char *at = settings.fault; *at; at++)
 		if (*at < ' ' || *at > '~')
 			*at = '?';
 }
 
-/* Reads the digits at the start of `text`; returns what follows, or NULL. */
+/* Reads the digits at the start of `text`.  Returns what follows, or NULL. */
 static const char *read_number(const char *text, uint64_t *number)
 {
 	char *end;
@@ -106,7 +113,7 @@ static bool set_share(struct settings *target, const char *value)
 	return read_switch(value, &target->share);
 }
 
-/* The text goes into JSON and XML. */
+/* Only printable ASCII is accepted, because the text goes into JSON and XML. */
 static bool read_text(const char *value, char *text)
 {
 	for (const char *at = value; *at; at++)
@@ -142,6 +149,7 @@ static bool engine_fits(const struct settings *target)
 	return !target->share || share_takes_engine(target->engine);
 }
 
+/* The module's own options.  Any other key is a parameter of the engine. */
 static const struct {
 	const char *key;
 	bool (*set)(struct settings *target, const char *value);
@@ -157,7 +165,9 @@ static const struct {
 	{ "strict", set_strict, "on or off" },
 };
 
-/* array_size(known) for a key that is none of them. */
+/*
+ * Returns the key's index in `known`, or array_size(known) if it is not there.
+ */
 static size_t find_known(const char *key)
 {
 	size_t index = 0;
@@ -179,7 +189,7 @@ const char *settings_change(struct settings *copy, const char *key,
 		return known[index].expected;
 	if (!engine_fits(copy))
 		return UNSHAREABLE;
-	/* A geometry is made for one engine. */
+	/* The parameters that were given fit only the former engine. */
 	if (copy->engine != engine)
 		copy->geometry[0] = '\0';
 	return NULL;
@@ -223,7 +233,10 @@ static bool is_parameter(const char *key, size_t length)
 	return false;
 }
 
-/* Last of all, because engine= may follow its parameters. */
+/*
+ * This runs after all options are read, because engine= may come after its
+ * parameters.
+ */
 static void check_geometry(void)
 {
 	struct hashfib_opts opts = settings_table_opts();
@@ -252,7 +265,7 @@ void settings_parse(const char *options)
 	settings.engine = hashfib_engine_at(0)->name;
 	if (!copy)
 		settings_fail("out of memory");
-	/* Past a bad option too: strict=on may follow it. */
+	/* Go on after a bad option, because strict=on may follow it. */
 	while ((option = strsep(&rest, ",")))
 		if (*option)
 			parse_option(option);

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The module's options: zebra -M dplane_hashfib:KEY=VALUE,KEY=VALUE... */
+/*
+ * The module's options, as in zebra -M dplane_hashfib:KEY=VALUE,KEY=VALUE.  The
+ * main thread parses them, and both threads read them.
+ */
 #ifndef HASHFIB_PLUGIN_COMMON_SETTINGS_H
 #define HASHFIB_PLUGIN_COMMON_SETTINGS_H
 
@@ -9,34 +12,35 @@
 
 struct settings {
 	const char *engine;
-	/* The parameters that were given, as the library takes them. */
+	/* The engine's parameters, in the form that the library takes. */
 	char geometry[SETTINGS_TEXT_SIZE];
 	uint64_t seed;
 	bool fixed_seed;
-	/* In bytes; 0 for no cap. */
+	/* The cap on all tables in bytes, or 0 for no cap. */
 	uint64_t max_memory;
 	bool strict;
 	bool share;
 	char directory[SETTINGS_TEXT_SIZE];
 	char group[SETTINGS_TEXT_SIZE];
-	/* In seconds; see fill.c. */
+	/* The seconds to wait for routes at start; see export/fill_wait.c. */
 	uint32_t fill_wait;
-	/* By `hashfib disable`. */
+	/* `hashfib disable` has turned the module off. */
 	bool disabled;
-	/* Why the module could not start; empty if it did. */
+	/* Why the module could not start.  It is empty if it did start. */
 	char fault[2 * SETTINGS_TEXT_SIZE];
 };
 
 /*
- * Only the main thread writes these.  The dataplane thread reads them under the
- * mirrors' lock, so a later change goes through mirror_begin_rebuild().
+ * Only the main thread writes these.  The dataplane thread reads them with the
+ * mirrors' lock held, so once it runs, the options that it uses must be changed
+ * through mirror_begin_rebuild().
  */
 extern struct settings settings;
 
-/* Reads `options`, which may be NULL.  A bad one ends up in settings.fault. */
+/* Parses `options`, which may be NULL.  An error is left in settings.fault. */
 void settings_parse(const char *options);
 
-/* Makes the module inactive.  The first cause is the one that is kept. */
+/* Makes the module inactive.  Only the first cause is kept. */
 void settings_fail(const char *format, ...)
 	__attribute__((format(printf, 1, 2)));
 
@@ -51,11 +55,14 @@ static inline const char *settings_inactive_reason(void)
 				 : "turned off by `hashfib disable`";
 }
 
-/* Changes an option in a copy.  NULL, or what `value` should have been. */
+/*
+ * Changes one option in a copy of the settings.  Returns NULL, or words that
+ * say what `value` should have been.
+ */
 const char *settings_change(struct settings *copy, const char *key,
 			    const char *value);
 
-/* What a new table is made with, accounting aside. */
+/* Returns the options for a new table, without a function to count memory. */
 struct hashfib_opts settings_table_opts(void);
 
 #endif

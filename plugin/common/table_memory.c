@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Counts the tables' memory and enforces the cap, on either thread. */
 #include "plugin/common/compat.h"
 
 #include "plugin/common/table_memory.h"
@@ -7,6 +8,7 @@
 DEFINE_MGROUP(HASHFIB, "hashfib");
 DEFINE_MTYPE_STATIC(HASHFIB, HASHFIB_TABLES, "Tables and next hops");
 
+/* Writers hold the mirrors' lock.  It is atomic for readers that do not. */
 static atomic_size_t used;
 static bool cap_waived;
 

@@ -1,9 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Nothing tells zebra that its daemons have converged: it starts with the
- * kernel's routes, and BGP's may come minutes later.  So the predecessor's
- * table is the measure.  A table is filled once it is about as large and has
- * stopped growing; one that stays smaller, once there has been time enough.
+ * Decides, on the main thread, when the tables of a new zebra are filled.
+ *
+ * Nothing tells zebra that its daemons have converged.  It starts with the
+ * kernel's routes, and BGP's may come minutes later.  So each table is compared
+ * with the one that the previous zebra published.  It counts as filled once it
+ * is about as large and has stopped growing.  One that stays smaller counts as
+ * filled once it has stopped growing and the time of the option fill-wait has
+ * passed.
  */
 #include "plugin/export/fill_wait.h"
 #include "plugin/common/settings.h"
@@ -11,24 +15,29 @@
 #include "plugin/zebra/reconcile.h"
 #include "plugin/zebra/zebra_fib.h"
 
+/* This file holds the sizes of the previous zebra's tables. */
 #define SIZES_FILE "awaited"
-/* Empty; there once a zebra has had a routing daemon. */
+/* This empty file exists once any zebra here has had a routing daemon. */
 #define DAEMON_FILE "routed"
 #define MS_PER_SECOND 1000
-/* A full table's size changes by far less than 1/this over a restart. */
+/* A table may be 1% short.  A restart changes a full one by far less. */
 #define SHORTFALL_DIVISOR 100
-/* It has stopped growing if it gains under a thousandth in this time. */
+/* A table has stopped growing if it gains under 0.1% in this time. */
 #define STEADY_MS 2000
 #define GROWTH_DIVISOR 1000
-/* Enough for staticd: if it has outlived zebra, it tries again after 10 s. */
+/*
+ * The longest wait if there has been no routing daemon.  It is enough for a
+ * staticd that has outlived zebra, which connects again after 10 seconds.
+ */
 #define STATIC_WAIT_SECONDS 15
 
-/* Also the record of SIZES_FILE. */
+/* A table of the previous zebra.  This is also a record of SIZES_FILE. */
 struct awaited {
 	char vrf[SHARE_NAME_SIZE];
 	uint64_t prefixes;
 	uint32_t table;
 	uint16_t family;
+	/* The present round has found its successor. */
 	uint16_t seen;
 };
 
@@ -39,7 +48,7 @@ static struct work_ticket kernel_routes;
 static bool has_ticket, has_read_kernel;
 static bool had_daemon, daemon_is_noted;
 
-/* As of this round. */
+/* These hold for the present round. */
 static int64_t now_ms;
 static bool is_idle, wait_is_over, all_filled;
 
@@ -61,7 +70,10 @@ static struct awaited *find(const char *vrf, uint32_t table, uint16_t family)
 	return NULL;
 }
 
-/* Without memory, a table is merely not waited for. */
+/*
+ * Adds a table to wait for, or raises its size.  If there is no memory, the
+ * only harm is that the table is not waited for.
+ */
 static void note(const struct awaited *table)
 {
 	struct awaited *known = find(table->vrf, table->table, table->family);
@@ -157,8 +169,9 @@ void fill_wait_end(void)
 }
 
 /*
- * zebra notes its start once it has read the kernel's routes, which FRR 10 does
- * only when its loop runs.  They then pass its queues, and then ours.
+ * Finds out when the kernel's routes have reached the mirrors.  zebra sets its
+ * start time once it has read them, which FRR 10 does only when its loop runs.
+ * They must then pass zebra's queues, and after those the pending checks.
  */
 static void watch_kernel_routes(void)
 {
@@ -188,7 +201,9 @@ static bool is_steady(struct published *shared, uint64_t prefixes)
 {
 	bool grew = prefixes > shared->grew_to + prefixes / GROWTH_DIVISOR;
 
-	/* zebra takes over the routes that a killed one left, and drops them.
+	/*
+	 * A table can shrink too: zebra takes over the routes that a killed
+	 * zebra left in the kernel, and then drops them.
 	 */
 	if (grew || prefixes < shared->grew_to / 2) {
 		shared->grew_to = prefixes;

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Writes the file of interface names when they change, on the main thread. */
 #include "plugin/common/compat.h"
 
 #include "plugin/export/links.h"
@@ -6,10 +7,10 @@
 #include "plugin/export/publish.h"
 #include "plugin/mirror/mirror.h"
 
-/* The hash of what the file holds. */
+/* The hash of the names that the file holds. */
 static uint32_t published_hash;
 
-/* Also prints them, unless `file` is NULL. */
+/* Returns a hash of all interfaces, and prints them unless `file` is NULL. */
 static uint32_t hash_links(FILE *file)
 {
 	struct interface *link;
@@ -29,7 +30,7 @@ static uint32_t hash_links(FILE *file)
 	return hash;
 }
 
-/* After a failure, the next call tries again. */
+/* A failure leaves the hash as it was, so the next call tries again. */
 void links_publish(void)
 {
 	uint32_t hash = hash_links(NULL);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The names of zebra's interfaces, for `hashfib lookup --live`: a next hop has
- * only an index, and that of a namespace which the reader may not be in.  Main
- * thread only.
+ * Publishes the names of zebra's interfaces for `hashfib lookup --live`.  A
+ * next hop holds only an interface's index, which belongs to a namespace that
+ * the reader may not be in.  Only the main thread may call these functions.
  */
 #ifndef HASHFIB_PLUGIN_EXPORT_LINKS_H
 #define HASHFIB_PLUGIN_EXPORT_LINKS_H
@@ -10,7 +10,7 @@
 /* Writes SHARE_LINKS_FILE if it is not up to date. */
 void links_publish(void);
 
-/* Makes the next call write it in any case. */
+/* Makes the next links_publish() write the file even if nothing changed. */
 void links_forget(void);
 
 #endif

@@ -1,4 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Runs the sharing from a timer on the main thread.  Each turn of the timer
+ * names the VRFs' tables, decides which are filled, and logs new faults.  Calls
+ * that change the publisher hold the mirrors' lock, because they must not
+ * overlap the updates of its tables.
+ */
 #include "plugin/export/share.h"
 #include "plugin/common/debug.h"
 #include "plugin/common/main_loop.h"
@@ -11,11 +17,11 @@
 #include "plugin/zebra/reconcile.h"
 
 #define TURN_MS 1000
-/* While readers wait for a table to be filled. */
+/* Turns come more often while readers wait for a table to be filled. */
 #define FILLING_TURN_MS 100
-/* So that a flood of datagrams cannot keep zebra busy. */
+/* This pause keeps a flood of datagrams from occupying zebra. */
 #define RECEIVE_PAUSE_MS 5
-/* The rest wait for the next turn. */
+/* The most faults that one turn logs.  The others wait for the next. */
 #define CHANGES_PER_TURN 8
 
 #define UNPUBLISHED_FORMAT                                                     \
@@ -24,13 +30,16 @@
 static struct share_observer observer;
 static compat_event *turn_timer, *receive_event;
 static char fault[PUBLISH_TEXT_SIZE];
-/* Until this zebra's tables have been filled for the first time. */
+/* This is true until this zebra's tables are filled for the first time. */
 static bool starting;
 static bool stopped;
-/* One that has been replaced, until the rebuild has emptied its tables. */
+/* The former publisher, which must last until its tables have been emptied. */
 static struct publisher *replaced;
 
-/* Logged after the lock is let go: a log may be slow. */
+/*
+ * A turn collects the faults that have come or gone, and logs them after the
+ * lock is released, because logging may be slow.
+ */
 struct turn {
 	bool rebuilding;
 	size_t change_count;
@@ -61,7 +70,7 @@ static bool is_active(struct vrf *vrf)
 	return vrf->info && vrf_is_enabled(vrf);
 }
 
-/* The name of the VRF whose own table this is, or NULL. */
+/* Returns the name of the active VRF whose own table this is, or NULL. */
 static const char *owner_of(const struct mirror_table *table)
 {
 	struct vrf *vrf =
@@ -177,7 +186,10 @@ void share_refresh(void)
 		zlog_notice("hashfib: the published tables are filled");
 }
 
-/* The files' removal harms only readers, so nothing else would tell. */
+/*
+ * Notices that the files have been removed.  That harms only the readers, so
+ * zebra would not find out in any other way.
+ */
 static void watch_directory(void)
 {
 	if (!publisher || stopped || share_fault() ||
@@ -265,7 +277,7 @@ static void leave_directory(void)
 	mirror_unlock();
 }
 
-/* zebra is about to withdraw its routes, which readers are not to see. */
+/* zebra is about to withdraw its routes, and readers must not see that. */
 static int on_shutdown(void)
 {
 	stopped = true;
@@ -361,7 +373,7 @@ static void copy_state(struct share_snapshot *copy,
 
 	if (!shared)
 		return;
-	/* In another namespace, readers find a table only by its VRF's name. */
+	/* Readers find a table of another namespace only by its VRF's name. */
 	if (table->id->namespace != NS_DEFAULT && !table->held)
 		return;
 	cause = publication_fault(shared->publication);

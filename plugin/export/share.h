@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * share=on, from the main thread's side: the directory, the VRFs' names, what
- * readers send and what operators are told.  Without the option, every call
- * here does nothing.
+ * The main thread's part of the option share=on.  It takes the share directory
+ * over, gives tables their VRFs' names, receives the readers' counts, and tells
+ * operators of faults.  Without that option, these functions do nothing.
  */
 #ifndef HASHFIB_PLUGIN_EXPORT_SHARE_H
 #define HASHFIB_PLUGIN_EXPORT_SHARE_H
@@ -22,46 +22,51 @@ struct share_observer {
 void share_install(const struct share_observer *observer);
 
 /*
- * After `zebra -d` has forked and locked its pid file, so that a second zebra
- * never gets here, and before the dataplane thread takes a route.
+ * Takes the directory over.  This must come after `zebra -d` has forked and
+ * locked its pid file, so that a second zebra never gets here, and before the
+ * dataplane thread takes a route.
  */
 void share_start(void);
 
-/* After mirror_close(). */
+/* Frees the publisher.  This must come after mirror_close(). */
 void share_release(void);
 
-/* Why no table is published, or NULL. */
+/* Returns the reason why no table is published, or NULL. */
 const char *share_fault(void);
 
 /*
- * Tries again after a fault.  True if the tables must now be made anew, which
- * must begin before the main loop's next turn.
+ * Tries to take the directory over again after a fault.  Returns true if that
+ * worked.  The caller must then empty all tables and start to rebuild them
+ * before it returns to the main loop.
  */
 bool share_retry(void);
 
 /*
- * Before tables are emptied that are to come back: readers keep the old ones
- * until a rebuild has ended.
+ * Tells readers to keep the tables that they have until a rebuild has ended.
+ * This must come before tables are emptied that are to come back.
  */
 void share_suspend(void);
 
-/* Tells readers now what they would learn within a second. */
+/*
+ * Publishes at once the names and states that the timer would within a second.
+ */
 void share_refresh(void);
 
+/* Forgets the readers and their counts, for `clear hashfib statistics`. */
 void share_forget_readers(void);
 
 struct share_snapshot {
-	/* False for a table that has nothing to publish. */
+	/* This is false for a table that has nothing to publish. */
 	bool shared;
 	bool filled;
-	/* Why it is not published, or "". */
+	/* Why the table is not published, or "" if it is. */
 	char fault[PUBLISH_TEXT_SIZE];
 	uint64_t bytes;
 	size_t reader_count;
 	struct share_reader readers[SHARE_MAX_READERS];
 };
 
-/* The result lasts until the next call. */
+/* Copies a table's state of sharing.  The result lasts until the next call. */
 const struct share_snapshot *share_snapshot(const struct mirror_id *id,
 					    enum hashfib_family family);
 

@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * zebra runs as frr, may not change a file's group, and need not be among the
- * readers.  So the directory is its own, and hands the readers' group to every
- * new file through its set-group-ID bit.
+ * Creates and names the share directory, on the main thread.
+ *
+ * zebra runs as the user frr, cannot change a file's group, and need not be in
+ * the readers' group.  So it owns the directory, whose set-group-ID bit gives
+ * every new file the readers' group.
  */
 #include "plugin/export/share_directory.h"
 #include "plugin/common/settings.h"
@@ -15,9 +17,10 @@
 #define DIRECTORY_MODE (S_ISGID | S_IRWXU | S_IRGRP | S_IXGRP)
 
 /*
- * /run is empty after a boot, and only systemd makes what a package asks for
- * there.  As this runs as root, it touches no other path, and none that exists.
- * Whatever fails here, publisher_open() reports.
+ * /run is empty after a boot, and only systemd creates the directories that a
+ * package asks for there.  This runs as root, so it touches only the default
+ * path, and only if that does not exist.  publisher_open() later reports
+ * whatever has failed here.
  */
 void share_directory_create(void)
 {

@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Opens the build for the running FRR, while zebra or vtysh starts up on its
+ * main thread.
+ */
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
@@ -24,7 +28,7 @@ explain(char *why, const char *format, ...)
 	va_end(args);
 }
 
-/* The first module is always libfrr. */
+/* Returns FRR's version, or NULL.  The first module is always libfrr. */
 static const char *running_version(void)
 {
 	struct frrmod_runtime **list = dlsym(RTLD_DEFAULT, "frrmod_list");
@@ -32,7 +36,7 @@ static const char *running_version(void)
 	return list && *list && (*list)->info ? (*list)->info->version : NULL;
 }
 
-/* The folder that this code was loaded from, links resolved. */
+/* Finds the folder that this code was loaded from, with links resolved. */
 static bool find_own_folder(char own_folder[PATH_MAX])
 {
 	static const char here;
@@ -85,7 +89,10 @@ void *builds_load(const char *file, const char *symbol,
 		name_other_builds(folder, version, why);
 		return NULL;
 	}
-	/* Never closed: its constructors have linked it into libfrr's lists. */
+	/*
+	 * The library is never closed, because its constructors have linked it
+	 * into libfrr's lists.
+	 */
 	handle = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
 	found = handle ? dlsym(handle, symbol) : NULL;
 	if (!found)

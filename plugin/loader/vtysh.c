@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * hashfib_vtysh.so.  vtysh has its commands compiled in and no loader, so
- * hashfib-vtysh preloads this library.  It wraps a function of libfrr that
- * vtysh calls once its own commands are in, and there adds ours, if they were
- * built for this FRR.
+ * hashfib_vtysh.so, which runs on vtysh's main thread.  vtysh has its commands
+ * compiled in and cannot load modules, so hashfib-vtysh preloads this library.
+ * It wraps a function of libfrr that vtysh calls after it has installed its own
+ * commands, and there adds hashfib's if they were built for this FRR.
  */
 #include <dlfcn.h>
 #include <stdio.h>
@@ -12,7 +12,10 @@
 
 #include "plugin/loader/builds.h"
 
-/* A pager or shell must not be made to load this.  It is last in the list. */
+/*
+ * Takes this library out of LD_PRELOAD, where it is the last entry, so that a
+ * pager or shell that vtysh starts does not load it.
+ */
 __attribute__((constructor)) static void leave_preload(void)
 {
 	const char *preload = getenv("LD_PRELOAD");

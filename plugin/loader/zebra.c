@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* dplane_hashfib.so: starts the module's build for the running FRR, if any. */
+/*
+ * dplane_hashfib.so, the file that zebra loads.  It starts the module's build
+ * for the running FRR, if there is one.  This runs on zebra's main thread.
+ */
 #include <dlfcn.h>
 #include <stdarg.h>
 #include <string.h>
@@ -13,7 +16,7 @@
 
 static int load(void);
 
-/* Not FRR_MODULE_SETUP(), which calls into libfrr. */
+/* FRR_MODULE_SETUP() cannot be used, because it calls into libfrr. */
 static struct frrmod_info info = {
 	.name = "dplane_hashfib",
 	.version = HASHFIB_MODULE_VERSION,
@@ -26,14 +29,15 @@ static const struct frrmod_info repeated_info = {
 };
 
 /*
- * zebra exits if `frr_module` leads to a module that it has loaded, so each -M
- * is offered its own.  Here, that name could mean another module's symbol.
+ * zebra exits if `frr_module` points to a module that it has loaded already, so
+ * each -M option is offered a structure of its own.  This file uses the name
+ * `offered`, because `frr_module` could resolve to another module's symbol.
  */
 static union _frrmod_runtime_u runtimes[MAX_LOADS] = { { .r.info = &info } };
 static struct frrmod_runtime *offered = &runtimes[0].r;
 extern struct frrmod_runtime *frr_module __attribute__((alias("offered")));
 
-/* Returns the one that zebra is loading. */
+/* Returns the structure that zebra is loading, and offers the next one. */
 static struct frrmod_runtime *take_runtime(void)
 {
 	static size_t taken;
@@ -46,7 +50,10 @@ static struct frrmod_runtime *take_runtime(void)
 	return self;
 }
 
-/* From this file or from a copy, such as a build tree's. */
+/*
+ * Tells whether zebra has loaded the module already, from this file or from a
+ * copy such as that of a build tree.
+ */
 static bool is_loaded(void)
 {
 	struct frrmod_runtime **list = dlsym(RTLD_DEFAULT, "frrmod_list");
@@ -57,7 +64,7 @@ static bool is_loaded(void)
 	return false;
 }
 
-/* As in settings.c, the last one counts. */
+/* Looks for strict=on.  As in settings.c, the last strict= counts. */
 static bool is_strict(const char *options)
 {
 	static const char key[] = "strict=";
@@ -76,8 +83,9 @@ static bool is_strict(const char *options)
 }
 
 /*
- * The `log` lines of frr.conf are not in force yet, and FRR's start script
- * discards standard error: only syslog is sure to keep the message.
+ * Logs an error.  The `log` lines of frr.conf are not in force yet, and FRR's
+ * start script discards standard error, so only syslog is sure to keep the
+ * message.
  */
 __attribute__((format(printf, 1, 2))) static void report(const char *format,
 							 ...)
@@ -116,7 +124,7 @@ static int start_build(const struct frrmod_runtime *self)
 		return -1;
 	}
 	report("hashfib: inactive: %s; routing is not affected", why);
-	/* `show modules` prints it, for as long as zebra runs. */
+	/* `show modules` prints this text for as long as zebra runs. */
 	info.description = description;
 	return 0;
 }

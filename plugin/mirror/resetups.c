@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Polled, so that an update pays nothing for having begun a re-setup. */
+/*
+ * Takes the steps of re-setups from a timer on the main thread.  The tables are
+ * polled, so that an update which begins a re-setup need not tell anyone.
+ */
 #include "plugin/common/compat.h"
 
 #include "plugin/mirror/resetups.h"
@@ -7,22 +10,28 @@
 #include "plugin/mirror/mirror.h"
 
 #define POLL_MS 250
-/* Between steps, the dataplane thread gets the lock. */
+/* The pause between two steps lets the dataplane thread take the lock. */
 #define PAUSE_MS 1
+/* After this time, a turn starts no further manual re-setup. */
 #define TURN_US 1000
 
 static compat_event *turn_timer;
+/* The manual re-setups that follow a rebuild have not all ended. */
 static bool pending;
+/* The number of those that have failed. */
 static size_t refused;
 
 struct turn {
 	struct timeval began;
-	/* Once set, the remaining tables wait for the next turn. */
+	/* Once this is set, the remaining tables wait for the next turn. */
 	bool more;
 	bool pending;
 };
 
-/* As hashfib_resetup_step().  One that is under way ends before ours begins. */
+/*
+ * Takes one step, and returns what hashfib_resetup_step() does.  A re-setup
+ * that is under way is finished before the manual one begins.
+ */
 static int step(struct mirror_table *table)
 {
 	int result = hashfib_resetup_step(table->fib);
@@ -71,7 +80,7 @@ static void take_turn(compat_event *timer)
 {
 	struct turn turn = { .more = false };
 
-	/* The updates that hold the lock take steps of their own. */
+	/* If updates hold the lock, they take steps themselves. */
 	if (mirror_is_busy()) {
 		turn.more = pending;
 	} else {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Adding to JSON.  These return false without memory, and take a NULL parent.
+/*
+ * Adds plain values to a JSON object, or to an array if `key` is NULL.  The
+ * main thread uses these.  They return false if there is no memory, or if
+ * `parent` is the NULL of an allocation that failed earlier.
  */
 #ifndef HASHFIB_PLUGIN_UI_ADD_JSON_H
 #define HASHFIB_PLUGIN_UI_ADD_JSON_H

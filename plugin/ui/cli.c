@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The functions of the commands in commands.def, which zebra runs on its main
+ * thread.  They parse the arguments, and leave the work to the other files.
+ */
 #include "plugin/common/compat.h"
 
 #include "plugin/ui/cli.h"
@@ -13,6 +17,7 @@
 #define DECIMAL 10
 #define REBUILD_POLL_MS 20
 
+/* The parsed arguments of a `show hashfib` command. */
 struct arguments {
 	struct show_request request;
 	struct prefix address;
@@ -20,6 +25,7 @@ struct arguments {
 	bool verify;
 };
 
+/* Returns the groups of figures that a keyword asks for, or NULL for none. */
 static const char *const *groups_of(const char *report)
 {
 	static const char *const balance[] = { "", "layout", "balance", NULL };
@@ -42,7 +48,10 @@ static bool is_keyword(const struct cmd_token *token, const char *word)
 static bool choose_vrf(struct vty *vty, struct table_selection *tables,
 		       const struct cmd_token *token)
 {
-	/* vtysh completes "a" to the keyword, but it may be a VRF's name. */
+	/*
+	 * vtysh completes "a" to the keyword "all", but it may be the name of a
+	 * VRF.
+	 */
 	tables->vrf = strcmp(token->arg, "all") != 0
 			      ? vrf_lookup_by_name(token->arg)
 			      : NULL;
@@ -54,7 +63,10 @@ static bool choose_vrf(struct vty *vty, struct table_selection *tables,
 	return false;
 }
 
-/* Takes a token that follows `previous`; false, with a message, if bad. */
+/*
+ * Parses a token that follows `previous`.  If it is bad, this prints a message
+ * and returns false.
+ */
 static bool parse_token(struct vty *vty, struct arguments *args,
 			const struct cmd_token *previous,
 			const struct cmd_token *token)
@@ -108,7 +120,7 @@ static int print_json(struct vty *vty, struct json_object *json)
 	return CMD_SUCCESS;
 }
 
-/* Another session may disable the module at any step. */
+/* Another vtysh session may disable the module between any two steps. */
 static long step_verify(void *verify)
 {
 	return settings_active() ? verify_step(verify) : DEFERRED_DONE;
@@ -197,7 +209,7 @@ static int answer_rebuild(void *unused, struct vty *vty)
 	return failed || share_fault() ? REFUSED : CMD_SUCCESS;
 }
 
-/* The rebuild goes on whether or not anybody waits. */
+/* Answers once the rebuild has ended.  It goes on even if nobody waits. */
 static int await_rebuild(struct vty *vty)
 {
 	static const struct deferred_type type = { step_rebuild,

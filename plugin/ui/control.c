@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Connects the provider, the mirrors and the exporters, and starts and stops
+ * them in the right order.  This runs on the main thread.
+ */
 #include "plugin/common/compat.h"
 
 #include "plugin/ui/control.h"

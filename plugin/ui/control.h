@@ -1,14 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Turns mirroring on and off, and starts rebuilds.  Main thread only. */
+/* Turns mirroring on and off, and starts rebuilds, on the main thread. */
 #ifndef HASHFIB_PLUGIN_UI_CONTROL_H
 #define HASHFIB_PLUGIN_UI_CONTROL_H
 
 #include "plugin/common/settings.h"
 
-/* Once, while zebra's RIB is still empty.  0, or a negative errno value. */
+/*
+ * Starts mirroring.  It is called once, while zebra's RIB is still empty.
+ * Returns 0 or a negative errno value.
+ */
 int control_start(void);
 
-/* Both may be repeated, after control_start() has succeeded. */
+/*
+ * These carry out `hashfib disable` and `hashfib enable`, once control_start()
+ * has succeeded.  Repeating a call does no harm.  The second returns 0 or a
+ * negative errno value.
+ */
 void control_disable(void);
 int control_enable(void);
 

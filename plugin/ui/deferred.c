@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * CMD_SUSPEND makes libfrr hold back the bytes that end an answer, and we send
- * them later.  But it frees a vty without notice when the client leaves.  So a
- * command's timer is kept in the vty's idle timer, which a vtysh session does
- * not use and vty_close() cancels: whenever it fires, the vty is there.  A
- * command whose timer has stopped firing is released when another starts.
+ * Runs the steps of deferred commands from timers on the main thread.
+ *
+ * When a command returns CMD_SUSPEND, libfrr holds back the bytes that end its
+ * answer, and this file sends them later.  But libfrr frees a vty without
+ * notice when the client leaves.  So the command's timer is kept in the vty's
+ * idle timer, which a vtysh session does not use and vty_close() cancels.
+ * Whenever that timer fires, the vty therefore still exists.  A command whose
+ * timer has stopped firing is released when another one starts.
  */
 #include "plugin/ui/deferred.h"
 #include "plugin/common/main_loop.h"
@@ -14,7 +17,7 @@
 
 struct deferred_command {
 	struct deferred_command *next;
-	/* For comparing only. */
+	/* The vty may have been freed, so this is only ever compared. */
 	const struct vty *vty;
 	const struct deferred_type *type;
 	void *state;
@@ -33,7 +36,10 @@ static void release(struct deferred_command **link)
 	free(command);
 }
 
-/* What the client does not take now waits; on an error libfrr will close. */
+/*
+ * What the client does not take now is sent later.  After an error, libfrr
+ * closes the vty.
+ */
 static void send_answer(compat_event *timer)
 {
 	struct vty *vty = compat_event_arg(timer);
@@ -46,6 +52,7 @@ static void send_answer(compat_event *timer)
 static void take_step(compat_event *timer)
 {
 	struct vty *vty = compat_event_arg(timer);
+	/* vtysh's protocol ends an answer with three NULs and the status. */
 	uint8_t end[] = { 0, 0, 0, REFUSED };
 	struct deferred_command **link = &commands;
 	long pause_ms;
@@ -70,7 +77,10 @@ static void take_step(compat_event *timer)
 	send_answer(timer);
 }
 
-/* A new vty may have the address of one that has gone. */
+/*
+ * Releases the commands whose clients have left.  That includes any with this
+ * vty's address, which a new vty may have taken over from a freed one.
+ */
 static void release_abandoned(const struct vty *vty)
 {
 	for (struct deferred_command **link = &commands; *link;) {

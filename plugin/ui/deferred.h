@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A command that takes many turns of zebra's main loop.  vtysh waits for the
- * answer while zebra goes on with its work.
+ * A deferred command is one that answers after many turns of zebra's main loop.
+ * vtysh waits for the answer while zebra goes on with its work.  All of this
+ * runs on the main thread.
  */
 #ifndef HASHFIB_PLUGIN_UI_DEFERRED_H
 #define HASHFIB_PLUGIN_UI_DEFERRED_H
@@ -14,21 +15,34 @@
 #define DEFERRED_DONE (-1)
 
 struct deferred_type {
-	/* Returns the milliseconds until the next step, or DEFERRED_DONE. */
+	/*
+	 * Does some work, and returns the milliseconds until the next step, or
+	 * DEFERRED_DONE.
+	 */
 	long (*step)(void *state);
 	/* Prints the answer, and returns the command's status. */
 	int (*answer)(void *state, struct vty *vty);
-	/* May be NULL.  The only call to come if the client leaves early. */
+	/*
+	 * Frees the state, and may be NULL.  If the client leaves early, this
+	 * is called without `answer`.
+	 */
 	void (*release)(void *state);
 };
 
-/* Only vtysh can wait: a telnet session gets its prompt back at once. */
+/*
+ * Tells whether the client can wait for an answer.  vtysh can, but a telnet
+ * session gets its prompt back at once.
+ */
 bool deferred_is_possible(const struct vty *vty);
 
-/* Owns `state` from here on.  A command returns what this returns. */
+/*
+ * Starts a deferred command, which owns `state` from then on.  The command's
+ * function must return what this returns.
+ */
 int deferred_start(struct vty *vty, const struct deferred_type *type,
 		   void *state);
 
+/* Releases every unfinished command, when zebra stops. */
 void deferred_release_all(void);
 
 #endif

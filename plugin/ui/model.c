@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The YANG data is the JSON of `show hashfib vrf all json`, read by name: the
- * leaf lookup-bytes is the member lookupBytes.  So no node has a callback of
- * its own, and a new figure needs no code here.
+ * Serves the YANG data, on the main thread.  The data is the JSON of `show
+ * hashfib vrf all json`, read by name: the leaf lookup-bytes is the member
+ * lookupBytes.  So no node has a callback of its own, and a new figure needs no
+ * code here.
  *
- * A list entry is a JSON object.  The document that holds them is made anew
- * when a walk enters the list of tables, and lasts until the next one does:
- * the northbound does not say when a walk ends.
+ * A list entry is a JSON object.  The northbound does not say when a walk over
+ * the data ends.  So the document that holds the entries is built when a walk
+ * enters the list of tables, and lasts until the next walk does.
  */
 #include "plugin/common/compat.h"
 
@@ -19,8 +20,8 @@
 #define NAME_SIZE 64
 
 /*
- * FRR does not tell a list's callbacks which list they were called for, so each
- * list gets its own pair, out of this many.
+ * FRR does not tell a list's callbacks which list they were called for.  So
+ * each list takes one of these slots, which has its own pair of callbacks.
  */
 /* clang-format off */
 #define EACH_SLOT(X)                                                           \
@@ -35,7 +36,10 @@ static const struct nb_node *lists[SLOTS];
 static size_t list_count;
 static struct json_object *document;
 
-/* The member that a YANG name stands for; the name ends at '/' or NUL. */
+/*
+ * Returns the member that a YANG name stands for, or NULL.  The name ends at a
+ * '/' or a NUL.
+ */
 static struct json_object *member(const struct json_object *object,
 				  const char *name)
 {
@@ -66,7 +70,10 @@ static struct json_object *follow(const void *entry, const char *path)
 	return object;
 }
 
-/* A histogram's two arrays become one list, since bins need a key. */
+/*
+ * Turns a histogram's two arrays into one list of bins, because the entries of
+ * a YANG list need a key.  Returns false if there is no memory.
+ */
 static bool add_bins(struct json_object *histogram)
 {
 	struct json_object *counts = member(histogram, "counts");
@@ -90,7 +97,10 @@ static bool add_bins(struct json_object *histogram)
 	return true;
 }
 
-/* The array behind a list; `starting` is false in the middle of a walk. */
+/*
+ * Returns the JSON array that holds a list's entries.  `starting` is false in
+ * the middle of a walk, when the document must not be replaced.
+ */
 static struct json_object *entries(const struct nb_node *list,
 				   const void *parent, bool starting)
 {
@@ -114,7 +124,10 @@ static struct json_object *entries(const struct nb_node *list,
 						: NULL;
 }
 
-/* An entry remembers its list, which get_keys() is not told either. */
+/*
+ * Returns an entry or NULL.  It also stores the list in the entry, because FRR
+ * does not tell get_keys() the list either.
+ */
 static struct json_object *entry_at(const struct nb_node *list,
 				    const struct json_object *array,
 				    size_t index)
@@ -225,6 +238,10 @@ static const void *no_entry(struct nb_cb_get_next_args *args)
 	return NULL;
 }
 
+/*
+ * Creates the northbound node for one node of the schema.  FRR does that only
+ * for a daemon's own models.
+ */
 static int attach_node(const struct lysc_node *schema, void *node_type)
 {
 	struct nb_node *node = XCALLOC(node_type, sizeof(*node));

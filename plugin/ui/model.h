@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The hashfib YANG module, served by zebra's northbound. */
+/*
+ * The hashfib YANG module, which zebra's northbound serves on the main thread.
+ */
 #ifndef HASHFIB_PLUGIN_UI_MODEL_H
 #define HASHFIB_PLUGIN_UI_MODEL_H
 
-/* yang/hashfib.yang, embedded by the build. */
+/* The text of yang/hashfib.yang, which the build embeds. */
 extern const char model_text[];
 
-/* A failure is logged, and costs only the YANG data. */
+/* Loads the model.  A failure is logged, and only the YANG data is lost. */
 void model_load(void);
 void model_unload(void);
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A request as text and as JSON.  The YANG data is read off the JSON. */
+/*
+ * The output of the `show hashfib` commands, as text and as JSON.  The YANG
+ * data is read from the JSON.  Only the main thread may call these functions.
+ */
 #ifndef HASHFIB_PLUGIN_UI_SHOW_H
 #define HASHFIB_PLUGIN_UI_SHOW_H
 
@@ -20,17 +23,20 @@ struct show_request {
 	const struct prefix *address;
 };
 
-/* 0, or a negative errno value. */
+/* Prints the answer to a request.  Returns 0 or a negative errno value. */
 int show_text(struct vty *vty, const struct show_request *request);
 
 void show_text_verified(struct vty *vty, const struct verify_result *result);
 
-/* The head of `show hashfib balance`: a verdict, and bars for the room left. */
+/*
+ * Prints the head of `show hashfib balance`, which is a verdict and bars for
+ * the room that is left.
+ */
 struct render_out;
 void show_health(const struct render_out *out,
 		 const struct mirror_snapshot *snapshot);
 
-/* The parts about share=on, which are empty without it. */
+/* These print the parts about share=on, and nothing without that option. */
 struct share_snapshot;
 void show_share_settings(struct vty *vty);
 void show_share_fault(const struct render_out *out,
@@ -40,12 +46,17 @@ void show_share_summary(const struct render_out *out,
 void show_share_readers(const struct render_out *out,
 			const struct share_snapshot *share);
 
-/* These give false without memory. */
+/*
+ * These add the same parts to JSON.  They return false if there is no memory.
+ */
 bool show_json_share_settings(struct json_object *top);
 bool show_json_share(struct json_object *object,
 		     const struct share_snapshot *share);
 
-/* These give NULL without memory. */
+/*
+ * These return a JSON document that the caller owns, or NULL if there is no
+ * memory.  show_json_all() gives that of `show hashfib vrf all json`.
+ */
 struct json_object *show_json_verified(const struct verify_result *result);
 struct json_object *show_json(const struct show_request *request);
 struct json_object *show_json_all(void);

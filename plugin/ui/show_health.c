@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Judges a table's health for `show hashfib balance`, on the main thread. */
 #include "plugin/common/compat.h"
 
 #include "plugin/common/table_memory.h"
@@ -18,7 +19,10 @@ static uint64_t figure(const struct hashfib_report *report, const char *group,
 	return found ? found->value : 0;
 }
 
-/* An engine without such a limit gives no room, and gets no bar. */
+/*
+ * Prints a bar.  `room` is 0 where there is no such limit, and then no bar is
+ * printed.
+ */
 static void print_room(const struct render_out *out, const char *label,
 		       uint64_t used, uint64_t room,
 		       struct render_word (*format)(uint64_t),

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The adding functions return false without memory, and take a NULL parent. */
+/*
+ * Builds the JSON of the `show hashfib` commands, on the main thread.  The
+ * add_*() functions return false if there is no memory, or if their parent is
+ * the NULL of an allocation that failed earlier.
+ */
 #include "plugin/common/names.h"
 #include "plugin/common/table_memory.h"
 #include "plugin/export/share.h"
@@ -213,6 +217,7 @@ static bool add_settings(struct json_object *top)
 		add_json_number(top, "maxMemoryBytes", settings.max_memory));
 }
 
+/* Returns the document if it is complete, and otherwise frees it. */
 static struct json_object *finish(struct json_object *top, bool done)
 {
 	if (done)

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the reports say about share=on, as text and as JSON. */
+/*
+ * What the `show hashfib` commands say about share=on, as text and as JSON.
+ * This runs on the main thread.
+ */
 #include "plugin/export/share.h"
 #include "plugin/export/share_directory.h"
 #include "plugin/ui/add_json.h"

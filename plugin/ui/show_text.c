@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Prints the text of the `show hashfib` commands, on the main thread. */
 #include "plugin/common/names.h"
 #include "plugin/common/table_memory.h"
 #include "plugin/export/share.h"
@@ -9,11 +10,11 @@
 
 #define INDENT 2
 
-/* The figures of the plain `show hashfib`, beside those without a group. */
+/* The plain `show hashfib` prints these, and all figures without a group. */
 static const struct {
 	const char *label;
 	const char *group;
-	/* NULL for the sum of the group. */
+	/* NULL stands for the sum of the group's figures. */
 	const char *name;
 } headlines[] = {
 	{ "Lookups", "lookups", "total" },
@@ -208,9 +209,7 @@ static void print_figures(const struct render_out *out,
 struct printer {
 	struct vty *vty;
 	const struct show_request *request;
-	/*
-	 * Whether a blank line must separate the next table from what is above.
-	 */
+	/* Something has been printed, so the next table needs a blank line. */
 	bool started;
 };
 

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A client is sent `show hashfib vrf all json` and a NUL; nothing is read from
- * it.  Clients have no privilege, so what they can cost is bounded: a few are
- * served together, from one document, without blocking and for a limited time,
- * and a rest follows that is far longer than the work.
+ * Serves the status socket, on the main thread.  A client is sent the output of
+ * `show hashfib vrf all json` and a NUL, and nothing is read from it.
+ *
+ * Clients have no privileges, so what they can cost zebra is bounded.  A few
+ * are served together from one document, without blocking and for a limited
+ * time.  Then follows a pause that is far longer than the work was.
  */
 #include "plugin/common/compat.h"
 
@@ -55,7 +57,7 @@ static void end_round(void)
 	document = NULL;
 }
 
-/* False once the client has all of it, or has left. */
+/* Returns false once the client has the whole text, or has left. */
 static bool send_more(struct client *client)
 {
 	ssize_t sent =
@@ -105,7 +107,10 @@ static void accept_clients(compat_event *event)
 	serve(NULL);
 }
 
-/* 0, or a negative errno value.  The directory has just been cleared. */
+/*
+ * Returns 0 or a negative errno value.  No old socket is in the way, because
+ * publisher_open() has just cleared the directory.
+ */
 static int open_listener(const char *directory, gid_t group)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A walk collects the prefixes that differ.  Most are only on their way, so
- * they are suspects, and are looked at again in rounds.  A round waits until
- * the reconciler has done all that it had to do at the round's start.  A
- * suspect is a mismatch once it still differs after two rounds in a row in
- * which nothing happened to it: a mark comes a moment after the change that it
- * stands for.
+ * Compares the mirrors with zebra's FIB, in steps on the main thread.
+ *
+ * A walk collects the prefixes that differ.  Most of them are merely on their
+ * way to the mirror, so they are only suspects, and are looked at again in
+ * rounds.  A round waits until the checks and sweeps that were pending at its
+ * start have been done.  A suspect is a mismatch if it still differs after two
+ * rounds in a row in which nothing happened to it.  One round is not enough,
+ * because a check is queued a moment after the change that causes it.
  */
 #include "plugin/ui/verify.h"
 #include "plugin/common/main_loop.h"
@@ -21,7 +23,7 @@
 #define QUIET_ROUNDS 2
 #define ROUND_MS 50
 #define STEP_MS 1
-/* The time for all rounds together. */
+/* The time limit for all rounds together. */
 #define MAX_ROUNDS_SECONDS 10
 
 struct suspect {
@@ -35,11 +37,14 @@ struct verify {
 	struct walk walk;
 	struct work_ticket ticket;
 	time_t deadline;
-	/* A round has come as far as `next`, and kept those before `kept`. */
+	/*
+	 * The present round has looked at the suspects before `next`, and has
+	 * moved those that remain to the places before `kept`.
+	 */
 	size_t next;
 	size_t kept;
 	size_t count;
-	/* Pages that no suspect reaches are never touched. */
+	/* This is not zeroed, so pages that hold no suspect take no memory. */
 	struct suspect suspects[MAX_SUSPECTS];
 };
 
@@ -88,7 +93,9 @@ static void first_look(void *arg, const struct route_key *key,
 	verify->result.checked += finding.present;
 	if (finding.verdict == MIRROR_SAME)
 		return;
-	/* Such a table takes no updates, so there is nothing to wait for. */
+	/*
+	 * A table that is out of sync takes no updates, so waiting is useless.
+	 */
 	if (finding.out_of_sync && !finding.queued)
 		record(&verify->result, key, finding.verdict);
 	else if (verify->count == MAX_SUSPECTS)
@@ -98,7 +105,7 @@ static void first_look(void *arg, const struct route_key *key,
 			(struct suspect){ *key, pending_route_version(key), 0 };
 }
 
-/* True if it is still a suspect. */
+/* Returns true if the route is still a suspect. */
 static bool look_again(struct verify *verify, struct suspect *suspect)
 {
 	struct finding finding = examine(&suspect->key);
@@ -106,7 +113,10 @@ static bool look_again(struct verify *verify, struct suspect *suspect)
 
 	if (finding.verdict == MIRROR_SAME)
 		return false;
-	/* A group's change is marked only when the dataplane gets to it. */
+	/*
+	 * A change to a next-hop group shows only when the dataplane gets to
+	 * it, so a round does not count while zebra is busy.
+	 */
 	if (finding.queued || version != suspect->version)
 		suspect->quiet_rounds = 0;
 	else if (!zebra_fib_is_busy())

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* `show hashfib verify`: compares mirrors with zebra's FIB, changing neither.
+/*
+ * `show hashfib verify`, which compares the mirrors with zebra's FIB and
+ * changes neither.  It runs as a deferred command on the main thread.
  */
 #ifndef HASHFIB_PLUGIN_UI_VERIFY_H
 #define HASHFIB_PLUGIN_UI_VERIFY_H
@@ -17,26 +19,30 @@ struct difference {
 struct verify_result {
 	uint64_t checked;
 	uint64_t mismatches;
-	/* Routes that never held still for long enough to be judged. */
+	/* The routes that kept changing, and so could not be judged. */
 	uint64_t in_flight;
-	/* The first of the mismatches. */
+	/* The first `listed` mismatches are kept in `differences`. */
 	size_t listed;
 	struct difference differences[VERIFY_LISTED];
 };
 
-/* Both sides of a difference, as they are now; valid until the next call. */
+/* zebra's and the mirror's next hops for a route that differs. */
 struct sides {
 	const struct hops *zebra;
 	const struct hops *mirror;
 };
 
+/* Reads both sides as they are now.  The result lasts until the next call. */
 struct sides verify_sides(const struct difference *difference);
 
-/* NULL without memory. */
+/* Starts to verify the selected tables.  Returns NULL if there is no memory. */
 struct verify *verify_new(const struct table_selection *selection);
 void verify_free(struct verify *verify);
 
-/* As a job's step. */
+/*
+ * Does some work, and returns the milliseconds until the next step, or
+ * DEFERRED_DONE.
+ */
 long verify_step(struct verify *verify);
 
 const struct verify_result *verify_result(const struct verify *verify);

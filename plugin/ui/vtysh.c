@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Our commands in vtysh, which forwards them to zebra: see loader/vtysh.c. */
+/*
+ * Adds the commands of commands.def to vtysh, which forwards them to zebra.
+ * This runs in vtysh's only thread, where loader/vtysh.c calls it.
+ */
 #include "plugin/common/compat.h"
 
 #define COMMAND(name, function, node, syntax, help)                            \

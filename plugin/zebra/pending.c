@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The queue of pending checks, which both threads use.  It has a lock of its
+ * own, which is never held together with the mirrors' lock.
+ */
 #include "plugin/zebra/pending.h"
 #include "plugin/common/main_loop.h"
 
@@ -11,20 +15,24 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct pending_check queue[QUEUE_SIZE];
 static struct pending_progress progress;
 /*
- * Routes share these by their hash; `global_version` is part of every version.
+ * A route's version is the sum of the counter that its hash selects, which
+ * other routes share, and `global_version`.
  */
 static uint32_t versions[VERSION_COUNTERS];
 static uint32_t global_version;
 
-/* Both threads read this for every route, so nothing else is in its line. */
+/*
+ * This is set while the queue has overflowed.  Both threads read it for every
+ * route, so it has a cache line to itself.
+ */
 static struct {
 	_Alignas(CACHE_LINE) atomic_bool is_set;
 } overflow;
 
-/* NULL while closed. */
+/* This is NULL while the queue is closed. */
 static void (*worker)(compat_event *timer);
 static compat_event *timer;
-/* The timer is set, or its call has yet to reach pending_end_turn(). */
+/* The timer is set, or the worker has yet to call pending_end_turn(). */
 static bool awake;
 
 static void wake(long milliseconds)
@@ -44,7 +52,10 @@ static uint32_t *version_of(const struct route_key *key)
 	return &versions[hash % VERSION_COUNTERS];
 }
 
-/* zebra's hook fires several times in a row for one change. */
+/*
+ * Tells whether the newest check is a fresh one for this route.  zebra calls
+ * its hook several times in a row for one change, and one check is enough.
+ */
 static bool is_newest(const struct route_key *key)
 {
 	const struct pending_check *newest =
@@ -172,7 +183,7 @@ uint32_t pending_route_version(const struct route_key *key)
 	uint32_t version;
 
 	pthread_mutex_lock(&lock);
-	/* Without marks, anything may be happening to any route. */
+	/* While checks are refused, any route may have changed. */
 	if (!pending_accepts_checks())
 		global_version++;
 	version = *version_of(key) + global_version;

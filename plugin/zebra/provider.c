@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Comes after the kernel's provider: it sees what the kernel has accepted, and
- * passes on untouched every context but those that we asked for.
+ * The dataplane provider.  It comes after the kernel's, so it sees what the
+ * kernel has accepted.  It passes every context on unchanged, except for those
+ * that compat_ctx_is_ours() names.
  *
- * That is the dataplane thread's work, unless a whole batch is waiting for the
- * kernel.  Then that thread is what holds up zebra, and the main one has little
- * to do but wait for it, so the main one is asked to do ours.  Nothing depends
- * on its answer: the dataplane thread takes what is left in its next round.
+ * It normally runs on the dataplane thread.  But when a whole batch is waiting
+ * for the kernel, that thread sets zebra's pace and the main thread has little
+ * to do, so the main thread is asked to do the provider's work.  Nothing
+ * depends on whether it does: the dataplane thread takes what is left in its
+ * next round.
  */
 #include "plugin/common/compat.h"
 
@@ -18,12 +20,12 @@
 #define CONTEXTS_PER_CLOCK 32
 
 static void (*start_callback)(void);
-/* The main thread has yet to finish what it was last asked. */
+/* The main thread has been asked to help, and has not finished yet. */
 static atomic_bool help_asked;
-/* Held while contexts are taken, so that they stay in order. */
+/* This is held while contexts are taken, so that they stay in order. */
 static pthread_mutex_t draining = PTHREAD_MUTEX_INITIALIZER;
 
-/* False for a route that belongs in no mirror. */
+/* Returns false for a route that belongs in no mirror. */
 static bool read_key(const struct zebra_dplane_ctx *ctx, struct route_key *key)
 {
 	const struct prefix *dest = dplane_ctx_get_dest(ctx);
@@ -43,14 +45,16 @@ static bool read_key(const struct zebra_dplane_ctx *ctx, struct route_key *key)
 
 static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 {
-	/* Too large for the stack, and `draining` guards it. */
+	/* This is too large for the stack.  `draining` guards it. */
 	static struct hops hops;
 	const struct prefix *source = dplane_ctx_get_src(ctx);
 	struct route_key key;
 
 	if (!read_key(ctx, &key))
 		return;
-	/* A lookup has no source address, so such a route never answers. */
+	/*
+	 * A lookup has no source address, so it can never match such a route.
+	 */
 	if (source && source->prefixlen) {
 		mirror_skip_route(&key);
 		return;
@@ -59,12 +63,19 @@ static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 	if (present)
 		hops_from_group(&hops, dplane_ctx_get_ng(ctx));
 	mirror_set_route(&key, &hops);
-	/* The RIB may be ahead of this context, and a later one may fail. */
+	/*
+	 * The route needs a check, because the RIB may be ahead of this
+	 * context, and a later context may fail and never come here.
+	 */
 	if (pending_accepts_checks())
 		pending_add(&key);
 }
 
-/* This is about one entry of the RIB, selected or not, and has no namespace. */
+/*
+ * Handles a notice about a kernel or connected route.  The notice is about one
+ * entry of the RIB, which need not be the selected one, so it only leads to a
+ * check.  It names no namespace, so that is derived from the VRF.
+ */
 static void check_system_route(const struct zebra_dplane_ctx *ctx)
 {
 	struct route_key key;
@@ -81,7 +92,7 @@ static void check_system_route(const struct zebra_dplane_ctx *ctx)
 static void mirror_context(const struct zebra_dplane_ctx *ctx)
 {
 	switch (dplane_ctx_get_op(ctx)) {
-	/* INSTALL repeats for a present prefix, so it is a replace as well. */
+	/* INSTALL also comes for a prefix that exists, so it replaces too. */
 	case DPLANE_OP_ROUTE_INSTALL:
 	case DPLANE_OP_ROUTE_UPDATE:
 		mirror_route(ctx, true);
@@ -89,12 +100,12 @@ static void mirror_context(const struct zebra_dplane_ctx *ctx)
 	case DPLANE_OP_ROUTE_DELETE:
 		mirror_route(ctx, false);
 		break;
-	/* An added route may replace another, and be unusable itself. */
+	/* An added route may displace another while it is unusable itself. */
 	case DPLANE_OP_SYS_ROUTE_ADD:
 	case DPLANE_OP_SYS_ROUTE_DELETE:
 		check_system_route(ctx);
 		break;
-	/* A daemon's own group changes with no operation on its routes. */
+	/* A daemon's next-hop group changes with no operation on its routes. */
 	case DPLANE_OP_NH_INSTALL:
 	case DPLANE_OP_NH_UPDATE:
 		if (dplane_ctx_get_nhe_id(ctx) >= ZEBRA_NHG_PROTO_LOWER)
@@ -111,7 +122,10 @@ static void drain(struct zebra_dplane_provider *provider, int64_t end)
 	struct zebra_dplane_ctx *ctx;
 	unsigned int done = 0;
 
-	/* The other thread is at it, and the dataplane's will come again. */
+	/*
+	 * If the other thread is draining, there is no need to wait: the
+	 * dataplane thread will come here again.
+	 */
 	if (pthread_mutex_trylock(&draining) != 0)
 		return;
 	while ((ctx = dplane_provider_dequeue_in_ctx(provider))) {
@@ -145,7 +159,7 @@ static int process(struct zebra_dplane_provider *provider)
 	return 0;
 }
 
-/* On the main thread, just before the dataplane's begins. */
+/* This runs on the main thread, just before the dataplane thread starts. */
 static int start(struct zebra_dplane_provider *provider)
 {
 	start_callback();

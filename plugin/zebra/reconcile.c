@@ -1,12 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The provider is quick, but misses whatever reaches it as no route operation.
- * So a prefix is marked when zebra changes its FIB entry, and again when the
- * provider has written it.  Here each marked prefix is compared with the FIB,
- * once the dataplane has answered for it, and corrected.  As a check follows
- * the last change on either side, the two end up equal in any order of events.
+ * Runs the checks and sweeps, in turns of a timer on the main thread.
  *
- * A sweep checks every prefix, after events that do not say which they touch.
+ * The provider is quick, but it misses every change that does not reach it as a
+ * route operation.  So a prefix gets a pending check when zebra changes its FIB
+ * entry, and another when the provider has written it.  Once the dataplane has
+ * answered for the prefix, the check compares the mirror with the FIB and
+ * corrects it.  A check thus follows the last change on either side, so the two
+ * end up equal in whatever order the changes come.
+ *
+ * A sweep checks every prefix.  It follows events that do not say which
+ * prefixes they affect.
  */
 #include "plugin/zebra/reconcile.h"
 #include "plugin/common/debug.h"
@@ -19,31 +23,35 @@
 #include "plugin/zebra/zebra_fib.h"
 
 /*
- * The rest between two slices, and the one while routes pour in.  zebra does
- * all else that is due between two slices, and FRR 8.4 spins through the last
- * millisecond before a timer, so a short rest would only cost time.
+ * The pause between two slices of work, and the pause during a flood of routes.
+ * The first is 0 because zebra does all else that is due between two slices
+ * anyway, and FRR 8.4 spins through the last millisecond before a timer.
  */
 #define SHORT_PAUSE_MS 0
 #define LONG_PAUSE_MS 400
 /*
  * A flood is 10,000 routes a second, for each of which zebra calls its hook
- * twice, or as many waiting in its queues; and it lasts a second longer.
+ * twice, or 10,000 routes waiting in zebra's queues.  It is taken to last for
+ * two more turns, which is about a second.
  */
 #define FLOOD_CALLS_PER_MS 20
 #define FLOOD_BACKLOG 10000
 #define FLOOD_TURNS 2
-/* Time for a full table to load.  A longer flood is not waited out. */
+/* Work waits for a flood no longer than a full table takes to load. */
 #define MAX_FLOOD_SECONDS 60
 
 /*
- * zebra can leave a route flagged as queued for good.  The flag is not waited
- * for after this many tries if the mirror agrees anyway, or after this many
- * turns with an idle dataplane.
+ * zebra can leave a route flagged as queued for ever.  So a check ignores the
+ * flag after MAX_TRIES tries if the mirror agrees with the FIB anyway, and
+ * after MAX_IDLE_TURNS turns in which the dataplane was idle.
  */
 #define MAX_TRIES 50
 #define MAX_IDLE_TURNS 100
 
-/* A sweep for changes that zebra tells nobody of, at under 1% of the time. */
+/*
+ * A routine sweep finds the changes that zebra reports to nobody.  The time
+ * between two grows with their length, so they take under 1% of the time.
+ */
 #define ROUTINE_MIN_MS 30000
 #define ROUTINE_MS_PER_SLICE 300
 
@@ -60,15 +68,19 @@ static uint64_t sweeps_done;
 static long sweep_slices;
 
 static bool rebuilding;
+/* The number of the sweep that refills the mirrors. */
 static uint64_t rebuilding_sweep;
-/* The checks of the routes that its sweep had to leave out, and until when. */
+/*
+ * The checks of the routes that this sweep had to leave out because they were
+ * still queued, and the time until which the rebuild waits for them.
+ */
 static struct work_ticket late_routes;
 static time_t late_routes_deadline;
 
-/* Since the turn before. */
+/* The calls of zebra's rib_update hook since the previous turn. */
 static uint64_t hook_calls;
 
-/* As of the turn before. */
+/* These hold the state as of the previous turn. */
 static struct pending_progress earlier;
 static long last_pause_ms;
 static unsigned int flood_turns;
@@ -109,7 +121,10 @@ static void check(const struct pending_check *pending,
 		late_routes = reconcile_ticket();
 }
 
-/* Marks wait a turn, so that the provider comes first.  True if out of time. */
+/*
+ * Runs the checks that were added before the previous turn, so that the
+ * provider has had time to come first.  Returns true if the slice ran out.
+ */
 static bool run_pending_checks(void)
 {
 	static struct zebra_route route;
@@ -137,8 +152,9 @@ static void sweep_routinely(compat_event *timer)
 }
 
 /*
- * Marks are wanted again before the tables are listed, or the provider could
- * make one in between, unseen.  Without memory a later turn tries again.
+ * Checks must be accepted again before the tables are listed.  Otherwise the
+ * provider could create a table in between, which neither would cover.  If
+ * there is no memory, a later turn tries again.
  */
 static void begin_sweep(void)
 {
@@ -167,14 +183,17 @@ static void end_sweep(void)
 			 &routine_timer);
 }
 
-/* Readers then move to the new tables, so no route may still be on its way. */
+/*
+ * Readers move to the new tables when a rebuild ends, so it waits for the
+ * routes that are still on their way.
+ */
 static void end_rebuild_if_complete(void)
 {
 	if (!rebuilding || sweeps_done < rebuilding_sweep)
 		return;
 	if (!late_routes_deadline)
 		late_routes_deadline = monotime(NULL) + LATE_ROUTES_SECONDS;
-	/* Their checks have been dropped, for a sweep. */
+	/* An overflow has dropped their checks, so wait for its sweep. */
 	if (late_routes.checks && !pending_accepts_checks())
 		late_routes = reconcile_ticket();
 	if (!reconcile_has_done(late_routes) &&
@@ -185,7 +204,7 @@ static void end_rebuild_if_complete(void)
 	resetups_start_all();
 }
 
-/* True if there is more to do at once. */
+/* Does one slice of work.  Returns true if there is more to do at once. */
 static bool work(const struct pending_progress *now)
 {
 	bool more = run_pending_checks();
@@ -219,7 +238,10 @@ static void measure_load(void)
 	hook_calls = 0;
 }
 
-/* A flood would outdate the work, and zebra needs the time. */
+/*
+ * Work waits during a flood, which would soon make it out of date, and because
+ * zebra needs the time.
+ */
 static bool waits_for_flood_to_end(void)
 {
 	return flood_turns && !rebuilding &&
@@ -232,7 +254,10 @@ static void take_turn(compat_event *timer)
 	bool more = false;
 
 	measure_load();
-	/* The provider may be in a re-setup, which zebra need not wait for. */
+	/*
+	 * The provider may hold the lock for a re-setup, and the main thread
+	 * should not wait for that.
+	 */
 	if (!waits_for_flood_to_end() && !mirror_is_busy()) {
 		more = work(&now);
 		end_rebuild_if_complete();
@@ -256,7 +281,10 @@ static int on_route_change(struct route_node *node, const char *reason)
 	if (!pending_accepts_checks() || !zebra_fib_key(node, &key))
 		return 0;
 	pending_add(&key);
-	/* A link has come or gone, and groups change under their routes. */
+	/*
+	 * A connected route means that a link has come or gone, which changes
+	 * the next-hop groups of other routes.
+	 */
 	if (dest && dest->selected_fib &&
 	    dest->selected_fib->type == ZEBRA_ROUTE_CONNECT)
 		pending_request_sweep();
@@ -264,8 +292,9 @@ static int on_route_change(struct route_node *node, const char *reason)
 }
 
 /*
- * zebra changes groups in place as soon as a link does.  No hook says so, and
- * the link's connected routes follow later, if it has any.
+ * zebra changes next-hop groups in place as soon as a link changes.  No hook
+ * reports that, and the link's connected routes change only later, if it has
+ * any.
  */
 void reconcile_poll(void)
 {
@@ -282,14 +311,14 @@ static void poll_routinely(compat_event *timer)
 	compat_timer_set(main_loop, poll_routinely, NULL, POLL_MS, &poll_timer);
 }
 
-/* A table is being freed, as when its VRF goes. */
+/* zebra is freeing a table, as it does when a VRF is deleted. */
 static int on_node_freed(struct route_node *node)
 {
 	pending_request_sweep();
 	return 0;
 }
 
-/* From here on zebra takes its RIB apart. */
+/* zebra is about to free its RIB, which must not be read after this. */
 static int on_shutdown(void)
 {
 	reconcile_stop();

@@ -1,25 +1,34 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Keeps the mirrors equal to zebra's FIB where the provider cannot, and fills
- * them from it.  Main thread only.
+ * Corrects the mirrors from zebra's FIB where the provider has missed a change,
+ * and refills them from it in a rebuild.  Only the main thread may call these
+ * functions.
  */
 #ifndef HASHFIB_PLUGIN_ZEBRA_RECONCILE_H
 #define HASHFIB_PLUGIN_ZEBRA_RECONCILE_H
 
 #include "plugin/common/compat.h"
 
-/* Once, before the others. */
+/* Registers zebra's hooks.  It is called once, before the other functions. */
 void reconcile_install(void);
 
-/* Both may be repeated. */
+/*
+ * These start and stop the checks and sweeps.  Repeating a call does no harm.
+ */
 void reconcile_start(void);
 void reconcile_stop(void);
 
-/* Sweeps, and then calls mirror_end_rebuild(). */
+/*
+ * Starts a sweep that refills the mirrors.  Once they are complete, it calls
+ * mirror_end_rebuild() and starts a manual re-setup of every table.
+ */
 void reconcile_rebuild(void);
 bool reconcile_is_rebuilding(void);
 
-/* Stands for the work that was waiting when it was taken. */
+/*
+ * A ticket stands for the checks and sweeps that were waiting when it was
+ * taken.  reconcile_has_done() tells whether they have all been done.
+ */
 struct work_ticket {
 	uint64_t checks;
 	uint64_t sweeps;
@@ -28,8 +37,10 @@ struct work_ticket {
 struct work_ticket reconcile_ticket(void);
 bool reconcile_has_done(struct work_ticket ticket);
 
-/* Asks for a sweep if a link or a daemon's group has changed since the last
- * call. */
+/*
+ * Requests a sweep if a link or a daemon's next-hop group has changed since the
+ * last call.
+ */
 void reconcile_poll(void);
 
 #endif

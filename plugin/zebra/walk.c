@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Walks over zebra's RIB and the mirrors, in slices on the main thread. */
 #include "plugin/zebra/walk.h"
 #include "plugin/common/main_loop.h"
 #include "plugin/mirror/mirror.h"
@@ -9,7 +10,10 @@ static int compare_ids(const void *left, const void *right)
 	return mirror_id_compare(left, right);
 }
 
-/* The mirrors and the RIB's tables, in order, with repeats. */
+/*
+ * Returns the sorted ids of the mirrors and of the RIB's tables, with repeats.
+ * Returns NULL if there is no memory.
+ */
 static struct mirror_id *list_both(size_t *count)
 {
 	struct mirror_id *mirrors = mirror_list(count);
@@ -57,7 +61,7 @@ static void scan_mirror(struct walk *walk, struct route_key *key,
 			enum hashfib_family family, zebra_fib_visit_fn *visit,
 			void *arg)
 {
-	/* Too large for the stack, and only the main thread comes here. */
+	/* These are too large for the stack, and only one thread uses them. */
 	static struct prefix_batch batch;
 	static struct zebra_route absent;
 

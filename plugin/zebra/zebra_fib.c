@@ -1,4 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Reads zebra's RIB and finds the installed routes in it, on the main thread.
+ */
 #include "plugin/zebra/zebra_fib.h"
 
 /* zebra's own RIB_ROUTE_ANY_QUEUED leaves out some of its queues. */
@@ -30,15 +33,16 @@ static rib_dest_t *find_dest(const struct route_key *key)
 		table ? route_node_lookup(table, &key->prefix) : NULL;
 	rib_dest_t *dest = node ? rib_dest_from_rnode(node) : NULL;
 
-	/* The dest has a lock of its own on the node. */
+	/* The dest holds its own lock on the node, so it stays valid. */
 	if (node)
 		route_unlock_node(node);
 	return dest;
 }
 
 /*
- * The selected entry, unless the kernel refused it: then the one that it was to
- * displace is still there.  Kernel and connected routes need no installing.
+ * Returns the entry that the kernel has, or NULL.  That is the selected one,
+ * unless the kernel refused it and still has the one that it was to replace.
+ * Kernel and connected routes need no installing.
  */
 static const struct route_entry *installed_entry(rib_dest_t *dest)
 {
@@ -54,7 +58,10 @@ static const struct route_entry *installed_entry(rib_dest_t *dest)
 	return entry;
 }
 
-/* A VRF that has gone leaves its other tables behind while it is configured. */
+/*
+ * A VRF that has gone but is still configured leaves its other tables behind in
+ * the RIB.  Their routes do not count.
+ */
 static bool in_live_vrf(const struct route_entry *entry)
 {
 	struct vrf *vrf = vrf_lookup_by_id(entry->vrf_id);
@@ -112,7 +119,10 @@ bool zebra_fib_knows(const struct route_key *key)
 	return find_dest(key) != NULL;
 }
 
-/* By comparison, since a table may outlive the VRF that it points to. */
+/*
+ * Finds a table's VRF by comparing pointers.  The table's own pointer must not
+ * be followed, because the table may outlive its VRF.
+ */
 static vrf_id_t owner_of(struct route_table *table)
 {
 	struct vrf *vrf;
@@ -146,7 +156,7 @@ size_t zebra_fib_tables(struct mirror_id *ids)
 bool zebra_fib_next(struct route_key *key, enum hashfib_family family,
 		    zebra_fib_visit_fn *visit, void *arg)
 {
-	/* Too large for the stack. */
+	/* This is too large for the stack. */
 	static struct zebra_route route;
 	struct route_table *table = find_table(&key->id, family);
 	struct route_node *node;
@@ -169,7 +179,10 @@ bool zebra_fib_next(struct route_key *key, enum hashfib_family family,
 	return node != NULL;
 }
 
-/* Any route through a daemon's group makes all its members active again. */
+/*
+ * Adds to the fingerprint which members of a daemon's next-hop group are
+ * active.  Any route that uses the group makes them all active again.
+ */
 static void add_daemon_group(struct hash_bucket *bucket, void *arg)
 {
 	const struct nhg_hash_entry *group = bucket->data;

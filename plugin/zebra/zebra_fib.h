@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * zebra's own FIB, which is what the mirrors must equal.  Main thread only, and
- * nothing here keeps a pointer into the RIB from one call to the next.
+ * zebra's own FIB, which the mirrors must equal.  Only the main thread may call
+ * these functions.  None keeps a pointer into the RIB from one call to the
+ * next.
  */
 #ifndef HASHFIB_PLUGIN_ZEBRA_ZEBRA_FIB_H
 #define HASHFIB_PLUGIN_ZEBRA_ZEBRA_FIB_H
@@ -9,46 +10,57 @@
 #include "plugin/mirror/table.h"
 
 struct zebra_route {
-	/* The dataplane has yet to say how its latest operation went. */
+	/* The dataplane has yet to report on the route's latest operation. */
 	bool queued;
-	/* zebra has yet to decide on it, and may then drop it unannounced. */
+	/* zebra has yet to process the route, and may then drop it silently. */
 	bool undecided;
 	vrf_id_t vrf;
-	/* None if the prefix is not in the FIB. */
+	/* There are no next hops if the prefix is not in the FIB. */
 	struct hops hops;
 };
 
+/* Copies what the FIB has for exactly this prefix. */
 void zebra_fib_read(const struct route_key *key, struct zebra_route *route);
 
-/* The key of a node of the RIB; false for one that no mirror holds. */
+/*
+ * Finds the key of a node of the RIB.  Returns false if no mirror holds such a
+ * route.
+ */
 bool zebra_fib_key(struct route_node *node, struct route_key *key);
 
-/* Whether the RIB has this table; whether it has an entry for this prefix. */
+/* These tell whether the RIB has this table, and an entry for this prefix. */
 bool zebra_fib_has_table(const struct mirror_id *id,
 			 enum hashfib_family family);
 bool zebra_fib_knows(const struct route_key *key);
 
-/* Writes the tables' ids, one for each family, unless NULL; counts them. */
+/*
+ * Returns the number of the RIB's unicast tables, in which each family counts
+ * separately.  Unless `ids` is NULL, it also stores their ids there.
+ */
 size_t zebra_fib_tables(struct mirror_id *ids);
 
-/* It must leave the RIB as it is. */
+/* A function of this type must not change the RIB. */
 typedef void zebra_fib_visit_fn(void *arg, const struct route_key *key,
 				const struct zebra_route *route);
 
 /*
- * Visits some of the RIB's prefixes that follow that of `key`, or the first
- * ones if that is zeroed, and leaves the last in `key`.  False at the end.
+ * Visits some of the RIB's prefixes that follow the one in `key`, or the first
+ * ones if that is zeroed.  It leaves the last of them in `key`, and returns
+ * false at the end of the table.
  */
 bool zebra_fib_next(struct route_key *key, enum hashfib_family family,
 		    zebra_fib_visit_fn *visit, void *arg);
 
-/* A number that changes with any link's state, or a daemon's group's. */
+/*
+ * Returns a number that changes with the state of any link, or of any next-hop
+ * group that a daemon has made.
+ */
 uint32_t zebra_fib_fingerprint(void);
 
-/* The changes that wait in zebra's queues for the RIB. */
+/* Returns the number of changes that wait in zebra's queues for the RIB. */
 size_t zebra_fib_backlog(void);
 
-/* Whether zebra has routes queued, for the RIB or for the dataplane. */
+/* Tells whether zebra has routes queued for the RIB or for the dataplane. */
 bool zebra_fib_is_busy(void);
 
 #endif
