@@ -44,6 +44,7 @@
 
 #include <lib/zebra.h>
 
+#include <assert.h>
 #include <linux/rtnetlink.h>
 
 #include <lib/buffer.h>

@@ -15,6 +15,8 @@
 #include "plugin/zebra/reconcile.h"
 #include "plugin/zebra/zebra_fib.h"
 
+#include "fib/base/clock.h"
+
 /* This file holds the sizes of the previous zebra's tables. */
 #define SIZES_FILE "awaited"
 /* This empty file exists once any zebra here has had a routing daemon. */
@@ -54,11 +56,7 @@ static bool is_idle, wait_is_over, all_filled;
 
 static int64_t clock_ms(void)
 {
-	struct timeval now;
-
-	monotime(&now);
-	return (int64_t)now.tv_sec * MS_PER_SECOND +
-	       now.tv_usec / MS_PER_SECOND;
+	return (int64_t)(monotonic_ns() / (NS_PER_SECOND / MS_PER_SECOND));
 }
 
 static struct awaited *find(const char *vrf, uint32_t table, uint16_t family)

@@ -18,11 +18,6 @@
 
 struct mirror_table;
 
-enum route_origin {
-	ROUTE_FROM_DATAPLANE,
-	ROUTE_FROM_RIB,
-};
-
 /*
  * Any member may be NULL.  Those with a result return 0 or a negative errno
  * value; an error refuses the route and puts its table out of sync.

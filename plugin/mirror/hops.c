@@ -51,7 +51,7 @@ static void copy_hop(struct hashfib_next_hop *hop,
 		     const struct nexthop *nexthop, bool of_rib, uint32_t *word)
 {
 	memset(hop, 0, sizeof(*hop));
-	/* zebra gives a next hop without a weight 0, and the kernel 1. */
+	/* If no weight was set, zebra has 0 and the kernel has 1. */
 	hop->weight = nexthop->weight ? nexthop->weight : 1;
 	switch (nexthop->type) {
 	case NEXTHOP_TYPE_BLACKHOLE:
@@ -77,9 +77,10 @@ static void copy_hop(struct hashfib_next_hop *hop,
 		   word);
 }
 
-static void copy_group(struct hops *hops, const struct nexthop_group *group,
-		       bool of_rib)
+void hops_from_group(struct hops *hops, const struct nexthop_group *group,
+		     enum route_origin origin)
 {
+	bool of_rib = origin == ROUTE_FROM_RIB;
 	uint32_t words[MULTIPATH_NUM];
 	struct nexthop *nexthop;
 	size_t count = 0;
@@ -97,14 +98,4 @@ static void copy_group(struct hops *hops, const struct nexthop_group *group,
 	}
 	hops->count = count;
 	hops->packed_size = next_hops_pack(hops->hop, count, hops->packed);
-}
-
-void hops_from_group(struct hops *hops, const struct nexthop_group *group)
-{
-	copy_group(hops, group, false);
-}
-
-void hops_from_rib(struct hops *hops, const struct nexthop_group *group)
-{
-	copy_group(hops, group, true);
 }

@@ -28,13 +28,17 @@ struct hops {
 	uint32_t packed[MULTIPATH_NUM * HOP_MAX_PACKED_WORDS];
 };
 
-/* Copies those members of a dataplane context's group that packets can take. */
-void hops_from_group(struct hops *hops, const struct nexthop_group *group);
+enum route_origin {
+	ROUTE_FROM_DATAPLANE,
+	ROUTE_FROM_RIB,
+};
 
 /*
- * Does the same for a group of the RIB, and adds the VNI that zebra would write
- * into a context.  Only the main thread may call this.
+ * Copies those members of a group that packets can take.  A group of the RIB
+ * also gets the VNI that zebra would write into a dataplane context, so that
+ * both origins give the same set.  Only the main thread may copy such a group.
  */
-void hops_from_rib(struct hops *hops, const struct nexthop_group *group);
+void hops_from_group(struct hops *hops, const struct nexthop_group *group,
+		     enum route_origin origin);
 
 #endif

@@ -48,10 +48,7 @@ static bool is_keyword(const struct cmd_token *token, const char *word)
 static bool choose_vrf(struct vty *vty, struct table_selection *tables,
 		       const struct cmd_token *token)
 {
-	/*
-	 * vtysh completes "a" to the keyword "all", but it may be the name of a
-	 * VRF.
-	 */
+	/* vtysh completes "a" to "all", but a VRF may have that name. */
 	tables->vrf = strcmp(token->arg, "all") != 0
 			      ? vrf_lookup_by_name(token->arg)
 			      : NULL;

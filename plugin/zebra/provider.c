@@ -61,7 +61,8 @@ static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 	}
 	hops.count = 0;
 	if (present)
-		hops_from_group(&hops, dplane_ctx_get_ng(ctx));
+		hops_from_group(&hops, dplane_ctx_get_ng(ctx),
+				ROUTE_FROM_DATAPLANE);
 	mirror_set_route(&key, &hops);
 	/*
 	 * The route needs a check, because the RIB may be ahead of this

@@ -86,7 +86,7 @@ static void read_dest(rib_dest_t *dest, vrf_id_t vrf, struct zebra_route *route)
 	route->vrf = dest->selected_fib->vrf_id;
 	entry = installed_entry(dest);
 	if (entry && entry->nhe)
-		hops_from_rib(&route->hops, &entry->nhe->nhg);
+		hops_from_group(&route->hops, &entry->nhe->nhg, ROUTE_FROM_RIB);
 }
 
 void zebra_fib_read(const struct route_key *key, struct zebra_route *route)
