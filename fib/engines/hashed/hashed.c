@@ -109,13 +109,6 @@ static const struct engine_sharing hashed_sharing = {
 	.reach = reach,
 };
 
-static const struct engine_steps hashed_steps = {
-	.begin = hashed_begin,
-	.advance = hashed_advance,
-	.end = hashed_end,
-	.stash = hashed_stash,
-};
-
 const struct engine_ops hashed_ops = {
 	.expect = hashed_expect,
 	.steps = &hashed_steps,

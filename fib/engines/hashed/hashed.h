@@ -38,10 +38,7 @@ struct hashed {
 extern const struct engine_ops hashed_ops;
 
 /* These are the operations of fib/core/engine.h. */
-int hashed_begin(struct engine_env *env, const struct engine_state *old,
-		 const struct resetup *why, void **build);
-int hashed_advance(void *build, int64_t *work, struct engine_state **state);
-void hashed_end(void *build);
+extern const struct engine_steps hashed_steps;
 void hashed_destroy(struct engine_state *state);
 enum figure hashed_update(struct engine_state *state, const struct route *route,
 			  const struct resetup **why);
@@ -49,9 +46,8 @@ enum figure hashed_update(struct engine_state *state, const struct route *route,
 void hashed_expect(const struct engine_state *state, const struct route *route);
 bool hashed_stash(struct engine_state *state, const struct route *route);
 
-/* These update the direct table, and return how many entries they wrote. */
-size_t direct_insert(struct hashed *h, const struct route *route);
-size_t direct_delete(struct hashed *h, const struct route *route);
+/* Applies a route to the direct table, and returns the entries written. */
+size_t direct_update(struct hashed *h, const struct route *route);
 
 lookup_fn lookup_scalar_ipv4, lookup_scalar_ipv6;
 lookup_fn lookup_avx2_ipv4, lookup_avx2_ipv6;

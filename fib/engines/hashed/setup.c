@@ -160,7 +160,7 @@ static int fill_direct(struct build *b, const struct cell *cell)
 		struct route route = cell_route(cell, &cell->entries[i]);
 
 		if (route.length)
-			b->setup.work -= (int64_t)direct_insert(b->h, &route) /
+			b->setup.work -= (int64_t)direct_update(b->h, &route) /
 					 ENTRIES_PER_WORK;
 		else
 			b->h->layout->default_value = route.value;
@@ -266,8 +266,9 @@ static bool try_again(struct setup *setup)
 	return true;
 }
 
-int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
-		 const struct resetup *why, void **build)
+static int hashed_begin(struct engine_env *env,
+			const struct engine_state *old_state,
+			const struct resetup *why, void **build)
 {
 	const struct hashed *old = (const struct hashed *)old_state;
 	struct build *b = memory_get(&env->memory, sizeof(*b));
@@ -285,7 +286,8 @@ int hashed_begin(struct engine_env *env, const struct engine_state *old_state,
 	return 0;
 }
 
-int hashed_advance(void *build, int64_t *work, struct engine_state **state)
+static int hashed_advance(void *build, int64_t *work,
+			  struct engine_state **state)
 {
 	struct build *b = build;
 	int error =
@@ -298,10 +300,17 @@ int hashed_advance(void *build, int64_t *work, struct engine_state **state)
 	return 0;
 }
 
-void hashed_end(void *build)
+static void hashed_end(void *build)
 {
 	struct build *b = build;
 
 	drop_attempt(b);
 	memory_put(&b->setup.env->memory, b, sizeof(*b));
 }
+
+const struct engine_steps hashed_steps = {
+	.begin = hashed_begin,
+	.advance = hashed_advance,
+	.end = hashed_end,
+	.stash = hashed_stash,
+};

@@ -165,15 +165,12 @@ static enum figure sync_route(struct hashed *h, const struct route *route,
 {
 	const struct layout *layout = h->layout;
 	unsigned int level = family_level(h->family, route->length);
-	size_t entries;
 
 	if (level > h->family->last_short_level)
 		return sync_long_key(h, route->prefix, level, why);
 	if (route->length > layout->direct_bits)
 		return sync_key(h, route->prefix, level, why);
-	entries = route->value == HASHFIB_NO_ROUTE ? direct_delete(h, route)
-						   : direct_insert(h, route);
-	count_written(h, (entries << layout->leaf_log) / 8);
+	count_written(h, (direct_update(h, route) << layout->leaf_log) / 8);
 	h->state.extra_work += INT64_C(1)
 			       << (layout->direct_bits - route->length);
 	return FIGURE_IN_PLACE;

@@ -76,12 +76,6 @@ static const struct engine_sharing records_sharing = {
 	.reach = reach,
 };
 
-static const struct engine_steps records_steps = {
-	.begin = records_begin,
-	.advance = records_advance,
-	.end = records_end,
-};
-
 static const struct engine_ops records_ops = {
 	.expect = records_expect,
 	.steps = &records_steps,

@@ -74,10 +74,7 @@ static inline size_t filter_bits(const struct record_geometry *geometry)
 
 /* setup.c: these are the operations of fib/core/engine.h. */
 
-int records_begin(struct engine_env *env, const struct engine_state *old_state,
-		  const struct resetup *why, void **result);
-int records_advance(void *arg, int64_t *work, struct engine_state **state);
-void records_end(void *arg);
+extern const struct engine_steps records_steps;
 void records_destroy(struct engine_state *state);
 
 /* update.c */

@@ -378,8 +378,9 @@ static uint32_t first_room_percent(const struct records *old,
 	return why->enlarge ? setup_more_room(room_percent) : room_percent;
 }
 
-int records_begin(struct engine_env *env, const struct engine_state *old_state,
-		  const struct resetup *why, void **result)
+static int records_begin(struct engine_env *env,
+			 const struct engine_state *old_state,
+			 const struct resetup *why, void **result)
 {
 	const struct records *old = (const struct records *)old_state;
 	const struct store *store = &env->store;
@@ -424,7 +425,8 @@ static void finish(struct records *records)
 	}
 }
 
-int records_advance(void *arg, int64_t *work, struct engine_state **state)
+static int records_advance(void *arg, int64_t *work,
+			   struct engine_state **state)
 {
 	struct build *build = arg;
 	int error = setup_run_stages(&build->setup, BUILT, work, run_stage,
@@ -438,7 +440,7 @@ int records_advance(void *arg, int64_t *work, struct engine_state **state)
 	return 0;
 }
 
-void records_end(void *arg)
+static void records_end(void *arg)
 {
 	struct build *build = arg;
 	struct memory *memory = &build->setup.env->memory;
@@ -447,3 +449,9 @@ void records_end(void *arg)
 	memory_put(memory, build->cells, sizeof(*build->cells));
 	memory_put(memory, build, sizeof(*build));
 }
+
+const struct engine_steps records_steps = {
+	.begin = records_begin,
+	.advance = records_advance,
+	.end = records_end,
+};
