@@ -110,9 +110,14 @@ def compare_with_kernel(router: Any, address: str) -> None:
     )
 
 
-def show(router: Any, command: str, stock: bool = False) -> None:
-    print(f"\n{'vtysh' if stock else 'hashfib-vtysh'}# {command}")
-    print(router.vtysh(command, stock=stock).rstrip())
+def show(router: Any, remark: str, command: str, *parts: str) -> None:
+    """Prints a command's output, or only its paragraphs that hold one of `parts`."""
+    paragraphs = router.vtysh(command).rstrip().split("\n\n")
+    if parts:
+        remark += " (an excerpt)"
+        paragraphs = [one for one in paragraphs if any(part in one for part in parts)]
+    print(f"\n== {remark}\nhashfib-vtysh# {command}")
+    print("\n\n".join(paragraphs))
 
 
 def report(router: Any, prefixes: list[str]) -> list[str]:
@@ -121,11 +126,14 @@ def report(router: Any, prefixes: list[str]) -> list[str]:
     addresses = samples[0] + samples[1]
     for address in addresses:
         compare_with_kernel(router, address)
-    show(router, "show bgp summary", stock=True)
-    for topic in ("", " balance", " statistics", " resetups"):
-        show(router, f"show hashfib{topic}")
+    show(router, "The module keeps a table for each address family", "show hashfib")
     for family in filter(None, samples):
-        show(router, f"show hashfib lookup {family[0]}")
+        show(router, "A lookup gives the route, and where in the table it was found",
+             f"show hashfib lookup {family[0]}")
+    show(router, "The keys are spread evenly, so that each fits in its bucket",
+         "show hashfib balance ipv4", "Health:", "Bucket load")
+    show(router, "Few updates need a re-setup of the table",
+         "show hashfib statistics ipv4", "Updates by the step")
     return addresses
 
 
@@ -146,7 +154,7 @@ def demonstrate(router: Any) -> None:
     if status := router.stop("zebra", PATIENCE):
         raise Failure(f"zebra exited with status {status}:\n{router.log()}")
     print(f"\nAll {len(addresses)} addresses sampled have the kernel's next hop.")
-    print("zebra has exited cleanly.")
+    print("zebra has exited cleanly.  docs/frr.md describes all the commands.")
 
 
 def leave(number: int, _frame: object) -> None:

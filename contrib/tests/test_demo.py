@@ -11,16 +11,17 @@ import pytest
 
 from conftest import TOP
 
-MARK = "HASHFIB_DEMO_TEST"
+TAG = "HASHFIB_DEMO_TEST"
+TWO_SCREENS = 100
 PATIENCE = 30
 
 
-def survivors(mark):
-    """The processes that have inherited the mark, daemons included."""
+def survivors(value):
+    """The processes that have inherited TAG with this value, daemons included."""
     found = []
     for environment in Path("/proc").glob("[0-9]*/environ"):
         try:
-            if f"{MARK}={mark}\0".encode() in environment.read_bytes():
+            if f"{TAG}={value}\0".encode() in environment.read_bytes():
                 found.append((environment.parent / "comm").read_text().strip())
         except OSError:
             pass
@@ -31,7 +32,7 @@ def survivors(mark):
 def scratch(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("scratch")
     monkeypatch.setenv("TMPDIR", str(folder))
-    monkeypatch.setenv(MARK, str(folder))
+    monkeypatch.setenv(TAG, str(folder))
     yield folder
     deadline = time.monotonic() + PATIENCE
     while survivors(folder) and time.monotonic() < deadline:
@@ -45,6 +46,11 @@ def test_generated_routes(contrib):
     assert done.returncode == 0, done.stderr
     for words in ("All sent", "has them all", "# show hashfib balance", "All 20 "):
         assert words in done.stdout
+    # The excerpts are chosen by these headings, and would be empty without them.
+    for words in ("Health:", "Bucket load", "Updates by the step"):
+        assert words in done.stdout
+    assert done.stdout.count("Bucket fetches") == 2
+    assert len(done.stdout.splitlines()) <= TWO_SCREENS
 
 
 def test_files(contrib, tmp_path):
