@@ -12,7 +12,8 @@ from pathlib import Path
 from harness import COMMAND, PATIENCE, STAGE, as_member, eventually
 
 GROUP = "hashfib"
-HOME = "/run/hashfib"
+# The directory in which the module shares its tables.
+SHARE = "/run/hashfib"
 
 
 def add_groups(router, *names):

@@ -30,7 +30,7 @@ ODD = ["0.0.0.0/0", "0.0.0.0/8", "127.0.0.0/8", "169.254.0.0/16", "192.0.0.0/2",
 
 
 @pytest.fixture
-def lab(idle_router):
+def router(idle_router):
     """zebra, with the speaker's link as its only one."""
     idle_router.ip("link delete eth1", "link delete eth2")
     bgp.add_speaker_link(idle_router)
@@ -101,29 +101,29 @@ def compare_with_replay(router, table, updates, connected, refused=()):
     print(f"\n{len(addresses)} addresses alike, prefixes {router.prefixes()}")
 
 
-def test_the_module_ends_as_the_replay_less_the_refused(lab, tmp_path):
+def test_the_module_ends_as_the_replay_less_the_refused(router, tmp_path):
     table, updates = tmp_path / "table", tmp_path / "updates"
     special = [*ODD, *REFUSED_PREFIXES, *REFUSED_NEXT_HOPS]
     table.write_text(generated() + "".join(f"{p} {sound_hop(p)}\n" for p in special))
     updates.write_text(
         generated("--updates", 10000)
         + "".join(f"A {p} {hop}\n" for p, hop in REFUSED_NEXT_HOPS.items()))
-    bgp.start_bgpd(lab)
-    with Announcer(lab, "--keep-next-hop", "--table", table, updates) as announcer:
+    bgp.start_bgpd(router)
+    with Announcer(router, "--keep-next-hop", "--table", table, updates) as announcer:
         summary = announcer.until_sent()
         assert "refuses the prefix: 2 IPv4 and 2 IPv6" in summary
         assert "refuses the next hop: 5 IPv4 and 3 IPv6" in summary
-        bgp.settle(lab, summary)
-        compare_with_replay(lab, table, updates, bgp.CONNECTED.values(),
+        bgp.settle(router, summary)
+        compare_with_replay(router, table, updates, bgp.CONNECTED.values(),
                             [*REFUSED_PREFIXES, *REFUSED_NEXT_HOPS])
-        assert lab.prefixes() == tuple(n + 1 for n in bgp.announced(summary))
-        assert lab.log("bgpd").count("rcvd End-of-RIB") == 2
+        assert router.prefixes() == tuple(n + 1 for n in bgp.announced(summary))
+        assert router.log("bgpd").count("rcvd End-of-RIB") == 2
         assert announcer.stop() == 0
-    eventually(lab.prefixes, (1, 1))
-    assert bgp.neighbour(lab)["lastErrorCodeSubcode"] == "0602"
+    eventually(router.prefixes, (1, 1))
+    assert bgp.neighbour(router)["lastErrorCodeSubcode"] == "0602"
 
 
-def test_a_real_dump_and_real_updates(lab):
+def test_a_real_dump_and_real_updates(router):
     table = DATA / "tables/jinx-20140530.mrt.bz2"
     updates = DATA / "updates/rrc06-20210102"
     if not (table.exists() and updates.exists()):
@@ -131,50 +131,50 @@ def test_a_real_dump_and_real_updates(lab):
     events = [line.split("|") for line in hashfib("dump", table, updates).splitlines()]
     # The recorded next hops must be on the link for zebra to install them.
     hops = {event[4] for event in events if event[1] == "A"}
-    lab.ip(*(f"route add {hop} dev {bgp.LINK}" for hop in hops))
-    bgp.start_bgpd(lab)
-    with Announcer(lab, "--keep-next-hop", "--table", table, updates) as announcer:
+    router.ip(*(f"route add {hop} dev {bgp.LINK}" for hop in hops))
+    bgp.start_bgpd(router)
+    with Announcer(router, "--keep-next-hop", "--table", table, updates) as announcer:
         summary = announcer.until_sent()
         print(summary)
-        bgp.settle(lab, summary, patience=PATIENCE)
-        compare_with_replay(lab, table, updates, [*bgp.CONNECTED.values(), *hops])
+        bgp.settle(router, summary, patience=PATIENCE)
+        compare_with_replay(router, table, updates, [*bgp.CONNECTED.values(), *hops])
 
 
 @pytest.mark.parametrize("version", [4, 6])
-def test_the_next_hop_is_our_own_address(lab, tmp_path, version):
+def test_the_next_hop_is_our_own_address(router, tmp_path, version):
     (tmp_path / "routes").write_text("8.0.0.0/8 eth0\n2a00::/16 64500\n")
-    bgp.start_bgpd(lab, version)
-    with Announcer(lab, tmp_path / "routes", version=version):
-        lab.expect("8.8.8.8", "8.0.0.0/8", f"{bgp.SPEAKER[4]} {bgp.LINK}")
-        lab.expect("2a00::1", "2a00::/16", f"{bgp.SPEAKER[6]} {bgp.LINK}")
+    bgp.start_bgpd(router, version)
+    with Announcer(router, tmp_path / "routes", version=version):
+        router.expect("8.8.8.8", "8.0.0.0/8", f"{bgp.SPEAKER[4]} {bgp.LINK}")
+        router.expect("2a00::1", "2a00::/16", f"{bgp.SPEAKER[6]} {bgp.LINK}")
 
 
-def test_an_ipv4_route_keeps_an_ipv6_next_hop(lab, tmp_path):
+def test_an_ipv4_route_keeps_an_ipv6_next_hop(router, tmp_path):
     (tmp_path / "routes").write_text("8.0.0.0/8 2001:db8::7\n")
-    bgp.start_bgpd(lab, 6)
-    with Announcer(lab, "--keep-next-hop", tmp_path / "routes", version=6):
-        lab.expect("8.8.8.8", "8.0.0.0/8", f"2001:db8::7 {bgp.LINK}")
+    bgp.start_bgpd(router, 6)
+    with Announcer(router, "--keep-next-hop", tmp_path / "routes", version=6):
+        router.expect("8.8.8.8", "8.0.0.0/8", f"2001:db8::7 {bgp.LINK}")
 
 
-def test_spread_next_hops_are_on_the_link(lab, tmp_path):
+def test_spread_next_hops_are_on_the_link(router, tmp_path):
     (tmp_path / "routes").write_text(generated())
-    bgp.start_bgpd(lab)
-    with Announcer(lab, "--next-hops", "50", tmp_path / "routes"):
-        eventually(lab.prefixes, (4001, 2001))
-        state = lab.show()
+    bgp.start_bgpd(router)
+    with Announcer(router, "--next-hops", "50", tmp_path / "routes"):
+        eventually(router.prefixes, (4001, 2001))
+        state = router.show()
         assert state["ipv4"]["nexthopSets"] == state["ipv6"]["nexthopSets"] == 51
 
 
-def test_the_session_is_held_until_the_router_ends_it(lab, tmp_path):
+def test_the_session_is_held_until_the_router_ends_it(router, tmp_path):
     (tmp_path / "routes").write_text("8.0.0.0/8\n")
-    bgp.start_bgpd(lab)
-    with Announcer(lab, "--hold-time", "3", tmp_path / "routes",
+    bgp.start_bgpd(router)
+    with Announcer(router, "--hold-time", "3", tmp_path / "routes",
                    stderr=subprocess.PIPE) as announcer:
         announcer.until_sent()
         time.sleep(4)
-        assert bgp.neighbour(lab)["bgpState"] == "Established"
-        lab.configure(f"router bgp {bgp.AS}",
-                      f"neighbor {bgp.SPEAKER[4]} shutdown message back at noon")
+        assert bgp.neighbour(router)["bgpState"] == "Established"
+        router.configure(f"router bgp {bgp.AS}",
+                         f"neighbor {bgp.SPEAKER[4]} shutdown message back at noon")
         assert announcer.process.wait(PATIENCE) == 1
         assert "shutdown (6/2): back at noon" in announcer.process.stderr.read()
 
@@ -184,9 +184,9 @@ def test_the_session_is_held_until_the_router_ends_it(lab, tmp_path):
     (4, ["--router-id", bgp.ROUTER[4]], "bad BGP identifier (2/3)"),
     (6, [], f"is {bgp.SPEAKER[6]} its neighbour"),
 ])
-def test_a_refusal_is_put_in_words(lab, version, flags, words):
-    bgp.start_bgpd(lab)
-    with Announcer(lab, *flags, "/dev/null", version=version,
+def test_a_refusal_is_put_in_words(router, version, flags, words):
+    bgp.start_bgpd(router)
+    with Announcer(router, *flags, "/dev/null", version=version,
                    stderr=subprocess.PIPE) as announcer:
         assert announcer.process.wait(PATIENCE) == 1
         assert words in announcer.process.stderr.read()

@@ -80,7 +80,7 @@ def test_generated_table(idle_router, tmp_path):
     updates.write_bytes(
         subprocess.check_output([*generate, "--updates", "20000"]))
     prefixes = [line.split()[0] for line in table.read_text().splitlines()]
-    families = [[one for one in prefixes if mark in one] for mark in ".:"]
+    families = [[one for one in prefixes if sign in one] for sign in ".:"]
     play_and_check(idle_router, [table], [updates], families, 2000)
 
 

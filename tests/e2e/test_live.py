@@ -8,7 +8,7 @@ import pytest
 
 from clients import Daemon, Session
 from harness import BUILD, STAGE, eventually
-from live import (GROUP, HOME, Reader, Routes, add_groups, look_up,
+from live import (GROUP, SHARE, Reader, Routes, add_groups, look_up,
                   start_sharing)
 from test_status import MAIN_IPV4, metrics
 from test_yang import as_yang, numbers_as_floats, yanglint
@@ -105,7 +105,7 @@ def test_readers_in_the_statistics(router, tmp_path):
         text = router.yang()
         assert yanglint(tmp_path, text, "json").stderr == ""
         data = numbers_as_floats(json.loads(text)["hashfib:hashfib"])
-        assert data["share"] == {"directory": HOME, "group": GROUP}
+        assert data["share"] == {"directory": SHARE, "group": GROUP}
         expected = as_yang(router.show()["ipv4"])
         for ipv4 in (expected, data["table"][0]["ipv4"]):
             for entry in ipv4["readers"]:
@@ -198,12 +198,12 @@ def test_disable_and_enable(router):
         router.ip("route replace 192.0.2.0/24 via 10.0.2.2")
         reader.expect_warning("its last state")
         assert reader.ask("192.0.2.1") == "10.0.1.2"
-        assert "region" not in router.shell(f"ls {HOME}")
+        assert "region" not in router.shell(f"ls {SHARE}")
         done = router.hashfib("lookup", "--live", "192.0.2.1", status=2)
         assert "the module is disabled" in done.stderr
         eventually(lambda: "10.0.2.2" in router.vtysh("show ip route"), True)
         router.vtysh("hashfib enable")
-        assert "region" in router.shell(f"ls {HOME}")
+        assert "region" in router.shell(f"ls {SHARE}")
         assert reader.ask("192.0.2.1") == "10.0.2.2"
         reader.expect_warning("IPv4 table is current again")
 
@@ -292,5 +292,5 @@ def test_without_the_option(idle_router):
     idle_router.start()
     done = idle_router.hashfib("lookup", "--live", "10.0.1.9", status=2)
     assert "share=on" in done.stderr
-    assert not idle_router.path(HOME).exists()
+    assert not idle_router.path(SHARE).exists()
     assert "published" not in idle_router.show()["ipv4"]

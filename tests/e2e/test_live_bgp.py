@@ -5,7 +5,7 @@ from collections import Counter
 
 import bgp
 from harness import eventually
-from live import GROUP, HOME, Reader, Routes, add_groups, is_filled
+from live import GROUP, SHARE, Reader, Routes, add_groups, is_filled
 
 ROUTES = Routes(20000)
 CHUNK = 1000
@@ -66,7 +66,7 @@ def test_a_restart_of_frr_and_then_a_killed_zebra(idle_router):
         with speaker(router) as announcer:
             announce(announcer, HOPS[0])
             eventually(lambda: answers(reader), all_by(HOPS[0]))
-            eventually(router.path(f"{HOME}/hashfib.routed").exists, True)
+            eventually(router.path(f"{SHARE}/hashfib.routed").exists, True)
             # zebra first, or readers would see bgpd withdraw its routes.
             assert router.stop("zebra") == 0, router.log()
             router.stop("bgpd")

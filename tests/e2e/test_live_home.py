@@ -2,23 +2,28 @@
 """The directory of the published tables: who gets in, and when it fails."""
 import json
 import socket
+import time
 
 import pytest
 
 from clients import Daemon
 from harness import COMMAND, as_member, eventually
-from live import (GROUP, HOME, Reader, add_groups, is_filled, look_up,
+from live import (GROUP, SHARE, Reader, add_groups, is_filled, look_up,
                   start_sharing)
 from test_options import expect_routing
 from test_status import MAIN_IPV4, metrics
 
+# Five seconds after its start, the module logs a standing fault again.  It does
+# not log the end of a fault that ends in the second after that.
+REMINDER_SECONDS = 7
+
 
 def mount_small(router):
     add_groups(router, GROUP)
-    router.shell(f"""mkdir {HOME}
-        mount -t tmpfs -o size=4M none {HOME}
-        chown frr:{GROUP} {HOME}
-        chmod 2750 {HOME}""")
+    router.shell(f"""mkdir {SHARE}
+        mount -t tmpfs -o size=4M none {SHARE}
+        chown frr:{GROUP} {SHARE}
+        chmod 2750 {SHARE}""")
 
 
 def expect_unpublished(router, cause):
@@ -63,7 +68,7 @@ def test_start_script(service, name):
     refused = router.run(*as_member(GROUP), "vtysh", *where, "-c",
                          "show version", check=False)
     assert refused.returncode and "FRRouting" not in refused.stdout
-    assert router.run(*as_member(GROUP), "find", HOME, "-writable", "!", "-type",
+    assert router.run(*as_member(GROUP), "find", SHARE, "-writable", "!", "-type",
                       "s").stdout == ""
 
     for outsider in ("nogroup", "frrvty"):
@@ -86,7 +91,7 @@ def test_a_status_client_that_does_not_read(idle_router):
                 for table in range(1000, 1100)))
     eventually(lambda: len(router.show("resetups vrf all")["tables"]), 101)
     with socket.socket(socket.AF_UNIX) as idle:
-        idle.connect(str(router.path(f"{HOME}/hashfib.status")))
+        idle.connect(str(router.path(f"{SHARE}/hashfib.status")))
         expect_routing(router)
         text = router.hashfib("status", "--json", group=GROUP).stdout
         assert len(json.loads(text)["tables"]) == 101
@@ -99,12 +104,13 @@ def test_small_file_system(idle_router):
     router = idle_router
     mount_small(router)
     router.start("share=on")
+    reminded = time.monotonic() + REMINDER_SECONDS
     eventually(lambda: is_filled(router), True)
     with Daemon(router) as daemon, Reader(router) as reader:
         daemon.add("11.0.0.0/24", "10.0.1.2")
         reader.expect("11.0.0.1", "10.0.1.2")
         # It leaves too little for the table to grow.
-        router.shell(f"head -c 3900K /dev/zero >{HOME}/ballast")
+        router.shell(f"head -c 3900K /dev/zero >{SHARE}/ballast")
         for i in range(1, 16000):
             daemon.add(f"{11 + i // 256}.{i % 256}.0.0/24", "10.0.2.2")
         eventually(lambda: router.prefixes()[0], 16002)
@@ -115,7 +121,8 @@ def test_small_file_system(idle_router):
         assert "No space left on device" in done.stderr
         assert look_up(router, "2001:db8:1::9") == ["eth1"]
 
-        router.shell(f"rm {HOME}/ballast")
+        time.sleep(max(0, reminded - time.monotonic()))
+        router.shell(f"rm {SHARE}/ballast")
         reader.expect("192.0.2.1", "10.0.1.2")
         assert reader.ask("50.15.0.1") == "10.0.2.2"
         eventually(lambda: "is published again" in router.log(), True)
@@ -124,18 +131,18 @@ def test_small_file_system(idle_router):
 def test_no_room_from_the_start(idle_router):
     router = idle_router
     mount_small(router)
-    router.shell(f"head -c 4M /dev/zero >{HOME}/ballast")
+    router.shell(f"head -c 4M /dev/zero >{SHARE}/ballast")
     router.start("share=on")
     expect_unpublished(router, "No space left on device")
-    router.shell(f"rm {HOME}/ballast")
+    router.shell(f"rm {SHARE}/ballast")
     router.vtysh("hashfib resetup")
     eventually(lambda: look_up(router, "192.0.2.1"), ["10.0.1.2"])
 
 
 @pytest.mark.parametrize("loss", [
-    f"rm {HOME}/*",
-    f"rm -r {HOME}",
-    f"mount -t tmpfs -o mode=755 none {HOME}",
+    f"rm {SHARE}/*",
+    f"rm -r {SHARE}",
+    f"mount -t tmpfs -o mode=755 none {SHARE}",
 ])
 def test_files_that_are_removed_or_hidden(idle_router, loss):
     router = idle_router
@@ -181,7 +188,7 @@ def test_directory_and_group_of_ones_own(idle_router, before, cause):
     router.hashfib("status", *flags, group="flows")
     router.hashfib("lookup", "--live", *flags, "192.0.2.1", group=GROUP,
                    status=2)
-    assert not router.path(HOME).exists()
+    assert not router.path(SHARE).exists()
 
 
 def test_missing_group(idle_router):

@@ -7,7 +7,7 @@ import pytest
 
 from clients import Daemon, Session
 from harness import PATIENCE, eventually
-from live import (GROUP, HOME, Reader, Routes, add_groups, is_filled,
+from live import (GROUP, SHARE, Reader, Routes, add_groups, is_filled,
                   look_up, start_sharing)
 
 ROUTES = Routes(1000)
@@ -22,7 +22,7 @@ def router(idle_router):
 
 
 def files(router):
-    return set(router.shell(f"ls {HOME}").split())
+    return set(router.shell(f"ls {SHARE}").split())
 
 
 def kill_zebra(router):
@@ -65,7 +65,7 @@ def test_stopped_and_killed_readers(router):
         # Of each family: the one in force, and the one that is pinned.
         assert sum("region" in name for name in files(router)) == 2
         maps = router.shell(f"cat /proc/{stopped.pid}/maps")
-        assert len(set(re.findall(rf"{HOME}/\S*region\S*", maps))) == 2
+        assert len(set(re.findall(rf"{SHARE}/\S*region\S*", maps))) == 2
         stopped.signal("CONT")
         ROUTES.check(stopped.receive(ROUTES.addresses), [0, 1, 2])
         assert stopped.ask_all(ROUTES.addresses) == ROUTES.hops(2)
@@ -162,12 +162,12 @@ def test_first_table_is_filled_with_the_kernels_routes(idle_router):
 
 def test_a_second_zebra_harms_nothing(router):
     eventually(router.prefixes, (2, 2))
-    beacon = router.path(f"{HOME}/hashfib.beacon")
-    before = beacon.stat().st_ino
+    publisher_file = router.path(f"{SHARE}/hashfib.beacon")
+    before = publisher_file.stat().st_ino
     first = router.pids["zebra"]
     # Its parent may exit with status 0 before it has failed.
     router.start_zebra("share=on")
     eventually(lambda: "Could not lock pid_file" in router.log(), True)
-    assert (router.pids["zebra"], beacon.stat().st_ino) == (first, before)
+    assert (router.pids["zebra"], publisher_file.stat().st_ino) == (first, before)
     done = router.hashfib("lookup", "--live", "10.0.1.9")
     assert (done.stdout, done.stderr) == ("10.0.1.9 - eth1\n", "")

@@ -15,7 +15,7 @@ ONE, TWO = "10.0.1.2 eth1", "10.0.2.2 eth2"
 REFUSED = "10.0.1.255"
 # Well before the routine sweep, which would hide a missed event.
 PROMPTLY = 10
-# Their marks are more than the queue holds.
+# Their pending checks are more than the queue holds.
 FLOOD = 40000
 
 
@@ -195,7 +195,7 @@ def test_unusable_kernel_route_replaces_another(router):
 
 
 def test_failure_in_a_flood(router, daemon):
-    """It gets no mark, and is found by the sweep that follows the flood."""
+    """It gets no pending check, and is found by the sweep that follows the flood."""
     daemon.add(PREFIX, "10.0.2.2")
     router.expect(HOST, PREFIX, TWO)
     settle(router)
