@@ -5,6 +5,7 @@
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=$top/build
 PATH=$PATH:/usr/sbin:/sbin
+export CCACHE_DIR=${CCACHE_DIR:-$build/ccache}
 
 # Standard output is kept for results.
 say() {
@@ -66,7 +67,8 @@ configure_tree() (
 	fi
 	say "configuring ${tree_dir#"$top"/}/"
 	rm -f configure.stamp
-	logged configure.log "$top/configure" "$@"
+	# libtool runs for every file, and takes half as long in dash as in bash.
+	CONFIG_SHELL=/bin/sh logged configure.log "$top/configure" "$@"
 	# Objects do not depend on the flags that they were compiled with.
 	logged clean.log make clean
 	echo "$stamp" >configure.stamp

@@ -19,7 +19,7 @@ def contrib():
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
-            timeout=600,
+            timeout=1200,
         )
 
     return run

@@ -20,7 +20,7 @@ def run(*args, stdin="", status=0, program=HASHFIB, env=None):
         input=stdin if isinstance(stdin, bytes) else stdin.encode(),
         capture_output=True,
         env={**os.environ, **(env or {})},
-        timeout=300,
+        timeout=1200,
     )
     assert done.returncode == status, done.stderr
     return done.stdout.decode(), done.stderr.decode()

@@ -6,12 +6,19 @@ import tarfile
 
 from debs import TOP
 
+# The question here is whether the archive is complete.  So it is compiled in the
+# quickest way, and although every unit suite is built, only short ones are run.
+QUICKLY = ["DISTCHECK_CONFIGURE_FLAGS=CFLAGS=-O0 --with-pic CC='ccache gcc'",
+           "TESTS=tests/unit/api tests/unit/live"]
+
 
 def test_distcheck(tmp_path):
     subprocess.run([TOP / "configure", f"--with-frr-source={TOP}/build/frr"],
                    cwd=tmp_path, check=True)
-    subprocess.run(["make", "-s", f"-j{os.cpu_count()}", "distcheck", "VERBOSE=1"],
-                   cwd=tmp_path, check=True)
+    subprocess.run(["make", "-s", f"-j{os.cpu_count()}", "distcheck", "VERBOSE=1",
+                    *QUICKLY],
+                   cwd=tmp_path, env={**os.environ, "CONFIG_SHELL": "/bin/sh"},
+                   check=True)
     [archive] = tmp_path.glob("hashfib-*.tar.gz")
     with tarfile.open(archive) as files:
         names = {name.partition("/")[2] for name in files.getnames()}
