@@ -13,7 +13,7 @@ import time
 
 import pytest
 from command import HASHFIB, run
-from test_story import timed
+from test_replay_report import timed
 
 OPEN, UPDATE, NOTIFICATION, KEEPALIVE = 1, 2, 3, 4
 MP_REACH, MP_UNREACH, NEXT_HOP = 14, 15, 3
