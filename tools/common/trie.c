@@ -1,67 +1,120 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A path-compressed binary trie for each family.  A node's prefix covers those
- * of all nodes below it, and the bit that follows it chooses between its two
- * children.  A node without a value exists only where two branches part, so n
- * prefixes take fewer than 2n nodes, however long they are.
+ * A path-compressed binary trie for each family.  A node stands for a prefix,
+ * and the bit that follows that prefix chooses between its two children.
+ *
+ * An address is taken as groups of 16 bits.  A path has a node at the end of
+ * each group, where it branches, and where a prefix has a value.  A node
+ * therefore needs to store only the group in which its prefix ends, which keeps
+ * it small and the trie fast, and a lone /128 takes only a few nodes.
  */
-#include <endian.h>
 #include <stdlib.h>
 
 #include "tools/common/memory.h"
 #include "tools/common/trie.h"
 
-/* Nodes refer to one another by their index, and index 0 is never used. */
-#define NO_NODE 0
+#define GROUP_BITS 16
+#define GROUP_BYTES 2
 #define TOP_BIT 0x80
+/*
+ * Down to this depth a path has a node for every bit.  Real tables fill these
+ * levels anyway, and nodes that are made early lie close together in memory,
+ * which saves many cache misses.
+ */
+#define DENSE_BITS 24
+#define MAX_DEPTH (IPV6_BYTES * CHAR_BIT)
+/* The roots come first in the array.  A root is never a child, so 0 is free. */
+#define NO_NODE 0
 
 struct node {
 	uint32_t child[2];
 	uint32_t value;
-	struct ip_prefix prefix;
+	/* Those of its bits that lie beyond `length` mean nothing. */
+	uint16_t group;
+	uint8_t length;
 };
 
 struct trie {
-	uint32_t roots[FAMILIES];
 	struct node *nodes;
-	size_t last_used;
+	size_t used;
 	size_t capacity;
 	/* Freed nodes form a list through child[0]. */
 	uint32_t first_free;
 	size_t count;
 };
 
+/* Returns the group of the address that contains bit number `bit`. */
+static uint16_t group_at(const struct ip_prefix *prefix, unsigned int bit)
+{
+	const uint8_t *bytes = &prefix->address[bit / GROUP_BITS * GROUP_BYTES];
+
+	return bytes[0] << CHAR_BIT | bytes[1];
+}
+
+/* Returns bit number `bit` of an address, given the group that contains it. */
+static bool bit_of(uint16_t group, unsigned int bit)
+{
+	return group >> (GROUP_BITS - 1 - bit % GROUP_BITS) & 1;
+}
+
+static unsigned int group_end(unsigned int bit)
+{
+	return bit - bit % GROUP_BITS + GROUP_BITS;
+}
+
+/* Counts the bits of a node's group that lie beyond its prefix. */
+static unsigned int spare_bits(const struct node *node)
+{
+	return -(unsigned int)node->length % GROUP_BITS;
+}
+
 static bool bit_at(const struct ip_prefix *prefix, unsigned int bit)
 {
 	return prefix->address[bit / CHAR_BIT] & TOP_BIT >> bit % CHAR_BIT;
 }
 
-/* Counts the leading bits in which two addresses agree. */
-static inline unsigned int common_bits(const struct ip_prefix *a,
-				       const struct ip_prefix *b)
+/* Counts the leading bits that `prefix` shares with a node on its path. */
+static inline unsigned int shared_bits(const struct node *node,
+				       const struct ip_prefix *prefix)
 {
-	for (size_t at = 0; at < IPV6_BYTES; at += sizeof(uint64_t)) {
-		uint64_t left, right;
+	unsigned int last = node->length - 1;
+	unsigned int difference = node->group ^ group_at(prefix, last);
+	unsigned int shared = group_end(last);
 
-		memcpy(&left, a->address + at, sizeof(left));
-		memcpy(&right, b->address + at, sizeof(right));
-		if (left != right)
-			return at * CHAR_BIT +
-			       __builtin_clzll(be64toh(left ^ right));
-	}
-	return IPV6_BYTES * CHAR_BIT;
+	if (difference)
+		shared -= sizeof(difference) * CHAR_BIT -
+			  __builtin_clz(difference);
+	shared = MIN(shared, node->length);
+	return MIN(shared, prefix->length);
 }
 
-static inline bool covers(const struct node *node,
-			  const struct ip_prefix *prefix)
+/* This may move the array of nodes. */
+static uint32_t new_node(struct trie *trie, uint16_t group, unsigned int length)
 {
-	return node->prefix.length <= prefix->length &&
-	       node->prefix.length <= common_bits(&node->prefix, prefix);
+	uint32_t index = trie->first_free;
+
+	if (index != NO_NODE) {
+		trie->first_free = trie->nodes[index].child[0];
+	} else {
+		if (trie->used == UINT32_MAX)
+			die("too many prefixes for the reference table");
+		trie->nodes = xgrow(trie->nodes, &trie->capacity, trie->used,
+				    sizeof(*trie->nodes));
+		index = trie->used++;
+	}
+	trie->nodes[index] = (struct node){ .value = TRIE_NONE,
+					    .group = group,
+					    .length = length };
+	return index;
 }
 
 struct trie *trie_new(void)
 {
-	return xalloc(sizeof(struct trie));
+	struct trie *trie = xalloc(sizeof(*trie));
+
+	for (size_t i = 0; i < FAMILIES; i++)
+		new_node(trie, 0, 0);
+	return trie;
 }
 
 void trie_free(struct trie *trie)
@@ -70,49 +123,50 @@ void trie_free(struct trie *trie)
 	free(trie);
 }
 
-/* Puts a node without children or value at `link`, and returns it. */
-static struct node *add_node(struct trie *trie, uint32_t *link,
-			     const struct ip_prefix *prefix)
+/* Returns the next node on the path to `prefix`, and adds it if need be. */
+static uint32_t descend(struct trie *trie, uint32_t parent, unsigned int depth,
+			const struct ip_prefix *prefix)
 {
-	if (trie->first_free) {
-		*link = trie->first_free;
-		trie->first_free = trie->nodes[*link].child[0];
-	} else {
-		*link = ++trie->last_used;
+	bool bit = bit_at(prefix, depth);
+	uint32_t child = trie->nodes[parent].child[bit];
+	unsigned int length = MIN(prefix->length, group_end(depth));
+	uint32_t added;
+
+	if (depth < DENSE_BITS) {
+		if (child != NO_NODE)
+			return child;
+		length = depth + 1;
+	} else if (child != NO_NODE) {
+		length = shared_bits(&trie->nodes[child], prefix);
+		if (length == trie->nodes[child].length)
+			return child;
 	}
-	trie->nodes[*link] =
-		(struct node){ .value = TRIE_NONE, .prefix = *prefix };
-	return &trie->nodes[*link];
+	added = new_node(trie, group_at(prefix, depth), length);
+	trie->nodes[parent].child[bit] = added;
+	if (child != NO_NODE) {
+		bit = bit_of(trie->nodes[child].group, length);
+		trie->nodes[added].child[bit] = child;
+	}
+	return added;
 }
 
-/* Adds a node for `prefix` at `link`, whose node, if any, does not cover it. */
-static struct node *insert(struct trie *trie, uint32_t *link,
-			   const struct ip_prefix *prefix)
+static bool is_needed(const struct node *node)
 {
-	uint32_t other = *link;
-	struct node *top = add_node(trie, link, prefix);
-	unsigned int shared;
+	int children =
+		(node->child[0] != NO_NODE) + (node->child[1] != NO_NODE);
 
-	if (!other)
-		return top;
-	shared = common_bits(prefix, &trie->nodes[other].prefix);
-	shared = MIN(shared, prefix->length);
-	top->prefix.length = shared;
-	top->child[bit_at(&trie->nodes[other].prefix, shared)] = other;
-	if (shared == prefix->length)
-		return top;
-	return add_node(trie, &top->child[bit_at(prefix, shared)], prefix);
+	return node->value != TRIE_NONE || children == 2 ||
+	       (children == 1 &&
+		(node->length <= DENSE_BITS || node->length % GROUP_BITS == 0));
 }
 
-/* Removes the node at `link`, unless it has a value or two children. */
-static void prune(struct trie *trie, uint32_t *link)
+/* Frees a node that has at most one child, which then takes its place. */
+static void remove_node(struct trie *trie, uint32_t *link)
 {
 	uint32_t index = *link;
 	struct node *node = &trie->nodes[index];
 
-	if (node->value != TRIE_NONE || (node->child[0] && node->child[1]))
-		return;
-	*link = node->child[0] ? node->child[0] : node->child[1];
+	*link = node->child[0] != NO_NODE ? node->child[0] : node->child[1];
 	node->child[0] = trie->first_free;
 	trie->first_free = index;
 }
@@ -120,59 +174,57 @@ static void prune(struct trie *trie, uint32_t *link)
 uint32_t trie_set(struct trie *trie, const struct ip_prefix *prefix,
 		  uint32_t value)
 {
-	uint32_t *link = &trie->roots[family_index(prefix->family)];
-	uint32_t *parent_link = NULL;
-	struct node *node;
+	uint32_t index = family_index(prefix->family);
+	uint32_t ancestors[MAX_DEPTH];
+	unsigned int depth = 0;
+	size_t count = 0;
 	uint32_t old;
 
-	/* Make room for two nodes first, since links point into the array. */
-	if (trie->last_used + 2 > UINT32_MAX)
-		die("too many prefixes for the reference table");
-	trie->nodes = xgrow(trie->nodes, &trie->capacity, trie->last_used + 2,
-			    sizeof(*node));
-	node = &trie->nodes[*link];
-	while (*link && covers(node, prefix) &&
-	       node->prefix.length < prefix->length) {
-		parent_link = link;
-		link = &node->child[bit_at(prefix, node->prefix.length)];
-		node = &trie->nodes[*link];
+	while (depth < prefix->length) {
+		ancestors[count++] = index;
+		index = descend(trie, index, depth, prefix);
+		depth = depth < DENSE_BITS ? depth + 1
+					   : trie->nodes[index].length;
 	}
-	if (!*link || !covers(node, prefix)) {
-		if (value == TRIE_NONE)
-			return TRIE_NONE;
-		node = insert(trie, link, prefix);
-	}
-	old = node->value;
-	node->value = value;
-	/* A node that had no value may have had bits set beyond its length. */
-	node->prefix = *prefix;
+	old = trie->nodes[index].value;
+	trie->nodes[index].value = value;
 	trie->count += value != TRIE_NONE;
 	trie->count -= old != TRIE_NONE;
-	prune(trie, link);
-	if (parent_link)
-		prune(trie, parent_link);
+	while (count && !is_needed(&trie->nodes[index])) {
+		struct node *parent;
+
+		index = ancestors[--count];
+		parent = &trie->nodes[index];
+		remove_node(trie,
+			    &parent->child[bit_at(prefix, parent->length)]);
+	}
 	return old;
 }
 
 uint32_t trie_match(const struct trie *trie, const struct ip_prefix *prefix,
 		    unsigned int *length)
 {
-	uint32_t index = trie->roots[family_index(prefix->family)];
-	uint32_t best = TRIE_NONE;
+	const struct node *node = &trie->nodes[family_index(prefix->family)];
+	const struct node *best = node;
+	unsigned int depth = 0;
 
-	*length = 0;
-	while (index != NO_NODE && covers(&trie->nodes[index], prefix)) {
-		const struct node *node = &trie->nodes[index];
+	while (depth < prefix->length) {
+		uint32_t child = node->child[bit_at(prefix, depth)];
 
-		if (node->value != TRIE_NONE) {
-			best = node->value;
-			*length = node->prefix.length;
-		}
-		if (node->prefix.length == prefix->length)
+		if (child == NO_NODE)
 			break;
-		index = node->child[bit_at(prefix, node->prefix.length)];
+		node = &trie->nodes[child];
+		if (depth < DENSE_BITS)
+			depth++;
+		else if (shared_bits(node, prefix) == node->length)
+			depth = node->length;
+		else
+			break;
+		if (node->value != TRIE_NONE)
+			best = node;
 	}
-	return best;
+	*length = best->length;
+	return best->value;
 }
 
 uint32_t trie_get(const struct trie *trie, const struct ip_prefix *prefix)
@@ -188,22 +240,36 @@ size_t trie_count(const struct trie *trie)
 	return trie->count;
 }
 
-static void walk(const struct trie *trie, uint32_t index, trie_visit_fn *visit,
+/* Visits a node, whose prefix is `prefix`, and all nodes below it. */
+static void walk(const struct trie *trie, const struct node *node,
+		 const struct ip_prefix *prefix, trie_visit_fn *visit,
 		 void *arg)
 {
-	const struct node *node;
+	size_t at = node->length / GROUP_BITS * GROUP_BYTES;
 
-	if (index == NO_NODE)
-		return;
-	node = &trie->nodes[index];
 	if (node->value != TRIE_NONE)
-		visit(arg, &node->prefix, node->value);
-	walk(trie, node->child[0], visit, arg);
-	walk(trie, node->child[1], visit, arg);
+		visit(arg, prefix, node->value);
+	for (size_t bit = 0; bit < ARRAY_SIZE(node->child); bit++) {
+		const struct node *child = &trie->nodes[node->child[bit]];
+		struct ip_prefix longer = *prefix;
+		unsigned int group;
+
+		if (node->child[bit] == NO_NODE)
+			continue;
+		group = child->group >> spare_bits(child) << spare_bits(child);
+		longer.address[at] = group >> CHAR_BIT;
+		longer.address[at + 1] = group & UINT8_MAX;
+		longer.length = child->length;
+		walk(trie, child, &longer, visit, arg);
+	}
 }
 
 void trie_walk(const struct trie *trie, trie_visit_fn *visit, void *arg)
 {
-	for (size_t i = 0; i < FAMILIES; i++)
-		walk(trie, trie->roots[i], visit, arg);
+	for_each_family(family) {
+		const struct ip_prefix everything = { .family = family };
+
+		walk(trie, &trie->nodes[family_index(family)], &everything,
+		     visit, arg);
+	}
 }
