@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The hashfib command: finds the subcommand. */
+/*
+ * The entry point of the hashfib command.  It runs the subcommand that the
+ * first argument names; their table is in tools/cmd/commands.h.
+ */
 #include <stdio.h>
 #include <string.h>
 

@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The benchmark, in parts (main.c).  In the comparison with DPDK, a table
- * (table.c) is loaded into two sides (hashfib.c, and dpdk.c or lpm.c); a
- * workload (traffic.c with lookups.c, or updates.c) runs on both in turns
- * (turns.c) and gives a row (report.c).  The parts without DPDK check their
- * answers against reference.c.  Any failure is fatal.
+ * The benchmark consists of parts, which main.c lists and runs.
+ *
+ * Most parts compare two sides, each of which is an implementation of lookup:
+ * hashfib (hashfib.c) and DPDK (dpdk.c or lpm.c).  The same routes (table.c)
+ * are loaded into both.  A workload of lookups (traffic.c, lookups.c) or of
+ * updates (updates.c) then runs on them in turns (turns.c), and gives a row of
+ * results (report.c).  The parts without DPDK check their answers against
+ * reference.c.  Any failure is fatal.
  */
 #ifndef BENCH_H
 #define BENCH_H
@@ -28,12 +31,17 @@ enum {
 	USUAL_BURST = 32,
 	LARGE_BURST = 256,
 	MAX_BATCH = 4096,
-	/* In place of a burst's size: whichever is fastest for each side. */
+	/*
+	 * As a burst's size, this gives each side the size that is fastest for
+	 * it.
+	 */
 	BEST_BATCH = MAX_BATCH + 1,
 	MAX_VARIANTS = 4,
 	MAX_GRID_BURSTS = 4,
 	MAX_ROUNDS = 31,
-	/* The first address of a prefix, its last, and a random one. */
+	/*
+	 * A prefix is checked at its first address, its last, and a random one.
+	 */
 	PROBES = 3,
 };
 
@@ -45,18 +53,23 @@ enum {
 #define SLOWEST_UPDATE_MS 5
 
 struct settings {
-	/* Filters; NULL lets every row through. */
+	/* These select the rows to measure.  NULL selects all. */
 	const char *family;
 	const char *workload;
 	const char *kernel;
 	const char *only_case;
 	struct hashfib_opts opts;
-	size_t addresses;  /* the length of a workload's list */
-	size_t batch;	   /* 0: each row's own burst size */
-	size_t rounds;	   /* timings of each side, for a row */
-	size_t trials;	   /* timings of each candidate, to choose among them */
-	uint64_t part_ns;  /* the longest that an eighth of the list may take */
-	size_t set_routes; /* the size of the sets that are made up */
+	size_t addresses; /* the length of a workload's list */
+	/* If this is 0, each row has its own burst size. */
+	size_t batch;
+	/* How often each side is timed for a row. */
+	size_t rounds;
+	/* How often each lookup method is timed, to find the fastest. */
+	size_t trials;
+	/* The longest that an eighth of the list of addresses may take. */
+	uint64_t part_ns;
+	/* The size of the sets of routes that the benchmark generates. */
+	size_t set_routes;
 	bool resetup;
 	bool two_threads;
 	bool targets;
@@ -66,14 +79,17 @@ struct settings {
 
 /* pages.c */
 
-/* Zeroed, and on huge pages where the library's tables would be. */
+/* Maps zeroed memory, on huge pages if the library's tables would get them. */
 void *huge_map(size_t size);
 void huge_unmap(void *memory, size_t size);
 /* Moves what is in use of a huge_map() to huge pages, if the kernel can. */
 void huge_collapse(void *memory, size_t size);
-/* The share of its resident memory that the kernel says is on huge pages. */
+/* Returns the share of the resident memory that is on huge pages. */
 double huge_percent(const void *memory, size_t size);
-/* Holds for all that the process touches from now on, whatever it asks for. */
+/*
+ * Forbids or allows huge pages for all memory that the process touches from now
+ * on, whatever it asks for.
+ */
 void huge_forbid(bool forbid);
 
 /* machine.c */
@@ -81,19 +97,21 @@ void huge_forbid(bool forbid);
 /* The caller frees the text. */
 char *processor_name(void);
 bool processor_is_amd(void);
-/* The file from which libhashfib was loaded. */
+/* Returns the file from which libhashfib was loaded. */
 const char *library_path(void);
 
 /* util.c */
 
-/* The rate, in millions a second, of `count` things done since monotonic_ns().
+/*
+ * Returns the rate, in millions a second, of `count` operations that began when
+ * monotonic_ns() was `start`.
  */
 double rate_since(uint64_t start, size_t count);
-/* The calling thread's CPU time. */
+/* Returns the calling thread's CPU time. */
 uint64_t cpu_ns(void);
-/* Sorts `samples`. */
+/* Returns the median, and leaves `samples` sorted. */
 double median(double *samples, size_t count);
-/* Dies of a negative result of the library's. */
+/* Dies if the result of a library call is negative. */
 void must(int result, const char *call);
 bool row_wanted(const char *filter, const char *name);
 
@@ -101,8 +119,13 @@ bool row_wanted(const char *filter, const char *name);
 
 struct route {
 	struct ip_prefix prefix;
-	uint32_t value;	   /* HASHFIB_NO_ROUTE: withdrawn, or yet to be drawn */
-	uint32_t position; /* in the order of insertion */
+	/*
+	 * This is HASHFIB_NO_ROUTE if the route is withdrawn, or if its value
+	 * is still to be drawn.
+	 */
+	uint32_t value;
+	/* The route's position in the order of insertion. */
+	uint32_t position;
 };
 
 struct table {
@@ -114,65 +137,79 @@ struct table {
 	size_t room;
 	/* The 256-entry groups of a 24-8-8... trie that holds the routes. */
 	size_t groups;
-	uint32_t values;	/* all are below this */
+	/* All of the routes' values are below this. */
+	uint32_t values;
 	const char *value_kind; /* "random", "origin" or "real" */
 };
 
 struct table table_empty(enum hashfib_family family);
 /* Makes an empty table for each family. */
 void tables_init(struct table tables[FAMILIES]);
-/* With the family and the range of values of `table`, but no routes. */
+/* Returns an empty table with the family and range of values of `table`. */
 struct table table_like(const struct table *table);
 struct table table_copy(const struct table *table);
 /* Appends the files' prefixes to the tables of their families. */
 void tables_read(struct table tables[FAMILIES], char **paths, size_t count);
-/* The same for files of "prefix origin-AS", with next hops by origin. */
+/* Reads files of "prefix origin-AS", and chooses next hops by the origin. */
 void tables_read_origins(struct table tables[FAMILIES],
 			 const struct words *paths);
-/* The same, with a value for each of the files' next hops. */
+/* Reads tables, and gives each distinct next hop in them a value. */
 void tables_read_next_hops(struct table tables[FAMILIES],
 			   const struct words *paths);
 /* Appends a route for each update, with 0 or HASHFIB_NO_ROUTE as its value. */
 void tables_read_updates(struct table tables[FAMILIES],
 			 const struct words *paths);
-/* Clears the bits beyond the length, and leaves the value to be drawn. */
+/* Appends a route, without bits beyond its length and without a value yet. */
 struct route *table_append(struct table *table, const void *prefix,
 			   unsigned int length);
 void table_add(struct table *table, const struct route *route);
 /* Leaves every value to be drawn at random, below `values`. */
 void table_forget_values(struct table *table, uint32_t values);
-/* Sorts by prefix.  Of a prefix's routes, the last one's value stays. */
+/* Sorts by prefix.  If a prefix is repeated, its last value is kept. */
 void table_sort(struct table *table);
-/* Makes the router's table of the routes read; routes[0] is the default. */
+/*
+ * Adds a default route and the long prefixes that a router has, and draws the
+ * missing values.  Afterwards routes[0] is the default route.
+ */
 void table_finish(struct table *table, uint64_t seed);
-/* The route's prefix, followed by the bits of `host`. */
+/*
+ * Writes the address that has the route's prefix, followed by bits of `host`.
+ */
 void route_address(const struct route *route, const uint8_t *host, size_t width,
 		   uint8_t *address);
 void route_random_address(const struct route *route, size_t width,
 			  uint64_t *random, uint8_t *address);
-/* Writes PROBES addresses. */
+/* Writes the PROBES addresses at which the route is checked. */
 void route_probes(const struct route *route, size_t width, uint64_t *random,
 		  uint8_t *probes);
 bool route_covers(const struct route *route, const uint8_t *address);
-/* Draws another value below `values`. */
+/* Gives the route another random value below `values`. */
 void route_change(struct route *route, uint32_t values, uint64_t *random);
 
 /* fill.c */
 
-/* Inserts the route or, if it has no value, withdraws it; returns the result.
+/*
+ * Inserts the route, or withdraws it if it has no value.  Returns the library's
+ * result.
  */
 int route_apply(struct hashfib *fib, const struct route *route);
-/* Ends the re-setup that is under way, if any. */
+/* Finishes the re-setup that is under way, if there is one. */
 void settle_table(struct hashfib *fib);
-/* Inserts the routes and settles.  Returns the slowest insert's CPU time. */
+/*
+ * Inserts the routes, and finishes any re-setup.  Returns the CPU time of the
+ * slowest insert.
+ */
 uint64_t fill_table(struct hashfib *fib, const struct table *table);
 
 /* The sides */
 
 /* How addresses are handed to a side. */
 struct burst {
-	size_t addresses; /* in a call */
-	/* One address a call, each waiting for the answer before it. */
+	/* The number of addresses in each call. */
+	size_t addresses;
+	/*
+	 * Each call has one address, and has to wait for the previous answer.
+	 */
 	bool dependent;
 };
 
@@ -188,21 +225,28 @@ struct dpdk_memory {
 
 struct side {
 	size_t width;
-	bool host_order; /* of the IPv4 addresses that it looks up */
+	/* The side takes IPv4 addresses in host byte order. */
+	bool host_order;
 	/*
 	 * The names of its lookup functions, ending with NULL.  AVX512_VARIANT
 	 * comes first if it is there, and the last one runs on any processor.
 	 */
 	const char *variants[MAX_VARIANTS + 1];
-	/* False if the processor cannot run it. */
+	/*
+	 * Selects a lookup function.  Returns false if the processor cannot run
+	 * it.
+	 */
 	bool (*select)(struct side *side, const char *variant);
 	/* Looks up the addresses in bursts (bursts.h). */
 	void (*lookup)(struct side *side, void *addresses, size_t count,
 		       struct burst burst);
-	/* Those of the last burst, in the side's own type. */
+	/* The answers of the last burst, in the side's own type. */
 	void *answers;
 	uint32_t (*answer)(const struct side *side, size_t index);
-	/* The rest is NULL in a side that is only for one thread's lookups. */
+	/*
+	 * The remaining pointers are NULL in a side that only looks up, in one
+	 * thread.
+	 */
 	void (*insert)(struct side *side, const struct route *route);
 	void (*withdraw)(struct side *side, const struct route *route);
 	/* The same table with a buffer of its own, for a second thread. */
@@ -212,7 +256,8 @@ struct side {
 
 struct pair {
 	struct side *hashfib;
-	struct side *dpdk; /* or whatever else it is measured against */
+	/* This may also be another table that hashfib is measured against. */
+	struct side *dpdk;
 };
 
 struct footprint {
@@ -220,51 +265,65 @@ struct footprint {
 	uint64_t total_bytes;
 };
 
-/* Grown by single inserts; a re-setup that they began is brought to its end. */
+/*
+ * Makes a side by inserting the routes one at a time, and finishes any re-setup
+ * that they began.
+ */
 struct side *hashfib_side_new(const struct table *table,
 			      const struct hashfib_opts *opts);
-/* A side for lookups alone, which takes over a live reader. */
+/* Makes a side that only looks up.  It takes over the live reader. */
 struct side *hashfib_side_of_reader(struct hashfib_reader *reader,
 				    size_t width);
 struct hashfib_reader *hashfib_side_reader(const struct side *side);
 struct hashfib *hashfib_side_table(const struct side *side);
-/* route_apply(), which must not fail. */
+/* Calls route_apply(), and dies if that fails. */
 void hashfib_side_update(struct side *side, const struct route *route);
 void hashfib_side_resetup(struct side *side);
 uint64_t hashfib_side_resetups(const struct side *side);
-/* A figure of the statistics; 0 if the engine has none such. */
+/* Returns a figure of the statistics, or 0 if the engine does not have it. */
 uint64_t hashfib_side_figure(const struct side *side, const char *group,
 			     const char *name);
 struct footprint hashfib_side_footprint(const struct side *side);
 void hashfib_side_free(struct side *side);
 
 const char *dpdk_version(void);
-/* rte_fib or rte_fib6.  DPDK's first side binds the thread to its core. */
+/*
+ * Makes a side of rte_fib or rte_fib6.  The first DPDK side binds the thread to
+ * its core.
+ */
 struct side *dpdk_side_new(const struct table *table);
-/* rte_lpm or rte_lpm6, for one thread's lookups. */
+/* Makes a side of rte_lpm or rte_lpm6, which only looks up, in one thread. */
 struct side *lpm_side_new(const struct table *table);
-/* For either of the two. */
+/* Frees a side of either kind. */
 void dpdk_side_free(struct side *side);
 
 /* reference.c: the right answers */
 
 struct reference {
-	struct table table; /* sorted; an absent route has no value */
+	/* The routes are sorted, and an absent one has no value. */
+	struct table table;
 	struct trie
-		*indexes; /* the index of each route's next shorter prefix */
+		/* Maps each prefix to its index in the table. */
+		*indexes;
 };
 
-/* Holds the routes of `present`, and has room for the prefixes of `later`. */
+/*
+ * Makes a reference that holds the routes of `present`.  The prefixes of
+ * `later`, which may be NULL, are entered as absent routes.
+ */
 void reference_init(struct reference *reference, const struct table *present,
 		    const struct table *later);
 void reference_release(struct reference *reference);
-/* The route with this prefix, whose value may be changed. */
+/* Returns the route with this prefix.  The caller may change its value. */
 struct route *reference_find(struct reference *reference,
 			     const struct route *route);
-/* Counts every kernel's wrong answers to at most MAX_BATCH addresses. */
+/*
+ * Looks up at most MAX_BATCH addresses with every kernel, and returns the
+ * number of wrong answers.
+ */
 size_t reference_check(const struct reference *reference, struct side *side,
 		       uint8_t *addresses, size_t count);
-/* The same for the probes of an even sample of the prefixes. */
+/* Checks an even sample of the prefixes in the same way. */
 size_t reference_check_table(const struct reference *reference,
 			     struct side *side);
 
@@ -278,7 +337,7 @@ struct traffic {
 };
 
 void traffic_init(struct traffic *traffic, size_t width, size_t count);
-/* To be called once `network` is filled in. */
+/* Call this once `network` is filled in.  It fills in `host`. */
 void traffic_finish(struct traffic *traffic);
 void traffic_uniform(struct traffic *traffic, const struct table *table,
 		     uint64_t *random);
@@ -308,7 +367,7 @@ struct row {
 	struct burst burst;
 	struct method hashfib_method;
 	struct method dpdk_method;
-	/* Millions a second, a pair for each round. */
+	/* The rates of both sides in each round, in millions a second. */
 	double hashfib[MAX_ROUNDS];
 	double dpdk[MAX_ROUNDS];
 	size_t rounds;
@@ -350,7 +409,10 @@ struct grid {
 	struct burst bursts[MAX_GRID_BURSTS + 1]; /* ending with a zero */
 	bool fixed_bursts;			  /* --batch does not apply */
 	bool every_workload;			  /* flows and skewed too */
-	/* avx2 and scalar too, on uniform and per-prefix at USUAL_BURST */
+	/*
+	 * The kernels avx2 and scalar are measured too, on the workloads
+	 * uniform and per-prefix at USUAL_BURST.
+	 */
 	bool every_kernel;
 };
 
@@ -359,34 +421,37 @@ extern const struct grid main_grid;
 
 void measure_lookups(const struct comparison *comparison,
 		     const struct grid *grid);
-/* Leaves the sides with the table's prefixes, but with other values. */
+/* Measures updates.  The sides end with the same prefixes, but other values. */
 void measure_updates(const struct comparison *comparison);
-/* Millions of per-prefix lookups a second, with no other side. */
+/* Returns one side's per-prefix lookups, in millions a second. */
 double measure_alone(const struct settings *settings, const struct table *table,
 		     struct side *side);
-/* The most bytes of stack that a bulk lookup of hashfib's takes (stack.c). */
+/* Returns the most stack that a bulk lookup of hashfib takes (stack.c). */
 size_t measure_stack(const struct table *table, struct side *side);
 /* Counts, in `row`, the addresses that the sides answer differently. */
 void compare_answers(const struct pair *pair, const struct traffic *traffic,
 		     struct method ours, struct method theirs, struct row *row);
 
-/* beside.c: a second thread or process, on a core of its own */
+/* cores.c: a second thread or process, on a core of its own */
 
-/* To be called before this thread is bound to a core. */
+/* Call this before the thread is bound to a core. */
 void cores_init(void);
 bool cores_have_second(void);
 /* Binds this thread to its core, and the process to all the others. */
 void cores_separate(pid_t process);
-/* Runs work(first) here and work(second) there, at the same time. */
+/*
+ * Runs work(first) on this core and work(second) on another, at the same time.
+ */
 void cores_run_both(void *(*work)(void *arg), void *first, void *second);
 
 /* The parts */
 
-/* What the files hold of one family; any table may be empty. */
+/* What the files hold of one family.  Any of the tables may be empty. */
 struct input {
 	enum hashfib_family family;
 	struct table given;
-	struct table router; /* made of `given` */
+	/* This is `given` after table_finish(). */
+	struct table router;
 	struct table updates;
 	struct table real_next_hops;
 };
@@ -398,7 +463,7 @@ part_fn measure_dpdk, measure_cases, measure_live, measure_day, measure_growth,
 	measure_flaps, measure_caps, measure_scale, measure_hostile,
 	measure_hosts, measure_linux;
 void measure_loads(const struct settings *settings);
-/* The cases in turn; NULL past the last. */
+/* Returns the name of the case at `index`, or NULL past the last. */
 const char *case_name_at(size_t index);
 
 /* report.c */
@@ -446,7 +511,7 @@ struct summary row_summary(const struct row *row);
 	REAL_CELL("ratioHigh", (summary).high)
 /* clang-format on */
 
-/* Such as "32", "1-dependent" or "best"; "-" for a row of updates. */
+/* Returns a name such as "32", "1-dependent" or "best", or "-" for updates. */
 struct burst_name burst_name(struct burst burst);
 
 void report_begin(const struct settings *settings);
@@ -454,9 +519,9 @@ void report_begin(const struct settings *settings);
 void report_part(const char *name, const char *title);
 void report_row(const struct row *row);
 void report_memory(const struct memory_row *row);
-/* Any other row; one more cell gives its `mismatches`. */
+/* Reports a row of cells, and adds a cell with its `mismatches`. */
 void report_checked(const struct cell *cells, size_t count, size_t mismatches);
-/* A row with no answers behind it. */
+/* Reports a row of cells for which no answers were checked. */
 void report_cells(const struct cell *cells, size_t count);
 void report_target(const char *family, double figure, enum bound bound,
 		   double limit, const char *format, ...) PRINTF_LIKE(5);

@@ -25,8 +25,9 @@ struct budget {
 struct capped {
 	struct budget budget;
 	struct side *side;
-	struct reference reference; /* has the updates that were taken */
-	/* Of the row in hand. */
+	/* The reference gets only the updates that the table accepted. */
+	struct reference reference;
+	/* The counts for the row that is being measured. */
 	struct tally {
 		size_t updates;
 		size_t refused;

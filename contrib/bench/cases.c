@@ -76,7 +76,7 @@ static const struct grid every_burst = {
 	.every_workload = true,
 };
 
-/* The grid of a case that consists in its burst. */
+/* The grid of a case that differs from the usual only in its burst. */
 #define ONLY_BURST(...)                                                        \
 	(&(const struct grid){ .bursts = { { __VA_ARGS__ } },                  \
 			       .fixed_bursts = true })
@@ -84,7 +84,7 @@ static const struct grid every_burst = {
 static const struct condition {
 	const char *name;
 	const struct grid *grid;
-	/* Gives other routes than the usual ones. */
+	/* If set, this makes the case's routes in place of the usual ones. */
 	void (*make)(struct table *table, const struct input *input,
 		     uint64_t *random);
 	const char *engine;
@@ -177,7 +177,9 @@ static void free_sides(const struct pair *pair)
 		dpdk_side_free(pair->dpdk);
 }
 
-/* Building a side takes seconds, so the cases that can share the `usual` do. */
+/*
+ * Building a side takes seconds, so cases share the `usual` ones if they can.
+ */
 static void measure_case(const struct settings *given,
 			 const struct condition *condition,
 			 const struct table *table, struct pair *usual)

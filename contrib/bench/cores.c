@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A second thread or process, kept off the core that the first is bound to. */
+/* Keeps a second thread or process off the core that the first is bound to. */
 #include <pthread.h>
 #include <sched.h>
 #include <string.h>

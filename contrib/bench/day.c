@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The part "day": does a table wear?  The router's table takes a trace of
- * updates, and is then measured in turns with a fresh setup of the routes that
- * it has come to hold.  Every announcement changes the route's value, since
- * most of a real trace repeats what the table has, which costs nothing.
+ * The part "day" measures whether updates degrade a table.  The router's table
+ * takes a trace of updates, and is then measured in turns with a fresh setup of
+ * the routes that it ends with.  Every announcement is made to change the
+ * route's value, since most of a real trace repeats what the table has, which
+ * costs nothing.
  */
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What DPDK's sides share: its environment, and a heap for each table. */
+/* What the DPDK sides share: DPDK's environment, and a heap for each table. */
 #ifndef BENCH_EAL_H
 #define BENCH_EAL_H
 
@@ -26,8 +26,8 @@ struct heap {
 struct heap heap_new(size_t size);
 
 /*
- * To be called once the table is loaded.  Collapses the heap to huge pages, as
- * hashfib does after a setup, and notes the side's `memory`.
+ * Call this once the table is loaded.  It collapses the heap to huge pages, as
+ * hashfib does after a setup, and fills in the side's `memory`.
  */
 void heap_finish(const struct heap *heap, const struct table *table,
 		 size_t entry_size, struct side *side);
@@ -36,7 +36,7 @@ void heap_finish(const struct heap *heap, const struct table *table,
 uint32_t dpdk_prefix4(const struct route *route);
 const void *dpdk_prefix6(const struct route *route);
 
-/* Dies of a negative result of DPDK's. */
+/* Dies if the result of a DPDK call is negative. */
 void dpdk_must(int result, const char *action);
 
 #endif

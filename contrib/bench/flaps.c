@@ -10,7 +10,10 @@
 
 #include "bench.h"
 
-/* What counts as constant time, between a table and its hundredth. */
+/*
+ * A time counts as constant if a table takes at most this many times as long as
+ * a hundredth of it.
+ */
 #define CONSTANT 2
 
 enum {
@@ -21,7 +24,7 @@ enum {
 	DEFAULT_CHANGES = 500,
 };
 
-/* From the default route to about the shortest prefixes of the Internet. */
+/* The lengths run from the default route to about the Internet's shortest. */
 static const struct length {
 	unsigned int bits;
 	bool ipv6_only;
@@ -34,14 +37,14 @@ struct flapper {
 	struct side *side;
 	struct reference reference;
 	uint64_t random;
-	/* Of the row in hand. */
+	/* The counts for the row that is being measured. */
 	size_t updates;
 	uint64_t total_ns;
 	uint64_t slowest_ns;
 	size_t wrong;
 };
 
-/* The prefixes of this length that cover a route. */
+/* Returns the prefixes of this length that cover a route. */
 static struct table covers_of(const struct table *table, unsigned int length)
 {
 	struct table covers = table_like(table);
@@ -60,7 +63,10 @@ static struct table covers_of(const struct table *table, unsigned int length)
 	return covers;
 }
 
-/* `cover` is the reference's, where the `span` routes from it on lie in it. */
+/*
+ * Checks addresses under `cover`, which points into the reference's table.  The
+ * `span` routes that start there all lie within it.
+ */
 static void check_beneath(struct flapper *flapper, const struct route *cover,
 			  size_t span)
 {
@@ -145,7 +151,7 @@ static void measure_length(struct flapper *flapper, const struct table *covers)
 		      "slowest change of a /%u, in ms", length);
 }
 
-/* Too quick to be timed singly. */
+/* Changes of the default route are too quick to be timed one at a time. */
 static double time_default_changes(struct side *side, uint32_t values)
 {
 	struct route route = { 0 };

@@ -22,7 +22,10 @@ static const struct stage {
 	{ PERCENT, 1000000 },
 };
 
-/* The leaves have to widen, past 8 and past 16 bits, when they are many. */
+/*
+ * Raises the values as the table grows, so that the leaves have to widen past 8
+ * and past 16 bits when there are already many of them.
+ */
 static void raise_values(struct table *table, uint64_t *random)
 {
 	const struct stage *stage = stages;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib's side: the public API alone, with its statistics running. */
+/* hashfib's side.  It uses only the public API, with the statistics running. */
 #include <stdlib.h>
 
 #include "bursts.h"

@@ -8,7 +8,7 @@
 
 #include "bench.h"
 
-/* What counts as the same order of re-setups. */
+/* Numbers of re-setups within this factor count as the same order. */
 #define SAME_ORDER 3
 
 enum {

@@ -22,17 +22,23 @@ enum {
 	KIB = 1024,
 	/* ip 6.1 leaks a page for each command, so it is run many times. */
 	BATCH_ROUTES = 10000,
-	/* For the nodes that the trie has replaced to be freed. */
+	/*
+	 * This is time for the kernel to free the nodes that its trie has
+	 * replaced.
+	 */
 	SETTLE_US = 300000,
 };
 
-/* A batch begins and ends with an empty line; its success is told by another.
+/*
+ * The shell script that runs ip.  A batch of commands begins and ends with an
+ * empty line, and the script answers with an empty line if it succeeded.
  */
 #define SERVER "while read -r _ && sed '/^$/Q' | ip -batch -; do echo; done"
 
 /*
- * One for both families, which ends with this program: a namespace is freed in
- * the background, and would take its memory off the next figure.
+ * Both families share one namespace, which lasts until this program ends.  The
+ * kernel frees a namespace in the background, which would lower the next
+ * figure.
  */
 static struct {
 	FILE *commands;
@@ -73,7 +79,7 @@ static void batch_begin(void)
 	fputc('\n', ip.commands);
 }
 
-/* False if a command failed, now or earlier. */
+/* Returns false if a command has failed, now or earlier. */
 static bool batch_end(void)
 {
 	fputc('\n', ip.commands);
@@ -170,7 +176,7 @@ static void report_linux(const struct settings *settings,
 	hashfib_side_free(side);
 }
 
-/* False if the kernel refuses; ip has then said why. */
+/* Returns false if the kernel refuses the routes.  ip has then said why. */
 static bool install(const struct input *input, double *bytes)
 {
 	double before;

@@ -19,7 +19,7 @@ static const struct effort {
 	uint64_t turn_ns;
 } full = { 1 << 24, 21, 40000000 }, quick = { 1 << 20, 5, 4000000 };
 
-/* The four who take turns.  The last two are the same reader. */
+/* The four readers that take turns.  The last two are the same reader. */
 enum runner {
 	HUGE_PAGES,
 	SMALL_PAGES,
@@ -81,7 +81,10 @@ static double run_for(struct live_bench *bench, enum runner runner,
 	return rate_since(start, count);
 }
 
-/* It begins untimed, since the last runner has had the caches. */
+/*
+ * A turn begins with untimed lookups, since the last runner has filled the
+ * caches.
+ */
 static double take_turn(struct live_bench *bench, enum runner runner,
 			size_t batch)
 {
@@ -128,7 +131,7 @@ static void print_ratio(const double *over, const double *under, size_t rounds)
 	       ratios[rounds - 1 - rounds / 4]);
 }
 
-/* Returns the answers that differ. */
+/* Returns the number of answers that differ. */
 static size_t measure_row(struct live_bench *bench, const char *workload,
 			  size_t batch)
 {

@@ -28,7 +28,10 @@ static void set_route(struct hashfib *fib, struct route route, uint32_t value)
 	must(route_apply(fib, &route), "an update");
 }
 
-/* Evenly spaced, which overlaps more of the reader's calls than bursts do. */
+/*
+ * Spaces the updates evenly, so that they overlap more of the reader's calls
+ * than bursts would.
+ */
 static void wait_for_turn(struct writer *writer, struct timespec *due)
 {
 	const long second = (long)NS_PER_SECOND;

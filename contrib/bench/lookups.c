@@ -131,7 +131,10 @@ static struct grid grid_at_size(const struct grid *grid, size_t addresses)
 static bool has_row(const struct settings *settings, const struct grid *grid,
 		    const struct workload *workload, const struct row *row)
 {
-	/* Beside independent lookups, one workload is enough for these. */
+	/*
+	 * If the grid has independent lookups too, dependent ones get one
+	 * workload.
+	 */
 	if (row->burst.dependent && !grid->bursts[0].dependent &&
 	    workload->fill != traffic_per_prefix)
 		return false;
@@ -148,7 +151,7 @@ static void measure_workload(const struct comparison *comparison,
 			     const struct workload *workload)
 {
 	const struct settings *settings = comparison->settings;
-	/* The same list, whichever rows the filters leave. */
+	/* The seed gives the same list, whichever rows the filters select. */
 	uint64_t random = ~settings->opts.seed - (workload - workloads);
 	struct traffic traffic;
 	struct cursor cursor = { settings, &traffic, 0 };

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The benchmark's options, which contrib/bench/run describes, and its order. */
+/*
+ * Parses the benchmark's options, which contrib/bench/run describes, and runs
+ * its parts in order.
+ */
 #include <ctype.h>
 #include <errno.h>
 #include <getopt.h>
@@ -11,7 +14,10 @@
 #include "bench.h"
 
 enum {
-	/* Many times the cache lines of either side's table. */
+	/*
+	 * The list has many times more addresses than either table has cache
+	 * lines.
+	 */
 	FULL_ADDRESSES = 1 << 24,
 	FULL_ROUNDS = 21,
 	FULL_TRIALS = 5,
@@ -39,7 +45,10 @@ enum part_id {
 	HOSTILE,
 	HOSTS,
 	LOADS,
-	/* Last, since the kernel is busy for a while freeing its routes. */
+	/*
+	 * This is last, since the kernel is busy for a while freeing its
+	 * routes.
+	 */
 	LINUX,
 	PARTS,
 };
@@ -281,7 +290,9 @@ static void parse_options(struct plan *plan, int argc, char **argv)
 					      : FULL_ADDRESSES;
 }
 
-/* All of it comes first, so that a bad file costs no waiting. */
+/*
+ * All files are read first, so that a bad one is reported without a long wait.
+ */
 static void read_inputs(const struct plan *plan, char **paths, size_t count,
 			struct input inputs[FAMILIES])
 {

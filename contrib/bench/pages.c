@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Memory on transparent huge pages, got in the way that the library gets it. */
+/* Maps memory on transparent huge pages, in the same way as the library. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,7 +38,9 @@ void *huge_map(size_t size)
 	if (skip)
 		munmap(map, skip);
 	munmap(map + skip + length, HUGE_PAGE - skip);
-	/* Where this fails, so does the library's: the sides stay equal. */
+	/*
+	 * If this fails, so does the library's call, and the sides stay equal.
+	 */
 	madvise(map + skip, length, MADV_HUGEPAGE);
 	return map + skip;
 }
@@ -48,7 +50,7 @@ void huge_unmap(void *memory, size_t size)
 	munmap(memory, whole_pages(size));
 }
 
-/* A page at a time, since the call fails for one that was never touched. */
+/* This goes a page at a time, since the call fails on an untouched page. */
 void huge_collapse(void *memory, size_t size)
 {
 	for (size_t offset = 0; offset < size; offset += HUGE_PAGE)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The tables' files, read as "hashfib replay --table" reads them. */
+/* Reads the files of routes, as `hashfib replay --table` reads them. */
 #include "bench.h"
 #include "tools/common/numbering.h"
 #include "tools/rib/paths.h"

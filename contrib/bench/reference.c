@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The right answers, where DPDK is not there to give them.  With the prefixes
- * sorted, an address's longest match is the last one that starts at or before
- * it, or one that covers that.  The command's trie, with its node for every
- * bit, would take gigabytes for a million scattered /128s.
+ * Checks a side's answers against the reference trie, in the parts that have no
+ * DPDK side to compare with.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -81,7 +79,7 @@ size_t reference_check(const struct reference *reference, struct side *side,
 		right[i] = match(reference, addresses + i * side->width);
 	while (hashfib_kernel_at(kernels))
 		kernels++;
-	/* This order leaves the side with the fastest. */
+	/* Going backwards leaves the side with the fastest kernel selected. */
 	while (kernels--) {
 		side->select(side, hashfib_kernel_at(kernels));
 		side->lookup(side, addresses, count,

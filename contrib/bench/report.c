@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The results: as text, a row as soon as it is measured, or as JSON. */
+/*
+ * Prints the results: as text, each row as soon as it is measured, or as JSON.
+ */
 #include <errno.h>
 #include <json.h>
 #include <stdarg.h>

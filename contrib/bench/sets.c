@@ -17,13 +17,16 @@ enum {
 	IPV4_PER_IPV6 = 4,
 };
 
-/* What counts as linear: it leaves room for outgrowing the caches. */
+/*
+ * Growth by up to this factor for each route counts as linear.  It leaves room
+ * for outgrowing the caches.
+ */
 #define LINEAR 2
 
 typedef void fill_fn(struct table *table, enum hashfib_family family,
 		     size_t count, uint64_t *random);
 
-/* Of a route. */
+/* The costs of a set, for each of its routes. */
 struct cost {
 	double setup_ns;
 	double total_bytes;
@@ -61,7 +64,10 @@ static void fill_scattered(struct table *table, enum hashfib_family family,
 	}
 }
 
-/* Every prefix of random addresses, the longest first.  Chains share tops. */
+/*
+ * Adds every prefix of some random addresses, the longest first.  The chains
+ * share their shortest prefixes.
+ */
 static void fill_chains(struct table *table, enum hashfib_family family,
 			size_t count, uint64_t *random)
 {
@@ -76,7 +82,9 @@ static void fill_chains(struct table *table, enum hashfib_family family,
 	free(ends.routes);
 }
 
-/* The median of a few, where a setup is too short to even out disturbances. */
+/*
+ * Returns the median of several setups, if one is too short to even out noise.
+ */
 static double time_setup(struct side *side)
 {
 	double times[SETUPS];

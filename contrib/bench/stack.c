@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Finds how much stack a bulk lookup takes: it runs on a stack that is filled
- * with a pattern, and the deepest byte that has changed tells.
+ * Measures how much stack a bulk lookup takes.  The lookup runs on a stack that
+ * is filled with a pattern, and the deepest byte that has changed gives the
+ * answer.
  */
 #include <pthread.h>
 #include <string.h>

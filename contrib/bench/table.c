@@ -221,7 +221,7 @@ void table_sort(struct table *table)
 	table->count = kept - table->routes + 1;
 }
 
-/* Of routes sorted by prefix. */
+/* Counts the groups that DPDK's trie needs.  The routes must be sorted. */
 static size_t count_groups(const struct table *table)
 {
 	size_t groups = 0;

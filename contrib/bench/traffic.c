@@ -9,7 +9,10 @@
 
 enum {
 	FLOW_DESTINATIONS = 1000000,
-	/* So few that either side keeps all that they touch in the caches. */
+	/*
+	 * These are so few that either side keeps all that they touch in the
+	 * caches.
+	 */
 	SKEWED_DESTINATIONS = 10000,
 };
 
@@ -54,7 +57,10 @@ void traffic_uniform(struct traffic *traffic, const struct table *table,
 				     traffic->network + i * table->width);
 }
 
-/* A random host in a random prefix other than the default route. */
+/*
+ * Each address is a random host in a random prefix other than the default
+ * route.
+ */
 void traffic_per_prefix(struct traffic *traffic, const struct table *table,
 			uint64_t *random)
 {
@@ -67,7 +73,10 @@ void traffic_per_prefix(struct traffic *traffic, const struct table *table,
 	}
 }
 
-/* Per-prefix destinations; the nth is drawn about 1/n as often as the first. */
+/*
+ * Draws from a set of per-prefix destinations, of which the nth comes about 1/n
+ * as often as the first.
+ */
 static void draw_by_rank(struct traffic *traffic, const struct table *table,
 			 size_t destinations, uint64_t *random)
 {

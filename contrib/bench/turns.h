@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Timing a side on a list of addresses (turns.c). */
+/* Times a side's lookups on a list of addresses. */
 #ifndef BENCH_TURNS_H
 #define BENCH_TURNS_H
 
 #include "bench.h"
 
-/* The way through a list, which the sides share. */
+/* A position in the list of addresses, which both sides advance. */
 struct cursor {
 	const struct settings *settings;
 	const struct traffic *traffic;

@@ -29,7 +29,7 @@ struct update {
 	bool withdraw;
 };
 
-/* The routes but the default one: the absent ones first, as a ring. */
+/* All routes except the default one.  The absent ones come first, as a ring. */
 struct churn {
 	struct route *routes;
 	size_t count;

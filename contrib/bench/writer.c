@@ -30,7 +30,7 @@ static int remove_entry(const char *path, const struct stat *status, int type,
 	return remove(path);
 }
 
-/* For a writer that has ended. */
+/* Removes the files and the memory of a writer that has ended. */
 static void clear_away(struct writer *writer)
 {
 	nftw(writer->directory, remove_entry, 1, FTW_DEPTH | FTW_PHYS);
@@ -113,7 +113,10 @@ struct writer *writer_start(const struct table *table,
 		die("%s: %s", WRITER_DIRECTORY, strerror(errno));
 	writer->pid = launch(file, opts);
 	close(file);
-	/* Or else the writer's waking would be timed as the reader's loss. */
+	/*
+	 * On a shared core, the writer's work would be counted against the
+	 * reader.
+	 */
 	cores_separate(writer->pid);
 	return give_order(writer, WRITER_IDLE) ? writer : NULL;
 }

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Builds the BGP messages that `hashfib announce` sends. */
 #include <string.h>
 
 #include "tools/bgp/message.h"
 
-/* Stands in for an AS number that two bytes cannot hold. */
+/* This stands in for an AS number that does not fit in two bytes. */
 #define AS_TRANS 23456
 #define ORIGIN_IGP 0
 #define USUAL_LOCAL_PREF 100
@@ -11,7 +12,7 @@
 #define U16 2
 #define U32 4
 
-/* A length field that is filled in once what it measures has been put. */
+/* A length field that is filled in after the data that it measures. */
 struct length {
 	size_t at;
 	size_t width;
@@ -143,7 +144,7 @@ static void put_attribute(struct bgp_message *message, enum bgp_attribute type,
 	put(message, U8, size);
 }
 
-/* The path of a route that began inside the AS. */
+/* Writes the path attributes of a route that originates within the AS. */
 static void put_path(struct bgp_message *message)
 {
 	put_attribute(message, BGP_ORIGIN, U8);
@@ -187,7 +188,7 @@ void bgp_build_update(struct bgp_message *message, enum hashfib_family family,
 		put_prefixes(message, prefixes, count);
 	close_length(message, length);
 	length = open_length(message, U16);
-	/* RFC 7606 wants the prefixes' attribute first. */
+	/* RFC 7606 requires the attribute with the prefixes to come first. */
 	if (!plain)
 		put_multiprotocol(message, family, nexthop, prefixes, count);
 	if (nexthop)

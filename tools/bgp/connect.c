@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Opens the TCP connection to the router. */
 #include <errno.h>
 #include <netdb.h>
 #include <netinet/tcp.h>
@@ -9,7 +10,7 @@
 #include "tools/bgp/connect.h"
 #include "tools/common/message.h"
 
-/* A Cease waits behind no more unsent bytes than these. */
+/* The limit on unsent bytes in the socket, so that a Cease is not held up. */
 #define UNSENT_BYTES 65536
 
 bool endpoint_parse(const char *text, uint16_t port, struct endpoint *endpoint)
@@ -59,7 +60,7 @@ int connect_start(const struct endpoint *to, const struct endpoint *source)
 
 	if (fd < 0)
 		return -errno;
-	/* Both only tune the timing, so their failure is no matter. */
+	/* These two options only tune the timing, so a failure is ignored. */
 	setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){ 1 }, sizeof(int));
 	setsockopt(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, &(int){ UNSENT_BYTES },
 		   sizeof(int));

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The TCP connection under a session.  No name is ever looked up. */
+/* The TCP connection of a BGP session.  Host names are never looked up. */
 #ifndef HASHFIB_BGP_CONNECT_H
 #define HASHFIB_BGP_CONNECT_H
 
@@ -12,10 +12,13 @@ struct endpoint {
 	socklen_t size;
 };
 
-/* Takes a numeric address; a link-local one ends in %INTERFACE. */
+/*
+ * Parses a numeric address, which ends in %INTERFACE if it is link-local.
+ * Returns false if the text is not one.
+ */
 bool endpoint_parse(const char *text, uint16_t port, struct endpoint *endpoint);
 
-/* The address of an AF_INET or AF_INET6 socket, as a host prefix. */
+/* Converts an AF_INET or AF_INET6 socket address to a host prefix. */
 struct ip_prefix socket_address(const struct sockaddr *address);
 
 /*
@@ -24,7 +27,10 @@ struct ip_prefix socket_address(const struct sockaddr *address);
  */
 int connect_start(const struct endpoint *to, const struct endpoint *source);
 
-/* Once the socket is writable: 0 and its own address, or an errno value. */
+/*
+ * Call this once the socket is writable.  It stores the socket's own address in
+ * `local`, and returns 0 or an errno value.
+ */
 int connect_finish(int fd, struct ip_prefix *local);
 
 #endif

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Finds addresses on the session's link that can serve as next hops. */
 #include <arpa/inet.h>
 #include <errno.h>
 #include <ifaddrs.h>
@@ -10,12 +11,13 @@
 
 #define HOST_BITS 32
 /*
- * Over IPv4 the router's IPv6 address is unknown, so IPv6 hosts start this far
- * from ours, past the low numbers that people pick.
+ * A session over IPv4 does not tell the router's IPv6 address.  To avoid it,
+ * IPv6 next hops start this far from our own address, beyond the low numbers
+ * that people choose.
  */
 #define IPV6_DISTANCE 0x10000
 
-/* False for an entry that is no IP address. */
+/* Returns false if the entry is not an IP address. */
 static bool entry_address(const struct ifaddrs *entry,
 			  struct ip_prefix *address)
 {
@@ -110,7 +112,10 @@ size_t link_hosts(const struct ip_prefix *own, const struct ip_prefix *router,
 		uint32_t word = htonl(subnet | number);
 
 		memcpy(end, &word, sizeof(word));
-		/* A subnet of two keeps no address for itself or broadcast. */
+		/*
+		 * Skip the network and broadcast addresses, which a subnet of
+		 * two does not have.
+		 */
 		if ((mask <= 1 || (number && number != mask)) &&
 		    !ip_prefix_equal(&host, router))
 			hosts[found++] = host;

@@ -48,7 +48,9 @@ enum bgp_capability {
 	BGP_CAPABILITY_AS4 = 65,	 /* RFC 6793 */
 };
 
-/* A NOTIFICATION's code in the high byte, and its subcode in the low one. */
+/*
+ * The high byte is a NOTIFICATION's error code, and the low byte its subcode.
+ */
 enum bgp_error {
 	BGP_NO_ERROR,
 	BGP_BAD_MARKER = 0x101,
@@ -73,7 +75,8 @@ static inline unsigned int bgp_afi(enum hashfib_family family)
 }
 
 struct bgp_message {
-	size_t size; /* with the header */
+	/* The size includes the header. */
+	size_t size;
 	uint8_t bytes[BGP_MAX_SIZE];
 };
 
@@ -85,16 +88,18 @@ static inline enum bgp_type bgp_type(const struct bgp_message *message)
 struct bgp_open {
 	uint32_t as;
 	uint32_t identifier;
-	unsigned int hold_time; /* seconds; 0 for no keepalives */
+	/* The hold time is in seconds.  With 0, no keepalives are sent. */
+	unsigned int hold_time;
 	bool families[FAMILIES];
-	bool ipv6_nexthop; /* IPv4 routes may have IPv6 next hops */
+	/* IPv4 routes may have IPv6 next hops. */
+	bool ipv6_nexthop;
 };
 
-/* Reading: parse.c */
+/* These functions read messages, and are in parse.c. */
 
 /*
- * Copies out the message at the start of `bytes`.  Its size is 0 if it has not
- * come whole yet.
+ * Copies the message at the start of `bytes` to `message`.  If it has not yet
+ * arrived in full, the message's size is set to 0.
  */
 enum bgp_error bgp_parse_message(const uint8_t *bytes, size_t size,
 				 struct bgp_message *message);
@@ -102,7 +107,7 @@ enum bgp_error bgp_parse_message(const uint8_t *bytes, size_t size,
 enum bgp_error bgp_parse_open(const struct bgp_message *message,
 			      struct bgp_open *open);
 
-/* Printable, whatever the peer sent. */
+/* A description of an error.  It is printable, whatever the peer sent. */
 struct bgp_text {
 	char text[512];
 };
@@ -110,20 +115,22 @@ struct bgp_text {
 struct bgp_text bgp_error_text(unsigned int error);
 struct bgp_text bgp_notification_text(const struct bgp_message *message);
 
-/* Writing: build.c */
+/* These functions write messages, and are in build.c. */
 
 void bgp_build_open(struct bgp_message *message, const struct bgp_open *open);
 void bgp_build_keepalive(struct bgp_message *message);
 void bgp_build_notification(struct bgp_message *message, enum bgp_error error);
 
-/* The bytes that a prefix takes in an UPDATE, and that all of them may take. */
+/* Returns the number of bytes that a prefix takes in an UPDATE. */
 size_t bgp_prefix_size(const struct ip_prefix *prefix);
+
+/* Returns the number of bytes that an UPDATE has for its prefixes. */
 size_t bgp_update_room(enum hashfib_family family,
 		       const struct ip_prefix *nexthop);
 
 /*
- * Announces the prefixes, or withdraws them if `nexthop` is NULL.  To withdraw
- * none is the family's End-of-RIB (RFC 4724).
+ * Builds an UPDATE that announces the prefixes, or withdraws them if `nexthop`
+ * is NULL.  A withdrawal of no prefixes is the family's End-of-RIB (RFC 4724).
  */
 void bgp_build_update(struct bgp_message *message, enum hashfib_family family,
 		      const struct ip_prefix *nexthop,

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * An UPDATE has one next hop, so each next hop has a load that fills up.  A
- * prefix waits in one load at most: its next change sends that load first.
+ * Packs route changes into UPDATEs.  An UPDATE has only one next hop, so the
+ * prefixes are collected in a batch for each next hop, which is sent when it is
+ * full.  A prefix waits in at most one batch: when it changes again, that batch
+ * is sent first, which keeps its changes in order.
  */
 #include <poll.h>
 #include <pthread.h>
@@ -13,11 +15,14 @@
 #include "tools/common/memory.h"
 #include "tools/common/trie.h"
 
-/* Changes from a pipe that has gone quiet wait for two of these at most. */
+/*
+ * When the input falls silent, changes wait for at most two ticks of this
+ * length.
+ */
 #define IDLE_MS 100
-/* And those from one that trickles, for this many. */
+/* When the input only trickles, they wait for at most this many ticks. */
 #define STALE_TICKS 20
-/* Bounds the memory when next hops are many. */
+/* This limits the memory when there are many next hops. */
 #define MAX_BATCHES 65536
 
 struct batch {
@@ -26,15 +31,19 @@ struct batch {
 	struct ip_prefix nexthop;
 	struct ip_prefix *prefixes;
 	size_t count, capacity;
-	size_t size, room; /* bytes in the UPDATE */
+	/*
+	 * The bytes that the prefixes take in an UPDATE, and the limit on them.
+	 */
+	size_t size, room;
 };
 
 struct packer {
 	pthread_mutex_t lock;
 	struct batch *batches;
 	size_t batch_count, batch_capacity;
-	/* The load of a prefix, and by the routes' family, of a next hop. */
+	/* Maps each prefix that has not been sent yet to its batch. */
 	struct trie *waiting;
+	/* Maps a next hop to its batch, for routes of each family. */
 	struct trie *by_nexthop[FAMILIES];
 	uint64_t changes;
 	uint64_t updates;
@@ -74,7 +83,10 @@ static void send_all(struct packer *packer)
 static uint32_t find_batch(struct packer *packer, enum hashfib_family family,
 			   const struct ip_prefix *nexthop)
 {
-	/* Withdrawals go under the one key that is no address. */
+	/*
+	 * Withdrawals are filed under the prefix /0, which no next hop can
+	 * equal.
+	 */
 	struct ip_prefix key =
 		nexthop ? *nexthop : (struct ip_prefix){ .family = family };
 	struct trie *known = packer->by_nexthop[family_index(family)];

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Packs changes into UPDATEs for the session.  Every change is sent, and those
- * of one prefix in their order; different prefixes may pass one another.  What
- * is left over goes out by itself once changes stop coming.
+ * Packs route changes into UPDATEs, and sends them on the session.  Every
+ * change is sent.  The changes of one prefix keep their order, but those of
+ * different prefixes may not.  Once changes stop coming, a thread sends what is
+ * left.
  */
 #ifndef HASHFIB_BGP_PACKER_H
 #define HASHFIB_BGP_PACKER_H
@@ -11,18 +12,25 @@
 
 struct packer;
 
-/* It lasts as long as the process, as the session does. */
+/*
+ * A packer is never freed: like the session, it lasts as long as the process.
+ */
 struct packer *packer_new(void);
 
 /* Announces a prefix, or withdraws it if `nexthop` is NULL. */
 void packer_add(struct packer *packer, const struct ip_prefix *prefix,
 		const struct ip_prefix *nexthop);
 
-/* Each of these first sends all that waits. */
+/* Sends all changes that are waiting. */
 void packer_flush(struct packer *packer);
+
+/* Sends all changes that are waiting, and then the family's End-of-RIB. */
 void packer_end_of_rib(struct packer *packer, enum hashfib_family family);
 
-/* Waits as session_drain() does, and returns the number of UPDATEs sent. */
+/*
+ * Sends all changes that are waiting, and waits as session_drain() does.
+ * Returns the number of UPDATEs sent so far.
+ */
 uint64_t packer_drain(struct packer *packer);
 
 #endif

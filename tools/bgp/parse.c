@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the peer sends.  Its routes are of no use here, and are not read. */
+/*
+ * Parses the BGP messages that the router sends.  Its routes are of no use
+ * here, so the contents of its UPDATEs are not read.
+ */
 #include <stdio.h>
 #include <string.h>
 
 #include "tools/bgp/message.h"
 #include "tools/bgp/wire.h"
 
-/* Marks the two-byte parameter lengths of RFC 9072. */
+/* This type announces the two-byte parameter lengths of RFC 9072. */
 #define LONG_PARAMETERS 255
 
 static struct wire body_of(const struct bgp_message *message)
@@ -49,7 +52,7 @@ enum bgp_error bgp_parse_message(const uint8_t *bytes, size_t size,
 static void take_family(struct wire *value, struct bgp_open *open)
 {
 	uint32_t afi = wire_u16(value);
-	/* After a reserved byte. */
+	/* The cast drops the reserved byte before the SAFI. */
 	uint8_t safi = (uint8_t)wire_u16(value);
 
 	for_each_family(family)
@@ -141,7 +144,10 @@ enum bgp_error bgp_parse_open(const struct bgp_message *message,
 	return open->identifier ? BGP_NO_ERROR : BGP_BAD_IDENTIFIER;
 }
 
-/* From IANA's registry of BGP error codes.  Subcode 0 names the code. */
+/*
+ * The names come from IANA's registry of BGP error codes.  The entry with
+ * subcode 0 names the code itself.
+ */
 static const char *error_name(unsigned int error)
 {
 	static const struct {
@@ -215,7 +221,7 @@ struct bgp_text bgp_notification_text(const struct bgp_message *message)
 	struct wire body = body_of(message);
 	unsigned int error = wire_u16(&body);
 	struct bgp_text words = bgp_error_text(error);
-	/* These two may carry the operator's own words (RFC 9003). */
+	/* A shutdown or a reset may carry a note by the operator (RFC 9003). */
 	struct wire note = wire_take(&body, wire_u8(&body));
 	char *to = words.text + strlen(words.text);
 

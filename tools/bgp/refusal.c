@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The rules are those of bgp_nlri_parse_ip(), bgp_attr_nexthop_valid() and
+ * Tells which prefixes and next hops FRR's bgpd refuses.  The rules are those
+ * of its bgp_nlri_parse_ip(), bgp_attr_nexthop_valid() and
  * bgp_update_martian_nexthop().  bgpd judges a prefix by its first address, so
- * it refuses 224.0.0.0/3 and takes 192.0.0.0/2.
+ * it refuses 224.0.0.0/3 but accepts 192.0.0.0/2.
  */
 #include "tools/bgp/refusal.h"
 
@@ -12,7 +13,7 @@ static const struct ip_prefix refused_prefixes[] = {
 	{ { 0xff }, 8, HASHFIB_IPV6 },	      /* multicast */
 };
 
-/* The IPv4 ones cost not only the route, but the session. */
+/* With one of the IPv4 next hops here, bgpd even ends the session. */
 static const struct ip_prefix refused_nexthops[] = {
 	{ { 0 }, 8, HASHFIB_IPV4 },    /* this network */
 	{ { 127 }, 8, HASHFIB_IPV4 },  /* loopback */

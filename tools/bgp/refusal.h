@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What FRR's bgpd will not take from a peer, unless configured to. */
+/*
+ * Tells which routes FRR's bgpd refuses from a peer, unless configured
+ * otherwise.
+ */
 #ifndef HASHFIB_BGP_REFUSAL_H
 #define HASHFIB_BGP_REFUSAL_H
 
@@ -7,7 +10,7 @@
 
 bool bgpd_refuses_prefix(const struct ip_prefix *prefix);
 
-/* It also refuses its own addresses, which the caller must know. */
+/* bgpd also refuses its own addresses, which the caller has to check. */
 bool bgpd_refuses_nexthop(const struct ip_prefix *nexthop);
 
 #endif

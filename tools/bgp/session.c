@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * One loop, turn(), does all the waiting: first in the caller's thread, for the
- * opening, then in the keeper's.  The caller hands it chunks of whole messages
- * through a local packet socket, which also holds the caller back when the
- * router is slow.  A KEEPALIVE or a NOTIFICATION goes between two chunks.
+ * Runs the BGP session.  All waiting happens in poll_once().  The caller's
+ * thread runs it until the session is established, and the session's own thread
+ * from then on.
+ *
+ * The caller hands that thread chunks of whole messages through a local packet
+ * socket, which also blocks the caller when the router is slow.  A KEEPALIVE or
+ * a NOTIFICATION is sent between two chunks.
  */
 #include <arpa/inet.h>
 #include <errno.h>
@@ -30,7 +33,7 @@
 #define NS_PER_MS 1000000
 #define MS_PER_SECOND 1000
 #define KEEPALIVES_PER_HOLD_TIME 3
-/* How long the router may take to answer, and to take a NOTIFICATION. */
+/* How long the router may take to open the session, and to close it. */
 #define OPENING_SECONDS 30
 #define CLOSING_MS 2000
 #define DRAIN_POLL_MS 5
@@ -51,17 +54,24 @@ static struct {
 	int signals;
 	int chunks_in, chunks_out;
 	pthread_t thread;
-	unsigned int silence_limit; /* seconds of silence; 0 for any */
+	/*
+	 * For how many seconds the router may be silent.  With 0 there is no
+	 * limit.
+	 */
+	unsigned int silence_limit;
 	uint64_t received_ms, sent_ms;
 	uint8_t in[CHUNK_SIZE];
 	size_t in_size;
-	/* A chunk, and room behind it for the session's own messages. */
+	/*
+	 * This holds a chunk, with room after it for the session's own
+	 * messages.
+	 */
 	uint8_t out[CHUNK_SIZE + BGP_MAX_SIZE];
 	size_t out_size;
 	atomic_uint_fast64_t chunks_taken, chunks_written;
 } session;
 
-/* The caller's side. */
+/* The chunk that the caller's thread is filling. */
 static struct {
 	uint8_t bytes[CHUNK_SIZE];
 	size_t size;
@@ -80,7 +90,10 @@ static int ms_until(uint64_t deadline)
 	return deadline > now ? (int)(deadline - now) : 0;
 }
 
-/* Not exit(): the other threads may be anywhere. */
+/*
+ * Ends the process with _exit(), since exit() is not safe while the other
+ * threads are running.
+ */
 PRINTF_LIKE(1) static _Noreturn void fail(const char *format, ...)
 {
 	va_list args;
@@ -109,7 +122,10 @@ static void queue_keepalive(void)
 	queue(&message);
 }
 
-/* A failure is left for reading to find, after any NOTIFICATION. */
+/*
+ * A failure to write is ignored.  The next read will report it, after any
+ * NOTIFICATION that explains it.
+ */
 static void write_some(void)
 {
 	ssize_t size = send(session.socket, session.out, session.out_size,
@@ -124,7 +140,10 @@ static void write_some(void)
 		session.chunks_written = session.chunks_taken;
 }
 
-/* Reads on until the router closes: unread bytes would turn into a reset. */
+/*
+ * Sends a NOTIFICATION, and reads on until the router closes the connection.
+ * Closing a socket with unread bytes would reset the connection.
+ */
 static void notify_and_close(enum bgp_error error)
 {
 	uint64_t deadline = clock_ms() + CLOSING_MS;
@@ -272,7 +291,9 @@ static void take_connection(void)
 	if (error)
 		fail_to_connect(error);
 	session.state = AWAITING_OPEN;
-	/* Without an AS of our own, the router must speak first. */
+	/*
+	 * Without --as we copy the router's AS, so its OPEN has to come first.
+	 */
 	if (session.opts.as)
 		queue_open(session.opts.as);
 }
@@ -288,7 +309,10 @@ static _Noreturn void time_out(void)
 		     : "");
 }
 
-/* The milliseconds to the next timer, or -1. */
+/*
+ * Queues a KEEPALIVE if one is due.  Returns the milliseconds until the next
+ * timer expires, or -1 if there is none.
+ */
 static int next_timer(void)
 {
 	uint64_t silence_limit =
@@ -318,6 +342,7 @@ static bool take_chunk(void)
 	return size != 0;
 }
 
+/* Waits for one event and handles it.  Returns false once the caller exits. */
 static bool poll_once(void)
 {
 	int timeout = next_timer();
@@ -412,7 +437,9 @@ void session_flush(void)
 {
 	if (!chunk.size)
 		return;
-	/* It fails for good only when another thread is ending the process. */
+	/*
+	 * send() keeps failing only while another thread is ending the process.
+	 */
 	while (send(session.chunks_in, chunk.bytes, chunk.size, MSG_NOSIGNAL) <
 	       0)
 		poll(NULL, 0, DRAIN_POLL_MS);

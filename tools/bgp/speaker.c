@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Chooses the next hop of each route, and counts what becomes of the routes. */
 #include <inttypes.h>
 
 #include "fib/base/random.h"
@@ -9,8 +10,10 @@
 #include "tools/common/memory.h"
 #include "tools/common/trie.h"
 
+/* The next hops for the routes of one family. */
 struct family_state {
-	struct ip_prefix *nexthops; /* our own, or those to spread over */
+	/* Our own address, or the addresses to spread the routes over. */
+	struct ip_prefix *nexthops;
 	size_t nexthop_count;
 	bool prepared;
 	bool warned_of_family;
@@ -20,7 +23,10 @@ struct speaker {
 	struct session_info info;
 	struct speaker_opts opts;
 	struct packer *packer;
-	/* Each prefix's fate. */
+	/*
+	 * Maps a prefix to its outcome plus OUTCOMES times its next hop's
+	 * index.
+	 */
 	struct trie *routes;
 	uint64_t random;
 	struct family_state families[FAMILIES];
@@ -48,7 +54,10 @@ static bool can_carry(const struct speaker *speaker, enum hashfib_family family,
 	       (family == HASHFIB_IPV4 && speaker->info.agreed.ipv6_nexthop);
 }
 
-/* Left until a route needs it: a family without routes is no reason to fail. */
+/*
+ * This waits until a route needs a next hop, so that a family without routes
+ * cannot cause a failure.
+ */
 static void prepare_nexthops(struct speaker *speaker,
 			     enum hashfib_family family)
 {
@@ -80,7 +89,7 @@ static void prepare_nexthops(struct speaker *speaker,
 			address_format(state->nexthops).text);
 }
 
-/* Never the next hop that the prefix has, if there is another. */
+/* Draws a next hop that differs from the route's present one, if possible. */
 static uint32_t draw_nexthop(struct speaker *speaker, size_t count,
 			     uint32_t route)
 {
@@ -115,7 +124,10 @@ static enum outcome cannot_carry(struct speaker *speaker,
 	return OUTCOME_CANNOT_CARRY;
 }
 
-/* Returns the prefix's new entry in `routes`, where `route` is its old one. */
+/*
+ * Decides whether and with which next hop a prefix is sent.  `route` is its old
+ * entry in `routes`, and the result is its new one.
+ */
 static uint32_t decide(struct speaker *speaker, const struct ip_prefix *prefix,
 		       struct span word, uint32_t route,
 		       struct ip_prefix *nexthop)

@@ -1,17 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Gives routes their next hops, and sends the ones that the router can take. */
+/* Gives routes their next hops, and sends those that the router will accept. */
 #ifndef HASHFIB_BGP_SPEAKER_H
 #define HASHFIB_BGP_SPEAKER_H
 
 #include "tools/bgp/session.h"
 #include "tools/common/span.h"
 
-/* The most for `spread`. */
+/* The largest value of `spread`. */
 #define SPEAKER_MAX_NEXTHOPS 65000
 
 struct speaker_opts {
 	bool keep_nexthop;
-	uint64_t spread; /* over this many next hops, if not 0 */
+	/* If this is not 0, the routes are spread over so many next hops. */
+	uint64_t spread;
 	uint64_t seed;
 };
 
@@ -20,8 +21,8 @@ enum outcome {
 	OUTCOME_SENT,
 	OUTCOME_REFUSED_PREFIX,
 	OUTCOME_REFUSED_NEXTHOP,
-	OUTCOME_CANNOT_CARRY, /* the session lacks the family, or a next hop for
-				 it */
+	/* The session lacks the family, or a next hop for it. */
+	OUTCOME_CANNOT_CARRY,
 	OUTCOMES,
 };
 
@@ -29,12 +30,15 @@ struct speaker_counts {
 	uint64_t announcements;
 	uint64_t withdrawals;
 	uint64_t updates;
-	uint64_t prefixes[OUTCOMES][FAMILIES]; /* those not withdrawn since */
+	/* The prefixes that have not been withdrawn since, by their outcome. */
+	uint64_t prefixes[OUTCOMES][FAMILIES];
 };
 
 struct speaker;
 
-/* It lasts as long as the process, as the session does. */
+/*
+ * A speaker is never freed: like the session, it lasts as long as the process.
+ */
 struct speaker *speaker_new(const struct session_info *info,
 			    const struct speaker_opts *opts);
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Big-endian fields of untrusted bytes.  Reading past the end gives zeros and
- * sets `overrun`, so that a parser checks once after a run of fields.
+ * Reads big-endian fields from untrusted bytes.  Reading past the end gives
+ * zeros and sets `overrun`, so a parser needs to check only once after a run of
+ * fields.
  */
 #ifndef HASHFIB_BGP_WIRE_H
 #define HASHFIB_BGP_WIRE_H
@@ -16,7 +17,10 @@ struct wire {
 	bool overrun;
 };
 
-/* Takes `size` bytes off the front; after an overrun, both are empty. */
+/*
+ * Removes `size` bytes from the front, and returns them.  After an overrun,
+ * both `wire` and the result are empty.
+ */
 static inline struct wire wire_take(struct wire *wire, size_t size)
 {
 	struct wire part = { wire->at, size, false };

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib announce */
+/*
+ * `hashfib announce` plays files of routes and updates into a router over BGP.
+ */
 #include <arpa/inet.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -30,10 +32,16 @@ struct settings {
 
 struct player {
 	struct speaker *speaker;
-	double speed; /* 0 for as fast as the router goes */
+	/*
+	 * A multiple of recorded time, or 0 for as fast as the router can go.
+	 */
+	double speed;
 	bool in_updates;
 	bool rib_ended;
-	/* When the first update with a time was recorded, and was played. */
+	/*
+	 * When the first update that has a time was recorded, and when it was
+	 * played.
+	 */
 	uint64_t recorded_ns, played_ns;
 };
 
@@ -277,7 +285,7 @@ int announce_main(int argc, char **argv)
 	print_session(&info);
 	player.speaker = speaker_new(&info, &settings.speaker);
 	play(&settings, &player);
-	/* The session ends the process. */
+	/* The session's thread ends the process, on a signal or a failure. */
 	for (;;)
 		pause();
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib dump */
+/* `hashfib dump` prints the events in input files, one on each line. */
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -7,7 +7,10 @@
 #include "tools/common/message.h"
 #include "tools/input/input.h"
 
-/* Runs of events share the start of their line, which is formatted once. */
+/*
+ * Consecutive events often share the start of their line, so it is formatted
+ * only when it changes.
+ */
 struct line_start {
 	struct event of;
 	char text[sizeof("4294967295|A||") + sizeof(struct prefix_text)];

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib engines */
+/* `hashfib engines` lists the library's lookup engines. */
 #include <stdio.h>
 
 #include "tools/cmd/commands.h"

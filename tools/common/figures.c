@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reads single figures from a table's statistics. */
 #include <string.h>
 
 #include "tools/common/figures.h"
@@ -23,6 +24,7 @@ uint64_t figures_value(const struct hashfib_report *report, const char *group,
 	return figure ? figure->value : 0;
 }
 
+/* Each update that changed a route is counted in exactly one of the "steps". */
 static uint64_t changes(const struct hashfib_report *report)
 {
 	const struct hashfib_figure *figure;

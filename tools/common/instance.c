@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Finds the files that an instance of FRR publishes. */
 #include <string.h>
 
 #include "fib/shm/names.h"

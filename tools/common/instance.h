@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Which of the machine's routers is meant, and where it publishes. */
+/*
+ * A machine may run several instances of FRR.  The flags -N and --dir say which
+ * one is meant, and where its module publishes its tables.
+ */
 #ifndef HASHFIB_TOOLS_COMMON_INSTANCE_H
 #define HASHFIB_TOOLS_COMMON_INSTANCE_H
 
 #include "tools/common/options.h"
 
-/* NULL stands for the default. */
+/* A member that is NULL has its default value. */
 struct frr_instance {
 	const char *pathspace;
 	const char *directory;
@@ -20,10 +23,10 @@ struct frr_instance {
 	  .text = &(instance).directory }
 /* clang-format on */
 
-/* Dies on a name that FRR would refuse. */
+/* Dies if FRR would refuse the pathspace's name. */
 void instance_check(const struct frr_instance *instance);
 
-/* The path of a file beside the published tables, to free(). */
+/* Returns the path of a file in the share directory.  The caller frees it. */
 char *instance_path(const struct frr_instance *instance, const char *name);
 
 #endif

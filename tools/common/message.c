@@ -53,7 +53,7 @@ void warning(const char *format, ...)
 
 static bool dying;
 
-/* die() leaves its callers' memory to the system, which is no leak. */
+/* die() exits without freeing its callers' memory, which is not a leak. */
 int __lsan_is_turned_off(void)
 {
 	return dying;

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * getopt_long() is not used: it takes abbreviations, which a script could come
- * to rely on and a new flag would break.
+ * Parses a subcommand's flags and prints its help.  getopt_long() is not used
+ * because it accepts abbreviations: a script could come to rely on one, and a
+ * new flag would then break it.
  */
 #include <inttypes.h>
 #include <stdarg.h>
@@ -112,7 +113,10 @@ static const struct flag *find_flag(const struct flag *flags, struct span name)
 	return NULL;
 }
 
-/* --engine may come later, so any engine's parameter will do for now. */
+/*
+ * Looks for a geometry parameter of this name.  --engine may come later on the
+ * command line, so any engine's parameter is accepted for now.
+ */
 static const char *find_param(struct span name)
 {
 	const struct hashfib_engine_info *engine;
@@ -126,7 +130,7 @@ static const char *find_param(struct span name)
 	return NULL;
 }
 
-/* The library judges the value, as only the engine knows its range. */
+/* The library checks the value later, since only the engine knows its range. */
 static void add_geometry(struct engine_choice *engine, const char *name,
 			 const char *value)
 {
@@ -140,7 +144,7 @@ static void add_geometry(struct engine_choice *engine, const char *name,
 		usage_error("too many geometry flags");
 }
 
-/* Stores a flag's value, and tells whether that used up the `next` argument. */
+/* Stores a flag's value.  Returns true if that used up the `next` argument. */
 static bool take_value(const struct flag *flag, const char *attached,
 		       const char *next)
 {
@@ -207,7 +211,7 @@ static bool take_flag(const struct usage *usage, const struct flag *common,
 	return took;
 }
 
-/* Returns whether help was asked for. */
+/* Returns true if the user asked for help. */
 static bool take_arguments(const struct usage *usage, const struct flag *common,
 			   int argc, char **argv)
 {

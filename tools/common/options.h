@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A subcommand's flags: one table gives both their parsing and their help. */
+/*
+ * The command line of a subcommand.  One table of flags drives both the parser
+ * and the help.
+ */
 #ifndef HASHFIB_TOOLS_COMMON_OPTIONS_H
 #define HASHFIB_TOOLS_COMMON_OPTIONS_H
 
@@ -7,6 +10,9 @@
 #include "tools/common/message.h"
 #include "tools/common/span.h"
 
+/*
+ * A growing list of strings, which it does not own.  It is empty when zeroed.
+ */
 struct words {
 	const char **at;
 	size_t count;
@@ -18,44 +24,60 @@ void words_free(struct words *words);
 
 /* One of `on`, `text`, `list` and `number` says where the value goes. */
 struct flag {
-	const char *name;  /* without the dashes; NULL ends the table */
-	const char *value; /* its name in the help, or NULL if it takes none */
+	/* The name has no dashes before it.  NULL ends a table of flags. */
+	const char *name;
+	/*
+	 * The name of the flag's value in the help, or NULL if it takes none.
+	 */
+	const char *value;
 	const char *help;
-	bool *on; /* may also stand beside another, to say "was given" */
+	/* This is set if the flag is given, also when it has a value. */
+	bool *on;
 	const char **text;
 	struct words *list;
 	uint64_t *number;
 	uint64_t max;
-	char letter; /* of a short form, such as -N NAME or -NNAME; or 0 */
+	/* The letter of a short form, such as -N NAME or -NNAME, or 0. */
+	char letter;
 };
 
 #define GEOMETRY_SIZE 512
 
-/* What --engine, --seed and the geometry flags chose. */
+/* The table options that --engine, --seed and the geometry flags chose. */
 struct engine_choice {
 	struct hashfib_opts opts;
 	char geometry[GEOMETRY_SIZE];
 };
 
+/* Describes a subcommand to options_parse(). */
 struct usage {
-	const char *operands; /* the synopsis after the subcommand's name */
+	/* The part of the synopsis that follows the subcommand's name. */
+	const char *operands;
 	const char *about;
 	const char *examples;
 	const struct flag *flags;
-	struct engine_choice *engine;	/* NULL: no engine flags */
-	const char *only_engine;	/* if set, there is no --engine */
-	const char *geometry_flag;	/* takes NAME=N in place of --NAME N */
-	struct words *rest;		/* NULL: no operands */
-	const struct flag *input_flags; /* takes the flags of input.h */
+	/* If this is NULL, the subcommand takes no engine flags. */
+	struct engine_choice *engine;
+	/* If this names an engine, there is no --engine flag. */
+	const char *only_engine;
+	/* If set, this flag takes NAME=N in place of the usual --NAME N. */
+	const char *geometry_flag;
+	/* Receives the operands.  If it is NULL, none are allowed. */
+	struct words *rest;
+	/* A subcommand that reads routes sets this to input.h's input_flags. */
+	const struct flag *input_flags;
 };
 
-/* argv[0] is the subcommand.  Exits after --help, and on bad usage. */
+/*
+ * Parses the arguments, of which argv[0] is the subcommand's name.  It exits
+ * after --help, and on bad usage.
+ */
 void options_parse(const struct usage *usage, int argc, char **argv);
 
-/* Dies, and points to the help of the subcommand that was parsed. */
+/* Dies with a message that also points to the subcommand's help. */
 _Noreturn void usage_error(const char *format, ...) PRINTF_LIKE(1);
 
-/* The help lines of an engine's geometry flags. */
+/* Prints the help for an engine's geometry flags. */
 void options_print_geometry(const char *engine);
 
 #endif

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Writes reports to standard output, as text or JSON. */
 #include <stdarg.h>
 #include <stdio.h>
 

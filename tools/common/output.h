@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Reports on standard output. */
+/* Writes reports to standard output, as text or JSON. */
 #ifndef HASHFIB_TOOLS_COMMON_OUTPUT_H
 #define HASHFIB_TOOLS_COMMON_OUTPUT_H
 
@@ -7,7 +7,7 @@
 
 struct json_object;
 
-/* For a struct render_out. */
+/* Prints to standard output.  It serves as `print` in a struct render_out. */
 void output_print(void *arg, const char *format, ...) PRINTF_LIKE(2);
 
 /* Does render_json_add(), and dies if memory has run out.  Returns `value`. */

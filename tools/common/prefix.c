@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Parses, masks and formats prefixes and addresses. */
 #include <arpa/inet.h>
 #include <string.h>
 
@@ -55,7 +56,10 @@ bool prefix_mask(struct ip_prefix *prefix)
 	return set;
 }
 
-/* inet_ntop() goes through sprintf(), which would dominate a long listing. */
+/*
+ * Writes a byte in decimal.  inet_ntop() calls sprintf(), which would take most
+ * of the time of a long listing.
+ */
 static char *put_byte(char *to, unsigned int byte)
 {
 	if (byte >= DECIMAL * DECIMAL)

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Formats the progress line, and limits how often it is redrawn. */
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -39,7 +40,8 @@ void progress_show(const char *what, uint64_t count, const char *unit,
 			 fraction * PERCENT);
 	snprintf(line, sizeof(line), "%s: %s %s%s", what,
 		 render_count(count).text, unit, percent);
-	/* A line that wraps cannot be erased, so a long path loses its start.
+	/*
+	 * A wrapped line cannot be erased, so cut off the start of a long one.
 	 */
 	size = strlen(line);
 	room = columns() - 1;

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Filters events by peer and by time. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +8,7 @@
 #include "tools/common/memory.h"
 #include "tools/input/filter.h"
 
-/* Returns a negative number if `word` is no date in that form. */
+/* Returns a negative number if `word` is not a date in that form. */
 static time_t parse_date(const char *word, const char *form)
 {
 	struct tm fields = { 0 };
@@ -33,7 +34,10 @@ static uint32_t parse_time(const char *flag, const char *word)
 
 	for (size_t i = 0; i < ARRAY_SIZE(forms) && time < 0; i++)
 		time = parse_date(word, forms[i]);
-	/* As seconds, eight digits would be long before BGP. */
+	/*
+	 * Eight digits are a date, since as seconds they would be long before
+	 * BGP.
+	 */
 	if (time < 0 && strlen(word) == strlen("YYYYMMDD"))
 		time = parse_date(word, "%Y%m%d");
 	if (time >= 0 && time <= UINT32_MAX)
@@ -50,7 +54,7 @@ static bool holds(const struct numbering *set, const struct ip_prefix *address)
 	return numbering_find(set, address, sizeof(*address)) != NO_NUMBER;
 }
 
-/* Nothing leaves these sets, so their values count up from 0. */
+/* Nothing is removed from these sets, so their members are numbered from 0. */
 static const struct ip_prefix *member(const struct numbering *set, size_t index)
 {
 	return numbering_string(set, index, NULL);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* --peer, --from and --until, and the peers that the input has shown. */
+/* Applies --peer, --from and --until, and records which peers the input has. */
 #ifndef HASHFIB_TOOLS_INPUT_FILTER_H
 #define HASHFIB_TOOLS_INPUT_FILTER_H
 
@@ -8,30 +8,36 @@
 #include "tools/input/formats/trace.h"
 
 struct filter {
-	/* As given. */
+	/* The values of the flags, as the user wrote them. */
 	struct words peer_words;
 	const char *from_word;
 	const char *until_word;
 
-	uint32_t from; /* both inclusive */
+	/* Both of these times are inclusive. */
+	uint32_t from;
 	uint32_t until;
-	struct numbering *wanted; /* sets of addresses */
+	/* The peers that --peer names, that the input has, and that passed. */
+	struct numbering *wanted;
 	struct numbering *seen;
 	struct numbering *passed;
-	uint64_t within, outside; /* events that were held to the times */
+	/* The numbers of events within and outside the two times. */
+	uint64_t within, outside;
 	bool warned_of_no_time;
 };
 
-/* Reads the words as given, and dies if one is wrong. */
+/* Parses the values of the flags, and dies if one is wrong. */
 void filter_start(struct filter *filter);
 
-/* An event that has no peer, or no time, is not held to that test. */
+/*
+ * Tells whether to keep an event.  One without a peer passes the test of peers,
+ * and one without a time passes the test of times.
+ */
 bool filter_passes(struct filter *filter, const struct event *event,
 		   bool by_time);
 
 /*
- * Dies if a wanted peer was not seen, and lists those that were.  Warns if the
- * times left nothing.
+ * Dies if a wanted peer was not in the input, and lists those that were.  Warns
+ * if no update lay within the times.
  */
 void filter_finish(const struct filter *filter);
 

@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Lists the files in folders, looks at the first event of each, and sorts them
+ * by time into the RIB dump to start from and the updates.
+ */
 #include <errno.h>
 #include <fts.h>
 #include <stdlib.h>
@@ -12,9 +16,11 @@
 
 struct found {
 	const char *path;
-	uint32_t time; /* the first in the file; 0 if it has none */
+	/* The first time in the file, or 0 if it has none. */
+	uint32_t time;
 	bool is_dump;
-	bool under_table; /* its folder was named with --table */
+	/* The file's folder was named with --table. */
+	bool under_table;
 };
 
 struct survey {
@@ -24,7 +30,10 @@ struct survey {
 	size_t capacity;
 };
 
-/* Tells if it has an event.  Faults are left for the real reading to report. */
+/*
+ * Reads up to the file's first event, and returns false if there is none.
+ * Faults are ignored here, and reported when the file is read in earnest.
+ */
 static bool probe(struct found *file)
 {
 	struct trace *trace = trace_open(stream_open(file->path));
@@ -101,7 +110,9 @@ static bool is_folder(const char *path)
 	       S_ISDIR(status.st_mode);
 }
 
-/* Moves the list's folders to the survey.  Returns where the first one stood.
+/*
+ * Removes the folders from the list, and adds their files to the survey.
+ * Returns the position of the first folder, or SIZE_MAX if there was none.
  */
 static size_t take_folders(struct survey *survey, struct words *list,
 			   bool under_table)
@@ -130,7 +141,10 @@ static int by_time(const void *left, const void *right)
 	return strverscmp(a->path, b->path);
 }
 
-/* The earliest, or the last that is not after --from; none after --until. */
+/*
+ * Chooses the last RIB dump that is not after --from, or else the earliest one.
+ * A dump after --until is never chosen.
+ */
 static const struct found *choose_dump(const struct survey *survey,
 				       const struct filter *filter)
 {
@@ -158,7 +172,7 @@ void folders_expand(struct folders *folders, const struct filter *filter,
 	struct survey survey = { .folders = folders };
 	size_t table_at = take_folders(&survey, tables, true);
 	size_t update_at = take_folders(&survey, updates, false);
-	/* A table that was named as a file stands in for the folders' dumps. */
+	/* A table that was named as a file replaces the folders' dumps. */
 	bool has_table = tables->count && table_at == SIZE_MAX;
 	const struct found *dump;
 
@@ -181,7 +195,8 @@ void folders_expand(struct folders *folders, const struct filter *filter,
 				file->path, dump ? dump->path : tables->at[0]);
 		else if (file->is_dump || (!file->time && file->under_table))
 			insert(tables, &table_at, file->path);
-		/* Even a file past --until may be the one that names a --peer.
+		/*
+		 * A file after --until may be the only one that has a --peer.
 		 */
 		else if (file->time <= filter->until ||
 			 filter->peer_words.count)

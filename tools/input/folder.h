@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Folders on the command line: which of their files to read, and in what order.
- */
+/* Decides which files to read, and in what order, when a folder is named. */
 #ifndef HASHFIB_TOOLS_INPUT_FOLDER_H
 #define HASHFIB_TOOLS_INPUT_FOLDER_H
 
@@ -8,15 +7,17 @@
 
 struct folders {
 	bool any;
-	uint32_t dump_time; /* of the RIB dump that was chosen; 0 if none */
-	struct words names; /* owns the paths that went into the lists */
+	/* The time of the RIB dump that was chosen, or 0 if there is none. */
+	uint32_t dump_time;
+	/* This owns the paths that were put into the lists. */
+	struct words names;
 };
 
-/* Does to the lists what input_plan() describes. */
+/* Replaces the folders in both lists, as input_plan() describes. */
 void folders_expand(struct folders *folders, const struct filter *filter,
 		    struct words *tables, struct words *updates);
 
-/* Whether `path` is a readable, regular file with a route in it. */
+/* Tells whether `path` is a readable, regular file with a route in it. */
 bool file_holds_routes(const char *path);
 
 #endif

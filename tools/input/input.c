@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reads the input files in turn, filters their events, and reports faults. */
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -10,19 +11,22 @@
 #include "tools/input/folder.h"
 #include "tools/input/input.h"
 
-/* With --keep-going, how many faults are described. */
+/* With --keep-going, only this many faults are described. */
 #define FAULTS_SHOWN 10
 
-/* A run of the command has one input. */
+/* A run of the command has only one input, so its state is global. */
 static struct {
 	struct filter filter;
 	struct folders folders;
 	struct input_counts counts;
 	bool keep_going;
 	bool stdin_taken;
-	bool has_start;	   /* a table was read, or its lack was pointed out */
-	uint64_t outdated; /* updates from before the RIB dump */
-	uint64_t broken;   /* files that could not be read to their end */
+	/* A table was read, or the user was warned that there is none. */
+	bool has_start;
+	/* The updates that were skipped for being older than the RIB dump. */
+	uint64_t outdated;
+	/* The files that could not be read to their end. */
+	uint64_t broken;
 	char *first_skipped;
 } input;
 

@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The files named on the command line, as one run of events.  A subcommand sets
- * `input` in its usage, which gives it --peer, --from, --until and
- * --keep-going.  It calls input_plan() once, input_read() for the tables and
- * for the updates (or paths_read(), or the router's functions), and
- * input_finish() before it reports.
+ * Reads the files on the command line as one sequence of events.
+ *
+ * A subcommand puts input_flags into its struct usage, which gives it --peer,
+ * --from, --until and --keep-going.  It calls input_plan() once, then
+ * input_read() for the tables and for the updates, and input_finish() before it
+ * reports.  paths_read() and the router's functions in tools/rib call
+ * input_read() for it.
  */
 #ifndef HASHFIB_TOOLS_INPUT_INPUT_H
 #define HASHFIB_TOOLS_INPUT_INPUT_H
@@ -13,36 +15,40 @@
 #include "tools/input/formats/trace.h"
 
 enum input_role {
-	INPUT_TABLES,  /* not cut by time */
-	INPUT_UPDATES, /* cut by time, but for the entries of a RIB dump */
-	INPUT_DUMP,    /* all of it cut by time; has multicast updates too */
+	/* --from and --until do not apply. */
+	INPUT_TABLES,
+	/* They apply, except to the entries of a RIB dump. */
+	INPUT_UPDATES,
+	/* They apply to everything, and multicast updates are read too. */
+	INPUT_DUMP,
 };
 
-/* Of all that has been read so far, tables and updates together. */
+/* These count all that has been read so far, tables and updates together. */
 struct input_counts {
 	uint64_t files;
 	uint64_t messages; /* BGP UPDATE messages in MRT files */
 	uint64_t skipped;  /* records of other types and address families */
 	uint64_t damaged;  /* lines and records that --keep-going passed over */
 	uint64_t filtered; /* events that --peer, --from or --until left out */
-	uint64_t peers;	   /* those with an event that was not left out */
+	/* The peers with at least one event that was not left out. */
+	uint64_t peers;
 };
 
-/* For options_parse(). */
 extern const struct flag input_flags[];
 
 typedef void input_event_fn(void *arg, const struct event *event);
 
 /*
- * Replaces each folder by its files, in order of time: the RIB dump to start
- * from goes to `tables` and the rest to `updates`, whichever list named the
- * folder.  Look at the lists' counts only afterwards.  Does input_check() too.
+ * Checks the paths as input_check() does, and replaces each folder by its files
+ * in order of time.  The RIB dump to start from goes to `tables` and the other
+ * files to `updates`, whichever list named the folder.  Look at the lists'
+ * counts only after this call.
  */
 void input_plan(struct words *tables, struct words *updates);
 
 /*
- * Dies on a path that cannot be read, or on a second "-": for calling before
- * any long work.
+ * Dies if a path cannot be read, or if "-" is named twice.  Call it before any
+ * long work, so that the user learns of a mistake at once.
  */
 void input_check(const struct words *paths);
 
@@ -58,7 +64,7 @@ void input_finish(void);
 
 const struct input_counts *input_counts(void);
 
-/* Whether input_check() has seen "-". */
+/* Tells whether input_check() has seen "-". */
 bool input_uses_stdin(void);
 
 #endif

@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Paths differ in few ways: a peer has a handful of next hops and AS path
- * lengths.  Each combination is kept once, as a counted word, and a path is
- * that word's four-byte value.  A prefix is one block with its paths, the best
- * first, in a chained hash table.
+ * Stores every peer's paths compactly, and chooses the best for each prefix.
+ *
+ * Paths differ little, since a peer has only a handful of next hops and AS path
+ * lengths.  Each combination of attributes is therefore stored once, in a
+ * numbering, and a path is its four-byte number.  A prefix and its paths, with
+ * the best first, form one block in a chained hash table.
  *
  * A list of each peer's paths would treble their size, so the end of a session
- * sweeps the table.  A peer that has announced little leaves a trail instead,
- * which spares the sweep however often it flaps.
+ * sweeps the whole table.  For a peer that has announced only a few prefixes, a
+ * history of them is kept instead, which avoids the sweep however often that
+ * peer flaps.
  */
 #include <endian.h>
 #include <stdlib.h>
@@ -20,10 +23,13 @@
 #define FIRST_CHAINS 1024
 #define ODD_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
 #define HALF_BITS 32
-/* A trail may name one chain in this many. */
+/* A history that outgrows this share of the table's chains is given up. */
 #define CHAINS_PER_HISTORY_ENTRY 16
 
-/* Big-endian and unpadded, so that memcmp() finds the better path lower. */
+/*
+ * The fields are big-endian, unpadded and in order of priority, so that
+ * memcmp() sorts the better path first.
+ */
 struct __attribute__((packed)) attributes {
 	uint32_t path_length;
 	struct __attribute__((packed)) path_source {
@@ -47,7 +53,8 @@ struct destination {
 struct history {
 	uint32_t *hashes;
 	size_t count, capacity;
-	bool overflowed; /* it grew too long */
+	/* The history grew too long, and was given up. */
+	bool overflowed;
 };
 
 struct paths {
@@ -58,8 +65,10 @@ struct paths {
 	size_t destinations;
 	uint64_t count;
 	struct numbering *attributes;
-	struct numbering *peers; /* each held once for every path that it has */
-	struct history *histories; /* by the peer's value */
+	/* Each peer is held once for every path that it has. */
+	struct numbering *peers;
+	/* This is indexed by the peer's number. */
+	struct history *histories;
 	size_t history_count, history_capacity;
 	struct attributes *scratch;
 	size_t scratch_capacity;
@@ -105,7 +114,7 @@ static void rehash(struct paths *paths, size_t chain_count)
 	free(old);
 }
 
-/* The link that points to the prefix, or the NULL that ends its chain. */
+/* Returns the link to the prefix, or the null link at the end of its chain. */
 static struct destination **find_link(const struct paths *paths,
 				      const struct ip_prefix *prefix)
 {
@@ -193,7 +202,7 @@ static void release_path(struct paths *paths, uint32_t path)
 	paths->count--;
 }
 
-/* The place of the event's path, or the count if it is not there. */
+/* Returns the index of the event's path, or the count if it is not there. */
 static uint32_t find_path(const struct paths *paths,
 			  const struct destination *to,
 			  const struct event *event)
@@ -208,7 +217,7 @@ static uint32_t find_path(const struct paths *paths,
 	return at;
 }
 
-/* Puts the path at `at` first if it beats the one there, and tells so. */
+/* Moves the path at `at` to the front if it is better, and tells if it did. */
 static bool promote(const struct paths *paths, struct destination *to,
 		    uint32_t at)
 {
@@ -259,7 +268,9 @@ static struct destination *resize(struct destination *to, uint32_t count)
 	return xresize(to, 1, sizeof(*to) + count * sizeof(*to->path));
 }
 
-/* After paths were taken out: gives back their room, or the whole block. */
+/*
+ * Frees the room of paths that were removed, or the whole block if it is empty.
+ */
 static void shrink(struct paths *paths, struct destination **link)
 {
 	struct destination *to = *link;
@@ -328,7 +339,9 @@ static void withdraw(struct paths *paths, const struct event *event)
 	shrink(paths, link);
 }
 
-/* Returns the link to the next prefix. */
+/*
+ * Removes a peer's paths from one prefix.  Returns the link to the next prefix.
+ */
 static struct destination **drop_peer_from(struct paths *paths,
 					   struct destination **link,
 					   const struct peer *peer,
@@ -355,7 +368,10 @@ static struct destination **drop_peer_from(struct paths *paths,
 	return stays ? &(*link)->next : link;
 }
 
-/* Stops with the peer's last path, which also clears its trail. */
+/*
+ * Removes all paths of a peer.  The loop stops when the last one goes, which
+ * also clears the peer's history.
+ */
 static void drop_peer(struct paths *paths, const struct event *event)
 {
 	struct peer peer = source_of(event).peer;

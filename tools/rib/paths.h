@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Every peer's paths, and the choice of the best: shortest AS path, then lowest
- * peer address, then lowest path id.  Events go in; what a FIB has to do comes
- * out.  No lookup table is involved:
+ * Keeps every peer's paths, and chooses the best for each prefix: the one with
+ * the shortest AS path, then the lowest peer address, then the lowest path id.
+ * It takes events, and passes on the changes that a FIB would have to make.  No
+ * lookup table is involved:
  *
  *	struct paths *paths = paths_new(send_change, session);
  *
@@ -23,15 +24,22 @@
 #include "tools/input/input.h"
 
 /*
- * Comes when the best path is announced again, even with the same next hop;
- * when another becomes the best; and when the last one goes.  A withdrawal of a
- * prefix that has no path is passed on too.  Nothing comes for a path that
- * neither was nor is the best.  All pointers are valid during the call alone.
+ * A change is passed on when the best path is announced again, even with the
+ * same next hop, when another path becomes the best, and when the last path
+ * goes.  The withdrawal of a prefix that has no path is passed on too.  A path
+ * that neither was nor is the best causes no change.  All pointers are valid
+ * only during the call.
  */
 struct change {
 	const struct ip_prefix *prefix;
-	const struct span *nexthop; /* "*" if none; NULL for a withdrawal */
-	/* Has the time, 0 if unknown.  A lost session causes many changes. */
+	/*
+	 * This is "*" if the route has no next hop, and NULL for a withdrawal.
+	 */
+	const struct span *nexthop;
+	/*
+	 * The event, whose time is 0 if it is unknown.  The end of a session
+	 * causes many changes.
+	 */
 	const struct event *cause;
 };
 
@@ -44,11 +52,11 @@ void paths_free(struct paths *paths);
 
 void paths_apply(struct paths *paths, const struct event *event);
 
-/* input_read() into paths_apply(). */
+/* Reads the files with input_read(), and applies each of their events. */
 void paths_read(struct paths *paths, const struct words *files,
 		enum input_role role);
 
-/* The paths that are live now, of both families. */
+/* Returns the number of paths that are held now, in both families. */
 uint64_t paths_count(const struct paths *paths);
 
 #endif

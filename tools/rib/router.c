@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Applies the changes of best path to an IPv4 and an IPv6 table. */
 #include <stdlib.h>
 
 #include "fib/base/clock.h"

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Compares a table's answers with those of the reference trie, for --verify. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Parses rules, updates and packet headers in ClassBench's formats. */
 #include <arpa/inet.h>
 #include <ctype.h>
 #include <inttypes.h>
@@ -45,7 +46,7 @@ static bool fail_field(struct parse *parse, const char *name, struct span word,
 		    fault);
 }
 
-/* Takes `mark` off the line, if it comes next. */
+/* Removes the character `wanted` from the line, if it comes next. */
 static bool take_char(struct parse *parse, char wanted)
 {
 	parse->rest = line_trim(parse->rest);
@@ -154,7 +155,7 @@ static bool read_hex(struct span word, uint32_t max, uint32_t *number)
 	return true;
 }
 
-/* VALUE/MASK, each with no more bits than `max`, which is all ones. */
+/* Parses VALUE/MASK.  Neither may exceed `max`, whose bits are all ones. */
 static bool read_masked(struct span word, uint32_t max, uint32_t *value,
 			uint32_t *mask)
 {
@@ -171,7 +172,10 @@ static bool take_protocol(struct parse *parse, struct hashfib_rule *rule)
 		return fail_field(
 			parse, "protocol", word,
 			"is not a byte and its mask, as in 0x06/0xFF");
-	/* What a file that is cut there leaves would be another rule. */
+	/*
+	 * If the file was cut off within the mask, the rest would be another
+	 * rule.
+	 */
 	if (!parse->rest.size && word.size == strlen("0x06/0xF") &&
 	    word.at[strlen("0x06")] == '/')
 		return fail_field(parse, "protocol", word,

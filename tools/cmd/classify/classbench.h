@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The lines of ClassBench's files, and of our updates to its rules:
+ * Parses the lines of ClassBench's files, and of our own updates to its rules.
+ * These are a rule, the two kinds of update, and a packet header:
  *
  *	[NUMBER] @SOURCE DESTINATION PORT : PORT PORT : PORT 0x06/0xFF [FLAGS]
  *	A NUMBER @SOURCE ...
@@ -18,15 +19,15 @@
 struct parse {
 	/* What is left of the line. */
 	struct span rest;
-	/* Set when a function here returns false. */
+	/* This is set when one of the functions below returns false. */
 	char error[PARSE_ERROR_SIZE];
 	/* A prefix had bits beyond its length, which were cleared. */
 	bool masked;
 };
 
-/* Without a number, the rule's is HASHFIB_NO_RULE. */
+/* If the line has no number, the rule's number is HASHFIB_NO_RULE. */
 bool parse_rule(struct parse *parse, struct hashfib_rule *rule);
-/* Of a rule that is withdrawn, only the number is set. */
+/* For a withdrawal, only the rule's number is set. */
 bool parse_update(struct parse *parse, struct hashfib_rule *rule,
 		  bool *withdrawn);
 bool parse_header(struct parse *parse, struct hashfib_header *header);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib classify */
+/* `hashfib classify` prints the first rule that matches each packet header. */
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -48,7 +48,10 @@ static struct file open_file(const char *path, const char *expected)
 			      .missing = expected };
 }
 
-/* Goes to the next line that says something; at the end, closes the file. */
+/*
+ * Moves to the next line that is neither empty nor a comment.  At the end of
+ * the file, it closes the file and returns false.
+ */
 static bool next_line(struct file *file)
 {
 	struct span *line = &file->parse.rest;
@@ -74,7 +77,7 @@ static bool next_line(struct file *file)
 	return false;
 }
 
-/* With updates to come, the rules may well begin empty. */
+/* Reads the rules.  If updates follow, an empty file deserves no warning. */
 static struct hashfib_rule *read_rules(const char *path, bool updates,
 				       size_t *count)
 {

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Parses and stores the parameters of the engines that are compared. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib compare */
+/*
+ * `hashfib compare` runs several engines on the same input.  This file turns
+ * the flags into a list of candidates, and runs each with engine.c or paper.c.
+ * print.c prints the results.
+ */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,8 +29,10 @@ struct plan {
 	struct candidate *candidates;
 	size_t count;
 	size_t capacity;
-	const char *sweep;  /* the parameter's name, or NULL */
-	struct span values; /* with commas between them */
+	/* The name of the parameter that is swept, or NULL. */
+	const char *sweep;
+	/* Its values, with commas between them. */
+	struct span values;
 };
 
 /* One family's input, in the form that the plan needs. */
@@ -75,13 +81,15 @@ static void add_all_engines(struct plan *plan)
 		if (plan->paper && !paper_runs(engine->name))
 			continue;
 		add_candidate(plan, engine->name);
-		/* The papers' other baseline. */
+		/*
+		 * The papers also use d-left with four choices as a baseline.
+		 */
 		if (strcmp(engine->name, "d-left") == 0)
 			add_candidate(plan, "d-left:choices=4");
 	}
 }
 
-/* A setting that reaches no engine is a mistake, and would go unnoticed. */
+/* A setting that applies to no engine is a mistake that could go unnoticed. */
 static _Noreturn void unused(const char *flag, struct span name)
 {
 	usage_error(
@@ -149,7 +157,7 @@ static void make_plan(struct plan *plan)
 		usage_error("--keys %s needs a --table", plan->keys);
 }
 
-/* The mean of the runs, or the first error and no figure. */
+/* Returns the mean of the runs.  If one fails, it returns only that error. */
 static struct result measure(const struct plan *plan,
 			     const struct family_input *input,
 			     const struct candidate *candidate)
@@ -186,7 +194,10 @@ static struct result copy_of(struct result result)
 	return result;
 }
 
-/* An entrant that the sweep does not reach runs once, for a level line. */
+/*
+ * Adds a row for each swept value.  A candidate that lacks the swept parameter
+ * runs only once, and its result is repeated, so that it plots as a level line.
+ */
 static void add_rows(const struct plan *plan, const struct family_input *input,
 		     const struct candidate *candidate, struct comparison *all)
 {

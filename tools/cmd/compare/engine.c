@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Measures a whole engine: its setup, its updates and its lookups. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,11 +10,13 @@
 
 #define ADDRESSES_A_ROUTE 8
 #define MAX_ADDRESSES (1U << 20)
-/* The reference is too slow to judge them all. */
+/* The reference is too slow to check every address. */
 #define MAX_CHECKED (1U << 16)
 #define BATCH 1024
 #define PASSES 5
-/* An insert's own work takes two reports to tell, so inserts are sampled. */
+/*
+ * Measuring one insert's work takes two reports, so only a sample is measured.
+ */
 #define MAX_SAMPLES 20000
 
 struct listing {
@@ -113,7 +116,10 @@ static bool set_up(struct hashfib *fib, const struct workload *workload,
 	return !error;
 }
 
-/* Returns the time that it took. */
+/*
+ * Adds the table's work so far to `sum`, or subtracts it if `sign` is -1.
+ * Returns the time that this took.
+ */
 static uint64_t add_work(const struct hashfib *fib, struct work *sum,
 			 double sign)
 {
@@ -248,7 +254,7 @@ void engine_run(const struct candidate *candidate,
 				     .engine = candidate->engine,
 				     .seed = seed,
 				     .fixed_seed = true };
-	/* Naming a preset too could select another layout than the default. */
+	/* Naming a default value too could select another layout. */
 	char *geometry = candidate_geometry(candidate, false);
 	struct hashfib *fib;
 	int error;

@@ -7,11 +7,12 @@
 #include "tools/cmd/compare/result.h"
 #include "tools/cmd/compare/workload.h"
 
-/* Addresses spread evenly over the final routes, and the right answers. */
+/* Addresses that are spread evenly over the final routes. */
 struct traffic {
 	uint8_t *addresses;
 	size_t count;
-	uint32_t *expected; /* for the first `checked` of them */
+	/* The right answers for the first `checked` addresses. */
+	uint32_t *expected;
 	size_t checked;
 };
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Routes as the papers' keys. */
+/* Turns routes into the keys that the AP-Hash and DM-hash papers use. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,7 +23,10 @@ static void append(struct paper_keys *keys, uint64_t key, bool deletes)
 		keys->peak = keys->live;
 }
 
-/* Two prefixes that came to one key would still be two records. */
+/*
+ * Hashes a prefix and its length to a key.  If two prefixes collide, they still
+ * count as two records.
+ */
 static uint64_t prefix_key(const struct ip_prefix *prefix)
 {
 	uint64_t mixer = prefix->length;
@@ -39,9 +42,9 @@ static uint64_t prefix_key(const struct ip_prefix *prefix)
 }
 
 /*
- * A prefix shorter than the chosen length becomes several of that length.
- * Where those of several routes coincide they are one record, so `holders`
- * counts each record's routes.
+ * A prefix that is shorter than the chosen length is expanded to several of
+ * that length.  Where the expansions of several routes coincide they are one
+ * record, so `holders` counts the routes behind each record.
  */
 static void expand_change(struct paper_keys *keys, struct trie *holders,
 			  struct ip_prefix prefix, bool deletes)

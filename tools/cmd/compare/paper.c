@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Measures a placement scheme alone, under the conditions of its paper. */
 #include <errno.h>
 #include <stdlib.h>
 
@@ -9,17 +10,21 @@
 
 #define MAX_COUNT (1U << 24)
 #define MAX_BUCKET_SIZE 32
-/* The DM-hash paper's records, and the width of its SRAM. */
+/* The size of a record in the DM-hash paper, and the width of its SRAM. */
 #define EXPANDED_BITS 40
 #define EXPANDED_READ_BITS 72
 /*
- * As in that paper's Table V.  The XOR is hashed onto the buckets, so entries
- * with only as many values as there are buckets would miss a third of them.
+ * This is the width in that paper's Table V.  The XOR of the entries is hashed
+ * onto the buckets, so entries with only as many values as there are buckets
+ * would miss a third of them.
  */
 #define INDEX_ENTRY_BITS 24
 
 static const struct paper_param {
-	/* A parameter of the engines whose scheme takes this; NULL: all. */
+	/*
+	 * The row applies to the engines that have this parameter, or to all if
+	 * it is NULL.
+	 */
 	const char *engine_param;
 	struct hashfib_param_info info;
 } params[] = {
@@ -58,7 +63,7 @@ const struct hashfib_param_info *paper_param_at(const char *engine,
 	return NULL;
 }
 
-/* Gives the parameters left at 0 their values. */
+/* Gives a parameter this value, if it was left at 0. */
 static void derive(struct candidate *candidate, const char *name, size_t value)
 {
 	if (candidate_value(candidate, name))
@@ -73,7 +78,10 @@ static void derive(struct candidate *candidate, const char *name, size_t value)
 		(struct setting){ name, value };
 }
 
-/* A scheme has one of each pair of parameters at most; the other reads as 0. */
+/*
+ * A scheme has at most one of the two parameters in each sum below, and the
+ * other reads as 0.
+ */
 static struct hashfib_trial_opts trial_opts(struct candidate *candidate,
 					    size_t keys)
 {
@@ -131,7 +139,10 @@ static int set_up(struct hashfib_trial **trial,
 	return error;
 }
 
-/* Updates need buckets of a fixed size: the one that the table came to. */
+/*
+ * Updates need buckets of a fixed size, so this sets up again with the size
+ * that the first setup needed.
+ */
 static int fix_size(struct hashfib_trial **trial,
 		    struct hashfib_trial_opts *opts,
 		    const struct paper_keys *keys, struct result *result)

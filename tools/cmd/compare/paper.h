@@ -12,14 +12,22 @@
 #define EXPAND_LAST 24
 
 struct paper_keys {
-	unsigned int expand; /* the length expanded to; 0: prefix and length */
+	/*
+	 * The length to which prefixes are expanded.  With 0, each prefix is
+	 * one key.
+	 */
+	unsigned int expand;
 	/* The table's keys, then those of the updates. */
 	uint64_t *keys;
 	bool *deletes;
 	size_t initial;
 	size_t count;
 	size_t capacity;
-	size_t live; /* the records after the last update */
+	/*
+	 * The number of records after the last update, and the most at any
+	 * time.
+	 */
+	size_t live;
 	size_t peak;
 };
 
@@ -27,10 +35,10 @@ void paper_keys_make(struct paper_keys *keys, const struct workload *workload,
 		     unsigned int expand);
 void paper_keys_release(struct paper_keys *keys);
 
-/* Whether an engine is built on a placement scheme. */
+/* Tells whether an engine is built on a placement scheme. */
 bool paper_runs(const char *engine);
 
-/* As hashfib_param_at(), for the engine's scheme alone. */
+/* Like hashfib_param_at(), but for the engine's placement scheme alone. */
 const struct hashfib_param_info *paper_param_at(const char *engine,
 						size_t index);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A comparison as a table, JSON or CSV, all from one list of columns. */
+/* Prints a comparison as a table, JSON or CSV, all from one list of columns. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -19,9 +19,12 @@
 
 static const struct column {
 	const char *key;
-	const char *heading[HEADING_LINES]; /* none: not in the table */
-	int decimals;			    /* in the table, at most */
-	double unit;			    /* in the table */
+	/* A column without a heading appears only in JSON and CSV. */
+	const char *heading[HEADING_LINES];
+	/* The table shows at most this many decimals. */
+	int decimals;
+	/* The table shows the value in multiples of this. */
+	double unit;
 } columns[MEASURES] = {
 	[MEASURE_PREFIXES] = { "prefixes", { NULL }, 0, 1 },
 	[MEASURE_BUCKETS] = { "buckets", { NULL }, 0, 1 },
@@ -83,7 +86,7 @@ static const struct column {
 				      1 },
 };
 
-/* Empty for what was not measured. */
+/* Formats a number.  The result is empty if the value was not measured. */
 static struct render_word number(double value, int decimals)
 {
 	struct render_word word = { "" };
@@ -110,7 +113,8 @@ struct block {
 	const struct row *end;
 	int engine_width;
 	int sweep_width;
-	int widths[MEASURES]; /* 0: left out */
+	/* A column whose width is 0 is left out. */
+	int widths[MEASURES];
 	int decimals[MEASURES];
 };
 

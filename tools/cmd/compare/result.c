@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Derives the measures of a comparison from the library's statistics. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -68,7 +69,10 @@ void result_take(struct result *result, const struct hashfib_report *report,
 	measures[MEASURE_OVERFLOW] =
 		PERCENT * report_value(report, "balance", "overflowKeys") /
 		(double)prefixes;
-	/* The model is that of a placement scheme, which has an index size. */
+	/*
+	 * The SRAM model fits only placement schemes, which report an index
+	 * size.
+	 */
 	if (hashfib_report_find(report, "balance", "indexBits"))
 		measures[MEASURE_MODEL] = SRAM_READS / report_choices(report) /
 					  measures[MEASURE_BUCKET_SIZE];

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a run measured, and the rows that are printed. */
+/* The measures that a run gives, and the rows of the comparison. */
 #ifndef HASHFIB_CMD_COMPARE_RESULT_H
 #define HASHFIB_CMD_COMPARE_RESULT_H
 
@@ -34,10 +34,13 @@ enum measure {
 };
 
 struct result {
-	double measures[MEASURES]; /* NaN: not measured */
+	/* A measure that was not taken is NaN. */
+	double measures[MEASURES];
 	char *geometry;
-	char *error; /* why a run could not end, or NULL */
-	bool wrong;  /* the error is a wrong answer */
+	/* The reason why the run failed, or NULL. */
+	char *error;
+	/* The failure is a wrong answer. */
+	bool wrong;
 };
 
 /* What inserts have cost, in bits. */
@@ -49,18 +52,18 @@ struct work {
 void result_clear(struct result *result);
 void result_release(struct result *result);
 
-/* A figure of a report, or NaN. */
+/* Returns a figure of a report, or NaN if it has no such figure. */
 double report_value(const struct hashfib_report *report, const char *group,
 		    const char *name);
-/* The figure `name`, or for an engine without it the figure `other`. */
+/* Returns the figure `name` or, if the engine lacks it, the figure `other`. */
 double report_either(const struct hashfib_report *report, const char *group,
 		     const char *name, const char *other);
 struct work report_work(const struct hashfib_report *report);
 
-/* The buckets that a key may be in. */
+/* Returns the number of buckets in which a key may lie. */
 double report_choices(const struct hashfib_report *report);
 
-/* Takes what engines and bare schemes report alike. */
+/* Fills in the measures that engines and bare placement schemes both have. */
 void result_take(struct result *result, const struct hashfib_report *report,
 		 size_t prefixes);
 void result_take_work(struct result *result, struct work work, size_t inserts);
@@ -68,13 +71,15 @@ void result_take_work(struct result *result, struct work work, size_t inserts);
 struct row {
 	enum hashfib_family family;
 	const char *engine;
-	uint64_t value; /* of the swept parameter */
+	/* The value of the swept parameter. */
+	uint64_t value;
 	struct result result;
 };
 
 struct comparison {
 	const char *keys;
-	const char *sweep; /* the parameter's name, or NULL */
+	/* The name of the parameter that is swept, or NULL. */
+	const char *sweep;
 	uint64_t runs;
 	struct row *rows;
 	size_t count;

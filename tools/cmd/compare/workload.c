@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reads the input files into a list of route changes for each family. */
 #include <stdlib.h>
 
 #include "fib/base/random.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The input files, read once, so that every engine gets the same changes. */
+/*
+ * The input files are read only once, into a workload for each family, so that
+ * every engine gets the same changes.
+ */
 #ifndef HASHFIB_CMD_COMPARE_WORKLOAD_H
 #define HASHFIB_CMD_COMPARE_WORKLOAD_H
 
@@ -10,10 +13,10 @@
 struct route_change {
 	struct ip_prefix prefix;
 	bool was_present;
-	uint32_t value; /* TRIE_NONE withdraws */
+	/* The value TRIE_NONE makes this a withdrawal. */
+	uint32_t value;
 };
 
-/* Of one family. */
 struct workload {
 	enum hashfib_family family;
 	/* The table's routes, then the updates. */
@@ -25,7 +28,10 @@ struct workload {
 	struct trie *final; /* the routes after the last update */
 };
 
-/* With `next_hops`, each announcement gets one of so many at random. */
+/*
+ * Reads the files.  If `next_hops` is not 0, each announcement gets one of that
+ * many next hops at random.
+ */
 void workloads_read(struct workload workloads[FAMILIES],
 		    const struct words *tables, const struct words *updates,
 		    uint64_t next_hops);

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib generate */
+/*
+ * `hashfib generate` writes a table that resembles the Internet's, or a trace
+ * of updates to one.  shape.c draws the prefixes.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +32,8 @@ struct plan {
 	uint64_t reannounce;
 	bool trace;
 	struct words tables;
-	struct words changes; /* the updates in a folder of --table */
+	/* The files of updates in a folder that --table names. */
+	struct words changes;
 };
 
 struct route {
@@ -83,8 +87,10 @@ static void print_route(struct generator *generator, const char *verb,
 	if (++generator->written % PROGRESS_STRIDE)
 		return;
 	flush_output();
-	/* In a pipeline the line belongs to the reader; on a screen, to the
-	 * routes. */
+	/*
+	 * Show progress only when writing to a file.  In a pipeline the reader
+	 * shows its own, and on a terminal it would mix with the routes.
+	 */
 	if (!isatty(STDOUT_FILENO) && lseek(STDOUT_FILENO, 0, SEEK_CUR) >= 0)
 		progress_show("writing", generator->written, "lines",
 			      (double)generator->written / (double)total);
@@ -114,7 +120,10 @@ static size_t append_route(struct generator *generator, struct route route)
 	return generator->count++;
 }
 
-/* A table and a trace draw alike, so the trace starts from that table. */
+/*
+ * This draws the same random numbers for a table and for a trace, so that a
+ * trace starts from the table that the same options give.
+ */
 static void take_route(void *arg, const struct ip_prefix *prefix,
 		       uint32_t value)
 {
@@ -128,7 +137,10 @@ static void take_route(void *arg, const struct ip_prefix *prefix,
 		print_route(generator, "", &route);
 }
 
-/* A prefix that the given files withdraw is seen, but not live. */
+/*
+ * A prefix that the given files withdraw stays in the shape, so that it is
+ * never drawn as a fresh one, but it is not live.
+ */
 struct given {
 	struct shape *shapes;
 	struct trie *live;
@@ -219,9 +231,9 @@ enum step {
 };
 
 /*
- * Draws among the steps that are left and that the table allows now, so that
- * the shares come out exact.  Some step is always allowed: withdrawals are
- * never fewer than flaps, nor more than additions.
+ * Draws one of the kinds of update that are left and that the table allows now,
+ * so that their shares come out exact.  Some kind is always allowed, because
+ * there are never fewer withdrawals than flaps, nor more than additions.
  */
 static enum step draw_step(struct generator *generator, const uint64_t *left)
 {

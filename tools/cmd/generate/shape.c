@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
+ * Draws prefixes that resemble the Internet's.
+ *
  * A new prefix copies the first bits of an earlier one and draws the rest, so
- * that busy regions attract more, as allocations that are split up do.  It is
- * drawn again until it lies inside a shorter prefix, or outside all of them,
- * whichever was chosen for it; and it may start a run of neighbours.
+ * that busy regions attract more prefixes, as real allocations do when they are
+ * split up.  It is drawn again until it lies inside a shorter prefix, or
+ * outside all of them, whichever was chosen for it.  It may then start a run of
+ * adjacent prefixes.
  *
  * The counts by length are those of AS3333's full table of 11 May 2026, as
  * collected by RIPE RIS.  The other weights are fitted to the number of blocks
- * that this table occupies.  Addresses here are their first 64 bits.
+ * that this table occupies.  An address here is only its first 64 bits.
  */
 #include <endian.h>
 #include <stdlib.h>
@@ -22,23 +25,31 @@
 	((uint64_t)(a) << 56 | (uint64_t)(b) << 48 | (uint64_t)(c) << 40)
 #define IPV6(a, b) ((uint64_t)(a) << 48 | (uint64_t)(b) << 32)
 
-/* Failed draws after which nesting, then clustering, then the length yields. */
+/*
+ * After these numbers of failed draws, a prefix gives up first its chosen
+ * nesting, then its place near an earlier prefix, and then its length.
+ */
 #define NESTING_TRIES 24
 #define CLUSTER_TRIES 28
 #define CROWDED_CLUSTER_TRIES 2
 #define LENGTH_TRIES 64
-/* Prefixes in a row without room outside the others: the space is covered. */
+/*
+ * When this many prefixes in a row find no room outside the others, the address
+ * space counts as covered.
+ */
 #define COVERED_MISSES 64
 
 /* Lists of these end with a zero weight or length. */
 struct length_share {
 	unsigned int length;
 	unsigned int weight;
-	unsigned int outermost; /* of these, the ones in no shorter prefix */
+	/* How many of these lie within no shorter prefix. */
+	unsigned int outermost;
 };
 
 struct locality {
-	unsigned int bits; /* copied from an earlier prefix */
+	/* How many bits are copied from an earlier prefix. */
+	unsigned int bits;
 	unsigned int weight;
 };
 
@@ -53,8 +64,10 @@ struct model {
 	const struct block *space;
 	size_t blocks;
 	const struct block *reserved;
-	unsigned int run_length;  /* prefixes this long come in runs */
-	unsigned int run_percent; /* the chance that a run goes on */
+	/* Prefixes of at least this length come in runs of adjacent ones. */
+	unsigned int run_length;
+	/* The chance that a run goes on. */
+	unsigned int run_percent;
 };
 
 static const struct length_share ipv4_lengths[] = {
@@ -98,7 +111,7 @@ static const struct block ipv6_space[] = {
 	{ IPV6(0x2c00, 0), 12 },
 };
 
-/* Special-purpose space stays free, for the links and next hops of a lab. */
+/* Special-purpose space stays free for a test network's links and next hops. */
 static const struct block ipv4_reserved[] = {
 	{ IPV4(0, 0, 0), 8 },
 	{ IPV4(10, 0, 0), 8 },
@@ -211,7 +224,10 @@ static bool try_add(struct shape *shape, struct block block,
 	return true;
 }
 
-/* The region for a new prefix: around an earlier one, or a registry's block. */
+/*
+ * Draws the region for a new prefix, which lies around an earlier prefix or is
+ * a registry's block.
+ */
 static struct block draw_region(struct shape *shape, unsigned int length,
 				const struct anchors *anchors)
 {
@@ -285,8 +301,7 @@ static void fill_length(struct shape *shape, const struct length_share *share,
 		bool in_run = block.length >= model->run_length &&
 			      random_chance(shape->random, model->run_percent);
 
-		/* Subtracting the mask steps to the next block of this length.
-		 */
+		/* Subtracting the mask steps to the next block of this size. */
 		block.address -= mask_of(block.length);
 		if (!in_run || !try_add(shape, block, nesting)) {
 			nesting = draw_nesting(shape, share);
@@ -315,12 +330,16 @@ void shape_fill(struct shape *shape, uint64_t count)
 	uint64_t total = total_weight(model);
 	uint64_t weight = 0;
 
-	/* Shortest first, so that a prefix's nesting is settled when it is
-	 * drawn. */
+	/*
+	 * The shortest prefixes come first, so that a prefix's nesting cannot
+	 * change after it is drawn.
+	 */
 	for (const struct length_share *share = model->lengths; share->weight;
 	     share++) {
-		/* A length takes at most half its blocks, and passes the rest
-		 * on. */
+		/*
+		 * A length fills at most half of its possible prefixes, and
+		 * leaves the rest of its share to the next length.
+		 */
 		uint64_t most =
 			shape->all.count + (UINT64_C(1) << (share->length - 1));
 		uint64_t goal;

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Draws prefixes that are distributed, clustered and nested as the Internet's.
- */
+/* Draws prefixes with the lengths, clusters and nesting of the Internet's. */
 #ifndef HASHFIB_CMD_GENERATE_SHAPE_H
 #define HASHFIB_CMD_GENERATE_SHAPE_H
 
@@ -17,20 +16,23 @@ struct anchors {
 	size_t capacity;
 };
 
-/* One family's prefixes so far; a new one is never among them. */
+/* The prefixes of one family so far.  None of them is ever drawn again. */
 struct shape {
 	enum hashfib_family family;
 	uint64_t *random;
 	struct trie *seen;
 	struct anchors all;
-	struct anchors outermost; /* of those that were drawn here */
-	unsigned int misses; /* draws in a row that failed to be outermost */
+	/* The prefixes that were drawn here and lie within no other. */
+	struct anchors outermost;
+	/* How many draws in a row have failed to find an outermost prefix. */
+	unsigned int misses;
 };
 
 void shape_init(struct shape *shape, enum hashfib_family family,
 		uint64_t *random);
 void shape_release(struct shape *shape);
 
+/* Adds a given prefix, near which new ones may then be drawn. */
 void shape_add(struct shape *shape, const struct ip_prefix *prefix);
 
 /* Adds a whole table of `count` prefixes. */

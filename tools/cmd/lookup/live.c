@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Answers `hashfib lookup --live` from the tables that the router publishes. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,7 +10,10 @@
 #include "tools/common/memory.h"
 
 #define WHY_SIZE 512
-/* While the table is current, each try takes another change of the route. */
+/*
+ * A lookup is repeated if its next hops have gone before they are read.  While
+ * the table is current, each repeat takes another change of that route.
+ */
 #define MAX_TRIES 1000
 /* Routers have far fewer sets of next hops in use than routes. */
 #define CACHED_WORDS 4096
@@ -21,7 +25,7 @@ struct cached_word {
 };
 
 struct live_table {
-	/* NULL while the router publishes no such table in this family. */
+	/* This is NULL while the router publishes no such table. */
 	struct hashfib_reader *reader;
 	enum hashfib_live_state state;
 	uint32_t values[BATCH];
@@ -55,7 +59,8 @@ static void forget_words(struct live *live)
 }
 
 /*
- * Equal generations prove nothing: the value may have got other next hops
+ * Tells whether a cached text is still right.  The library is asked even if the
+ * generations are equal, since the value may have been given other next hops
  * during the later lookup.
  */
 static bool still_holds(const struct cached_word *cached,
@@ -70,7 +75,7 @@ static bool still_holds(const struct cached_word *cached,
 				     &hops);
 }
 
-/* NULL if the value has gone stale. */
+/* Returns the text of a value's next hops, or NULL if the value is stale. */
 static const char *word_of(struct live *live, struct live_table *table,
 			   uint64_t generation, uint32_t value)
 {
@@ -94,7 +99,10 @@ static const char *word_of(struct live *live, struct live_table *table,
 	return cached->text;
 }
 
-/* A last state can have values that zebra has since given away. */
+/*
+ * A table that is no longer current can hold values that zebra has since given
+ * to other next hops.
+ */
 static const char *word_for_stale(struct live *live, const char *address)
 {
 	if (!live->told_of_stale)
@@ -134,7 +142,8 @@ static void look_up(struct live *live, const struct queries *queries,
 	struct live_table *table = &live->tables[family_index(family)];
 	int error = table->reader ? 0 : open_table(live, family);
 
-	/* A policy table is published in a family only if it has such routes.
+	/*
+	 * A policy table is published only for families in which it has routes.
 	 */
 	if (error == -ENOENT && live->opts.table) {
 		if (table->state != HASHFIB_LIVE_REMOVED)
@@ -180,7 +189,7 @@ static const char *consequence(enum hashfib_live_state state)
 	}
 }
 
-/* Sends zebra the counts, and warns when answers stop being current. */
+/* Sends zebra the lookup counts, and warns when a table's state changes. */
 static void poll_tables(void *arg)
 {
 	struct live *live = arg;

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib lookup */
+/*
+ * `hashfib lookup` prints the route of each address.  This file collects the
+ * addresses in batches and answers from files of routes; live.c answers from
+ * the running router.
+ */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -71,7 +75,7 @@ static void answer_batch(struct batch *batch)
 	memset(queries->family_counts, 0, sizeof(queries->family_counts));
 }
 
-/* Returns false if `text` is no address. */
+/* Returns false if `text` is not an address. */
 static bool add_query(struct batch *batch, struct span text)
 {
 	struct queries *queries = &batch->queries;
@@ -94,7 +98,10 @@ static bool add_query(struct batch *batch, struct span text)
 	return true;
 }
 
-/* Whoever types or pipes an address may wait for its answer. */
+/*
+ * Whoever types or pipes an address may wait for its answer before sending the
+ * next, so answer before a read that may block.
+ */
 static void answer_before_waiting(void *arg)
 {
 	struct batch *batch = arg;

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Formats the next hops of a published table. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,7 +25,10 @@ void links_close(struct links *links)
 	free(links->text);
 }
 
-/* The file with a newline before it, or NULL. */
+/*
+ * Returns the file's text with a newline before it, so that every line follows
+ * one.  Returns NULL if the file cannot be read.
+ */
 static char *read_text(const char *path)
 {
 	FILE *file = fopen(path, "re");

@@ -20,11 +20,11 @@ struct queries {
 	size_t family_counts[FAMILIES];
 };
 
-/* Where the answers come from. */
+/* The source of the answers, which is files of routes or the running router. */
 struct lookup_source {
-	/* Prints a line for each question. */
+	/* Prints a line for each query. */
 	void (*answer)(void *arg, const struct queries *queries);
-	/* May be NULL.  Called when the answers are out and input may block. */
+	/* If set, this is called after answering, when the input may block. */
 	void (*idle)(void *arg);
 	void *arg;
 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A replay's story, for programs. */
+/* Prints the report of a replay as JSON. */
 #include <stdio.h>
 
 #include <json.h>

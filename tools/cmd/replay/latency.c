@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A bin's number is a small floating-point number: a shift, then fine bits. */
+/*
+ * A histogram of durations.  A bin's index is like a small floating-point
+ * number: a shift, followed by the duration's leading bits.
+ */
 #include <stddef.h>
 
 #include "tools/cmd/replay/latency.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Durations in fixed memory, in bins that are at most 1/32 of their value. */
+/*
+ * A histogram of durations, of fixed size.  No bin is wider than 1/32 of the
+ * values that it holds.
+ */
 #ifndef HASHFIB_CMD_REPLAY_LATENCY_H
 #define HASHFIB_CMD_REPLAY_LATENCY_H
 
@@ -8,14 +11,16 @@
 #define LATENCY_FINE_BITS 5
 #define LATENCY_BINS ((64 - LATENCY_FINE_BITS + 1) << LATENCY_FINE_BITS)
 
-/* Empty when zeroed. */
+/* A zeroed histogram is empty. */
 struct latency {
 	uint64_t count;
 	uint64_t worst_ns;
 	uint64_t bins[LATENCY_BINS];
 };
 
-/* The percentiles are the upper ends of their bins; all are 0 if empty. */
+/*
+ * A percentile is the upper end of its bin.  All are 0 for an empty histogram.
+ */
 struct latency_summary {
 	uint64_t median_ns;
 	uint64_t p999_ns;

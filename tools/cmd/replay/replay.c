@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib replay */
+/* `hashfib replay` sets up tables from files, applies updates, and reports. */
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -85,7 +85,10 @@ static void check_settings(const struct settings *settings)
 	if (settings->timeline) {
 		protect_inputs(settings->timeline, &settings->tables);
 		protect_inputs(settings->timeline, &settings->updates);
-		/* "--timeline updates.*" would take the first of them. */
+		/*
+		 * "--timeline updates.*" would overwrite the first of those
+		 * files.
+		 */
 		if (!timeline_replaces_report(settings) &&
 		    file_holds_routes(settings->timeline))
 			usage_error(

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Follows each update of a replay, and collects the figures for its report. */
 #include <stdlib.h>
 
 #include "tools/cmd/replay/report.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What happens to a router's tables while updates are replayed. */
+/* The report of a replay: what happened to the tables during the updates. */
 #ifndef HASHFIB_CMD_REPLAY_REPORT_H
 #define HASHFIB_CMD_REPLAY_REPORT_H
 
@@ -8,14 +8,17 @@
 
 /* A place in the trace. */
 struct trace_position {
-	uint64_t update; /* from 1, both families together */
-	uint32_t time;	 /* as recorded, or 0 */
+	/* Updates are counted from 1, over both families together. */
+	uint64_t update;
+	/* The update's recorded time, or 0 if it has none. */
+	uint32_t time;
 };
 
 struct family_report {
 	struct hashfib_report *before, *after;
 	struct latency latency;
-	struct trace_position *resetups; /* by their number, less one */
+	/* Where each re-setup happened, indexed by its number less one. */
+	struct trace_position *resetups;
 	size_t resetup_count, resetup_capacity;
 };
 
@@ -30,10 +33,12 @@ struct replay_report {
 };
 
 /*
- * For a story that is zero but for its first four members: after the first
- * setup, after the last update, and after printing.
+ * Call this after the first setup, on a report in which the first four members
+ * are set and the others are zero.
  */
 void replay_report_begin(struct replay_report *replay);
+
+/* Call this after the last update, and before printing. */
 void replay_report_end(struct replay_report *replay);
 void replay_report_release(struct replay_report *replay);
 

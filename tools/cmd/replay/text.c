@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A replay's story, for people. */
+/* Prints the report of a replay as text. */
 #include <stdio.h>
 #include <string.h>
 
@@ -60,7 +60,10 @@ static void print_latency(const struct latency *latency)
 	render_row(&inner, "Worst", render_duration(summary.worst_ns).text, "");
 }
 
-/* Unlike the router's own list, this one gives their place in the trace. */
+/*
+ * Unlike the router's own list of re-setups, this gives their place in the
+ * trace.
+ */
 static void print_resetups(const struct family_report *results, bool timed)
 {
 	const struct hashfib_report *report = results->after;
@@ -168,7 +171,7 @@ static void print_family(const struct replay_report *replay,
 		print_comparison(results);
 	}
 	render_text(&outer, results->after, shape);
-	/* Only --verify makes any. */
+	/* Only --verify makes any lookups. */
 	if (figures_value(results->after, "lookups", "total"))
 		render_text(&outer, results->after, lookups);
 }

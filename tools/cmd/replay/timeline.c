@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The columns come from the statistics model, so a new figure needs no change
- * here.  A counter gives its rise over the interval, the rest their last value.
+ * Writes the timeline of a replay.  The columns come from the library's schema
+ * of statistics, so a new figure needs no change here.  A counter is given as
+ * its rise over the interval, and any other figure as its last value.
  */
 #include <errno.h>
 #include <inttypes.h>
@@ -18,7 +19,7 @@
 
 #define USUAL_SECONDS 60
 #define USUAL_UPDATES 10000
-/* A longer silence, or a wild timestamp, gets rows for its two ends alone. */
+/* A longer gap, as from a wild timestamp, gets rows only for its two ends. */
 #define MAX_EMPTY_INTERVALS 10000
 
 struct timeline {
@@ -28,7 +29,8 @@ struct timeline {
 	struct hashfib_report *schema;
 	bool timed;
 	uint64_t interval;
-	uint64_t start; /* of the open interval, in seconds or updates */
+	/* The start of the current interval, in seconds or updates. */
+	uint64_t start;
 	uint64_t updates;
 	struct hashfib_report *earlier[FAMILIES];
 	struct latency latency[FAMILIES];
@@ -149,7 +151,10 @@ void timeline_start(struct timeline *timeline, const struct router *router)
 	write_header(timeline);
 }
 
-/* An update that is late, or has no time, counts in the open interval. */
+/*
+ * An update that is out of order, or has no time, counts in the current
+ * interval.
+ */
 void timeline_advance(struct timeline *timeline, uint32_t time)
 {
 	uint64_t position, ended;

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * zebra's vtysh socket answers whatever the module's state, but only to those
- * who may use vtysh.  The readers' group has a socket of its own beside the
- * published tables, which sends the same document unasked.
+ * Fetches the module's state from zebra.  zebra's vtysh socket answers whatever
+ * state the module is in, but only to users who may run vtysh.  For the group
+ * that may read the published tables there is a second socket beside them,
+ * which sends the same JSON document to whoever connects.
  */
 #include <errno.h>
 #include <stdio.h>
@@ -28,7 +29,7 @@ struct answer {
 	size_t capacity;
 };
 
-/* A socket, or a negative errno value. */
+/* Returns a connected socket, or a negative errno value. */
 static int connect_to(const char *path)
 {
 	const struct timeval timeout = { .tv_sec = TIMEOUT_SECONDS };
@@ -50,7 +51,9 @@ static int connect_to(const char *path)
 	return error;
 }
 
-/* Reads a text and the `end_size` bytes that begin with its NUL. */
+/*
+ * Reads a text and its ending, which is `end_size` bytes and begins with a NUL.
+ */
 static int receive(int fd, size_t end_size, struct answer *answer)
 {
 	answer->size = 0;
@@ -77,7 +80,7 @@ static int run_command(int fd, const char *command, struct answer *answer)
 	return receive(fd, VTY_END_SIZE, answer);
 }
 
-/* Frees `reason`. */
+/* Makes the document of an inactive module, and frees `reason`. */
 static struct json_object *inactive(char *reason)
 {
 	struct json_object *state = json_object_new_object();
@@ -91,7 +94,10 @@ static struct json_object *inactive(char *reason)
 	return state;
 }
 
-/* `absence` is what it means that nobody listens at `path`. */
+/*
+ * Makes the document for a socket that gave no answer.  `absence` is the
+ * explanation to give if nobody listens at `path`.
+ */
 static struct json_object *unanswered(const char *path, int error,
 				      const char *absence)
 {
@@ -102,7 +108,7 @@ static struct json_object *unanswered(const char *path, int error,
 				strerror(-error)));
 }
 
-/* NULL if the text is not the module's document. */
+/* Returns NULL if the text is not the module's document. */
 static struct json_object *parse(const char *text)
 {
 	struct json_object *state = json_tokener_parse(text);
@@ -113,7 +119,10 @@ static struct json_object *parse(const char *text)
 	return NULL;
 }
 
-/* Without a build for this FRR, the loader leaves its reason in this list. */
+/*
+ * Finds out from `show modules` why the module does not answer.  If there is no
+ * build of it for this FRR, the loader leaves its reason in that list.
+ */
 static char *reason_in_modules(const char *list)
 {
 	static const char label[] = "inactive: ";
@@ -128,7 +137,10 @@ static char *reason_in_modules(const char *list)
 	return xformat("%.*s", (int)strcspn(reason, "\r\n"), reason);
 }
 
-/* These two return 0 with `state` set, or a negative errno value. */
+/*
+ * This function and the next return 0 and set `state`, or return a negative
+ * errno value.
+ */
 static int ask_vty(const char *path, struct json_object **state)
 {
 	struct answer answer = { 0 };

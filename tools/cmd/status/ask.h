@@ -8,8 +8,9 @@
 #include "tools/common/instance.h"
 
 /*
- * A zebra that is not there, or has no working module, gives the document of an
- * inactive module, with the reason.  Dies if the user may not ask.
+ * Returns the module's JSON document.  If zebra is not running or has no
+ * working module, the document says that the module is inactive, and why.  Dies
+ * if the user lacks the right to ask.
  */
 struct json_object *status_ask(const struct frr_instance *instance);
 

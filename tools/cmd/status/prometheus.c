@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The router's state in Prometheus's text format.  The library's schema names
- * and describes most metrics, so a new figure needs no change here.
+ * Prints the router's state in Prometheus's text format.  The library's schema
+ * names and describes most metrics, so a new figure needs no change here.
  */
 #include <ctype.h>
 #include <inttypes.h>
@@ -54,7 +54,7 @@ static bool is_percentage(const struct hashfib_figure *figure)
 	return strcmp(figure->unit, "percent") == 0;
 }
 
-/* Adds "lookupBytes" as "_lookup_bytes". */
+/* Appends a name such as "lookupBytes" in the form "_lookup_bytes". */
 static void add_words(char *name, const char *words)
 {
 	size_t used = strlen(name);
@@ -132,7 +132,10 @@ static void print_for_tables(const struct json_object *state,
 		print_sample(&metric, table.figures, &table);
 }
 
-/* Widths in bits are geometry, and Prometheus's linter refuses the unit. */
+/*
+ * Widths in bits are left out: they are settings of the geometry, and
+ * Prometheus's linter refuses that unit.
+ */
 static bool is_metric(const struct hashfib_figure *figure)
 {
 	return figure->type != HASHFIB_TEXT &&

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reads members of the module's JSON document. */
 #include "tools/cmd/status/state.h"
 
 struct json_object *state_member(const struct json_object *object,

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Reads the router's document.  What is absent reads as NULL, "", 0, false. */
+/*
+ * Reads members of the module's JSON document.  A member that is absent reads
+ * as NULL, "", 0 or false.
+ */
 #ifndef HASHFIB_CMD_STATUS_STATE_H
 #define HASHFIB_CMD_STATUS_STATE_H
 
@@ -22,7 +25,7 @@ uint64_t state_number(const struct json_object *object, const char *key);
 bool state_flag(const struct json_object *object, const char *key);
 size_t state_length(const struct json_object *object, const char *key);
 
-/* The tables in turn; false past the last. */
+/* Fills in the table at `index`.  Returns false if there are no more. */
 bool state_table_at(const struct json_object *state, size_t index,
 		    struct state_table *table);
 

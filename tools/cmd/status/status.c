@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* hashfib status */
+/* `hashfib status` prints the state of the running router's tables. */
 #include <inttypes.h>
 #include <stdio.h>
 

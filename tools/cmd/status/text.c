@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The router's state for people: the settings, and a line for each table. */
+/*
+ * Prints the router's state as text: its settings, and a line for each table.
+ */
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The fields of BGP that RIB dumps and messages share. */
+/* Parses the BGP fields that MRT's RIB dumps and UPDATE messages share. */
 #include <string.h>
 
 #include "tools/input/formats/mrt.h"
@@ -42,8 +42,9 @@ const char *bgp_prefix(struct wire *wire, enum hashfib_family family,
 }
 
 /*
- * A set counts once and a confederation not at all.  AS4_PATH is not needed:
- * merging it in never changes the length (RFC 6793).
+ * Measures an AS path, in which a set counts as one and a confederation as
+ * nothing.  AS4_PATH is not needed, since merging it in never changes the
+ * length (RFC 6793).
  */
 static bool measure_path(struct wire path, size_t as_bytes, uint32_t *length)
 {
@@ -79,7 +80,7 @@ const char *bgp_attributes(struct wire wire, size_t as_bytes,
 							     ? wire_u16(&wire)
 							     : wire_u8(&wire));
 
-		/* Of a repeated attribute the first counts (RFC 7606). */
+		/* If an attribute is repeated, the first counts (RFC 7606). */
 		if (type < ARRAY_SIZE(places) && places[type] &&
 		    !places[type]->at)
 			*places[type] = value;

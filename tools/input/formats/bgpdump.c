@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The output of `bgpdump -m`.  Types that end in _AP have the path id.
+ * Reads the output of `bgpdump -m`.  A line has a path id if its type ends in
+ * _AP.
  *
  *	TYPE|TIME|A or B|PEER|AS|PREFIX|[PATH ID|]AS PATH|ORIGIN|NEXTHOP|...
  *	TYPE|TIME|W|PEER|AS|PREFIX[|PATH ID]
@@ -11,7 +12,7 @@
 #include "tools/input/formats/formats.h"
 
 #define MAX_MICROSECONDS 999999
-/* What bgpdump prints for a route that has no next hop. */
+/* bgpdump prints this for a route that has no next hop. */
 #define NO_NEXTHOP "255.255.255.255"
 
 static bool recognise(const struct text *text, struct span line)
@@ -26,7 +27,9 @@ static bool recognise(const struct text *text, struct span line)
 	       memchr(line.at, '|', line.size);
 }
 
-/* As in RFC 4271 and 5065: a {set} counts once, a (confederation) not at all.
+/*
+ * Measures an AS path as RFC 4271 and RFC 5065 do: a {set} counts as one, and a
+ * (confederation) as nothing.
  */
 static uint32_t path_length(struct span path)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The output of `hashfib dump`: TIME|A, W or D|PEER|PREFIX|NEXTHOP. */
+/* Reads the output of `hashfib dump`: TIME|A, W or D|PEER|PREFIX|NEXTHOP. */
 #include <string.h>
 
 #include "tools/input/formats/formats.h"
@@ -28,7 +28,9 @@ static bool header_allows(const struct text *text)
 		text->field_of[COLUMN_NEXTHOP] == NEXTHOP + 1);
 }
 
-/* Even with a damaged time, so that the line never passes for a title. */
+/*
+ * This accepts even a damaged time, so that the line is not skipped as a title.
+ */
 static bool recognise(const struct text *text, struct span line)
 {
 	struct span time;
@@ -67,7 +69,7 @@ static enum trace_result parse(struct text *text, struct span line,
 		event->kind = EVENT_SESSION_DOWN;
 		return TRACE_EVENT;
 	}
-	/* A next hop may hold a '|', but one at the end is a separator. */
+	/* A next hop may contain a '|', but one at the end is a separator. */
 	if (line.size && line.at[line.size - 1] == '|')
 		line.size--;
 	line = line_trim(line);

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The output of `ip route show`:
+ * Reads the output of `ip route show`:
  *
  *	[TYPE] PREFIX|default [KEYWORD [VALUE]]...
  *		nexthop via ADDRESS dev NAME ...
  *
- * A next hop is the gateway, or else the interface; several are joined by '+'.
- * A route that discards its packets has its type for a next hop.
+ * A route's next hop is its gateway, or else its interface.  Several are joined
+ * by '+'.  A route that discards packets has its type as its next hop.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -39,8 +39,10 @@ struct route {
 	struct span via;
 	struct span dev;
 	uint64_t metric;
-	bool ipv6;	/* as far as the keywords tell */
-	bool by_policy; /* chosen by more than the destination */
+	/* The keywords show that this is an IPv6 route. */
+	bool ipv6;
+	/* The route is selected by more than the destination address. */
+	bool by_policy;
 };
 
 static bool is_type(struct span word)
@@ -59,7 +61,7 @@ static bool recognise(const struct text *text, struct span line)
 	struct span first, second;
 
 	(void)text;
-	/* Most lines of a list are ruled out at little cost. */
+	/* This rules out most lines of a plain list at little cost. */
 	if (!memchr(line.at, ' ', line.size))
 		return false;
 	first = line_word(&line);
@@ -100,7 +102,7 @@ static void end_hop(struct state *state, struct route *route)
 static void read_gateway(struct route *route, struct span *rest)
 {
 	route->via = line_word(rest);
-	/* The family is named only where it is not the route's own. */
+	/* ip names the gateway's family only if it differs from the route's. */
 	if (span_is(route->via, "inet6") || span_is(route->via, "inet"))
 		route->via = line_word(rest);
 	else if (memchr(route->via.at, ':', route->via.size))
@@ -110,7 +112,8 @@ static void read_gateway(struct route *route, struct span *rest)
 static void read_keywords(struct state *state, struct route *route,
 			  struct span rest)
 {
-	bool in_encap = false; /* which has a "tos" and a "table" of its own */
+	/* An encapsulation has a "tos" and a "table" of its own. */
+	bool in_encap = false;
 	struct span word;
 
 	while ((word = line_word(&rest)).size && !is_comment(word)) {

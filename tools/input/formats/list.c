@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Lists of routes and updates:
+ * Reads plain lists of routes and updates:
  *
  *	[A] PREFIX [NEXTHOP]
  *	W PREFIX
  *	[A] ADDRESS LENGTH NEXTHOP
  *	[A] ADDRESS NETMASK [NEXTHOP]
  *
- * or columns in any order under a header row that names them.  What follows a
- * row's first field is its separator, so the others may be part of a next hop,
- * as the commas of an AS set are.
+ * The columns may also come in any order, under a header row that names them.
+ * The character after a row's first field is that row's separator.  The other
+ * separators may then be part of a next hop, as the commas of an AS set are.
  */
 #include <ctype.h>
 #include <inttypes.h>
@@ -32,7 +32,9 @@ struct row {
 static const char *const announce_verbs[] = { "A", "announce", NULL };
 static const char *const withdraw_verbs[] = { "W", "withdraw", NULL };
 
-/* Letters only.  Where a header has several for a column, the first here wins.
+/*
+ * The names by which a header may call each column, reduced to their letters.
+ * If a header has several names of one column, the earliest in this list wins.
  */
 static const char *const *const column_names[COLUMNS] = {
 	[COLUMN_VERB] =
@@ -59,7 +61,10 @@ static bool is_separator(char c)
 	return c == ',' || c == ';' || c == '|';
 }
 
-/* Whether tabs part ADDRESS, LENGTH and AS, even if the length is missing. */
+/*
+ * Tells whether the line is ADDRESS, LENGTH and AS with tabs between them, even
+ * if the length is empty.
+ */
 static bool has_length_cell(struct span line)
 {
 	struct span address = span_cut(&line, '\t');
@@ -70,7 +75,10 @@ static bool has_length_cell(struct span line)
 	       span_number(line, UINT32_MAX, &origin);
 }
 
-/* The separator after the first field; a space stands for runs of blanks. */
+/*
+ * Returns the separator after the first field.  A space stands for any run of
+ * blanks.
+ */
 static char find_separator(const struct text *text, struct span line)
 {
 	const char *end = line.at + line.size;
@@ -91,7 +99,7 @@ static char find_separator(const struct text *text, struct span line)
 	}
 	if (at == end || *at != '\t')
 		return ' ';
-	/* Where an empty cell counts, each tab does. */
+	/* Where a cell may be empty, every single tab separates two cells. */
 	return text->header_fields || has_length_cell(line) ? '\t' : ' ';
 }
 
@@ -145,7 +153,7 @@ static void split(struct span line, char separator, struct row *row)
 		row->count--;
 }
 
-/* A name's place among those of a column, or SIZE_MAX. */
+/* Returns the field's position in the column's list of names, or SIZE_MAX. */
 static size_t rank_name(struct span field, enum column column)
 {
 	char letters[NAME_SIZE];
@@ -160,6 +168,7 @@ static size_t rank_name(struct span field, enum column column)
 	return SIZE_MAX;
 }
 
+/* Returns the header's field for a column, counted from 1, or 0 for none. */
 static size_t find_column(const struct row *row, enum column column)
 {
 	size_t best = SIZE_MAX;
@@ -176,7 +185,10 @@ static size_t find_column(const struct row *row, enum column column)
 	return field;
 }
 
-/* Sound or not, a route: a mistake in one must never pass for a title. */
+/*
+ * Tells whether a field is meant as a prefix, even a malformed one.  A route
+ * with a mistake in it must never be skipped as a title.
+ */
 static bool looks_like_prefix(struct span field)
 {
 	size_t digits = 0, punctuation = 0;
@@ -200,7 +212,10 @@ static bool holds_prefix(const struct row *row, size_t fields)
 	return false;
 }
 
-/* A header's names may hold blanks, so any other separator comes first. */
+/*
+ * Tries to read a line as a header row.  Its names may contain blanks, so any
+ * other separator is preferred to a space.
+ */
 static bool take_header(struct text *text, struct span line)
 {
 	const char *separator = "\t,;| ";
@@ -216,13 +231,14 @@ static bool take_header(struct text *text, struct span line)
 		text->field_of[column] = find_column(&row, column);
 	for (enum column column = 0; column < COLUMNS; column++)
 		named += text->field_of[column] != 0;
-	/* Names settle the layout only if they leave no doubt of the next hop.
+	/*
+	 * The header fixes the columns only if the next hop's is beyond doubt.
 	 */
 	text->header_fields = 0;
 	if (text->field_of[COLUMN_NEXTHOP] &&
 	    (*separator != ' ' || named == row.count))
 		text->header_fields = row.count;
-	/* A "type" after the prefix is the route's, and no verb. */
+	/* A "type" after the prefix is the route's type, and not A or W. */
 	if (text->field_of[COLUMN_VERB] > text->field_of[COLUMN_PREFIX] &&
 	    span_is(row.fields[text->field_of[COLUMN_VERB] - 1], "type"))
 		text->field_of[COLUMN_VERB] = 0;
@@ -267,7 +283,10 @@ static bool is_verb(struct span field)
 		span_among(field, withdraw_verbs));
 }
 
-/* These two sort a row's fields into `cells`, and give the number they used. */
+/*
+ * This function and the next sort a row's fields into `cells`, and return the
+ * number of fields that they used.
+ */
 static size_t cells_by_header(const struct text *text, const struct row *row,
 			      struct span *cells)
 {
@@ -318,7 +337,7 @@ static bool parse_netmask(struct span word, enum hashfib_family family,
 	return !prefix_mask(&mask);
 }
 
-/* A whole number, also as a spreadsheet may write it: 24.0 or 2.4E+01. */
+/* Parses a whole number, also in a spreadsheet's forms 24.0 and 2.4E+01. */
 static bool parse_length(struct span word, unsigned int bits, uint64_t *length)
 {
 	char digits[NAME_SIZE] = "";
@@ -340,7 +359,10 @@ static bool parse_length(struct span word, unsigned int bits, uint64_t *length)
 	return (double)*length == value;
 }
 
-/* ADDRESS, LENGTH and an empty cell look just like a host and its next hop. */
+/*
+ * ADDRESS, LENGTH and an empty cell look just like a host route and its next
+ * hop.
+ */
 static bool is_ambiguous(const struct text *text, const struct row *row,
 			 const struct span *cells, unsigned int bits)
 {
@@ -426,8 +448,7 @@ static enum trace_result take_row(struct text *text, const struct row *row,
 enum trace_result list_parse(struct text *text, struct span line,
 			     struct event *event)
 {
-	/* The prefix is first, or follows a verb, unless a header says
-	 * otherwise. */
+	/* Without a header, the prefix is the first field or follows A or W. */
 	size_t leading = text->header_fields ? MAX_FIELDS : 2;
 	enum trace_result result;
 	struct row row;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* MRT: cuts a stream into records, and finds the next one after a fault. */
+/*
+ * Reads MRT files: cuts the stream into records, and finds the next record
+ * after a damaged one.  mrt_rib.c and mrt_updates.c parse the records.
+ */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,11 +13,16 @@
 #include "tools/input/formats/mrt.h"
 
 #define HEADER_SIZE 12
-/* A prefix's record would need 250 peers with the largest BGP message each. */
+/*
+ * To exceed this, a prefix would need 250 peers that each sent the largest
+ * possible BGP message.
+ */
 #define RECORD_LIMIT ((uint32_t)16 * 1024 * 1024)
-/* Above all that are assigned, and below any printable character. */
+/* This is above all assigned subtypes, and below any printable character. */
 #define SUBTYPE_LIMIT 32
-/* How far a record's time may be from the last, to be believed after a fault.
+/*
+ * After a fault, bytes are taken for a record only if their time is this close
+ * to that of the last good record.
  */
 #define NEAR_SECONDS (7L * 24 * 60 * 60)
 #define UNKNOWN UINT64_MAX
@@ -50,7 +58,7 @@ static struct header take_header(struct wire *wire)
 	return header;
 }
 
-/* The type's first byte is a NUL, which no text has. */
+/* The first byte of an MRT type is a NUL, which text never contains. */
 static bool mrt_recognise(struct stream *stream)
 {
 	struct header header;
@@ -103,7 +111,10 @@ static void advance(struct mrt *mrt, size_t size)
 	mrt->offset += size;
 }
 
-/* `size` is what the record claims, which may be the very fault. */
+/*
+ * Reports a damaged record.  `size` is the size that the record claims, which
+ * may itself be wrong, so it only limits the search for the next record.
+ */
 static enum trace_result fail(struct mrt *mrt, uint64_t size, const char *cause)
 {
 	describe(mrt, mrt->trace->error, cause);
@@ -182,7 +193,7 @@ static enum trace_result cut_off(struct mrt *mrt)
 	fail(mrt, UNKNOWN,
 	     *stream->error ? stream->error
 			    : "the file is cut off within the record");
-	/* If the length is at fault, sound records lie within it. */
+	/* If only the length is wrong, good records follow, so read on. */
 	return *stream->error ? TRACE_BROKEN : TRACE_BAD;
 }
 

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What the parts of the MRT reader (RFC 6396 and 8050) share.  A record is
- * parsed whole into a queue of events, which is given out only if all of the
- * record was sound.  A parser returns NULL, or the cause of the fault.
+ * What the parts of the MRT reader (RFC 6396 and RFC 8050) share.  A record is
+ * parsed whole into a queue of events, which are passed on only if the entire
+ * record was valid.  Each parsing function returns NULL, or a description of
+ * the fault.
  */
 #ifndef HASHFIB_TOOLS_INPUT_FORMATS_MRT_H
 #define HASHFIB_TOOLS_INPUT_FORMATS_MRT_H
@@ -15,7 +16,7 @@
 #define AS2_BYTES 2
 #define AS4_BYTES 4
 
-/* Things that are said once a file. */
+/* The warnings that are given only once for each file. */
 enum mrt_notice {
 	MRT_STRAY,
 	MRT_MULTICAST,
@@ -31,29 +32,33 @@ struct mrt {
 	struct trace *trace;
 	bool noticed[MRT_NOTICES];
 
-	/* The record at hand. */
+	/* These describe the record that is being read. */
 	uint64_t number;
 	uint64_t offset;
 	uint32_t type;
 	uint32_t subtype;
-	struct event common; /* what its events share */
-	const char *skipped; /* what in it is not ours, if anything */
+	/* The fields that all of the record's events have in common. */
+	struct event common;
+	/* Describes what was skipped in the record, or is NULL. */
+	const char *skipped;
 	struct queued *queue;
 	size_t queued;
 	size_t given;
 	size_t queue_capacity;
 
-	/* After a fault: within how many bytes the next record must begin. */
+	/* After a fault, the next record must begin within this many bytes. */
 	uint64_t resync_bytes;
-	uint32_t last_good_time; /* of the last sound record */
+	/* The time of the last valid record. */
+	uint32_t last_good_time;
 
-	struct ip_prefix *peers; /* of the last PEER_INDEX_TABLE */
+	/* The peers of the last PEER_INDEX_TABLE. */
+	struct ip_prefix *peers;
 	size_t peer_count;
 	/* The sessions whose subtype was found to be wrong about ADD-PATH. */
 	struct numbering *mislabelled;
 };
 
-/* The path attributes that matter here.  One that is absent has no `at`. */
+/* The path attributes that matter here.  In an absent one, `at` is NULL. */
 struct attributes {
 	uint32_t path_length;
 	struct wire next_hop;
@@ -61,11 +66,11 @@ struct attributes {
 	struct wire unreach;
 };
 
-/* Queues a copy of `common`.  `nexthop` may be NULL. */
+/* Queues a copy of `common`, and returns it.  `nexthop` may be NULL. */
 struct event *mrt_queue(struct mrt *mrt, enum event_kind kind,
 			const struct prefix_text *nexthop);
 
-/* Gives NULL. */
+/* Gives a warning, unless this file has had it already.  Returns NULL. */
 const char *mrt_notice(struct mrt *mrt, enum mrt_notice notice,
 		       const char *words);
 
@@ -73,21 +78,24 @@ const char *mrt_table_dump(struct mrt *mrt, struct wire body);
 const char *mrt_table_dump_v2(struct mrt *mrt, struct wire body);
 const char *mrt_bgp4mp(struct mrt *mrt, struct wire body);
 
-/* The fields of BGP itself (RFC 4271 and 4760). */
+/* These parse the fields of BGP itself (RFC 4271 and RFC 4760), in bgp.c. */
 
 bool bgp_family(uint32_t afi, enum hashfib_family *family);
 struct ip_prefix bgp_address(struct wire *wire, enum hashfib_family family);
 
-/* Leaves bits beyond the length as they are. */
+/* This leaves any bits beyond the prefix's length as they are. */
 const char *bgp_prefix(struct wire *wire, enum hashfib_family family,
 		       struct ip_prefix *prefix);
 const char *bgp_attributes(struct wire wire, size_t as_bytes,
 			   struct attributes *found);
 
-/* Of a global and a link-local address, the first.  "*" for an empty field. */
+/*
+ * Formats a next hop.  If the field has a global and a link-local address, the
+ * global one is used.  An empty field gives "*".
+ */
 const char *bgp_next_hop(struct wire field, struct prefix_text *text);
 
-/* Notes that the record is not ours, or not all of it.  Gives NULL. */
+/* Notes that the record, or a part of it, is skipped.  Returns NULL. */
 static inline const char *mrt_skip(struct mrt *mrt, const char *what)
 {
 	mrt->skipped = what;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* MRT's RIB dumps: TABLE_DUMP and TABLE_DUMP_V2. */
+/* Parses MRT's RIB dumps, which are of type TABLE_DUMP or TABLE_DUMP_V2. */
 #include "tools/common/memory.h"
 #include "tools/input/formats/mrt.h"
 
@@ -22,8 +22,9 @@ enum v2_subtype {
 };
 
 /*
- * RFC 6396 keeps only the length and the next hop of MP_REACH_NLRI, but many
- * writers give all of it.  That begins with the AFI, whose first byte is 0.
+ * RFC 6396 keeps only the next hop of MP_REACH_NLRI and its length, but many
+ * writers store the whole attribute.  That can be told by its first byte, which
+ * belongs to the AFI and is 0.
  */
 static struct wire reach_next_hop(struct wire reach)
 {
@@ -34,7 +35,7 @@ static struct wire reach_next_hop(struct wire reach)
 	return wire_take(&reach, wire_u8(&reach));
 }
 
-/* Beside an IPv6 next hop, an IPv4 route has no NEXT_HOP, or 0.0.0.0. */
+/* An IPv4 route with an IPv6 next hop has no NEXT_HOP, or one of 0.0.0.0. */
 static struct wire entry_next_hop(const struct attributes *found,
 				  enum hashfib_family family)
 {
@@ -45,7 +46,7 @@ static struct wire entry_next_hop(const struct attributes *found,
 	return found->reach.at ? reach_next_hop(found->reach) : found->reach;
 }
 
-/* Takes the attributes, with their length, and queues the route in `common`. */
+/* Reads the attributes and their length, and queues the route in `common`. */
 static const char *take_route(struct mrt *mrt, struct wire *body,
 			      size_t as_bytes)
 {
@@ -151,7 +152,10 @@ static const char *take_prefix(struct mrt *mrt, struct wire body,
 		return fault;
 	prefix_mask(&mrt->common.prefix);
 	fault = take_entries(mrt, body, path_ids);
-	/* Path ids were written before they had subtypes of their own. */
+	/*
+	 * Some files have path ids, but predate the subtypes that announce
+	 * them.
+	 */
 	if (fault && !path_ids && !take_entries(mrt, body, true))
 		return NULL;
 	return fault;

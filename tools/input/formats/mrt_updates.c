@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* MRT's BGP4MP records: UPDATE messages and state changes. */
+/* Parses MRT's BGP4MP records, which hold UPDATE messages and state changes. */
 #include "tools/input/formats/mrt.h"
 
 #define STATES_SIZE 4
-/* Routers count path ids up from 0, so the first byte of one is 0. */
+/* Routers count path ids up from 0, so a real one's first byte is 0. */
 #define LIKELY_PATH_ID 0xffffff
 
 enum bgp4mp_subtype {
@@ -27,7 +27,7 @@ struct list {
 	struct prefix_text nexthop;
 };
 
-/* How well a list reads, with or without path ids. */
+/* How plausible a list is when it is parsed with or without path ids. */
 enum fit {
 	FIT_NONE,
 	FIT_UNLIKELY,
@@ -35,7 +35,10 @@ enum fit {
 	FIT_GOOD,
 };
 
-/* No fault, since collectors have recorded it and it hides no prefix. */
+/*
+ * This is only a warning: real collectors have recorded it, and no prefix is
+ * lost by it.
+ */
 static const char stray_length[] =
 	"ignored a prefix length with no prefix after it";
 
@@ -44,12 +47,12 @@ static bool labelled_with_ids(const struct mrt *mrt)
 	return mrt->subtype >= MESSAGE_ADDPATH;
 }
 
-/* The best that a list with a large path id can be. */
+/* Returns the best fit that a list with an unusually large path id can have. */
 static enum fit large_id_fit(const struct mrt *mrt, const struct list *list)
 {
 	if (!labelled_with_ids(mrt))
 		return FIT_UNLIKELY;
-	/* FRR labels a message by the family of the peer's address alone. */
+	/* FRR chooses the subtype by the family of the peer's address alone. */
 	return list->family == mrt->common.peer.family ? FIT_GOOD : FIT_FAIR;
 }
 
@@ -64,7 +67,10 @@ static bool is_stray_length(const struct list *list, struct wire rest)
 	       *rest.at <= family_bits(list->family);
 }
 
-/* Queues the list's events.  `fault` is set with FIT_NONE, or stray_length. */
+/*
+ * Queues the list's events.  `fault` is set if the result is FIT_NONE, and may
+ * otherwise be set to stray_length.
+ */
 static enum fit queue_list(struct mrt *mrt, const struct list *list,
 			   bool path_ids, const char **fault)
 {
@@ -89,7 +95,9 @@ static enum fit queue_list(struct mrt *mrt, const struct list *list,
 			fit = worse(fit, FIT_FAIR);
 		if (event->path_id > LIKELY_PATH_ID)
 			fit = worse(fit, large_id_fit(mrt, list));
-		/* The zeros of a path id read as default routes. */
+		/*
+		 * The zero bytes of a path id would look like default routes.
+		 */
 		if (!path_ids && !event->prefix.length && defaults++)
 			fit = worse(fit, FIT_UNLIKELY);
 	}
@@ -98,8 +106,10 @@ static enum fit queue_list(struct mrt *mrt, const struct list *list,
 
 /*
  * Whether prefixes have path ids is agreed for each family when a session
- * opens, and the subtype is often wrong about it.  A list is read the other way
- * if that fits better.  Some fit both ways, so the finding is remembered.
+ * opens, and the record's subtype is often wrong about it.  If a list fits
+ * badly, it is therefore parsed under the opposite assumption too, and the
+ * better fit wins.  Some lists fit both, so the finding is remembered for the
+ * session.
  */
 static const char *take_list(struct mrt *mrt, const struct list *list)
 {
@@ -145,7 +155,7 @@ static const char *take_ipv4(struct mrt *mrt, struct wire wire,
 	return take_list(mrt, &list);
 }
 
-/* MP_REACH_NLRI or MP_UNREACH_NLRI. */
+/* Parses MP_REACH_NLRI or MP_UNREACH_NLRI. */
 static const char *take_multiprotocol(struct mrt *mrt, struct wire wire,
 				      enum event_kind kind)
 {
@@ -186,7 +196,10 @@ static const char *take_update(struct mrt *mrt, struct wire update,
 	if (update.overrun)
 		return "the UPDATE is too short for the lengths that it gives";
 	fault = bgp_attributes(attributes, as_bytes, &found);
-	/* Withdrawals first: a prefix in both lists is announced (RFC 4271). */
+	/*
+	 * Withdrawals come first, so that a prefix in both lists ends up
+	 * announced (RFC 4271).
+	 */
 	if (!fault)
 		fault = take_ipv4(mrt, withdrawn, EVENT_WITHDRAW,
 				  (struct wire){ 0 });
@@ -201,7 +214,7 @@ static const char *take_update(struct mrt *mrt, struct wire update,
 	return fault;
 }
 
-/* Takes the interface, the family and both addresses. */
+/* Reads the interface index, the family and the addresses of both ends. */
 static const char *take_peer(struct mrt *mrt, struct wire *body)
 {
 	enum hashfib_family family;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Text input: gives each line to the reader of its form. */
+/* Reads text files: gives each line to the format that recognises it. */
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the readers of the text forms share.  Each line is recognised alone. */
+/*
+ * What the formats of text share.  Each line is recognised by itself, so a file
+ * may mix formats.
+ */
 #ifndef HASHFIB_TOOLS_INPUT_FORMATS_TEXT_H
 #define HASHFIB_TOOLS_INPUT_FORMATS_TEXT_H
 
@@ -21,7 +24,8 @@ enum column {
 struct text {
 	struct trace *trace;
 	struct lines lines;
-	bool started; /* past the title and the header */
+	/* The title and the header row, if any, have been passed. */
+	bool started;
 	/* The warnings that text_notice() has given for this file. */
 	struct words noticed;
 	/* The private state of each line format, in the order of their table.
@@ -31,11 +35,14 @@ struct text {
 	 */
 	void *state;
 
-	/* Lists: the fields that a header row named, from 1; 0 if it did not.
+	/*
+	 * The rest belongs to list.c.  This is the field that a header row gave
+	 * each column, counted from 1, or 0 if it named none.
 	 */
 	size_t field_of[COLUMNS];
 	size_t header_fields;
-	bool split_lengths; /* rows have been ADDRESS LENGTH NEXTHOP */
+	/* Earlier rows had the form ADDRESS LENGTH NEXTHOP. */
+	bool split_lengths;
 	unsigned int titles;
 	uint64_t title_line;
 	struct excerpt title;
@@ -45,8 +52,10 @@ struct text {
 struct line_format {
 	/* The line is trimmed, and is neither empty nor a comment. */
 	bool (*recognise)(const struct text *text, struct span line);
-	/* Fills in the event and returns TRACE_EVENT, or returns TRACE_SKIP or
-	 * the result of text_fail(). */
+	/*
+	 * Fills in the event and returns TRACE_EVENT, or else returns
+	 * TRACE_SKIP or the result of text_fail().
+	 */
 	enum trace_result (*parse)(struct text *text, struct span line,
 				   struct event *event);
 	/* If this is not 0, text->state has so many bytes, zeroed for each
@@ -56,20 +65,28 @@ struct line_format {
 	void (*release)(void *state);
 };
 
-/* Sets the trace's error, with the file and line.  Gives TRACE_BAD. */
+/* Sets the trace's error, with the file and line.  Returns TRACE_BAD. */
 enum trace_result text_fail(struct text *text, const char *format, ...)
 	PRINTF_LIKE(2);
+
+/* Warns once for each file.  `words` is a constant, known by its address. */
 void text_notice(struct text *text, const char *words);
 
-/* Reads the event's prefix, and masks it.  Gives TRACE_EVENT or TRACE_BAD. */
+/* Parses and masks the event's prefix.  Returns TRACE_EVENT or TRACE_BAD. */
 enum trace_result text_prefix(struct text *text, struct span word,
 			      struct event *event);
+
+/* Clears the bits beyond the prefix's length, and warns if any was set. */
 void text_mask(struct text *text, struct ip_prefix *prefix);
 
+/* Parses a line that no other format has recognised. */
 enum trace_result list_parse(struct text *text, struct span line,
 			     struct event *event);
 
-/* TRACE_END, unless the lines taken for a title were all that there was. */
+/*
+ * Call this at the end of the file.  It returns TRACE_END, or TRACE_BAD if the
+ * file had nothing but lines that were skipped as a title.
+ */
 enum trace_result list_finish(struct text *text);
 
 #endif

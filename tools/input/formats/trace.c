@@ -1,4 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Chooses a stream's format from the table in formats.h, and reads its events.
+ */
 #include <stdlib.h>
 
 #include "tools/common/memory.h"

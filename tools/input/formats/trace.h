@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Reads routing events from a stream, in a format recognised by its content. */
+/*
+ * A trace is a file of routes or updates, read as a sequence of events.  Its
+ * format is recognised by its content; formats.h says how to add one.
+ */
 #ifndef HASHFIB_TOOLS_INPUT_FORMATS_TRACE_H
 #define HASHFIB_TOOLS_INPUT_FORMATS_TRACE_H
 
@@ -16,24 +19,33 @@ enum event_kind {
 	EVENT_KINDS,
 };
 
-/* What a format does not record is zero. */
+/* A field that the format does not record is zero. */
 struct event {
 	enum event_kind kind;
-	bool from_rib; /* an entry of a BGP table dump, not an update */
+	/* The event is an entry of a BGP table dump, and not an update. */
+	bool from_rib;
 	bool has_peer;
 	uint32_t time; /* seconds since the Unix epoch */
 	uint32_t microseconds;
 	uint32_t path_id;
-	uint32_t path_length; /* of the AS path; an AS_SET counts as one */
+	/* The length of the AS path, in which an AS_SET counts as one. */
+	uint32_t path_length;
 	struct ip_prefix peer;
-	struct ip_prefix prefix; /* with no bit set beyond its length */
-	/* Of an announcement; "*" if none.  Valid until the next event. */
+	/* No bit is set beyond the prefix's length. */
+	struct ip_prefix prefix;
+	/*
+	 * An announcement's next hop, or "*".  It is valid until the next
+	 * event.
+	 */
 	struct span nexthop;
 };
 
 #define BGP_ESTABLISHED 6
 
-/* Quagga and FRR have states beyond RFC 4271's six, so any other will do. */
+/*
+ * Tells whether a change of BGP state ends a session.  Quagga and FRR have more
+ * states than the six of RFC 4271, so any state but Established counts.
+ */
 static inline bool session_ends(uint64_t old_state, uint64_t new_state)
 {
 	return old_state == BGP_ESTABLISHED && new_state != BGP_ESTABLISHED;
@@ -42,15 +54,22 @@ static inline bool session_ends(uint64_t old_state, uint64_t new_state)
 enum trace_result {
 	TRACE_EVENT,
 	TRACE_END,
-	TRACE_BAD,    /* a line or record is at fault; reading can go on */
-	TRACE_BROKEN, /* nothing more can be read */
-	TRACE_SKIP,   /* between a format's own functions: no event here */
+	/* A line or record is damaged, but reading can go on. */
+	TRACE_BAD,
+	/* Nothing more can be read. */
+	TRACE_BROKEN,
+	/* A format found no event here.  trace_next() never returns this. */
+	TRACE_SKIP,
 };
 
 struct trace;
 
+/* A format of whole files.  open() returns the `reader` that the others get. */
 struct trace_format {
-	/* May call stream_need(), but drops nothing.  NULL takes any stream. */
+	/*
+	 * This may call stream_need(), but must not drop any bytes.  If it is
+	 * NULL, the format accepts any stream.
+	 */
 	bool (*recognise)(struct stream *stream);
 	void *(*open)(struct trace *trace);
 	enum trace_result (*next)(void *reader, struct event *event);
@@ -61,20 +80,24 @@ struct trace {
 	struct stream *stream;
 	const struct trace_format *format;
 	void *reader;
-	/* After TRACE_BAD or TRACE_BROKEN: the file, the place and the cause.
+	/*
+	 * After TRACE_BAD or TRACE_BROKEN, this has the file, place and cause.
 	 */
 	char error[TRACE_ERROR_SIZE];
-	bool quiet; /* gives no warnings */
+	/* If this is set, no warnings are given. */
+	bool quiet;
 
-	/* Of MRT alone. */
-	bool with_multicast; /* gives multicast updates too, as bgpdump does */
+	/* The remaining members are used only for MRT. */
+	/* Multicast updates are read too, as bgpdump reads them. */
+	bool with_multicast;
 	uint32_t first_time;
 	uint64_t messages; /* BGP UPDATEs */
-	uint64_t skipped;  /* records that are not ours, or not all of them */
+	/* The records that were skipped, wholly or in part. */
+	uint64_t skipped;
 	char first_skipped[TRACE_ERROR_SIZE];
 };
 
-/* The trace owns the stream. */
+/* The trace takes over the stream, and trace_close() closes it. */
 struct trace *trace_open(struct stream *stream);
 void trace_close(struct trace *trace);
 

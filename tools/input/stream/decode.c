@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The decoders that a stream can be wrapped in.  libarchive does bzip2, xz and
- * zstd.  gzip goes to zlib, since libarchive does not check its CRC and so
- * would pass damaged routes on.  libarchive also stops in silence at bytes that
- * begin no further member, so those are looked for here.
+ * Decompresses a stream, and converts UTF-16 to UTF-8.
+ *
+ * libarchive decodes bzip2, xz and zstd.  gzip goes to zlib, since libarchive
+ * does not check its CRC and so would pass damaged routes on.  libarchive also
+ * stops silently at trailing bytes that do not begin another compressed member,
+ * so this file checks for those itself.
  */
 #include <errno.h>
 #include <iconv.h>
@@ -16,10 +18,12 @@
 #include "tools/common/memory.h"
 #include "tools/input/stream/stream.h"
 
-/* More than any real file has: a compressed one, compressed again, in UTF-16.
+/*
+ * This is more than any real file has: UTF-16 that is compressed twice has 3.
  */
 #define MAX_LAYERS 4
-#define GZIP_ONLY 16 /* added to zlib's window bits */
+/* Adding this to zlib's window bits makes it accept only gzip. */
+#define GZIP_ONLY 16
 #define UTF16_LONGEST 4
 
 struct gzip {
@@ -199,7 +203,7 @@ static void utf16_start(struct stream *stream, const char *name)
 		die("cannot convert %s: %s", name, strerror(errno));
 }
 
-/* A '?' stands for any byte. */
+/* The first bytes of a format, in which '?' stands for any byte. */
 #define MAGIC(bytes)                                                           \
 	{                                                                      \
 		bytes, sizeof(bytes) - 1                                       \
@@ -216,7 +220,7 @@ static const struct decoder {
 	{ MAGIC("BZh?\x17rE8P\x90"), "bzip2", filter_start },
 	{ MAGIC("\3757zXZ"), "xz", filter_start },
 	{ MAGIC("\x28\xb5\x2f\xfd"), "zstd", filter_start },
-	/* The skippable frame that pzstd writes first. */
+	/* This is the skippable frame that pzstd writes first. */
 	{ MAGIC("P*M\x18\x04\0\0\0"), "zstd", filter_start },
 	{ MAGIC("\xff\xfe"), "UTF-16LE", utf16_start },
 	{ MAGIC("\xfe\xff"), "UTF-16BE", utf16_start },

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Splits a stream into lines, and lines into words. */
 #include <string.h>
 
 #include "tools/input/stream/lines.h"
@@ -109,7 +110,7 @@ bool lines_next(struct lines *lines, struct span *line)
 		return fail_line(
 			lines,
 			"the line has a terminal's colour codes; save it without, as 'ip -color=never' does");
-	/* Half a line can be a sound line with another meaning. */
+	/* A line that is cut off may still parse, but mean something else. */
 	if (size == stream->size && *stream->error)
 		return fail(lines, stream->error);
 	if (!stream->size)
@@ -120,7 +121,9 @@ bool lines_next(struct lines *lines, struct span *line)
 	lines->ends_in_tab = size && stream->data[size - 1] == '\t';
 	lines->number++;
 	stream_drop(stream, size + (size < stream->size));
-	/* On any line, since files get joined together. */
+	/*
+	 * A byte-order mark may begin any line, since files get concatenated.
+	 */
 	if (size >= BOM_SIZE && !memcmp(line->at, BYTE_ORDER_MARK, BOM_SIZE))
 		*line = (struct span){ line->at + BOM_SIZE, size - BOM_SIZE };
 	*line = line_trim(*line);

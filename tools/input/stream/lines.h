@@ -1,33 +1,41 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A stream as lines that end in LF, CRLF or CR, and a line as words. */
+/*
+ * Splits a stream into lines that end in LF, CRLF or CR, and lines into words.
+ */
 #ifndef HASHFIB_TOOLS_INPUT_STREAM_LINES_H
 #define HASHFIB_TOOLS_INPUT_STREAM_LINES_H
 
 #include "tools/common/span.h"
 #include "tools/input/stream/stream.h"
 
-/* A BGP message of 65,535 bytes prints as a quarter of this at most. */
+/* Even a BGP message of 65,535 bytes prints as at most a quarter of this. */
 #define LINE_LIMIT ((size_t)1024 * 1024)
 
 struct lines {
 	struct stream *stream;
-	/* If set, called before each read, which may block. */
+	/*
+	 * If this is set, it is called before each read, since that may block.
+	 */
 	void (*before_wait)(void *arg);
 	void *arg;
-	uint64_t number;   /* of the last line, or of the one at fault */
-	const char *error; /* why the lines ended, unless the stream just did */
-	bool in_bad_line; /* the error is one line's; a further call skips it */
+	/* The number of the last line, or of the one that caused the error. */
+	uint64_t number;
+	/* Why lines_next() returned false, or NULL at the end of the stream. */
+	const char *error;
+	/* The error concerns only one line, which the next call will skip. */
+	bool in_bad_line;
 	bool after_cr;
-	bool ends_in_tab; /* the last line did, before it was trimmed */
+	/* The last line ended in a tab before it was trimmed. */
+	bool ends_in_tab;
 };
 
 /*
- * The next line, without byte-order mark and outer blanks, valid until the next
- * call.  False at the end.
+ * Stores the next line, without a byte-order mark or blanks at its ends.  It is
+ * valid until the next call.  Returns false at the end, and on an error.
  */
 bool lines_next(struct lines *lines, struct span *line);
 
-/* Takes back the line that lines_next() has just given. */
+/* Puts back the line that lines_next() has just returned. */
 void lines_unread(struct lines *lines, struct span line);
 
 static inline bool is_blank(char c)
@@ -44,7 +52,7 @@ static inline bool is_comment(struct span text)
 /* Drops blanks and no-break spaces from both ends. */
 struct span line_trim(struct span text);
 
-/* Takes the next word, up to a blank, off `rest`; empty if there is none. */
+/* Removes the next word from `rest` and returns it, or an empty span. */
 struct span line_word(struct span *rest);
 
 #endif

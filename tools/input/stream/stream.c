@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Buffers the bytes of a file, or of a decoder that reads another stream. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -11,7 +12,7 @@
 #include "tools/common/memory.h"
 #include "tools/input/stream/stream.h"
 
-/* Small enough to stay in the cache between decoding and parsing. */
+/* A chunk is small enough to stay in the cache between decoding and parsing. */
 #define CHUNK ((size_t)64 * 1024)
 
 struct file {
@@ -122,7 +123,10 @@ bool stream_need(struct stream *stream, size_t size)
 					   CHUNK);
 		stream->size += got;
 		stream->data[stream->size] = '\0';
-		/* Even a clean end passes on a fault of the inner stream. */
+		/*
+		 * This ends the stream, and passes on any error of the inner
+		 * one.
+		 */
 		if (!got && !*stream->error)
 			stream_fail(stream, "%s", "");
 	}

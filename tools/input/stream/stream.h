@@ -18,16 +18,19 @@ struct stream;
 
 /* Where a stream's bytes come from: a file, or a decoder of another stream. */
 struct source {
-	/* The bytes that it gave: 0 at the end, or after stream_fail(). */
+	/* Returns the bytes read, or 0 at the end and after stream_fail(). */
 	size_t (*read)(struct stream *stream, char *to, size_t room);
 	void (*close)(struct stream *stream);
 };
 
 struct stream {
 	const char *name;
-	char *data; /* always followed by a NUL */
+	/* The data is always followed by a NUL. */
+	char *data;
 	size_t size;
-	/* Empty unless the stream ended in a fault; what came before is sound.
+	/*
+	 * This is empty unless the stream ended in an error.  The data before
+	 * the error is valid.
 	 */
 	char error[STREAM_ERROR_SIZE];
 
@@ -39,11 +42,17 @@ struct stream {
 	struct stream *inner;
 };
 
-/* "-" is standard input.  Never NULL: a failure is the stream's `error`. */
+/*
+ * Opens a file, or standard input for "-".  It never returns NULL: a failure is
+ * reported in the stream's `error`.
+ */
 struct stream *stream_open(const char *path);
 void stream_close(struct stream *stream);
 
-/* Reads until there are `size` bytes, which may move `data`; false if fewer. */
+/*
+ * Reads until `data` holds at least `size` bytes, which may move it.  Returns
+ * false if the stream ends first.
+ */
 bool stream_need(struct stream *stream, size_t size);
 
 static inline void stream_drop(struct stream *stream, size_t size)
@@ -52,10 +61,10 @@ static inline void stream_drop(struct stream *stream, size_t size)
 	stream->size -= size;
 }
 
-/* The share of the file that has been read, or -1 if its size is unknown. */
+/* Returns how much of the file has been read, or -1 if its size is unknown. */
 double stream_fraction_read(const struct stream *stream);
 
-/* For sources. */
+/* The remaining functions are for those who implement a source. */
 
 struct stream *stream_new(const char *name, const struct source *source,
 			  void *state);
@@ -63,7 +72,10 @@ struct stream *stream_new(const char *name, const struct source *source,
 /* Wraps `stream` in the decoders that its content calls for. */
 struct stream *stream_decode(struct stream *stream);
 
-/* Ends the stream with its inner stream's fault, or else this one.  Gives 0. */
+/*
+ * Ends the stream with an error.  If the inner stream has one, that is the
+ * cause and is reported instead.  Returns 0.
+ */
 size_t stream_fail(struct stream *stream, const char *format, ...)
 	PRINTF_LIKE(2);
 
