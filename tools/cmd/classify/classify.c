@@ -20,8 +20,8 @@
 struct file {
 	struct lines lines;
 	struct parse parse;
-	const char
-		*missing; /* what to warn of, until a line has come; or NULL */
+	/* Until a line has come, this names what an empty file would lack. */
+	const char *missing;
 	bool warned;
 };
 
