@@ -29,6 +29,8 @@ UNSHARE = ["unshare", "--net", "--mount", "--pid", "--kill-child",
 STAGE = "/run/hashfib-test"
 COMMAND = f"{STAGE}/hashfib"
 PATIENCE = 30
+# Under valgrind, on a busy machine, zebra takes longer than that to start.
+START_PATIENCE = 180
 
 PREPARE = f"""
 for dir in /run /var/tmp /etc/frr; do
@@ -179,7 +181,8 @@ class Router:
         done = self.run(
             "sh", "-c", f'"$@" >/run/frr/{name}.out 2>&1 </dev/null', "-",
             *self.launcher, DAEMONS / name, "-d", "-u", "frr", "-g", "frr",
-            "-P", "0", "--log", f"file:/run/frr/{name}.log", *flags, check=False)
+            "-P", "0", "--log", f"file:/run/frr/{name}.log", *flags, check=False,
+            patience=START_PATIENCE)
         if done.returncode == 0:
             pid_file = self.path(f"/run/frr/{name}.pid")
             self.pids[name] = int(pid_file.read_text())
