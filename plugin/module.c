@@ -14,10 +14,8 @@
 #include "plugin/export/share.h"
 #include "plugin/export/share_directory.h"
 #include "plugin/mirror/mirror.h"
-#include "plugin/ui/cli.h"
-#include "plugin/ui/control.h"
 #include "plugin/ui/deferred.h"
-#include "plugin/ui/model.h"
+#include "plugin/ui/ui.h"
 
 #define INACTIVE_FORMAT "hashfib: inactive: %s; routing is not affected"
 #define STRICT_FORMAT "hashfib: %s; stopping zebra, as strict=on asks"
@@ -43,7 +41,6 @@ static int start(compat_event_loop *loop)
 	if (compat_version_matches()) {
 		/* An inactive module keeps these, so that it can say why. */
 		cli_install();
-		debug_install();
 		model_load();
 	} else {
 		settings_fail("built for FRR %s, but this is FRR %s",

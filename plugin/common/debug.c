@@ -17,17 +17,3 @@ bool debug_is_on(enum debug_kind kind)
 {
 	return atomic_load_explicit(&enabled, memory_order_relaxed) & kind;
 }
-
-static int show_debugging(struct vty *vty)
-{
-	if (debug_is_on(DEBUG_EVENTS))
-		vty_out(vty, "  hashfib event debugging is on\n");
-	if (debug_is_on(DEBUG_ROUTES))
-		vty_out(vty, "  hashfib route debugging is on\n");
-	return 0;
-}
-
-void debug_install(void)
-{
-	hook_register(zebra_debug_show_debugging, show_debugging);
-}

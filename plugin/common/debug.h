@@ -13,9 +13,6 @@ enum debug_kind {
 	DEBUG_ROUTES = 1 << 1,
 };
 
-/* Adds the module's lines to `show debugging`. */
-void debug_install(void);
-
 /* `kinds` is one or more of enum debug_kind, joined with "|". */
 void debug_set(unsigned int kinds, bool on);
 bool debug_is_on(enum debug_kind kind);

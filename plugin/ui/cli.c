@@ -3,13 +3,10 @@
  * The functions of the commands in commands.def, which zebra runs on its main
  * thread.  They parse the arguments, and leave the work to the other files.
  */
-#include "plugin/common/compat.h"
-
-#include "plugin/ui/cli.h"
+#include "plugin/ui/ui.h"
 #include "plugin/common/debug.h"
 #include "plugin/export/share.h"
 #include "plugin/mirror/resetups.h"
-#include "plugin/ui/control.h"
 #include "plugin/ui/deferred.h"
 #include "plugin/ui/show.h"
 #include "plugin/zebra/reconcile.h"
@@ -117,12 +114,6 @@ static int print_json(struct vty *vty, struct json_object *json)
 	return CMD_SUCCESS;
 }
 
-/* Another vtysh session may disable the module between any two steps. */
-static long step_verify(void *verify)
-{
-	return settings_active() ? verify_step(verify) : DEFERRED_DONE;
-}
-
 static int answer_verify_text(void *verify, struct vty *vty)
 {
 	if (!settings_active())
@@ -139,19 +130,14 @@ static int answer_verify_json(void *verify, struct vty *vty)
 				  : show_json_settings());
 }
 
-static void release_verify(void *verify)
-{
-	verify_free(verify);
-}
-
 static int start_verify(struct vty *vty, const struct arguments *args)
 {
-	static const struct deferred_type text = { step_verify,
+	static const struct deferred_type text = { verify_step,
 						   answer_verify_text,
-						   release_verify };
-	static const struct deferred_type json = { step_verify,
+						   verify_free };
+	static const struct deferred_type json = { verify_step,
 						   answer_verify_json,
-						   release_verify };
+						   verify_free };
 	struct verify *verify;
 
 	if (!deferred_is_possible(vty)) {
@@ -268,6 +254,15 @@ static int debug_hashfib(const struct cmd_element *self, struct vty *vty,
 	return CMD_SUCCESS;
 }
 
+static int show_debugging(struct vty *vty)
+{
+	if (debug_is_on(DEBUG_EVENTS))
+		vty_out(vty, "  hashfib event debugging is on\n");
+	if (debug_is_on(DEBUG_ROUTES))
+		vty_out(vty, "  hashfib route debugging is on\n");
+	return 0;
+}
+
 static int clear_hashfib_statistics(const struct cmd_element *self,
 				    struct vty *vty, int argc,
 				    struct cmd_token *argv[])
@@ -286,6 +281,7 @@ static int clear_hashfib_statistics(const struct cmd_element *self,
 
 void cli_install(void)
 {
+	hook_register(zebra_debug_show_debugging, show_debugging);
 #define COMMAND(name, function, node, syntax, help)                            \
 	install_element(node, &name##_cmd);
 #include "plugin/ui/commands.def"

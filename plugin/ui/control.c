@@ -3,15 +3,12 @@
  * Connects the provider, the mirrors and the exporters, and starts and stops
  * them in the right order.  This runs on the main thread.
  */
-#include "plugin/common/compat.h"
-
-#include "plugin/ui/control.h"
+#include "plugin/ui/ui.h"
 #include "plugin/export/route_log.h"
 #include "plugin/export/share.h"
 #include "plugin/mirror/mirror.h"
 #include "plugin/mirror/resetups.h"
 #include "plugin/mirror/selection.h"
-#include "plugin/ui/status.h"
 #include "plugin/zebra/provider.h"
 #include "plugin/zebra/reconcile.h"
 

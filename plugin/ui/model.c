@@ -9,9 +9,7 @@
  * the data ends.  So the document that holds the entries is built when a walk
  * enters the list of tables, and lasts until the next walk does.
  */
-#include "plugin/common/compat.h"
-
-#include "plugin/ui/model.h"
+#include "plugin/ui/ui.h"
 #include "plugin/ui/show.h"
 
 #include "fib/render/render.h"

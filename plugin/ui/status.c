@@ -1,15 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Serves the status socket, on the main thread.  A client is sent the output of
- * `show hashfib vrf all json` and a NUL, and nothing is read from it.
+ * Serves the socket of `hashfib status` on the main thread, for the readers'
+ * group, whose members may not use vtysh.  A client is sent the output of `show
+ * hashfib vrf all json` and a NUL, and nothing is read from it.
  *
  * Clients have no privileges, so what they can cost zebra is bounded.  A few
  * are served together from one document, without blocking and for a limited
  * time.  Then follows a pause that is far longer than the work was.
  */
-#include "plugin/common/compat.h"
-
-#include "plugin/ui/status.h"
+#include "plugin/ui/ui.h"
 #include "plugin/common/main_loop.h"
 #include "plugin/ui/show.h"
 

@@ -48,31 +48,9 @@ struct verify {
 	struct suspect suspects[MAX_SUSPECTS];
 };
 
-struct finding {
-	enum mirror_verdict verdict;
-	bool present;
-	bool queued;
-	bool out_of_sync;
-};
-
-static struct finding judge(const struct route_key *key,
-			    const struct zebra_route *route)
+static bool is_on_its_way(const struct zebra_route *route)
 {
-	struct finding finding;
-
-	finding.verdict =
-		mirror_compare(key, &route->hops, &finding.out_of_sync);
-	finding.present = route->hops.count || finding.verdict != MIRROR_SAME;
-	finding.queued = route->queued || route->undecided;
-	return finding;
-}
-
-static struct finding examine(const struct route_key *key)
-{
-	static struct zebra_route route;
-
-	zebra_fib_read(key, &route);
-	return judge(key, &route);
+	return route->queued || route->undecided;
 }
 
 static void record(struct verify_result *result, const struct route_key *key,
@@ -88,16 +66,18 @@ static void first_look(void *arg, const struct route_key *key,
 		       const struct zebra_route *route)
 {
 	struct verify *verify = arg;
-	struct finding finding = judge(key, route);
+	bool out_of_sync;
+	enum mirror_verdict verdict =
+		mirror_compare(key, &route->hops, &out_of_sync);
 
-	verify->result.checked += finding.present;
-	if (finding.verdict == MIRROR_SAME)
+	verify->result.checked += route->hops.count || verdict != MIRROR_SAME;
+	if (verdict == MIRROR_SAME)
 		return;
 	/*
 	 * A table that is out of sync takes no updates, so waiting is useless.
 	 */
-	if (finding.out_of_sync && !finding.queued)
-		record(&verify->result, key, finding.verdict);
+	if (out_of_sync && !is_on_its_way(route))
+		record(&verify->result, key, verdict);
 	else if (verify->count == MAX_SUSPECTS)
 		verify->result.in_flight++;
 	else
@@ -108,23 +88,27 @@ static void first_look(void *arg, const struct route_key *key,
 /* Returns true if the route is still a suspect. */
 static bool look_again(struct verify *verify, struct suspect *suspect)
 {
-	struct finding finding = examine(&suspect->key);
-	uint32_t version = pending_route_version(&suspect->key);
+	static struct zebra_route route;
+	enum mirror_verdict verdict;
+	uint32_t version;
 
-	if (finding.verdict == MIRROR_SAME)
+	zebra_fib_read(&suspect->key, &route);
+	verdict = mirror_compare(&suspect->key, &route.hops, NULL);
+	version = pending_route_version(&suspect->key);
+	if (verdict == MIRROR_SAME)
 		return false;
 	/*
 	 * A change to a next-hop group shows only when the dataplane gets to
 	 * it, so a round does not count while zebra is busy.
 	 */
-	if (finding.queued || version != suspect->version)
+	if (is_on_its_way(&route) || version != suspect->version)
 		suspect->quiet_rounds = 0;
 	else if (!zebra_fib_is_busy())
 		suspect->quiet_rounds++;
 	suspect->version = version;
 	if (suspect->quiet_rounds < QUIET_ROUNDS)
 		return true;
-	record(&verify->result, &suspect->key, finding.verdict);
+	record(&verify->result, &suspect->key, verdict);
 	return false;
 }
 
@@ -152,10 +136,14 @@ static long continue_round(struct verify *verify)
 	return begin_round(verify);
 }
 
-long verify_step(struct verify *verify)
+long verify_step(void *state)
 {
+	struct verify *verify = state;
 	bool late = monotime(NULL) > verify->deadline;
 
+	/* Another vtysh session may disable the module between two steps. */
+	if (!settings_active())
+		return DEFERRED_DONE;
 	if (mirror_is_busy())
 		return STEP_MS;
 	if (verify->walk.ids) {
@@ -189,8 +177,10 @@ struct verify *verify_new(const struct table_selection *selection)
 	return NULL;
 }
 
-void verify_free(struct verify *verify)
+void verify_free(void *state)
 {
+	struct verify *verify = state;
+
 	walk_end(&verify->walk);
 	free(verify);
 }

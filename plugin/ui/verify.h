@@ -37,13 +37,10 @@ struct sides verify_sides(const struct difference *difference);
 
 /* Starts to verify the selected tables.  Returns NULL if there is no memory. */
 struct verify *verify_new(const struct table_selection *selection);
-void verify_free(struct verify *verify);
 
-/*
- * Does some work, and returns the milliseconds until the next step, or
- * DEFERRED_DONE.
- */
-long verify_step(struct verify *verify);
+/* These are the `step` and `release` of a struct deferred_type. */
+long verify_step(void *state);
+void verify_free(void *state);
 
 const struct verify_result *verify_result(const struct verify *verify);
 
