@@ -7,9 +7,9 @@
  * text, and FRR puts the key of a YANG list between apostrophes without
  * escaping it.  Without a name, the number stands in for it.
  */
-static struct printable_name escape(const char *raw, uint32_t number)
+static struct printable escape(const char *raw, uint32_t number)
 {
-	struct printable_name name = { "" };
+	struct printable name = { "" };
 	size_t used = 0;
 
 	if (!raw) {
@@ -26,19 +26,19 @@ static struct printable_name escape(const char *raw, uint32_t number)
 	return name;
 }
 
-struct printable_name printable_text(const char *raw)
+struct printable printable_text(const char *raw)
 {
 	return escape(raw, 0);
 }
 
-struct printable_name printable_vrf(vrf_id_t vrf)
+struct printable printable_vrf(vrf_id_t vrf)
 {
 	const struct vrf *found = vrf_lookup_by_id(vrf);
 
 	return escape(found ? found->name : NULL, vrf);
 }
 
-struct printable_name printable_interface(const struct hashfib_next_hop *hop)
+struct printable printable_interface(const struct hashfib_next_hop *hop)
 {
 	const struct interface *found =
 		if_lookup_by_index((ifindex_t)hop->ifindex, hop->vrf_id);
@@ -46,17 +46,17 @@ struct printable_name printable_interface(const struct hashfib_next_hop *hop)
 	return escape(found ? found->name : NULL, hop->ifindex);
 }
 
-struct address_text printable_address(int family, const void *address)
+struct printable printable_address(int family, const void *address)
 {
-	struct address_text word = { "" };
+	struct printable word = { "" };
 
 	inet_ntop(family, address, word.text, sizeof(word.text));
 	return word;
 }
 
-struct address_text printable_prefix(const struct prefix *prefix)
+struct printable printable_prefix(const struct prefix *prefix)
 {
-	struct address_text word;
+	struct printable word;
 
 	prefix2str(prefix, word.text, sizeof(word.text));
 	return word;

@@ -13,24 +13,20 @@
 
 #include "fib/hashfib.h"
 
-/* This has room for a name in which every byte is written as \xNN. */
-struct printable_name {
+/* This has room for a prefix, or a name with every byte written as \xNN. */
+struct printable {
 	char text[4 * VRF_NAMSIZ + 1];
 };
 
-struct address_text {
-	char text[PREFIX_STRLEN];
-};
-
 /* Returns a name in printable ASCII, with other bytes written as \xNN. */
-struct printable_name printable_text(const char *raw);
+struct printable printable_text(const char *raw);
 
 /* These return the escaped name, or "#N" if the VRF or interface has gone. */
-struct printable_name printable_vrf(vrf_id_t vrf);
-struct printable_name printable_interface(const struct hashfib_next_hop *hop);
+struct printable printable_vrf(vrf_id_t vrf);
+struct printable printable_interface(const struct hashfib_next_hop *hop);
 
 /* `family` is AF_INET or AF_INET6. */
-struct address_text printable_address(int family, const void *address);
-struct address_text printable_prefix(const struct prefix *prefix);
+struct printable printable_address(int family, const void *address);
+struct printable printable_prefix(const struct prefix *prefix);
 
 #endif

@@ -16,6 +16,8 @@
 #include "plugin/mirror/selection.h"
 #include "plugin/zebra/reconcile.h"
 
+#include "fib/base/clock.h"
+
 #define TURN_MS 1000
 /* Turns come more often while readers wait for a table to be filled. */
 #define FILLING_TURN_MS 100
@@ -361,6 +363,14 @@ void share_forget_readers(void)
 	mirror_lock();
 	publisher_forget_readers(publisher);
 	mirror_unlock();
+}
+
+uint64_t share_seconds_silent(const struct share_reader *reader)
+{
+	uint64_t now = monotime(NULL);
+	uint64_t heard = reader->heard_ns / NS_PER_SECOND;
+
+	return now > heard ? now - heard : 0;
 }
 
 static void copy_state(struct share_snapshot *copy,

@@ -66,6 +66,9 @@ struct share_snapshot {
 	struct share_reader readers[SHARE_MAX_READERS];
 };
 
+/* Returns the time since a reader last sent its counts. */
+uint64_t share_seconds_silent(const struct share_reader *reader);
+
 /* Copies a table's state of sharing.  The result lasts until the next call. */
 const struct share_snapshot *share_snapshot(const struct mirror_id *id,
 					    enum hashfib_family family);

@@ -6,10 +6,8 @@
 #ifndef HASHFIB_PLUGIN_UI_SHOW_H
 #define HASHFIB_PLUGIN_UI_SHOW_H
 
-#include "plugin/common/compat.h"
-
-#include "plugin/common/settings.h"
 #include "plugin/mirror/report.h"
+#include "plugin/common/settings.h"
 #include "plugin/ui/verify.h"
 
 /* What a `show hashfib` command asks for. */
@@ -35,23 +33,6 @@ void show_text_verified(struct vty *vty, const struct verify_result *result);
 struct render_out;
 void show_health(const struct render_out *out,
 		 const struct mirror_snapshot *snapshot);
-
-/* These print the parts about share=on, and nothing without that option. */
-struct share_snapshot;
-void show_share_settings(struct vty *vty);
-void show_share_fault(const struct render_out *out,
-		      const struct share_snapshot *share);
-void show_share_summary(const struct render_out *out,
-			const struct share_snapshot *share);
-void show_share_readers(const struct render_out *out,
-			const struct share_snapshot *share);
-
-/*
- * These add the same parts to JSON.  They return false if there is no memory.
- */
-bool show_json_share_settings(struct json_object *top);
-bool show_json_share(struct json_object *object,
-		     const struct share_snapshot *share);
 
 /*
  * These return a JSON document that the caller owns, or NULL if there is no

@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Judges a table's health for `show hashfib balance`, on the main thread. */
-#include "plugin/common/compat.h"
-
-#include "plugin/common/table_memory.h"
 #include "plugin/ui/show.h"
+#include "plugin/common/table_memory.h"
 
 #include "fib/render/render.h"
 

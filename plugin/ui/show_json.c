@@ -7,17 +7,35 @@
 #include "plugin/common/names.h"
 #include "plugin/common/table_memory.h"
 #include "plugin/export/share.h"
-#include "plugin/ui/add_json.h"
+#include "plugin/export/share_directory.h"
 #include "plugin/ui/show.h"
 
 #include "fib/nexthop/text.h"
+#include "fib/render/render.h"
+
+/* These add a plain value to an object, or to an array if `key` is NULL. */
+static bool add_text(struct json_object *parent, const char *key,
+		     const char *text)
+{
+	return render_json_add(parent, key, json_object_new_string(text));
+}
+
+static bool add_number(struct json_object *parent, const char *key,
+		       uint64_t number)
+{
+	return render_json_add(parent, key, json_object_new_uint64(number));
+}
+
+static bool add_flag(struct json_object *parent, const char *key, bool flag)
+{
+	return render_json_add(parent, key, json_object_new_boolean(flag));
+}
 
 static bool add_sync(struct json_object *parent,
 		     const struct mirror_status *status)
 {
-	return add_json_flag(parent, "inSync", !status->fault) &&
-	       (!status->fault ||
-		add_json_text(parent, "syncError", status->fault));
+	return add_flag(parent, "inSync", !status->fault) &&
+	       (!status->fault || add_text(parent, "syncError", status->fault));
 }
 
 static bool add_words(struct json_object *parent, const char *key,
@@ -30,12 +48,12 @@ static bool add_words(struct json_object *parent, const char *key,
 
 	for (size_t i = 0; done && i < hop->word_count; i += step) {
 		if (hop->encap == HASHFIB_ENCAP_SRV6)
-			done = add_json_text(
+			done = add_text(
 				list, NULL,
 				printable_address(AF_INET6, &hop->words[i])
 					.text);
 		else
-			done = add_json_number(list, NULL, hop->words[i]);
+			done = add_number(list, NULL, hop->words[i]);
 	}
 	return done;
 }
@@ -49,10 +67,10 @@ static bool add_encap(struct json_object *object,
 	case HASHFIB_ENCAP_SRV6:
 		return add_words(object, "segments", hop);
 	case HASHFIB_ENCAP_VNI:
-		return add_json_number(object, "vni", hop->words[0]);
+		return add_number(object, "vni", hop->words[0]);
 	case HASHFIB_ENCAP_SEG6LOCAL:
-		return add_json_text(object, "seg6local",
-				     seg6local_action2str(hop->words[0]));
+		return add_text(object, "seg6local",
+				seg6local_action2str(hop->words[0]));
 	default:
 		return true;
 	}
@@ -64,20 +82,20 @@ static bool add_hop(struct json_object *list,
 	struct json_object *object =
 		render_json_add(list, NULL, json_object_new_object());
 
-	if (!add_json_text(object, "action", nexthop_action_name(hop)))
+	if (!add_text(object, "action", nexthop_action_name(hop)))
 		return false;
 	if (hop->action != HASHFIB_FORWARD)
 		return true;
 	if (hop->family &&
-	    !add_json_text(object, "gateway", nexthop_gateway_text(hop).text))
+	    !add_text(object, "gateway", nexthop_gateway_text(hop).text))
 		return false;
-	if (hop->ifindex && !(add_json_text(object, "interface",
-					    printable_interface(hop).text) &&
-			      add_json_number(object, "ifindex", hop->ifindex)))
+	if (hop->ifindex &&
+	    !(add_text(object, "interface", printable_interface(hop).text) &&
+	      add_number(object, "ifindex", hop->ifindex)))
 		return false;
-	return add_json_text(object, "vrf", printable_vrf(hop->vrf_id).text) &&
-	       add_json_number(object, "weight", hop->weight) &&
-	       (!hop->onlink || add_json_flag(object, "onlink", true)) &&
+	return add_text(object, "vrf", printable_vrf(hop->vrf_id).text) &&
+	       add_number(object, "weight", hop->weight) &&
+	       (!hop->onlink || add_flag(object, "onlink", true)) &&
 	       add_encap(object, hop);
 }
 
@@ -96,12 +114,12 @@ static bool add_hops(struct json_object *object, const char *key,
 static bool add_route(struct json_object *object,
 		      const struct mirror_answer *answer)
 {
-	if (!add_json_flag(object, "found", answer->found))
+	if (!add_flag(object, "found", answer->found))
 		return false;
 	if (answer->found &&
-	    !(add_json_text(object, "prefix",
-			    printable_prefix(&answer->prefix).text) &&
-	      add_json_number(object, "value", answer->value)))
+	    !(add_text(object, "prefix",
+		       printable_prefix(&answer->prefix).text) &&
+	      add_number(object, "value", answer->value)))
 		return false;
 	return add_hops(object, "nexthops", &answer->hops);
 }
@@ -125,16 +143,15 @@ static bool add_answer(struct json_object *object,
 		       const struct show_request *request,
 		       const struct mirror_id *id)
 {
-	struct mirror_answer *answer = malloc(sizeof(*answer));
-	bool done = answer && mirror_lookup(id, request->address, answer) == 0;
+	/* This is too large for the stack. */
+	static struct mirror_answer answer;
+	bool done;
 
-	if (done) {
-		done = add_sync(object, &answer->status) &&
-		       add_route(object, answer) &&
-		       add_lookup_path(object, answer->lookup_path);
-		hashfib_report_free(answer->lookup_path);
-	}
-	free(answer);
+	if (mirror_lookup(id, request->address, &answer) < 0)
+		return false;
+	done = add_sync(object, &answer.status) && add_route(object, &answer) &&
+	       add_lookup_path(object, answer.lookup_path);
+	hashfib_report_free(answer.lookup_path);
 	return done;
 }
 
@@ -148,9 +165,46 @@ static bool add_counters(struct json_object *object,
 	};
 
 	for (size_t i = 0; i < TABLE_COUNTERS; i++)
-		if (!add_json_number(object, keys[i], status->counters[i]))
+		if (!add_number(object, keys[i], status->counters[i]))
 			return false;
 	return true;
+}
+
+static bool add_reader(struct json_object *list, size_t number,
+		       const struct share_reader *reader)
+{
+	struct json_object *object =
+		render_json_add(list, NULL, json_object_new_object());
+
+	return add_number(object, "number", number) &&
+	       add_text(object, "name", reader->name) &&
+	       add_number(object, "pid", reader->pid) &&
+	       add_number(object, "uid", reader->uid) &&
+	       add_number(object, "lookups", reader->hits + reader->misses) &&
+	       add_number(object, "hits", reader->hits) &&
+	       add_number(object, "misses", reader->misses) &&
+	       add_number(object, "retries", reader->retries) &&
+	       add_number(object, "silentSeconds",
+			  share_seconds_silent(reader));
+}
+
+static bool add_share(struct json_object *object,
+		      const struct share_snapshot *share)
+{
+	struct json_object *list;
+
+	if (!share->shared)
+		return true;
+	if (!add_flag(object, "published", !*share->fault) ||
+	    (*share->fault && !add_text(object, "shareError", share->fault)) ||
+	    !add_flag(object, "filled", share->filled) ||
+	    !add_number(object, "sharedBytes", share->bytes))
+		return false;
+	list = render_json_add(object, "readers", json_object_new_array());
+	for (size_t i = 0; i < share->reader_count; i++)
+		if (!add_reader(list, i + 1, &share->readers[i]))
+			return false;
+	return list != NULL;
 }
 
 static bool add_family(struct json_object *table,
@@ -168,10 +222,9 @@ static bool add_family(struct json_object *table,
 	object = render_json_add(table, family_key(family),
 				 json_object_new_object());
 	done = add_sync(object, &snapshot.status) &&
-	       add_json_number(object, "nexthopSets",
-			       snapshot.status.hop_sets) &&
+	       add_number(object, "nexthopSets", snapshot.status.hop_sets) &&
 	       add_counters(object, &snapshot.status) &&
-	       show_json_share(object, share_snapshot(id, family)) &&
+	       add_share(object, share_snapshot(id, family)) &&
 	       render_json(object, snapshot.report, request->groups) == 0;
 	hashfib_report_free(snapshot.report);
 	return done;
@@ -192,8 +245,8 @@ static int add_table(void *arg, const struct mirror_id *id)
 
 	if (selection_is_list(&request->tables))
 		table = render_json_add(table, NULL, json_object_new_object());
-	done = add_json_text(table, "vrf", printable_vrf(id->vrf).text) &&
-	       add_json_number(table, "tableId", id->table);
+	done = add_text(table, "vrf", printable_vrf(id->vrf).text) &&
+	       add_number(table, "tableId", id->table);
 	if (request->address)
 		done = done && add_answer(table, request, id);
 	else
@@ -202,19 +255,30 @@ static int add_table(void *arg, const struct mirror_id *id)
 	return done ? 0 : -ENOMEM;
 }
 
+static bool add_share_settings(struct json_object *top)
+{
+	struct json_object *object;
+
+	if (!settings.share)
+		return true;
+	object = render_json_add(top, "share", json_object_new_object());
+	return add_text(object, "directory", share_directory_path()) &&
+	       add_text(object, "group", settings.group);
+}
+
 static bool add_settings(struct json_object *top)
 {
-	if (!add_json_text(top, "version", hashfib_version()) ||
-	    !add_json_flag(top, "active", settings_active()))
+	if (!add_text(top, "version", hashfib_version()) ||
+	    !add_flag(top, "active", settings_active()))
 		return false;
 	if (!settings_active())
-		return add_json_text(top, "inactiveReason",
-				     settings_inactive_reason());
-	return add_json_text(top, "engine", settings.engine) &&
-	       show_json_share_settings(top) &&
-	       add_json_number(top, "memoryBytes", table_memory_used()) &&
+		return add_text(top, "inactiveReason",
+				settings_inactive_reason());
+	return add_text(top, "engine", settings.engine) &&
+	       add_share_settings(top) &&
+	       add_number(top, "memoryBytes", table_memory_used()) &&
 	       (!settings.max_memory ||
-		add_json_number(top, "maxMemoryBytes", settings.max_memory));
+		add_number(top, "maxMemoryBytes", settings.max_memory));
 }
 
 /* Returns the document if it is complete, and otherwise frees it. */
@@ -242,9 +306,8 @@ struct json_object *show_json(const struct show_request *request)
 	if (!top || !settings_active())
 		return top;
 	if (address &&
-	    !add_json_text(
-		    top, "address",
-		    printable_address(address->family, &address->u).text))
+	    !add_text(top, "address",
+		      printable_address(address->family, &address->u).text))
 		return finish(top, false);
 	if (selection_is_list(&request->tables))
 		output.parent =
@@ -273,11 +336,11 @@ static bool add_difference(struct json_object *list,
 	struct json_object *object =
 		render_json_add(list, NULL, json_object_new_object());
 
-	return add_json_text(object, "vrf", printable_vrf(key->id.vrf).text) &&
-	       add_json_number(object, "tableId", key->id.table) &&
-	       add_json_text(object, "prefix",
-			     printable_prefix(&key->prefix).text) &&
-	       add_json_text(object, "kind", kinds[difference->verdict]) &&
+	return add_text(object, "vrf", printable_vrf(key->id.vrf).text) &&
+	       add_number(object, "tableId", key->id.table) &&
+	       add_text(object, "prefix",
+			printable_prefix(&key->prefix).text) &&
+	       add_text(object, "kind", kinds[difference->verdict]) &&
 	       add_hops(object, "zebra", sides.zebra) &&
 	       add_hops(object, "hashfib", sides.mirror);
 }
@@ -287,9 +350,9 @@ struct json_object *show_json_verified(const struct verify_result *result)
 	struct json_object *top = show_json_settings();
 	struct json_object *object =
 		render_json_add(top, "verify", json_object_new_object());
-	bool done = add_json_number(object, "checked", result->checked) &&
-		    add_json_number(object, "mismatches", result->mismatches) &&
-		    add_json_number(object, "inFlight", result->in_flight);
+	bool done = add_number(object, "checked", result->checked) &&
+		    add_number(object, "mismatches", result->mismatches) &&
+		    add_number(object, "inFlight", result->in_flight);
 	struct json_object *list =
 		render_json_add(object, "differences", json_object_new_array());
 

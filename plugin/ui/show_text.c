@@ -3,23 +3,14 @@
 #include "plugin/common/names.h"
 #include "plugin/common/table_memory.h"
 #include "plugin/export/share.h"
+#include "plugin/export/share_directory.h"
 #include "plugin/ui/show.h"
 
 #include "fib/nexthop/text.h"
 #include "fib/render/render.h"
 
 #define INDENT 2
-
-/* The plain `show hashfib` prints these, and all figures without a group. */
-static const struct {
-	const char *label;
-	const char *group;
-	/* NULL stands for the sum of the group's figures. */
-	const char *name;
-} headlines[] = {
-	{ "Lookups", "lookups", "total" },
-	{ "Re-setups", "resetups", NULL },
-};
+#define READER_ROW "%-16s %8s %6s %15s %15s %15s %9s"
 
 __attribute__((format(printf, 2, 3))) static void
 print_to_vty(void *vty, const char *format, ...)
@@ -108,27 +99,27 @@ static void print_hop(struct vty *vty, const struct hashfib_next_hop *hop,
 static int print_answer(struct vty *vty, const struct prefix *address,
 			const struct mirror_id *id)
 {
-	struct mirror_answer *answer = malloc(sizeof(*answer));
+	/* This is too large for the stack. */
+	static struct mirror_answer answer;
 	struct render_out out = indented(vty);
-	int error = answer ? mirror_lookup(id, address, answer) : -ENOMEM;
+	int error = mirror_lookup(id, address, &answer);
 
-	if (!error) {
-		print_title(
-			vty, id,
-			printable_address(address->family, &address->u).text,
-			&answer->status);
-		vty_out(vty, "  %s\n",
-			answer->found ? printable_prefix(&answer->prefix).text
-				      : "No route");
-		for (size_t i = 0; i < answer->hops.count; i++)
-			print_hop(vty, &answer->hops.hop[i], id->vrf);
-		render_text(&out, answer->lookup_path, NULL);
-		hashfib_report_free(answer->lookup_path);
-	}
-	free(answer);
-	return error;
+	if (error)
+		return error;
+	print_title(vty, id,
+		    printable_address(address->family, &address->u).text,
+		    &answer.status);
+	vty_out(vty, "  %s\n",
+		answer.found ? printable_prefix(&answer.prefix).text
+			     : "No route");
+	for (size_t i = 0; i < answer.hops.count; i++)
+		print_hop(vty, &answer.hops.hop[i], id->vrf);
+	render_text(&out, answer.lookup_path, NULL);
+	hashfib_report_free(answer.lookup_path);
+	return 0;
 }
 
+/* Adds up the figures of a group that have this name, or all if it is NULL. */
 static uint64_t sum(const struct hashfib_report *report, const char *group,
 		    const char *name)
 {
@@ -162,6 +153,7 @@ static void print_counters(const struct render_out *out,
 				   rows[i].remark);
 }
 
+/* `show hashfib` prints the figures without a group, and a few more. */
 static void print_summary(const struct render_out *out,
 			  const struct mirror_snapshot *snapshot)
 {
@@ -169,20 +161,44 @@ static void print_summary(const struct render_out *out,
 	const struct mirror_status *status = &snapshot->status;
 	const struct hashfib_figure *geometry =
 		hashfib_report_find(snapshot->report, "layout", "geometry");
+	uint64_t lookups = sum(snapshot->report, "lookups", "total");
+	uint64_t resetups = sum(snapshot->report, "resetups", NULL);
 
 	render_text(out, snapshot->report, ungrouped);
 	render_row(out, "Next-hop sets", render_count(status->hop_sets).text,
 		   "");
-	for (size_t i = 0; i < array_size(headlines); i++) {
-		uint64_t total = sum(snapshot->report, headlines[i].group,
-				     headlines[i].name);
-
-		render_row(out, headlines[i].label, render_count(total).text,
-			   "");
-	}
+	render_row(out, "Lookups", render_count(lookups).text, "");
+	render_row(out, "Re-setups", render_count(resetups).text, "");
 	print_counters(out, status);
 	if (geometry && geometry->text && *geometry->text)
 		render_row(out, geometry->label, geometry->text, "");
+}
+
+static void print_reader(const struct render_out *out,
+			 const struct share_reader *reader)
+{
+	struct render_word process, user, silent;
+
+	snprintf(process.text, sizeof(process.text), "%u", reader->pid);
+	snprintf(user.text, sizeof(user.text), "%u", reader->uid);
+	snprintf(silent.text, sizeof(silent.text), "%llu s",
+		 (unsigned long long)share_seconds_silent(reader));
+	render_line(out, READER_ROW, reader->name, process.text, user.text,
+		    render_count(reader->hits + reader->misses).text,
+		    render_count(reader->hits).text,
+		    render_count(reader->misses).text, silent.text);
+}
+
+static void print_readers(const struct render_out *out,
+			  const struct share_snapshot *share)
+{
+	if (!share->reader_count)
+		return;
+	render_line(out, "%s", "");
+	render_line(out, READER_ROW, "Reader", "PID", "UID", "Lookups", "Hits",
+		    "Misses", "Silent");
+	for (size_t i = 0; i < share->reader_count; i++)
+		print_reader(out, &share->readers[i]);
 }
 
 static void print_figures(const struct render_out *out,
@@ -192,18 +208,22 @@ static void print_figures(const struct render_out *out,
 {
 	struct render_out figures = *out;
 
-	show_share_fault(out, share);
+	if (*share->fault)
+		render_line(out, "NOT PUBLISHED: %s", share->fault);
 	if (request->health)
 		show_health(out, snapshot);
 	if (!request->groups) {
 		print_summary(out, snapshot);
-		show_share_summary(out, share);
+		if (share->shared && !*share->fault)
+			render_row(out, "Published",
+				   render_bytes(share->bytes).text,
+				   share->filled ? "" : "(being filled)");
 		return;
 	}
 	figures.faulty = snapshot->status.fault != NULL;
 	render_text(&figures, snapshot->report, request->groups);
 	if (render_chosen(request->groups, "lookups"))
-		show_share_readers(out, share);
+		print_readers(out, share);
 }
 
 struct printer {
@@ -259,7 +279,9 @@ static void print_settings(struct printer *printer)
 		vty_out(printer->vty, " of at most %s",
 			render_bytes(settings.max_memory).text);
 	vty_out(printer->vty, "\n");
-	show_share_settings(printer->vty);
+	if (settings.share)
+		vty_out(printer->vty, "Sharing in %s with group %s\n",
+			share_directory_path(), settings.group);
 }
 
 int show_text(struct vty *vty, const struct show_request *request)
