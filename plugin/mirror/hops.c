@@ -77,6 +77,36 @@ static void copy_hop(struct hashfib_next_hop *hop,
 		   word);
 }
 
+static int compare_hops(const void *left, const void *right)
+{
+	const struct hashfib_next_hop *a = left;
+	const struct hashfib_next_hop *b = right;
+	int order = memcmp(a, b, HOP_HEAD_BYTES);
+
+	if (order || !a->word_count)
+		return order;
+	return memcmp(a->words, b->words, a->word_count * sizeof(uint32_t));
+}
+
+static void pack(struct hops *hops)
+{
+	uint32_t *at = hops->packed;
+
+	if (hops->count > 1)
+		qsort(hops->hop, hops->count, sizeof(*hops->hop), compare_hops);
+	for (size_t i = 0; i < hops->count; i++) {
+		struct hashfib_next_hop *hop = &hops->hop[i];
+
+		memcpy(at, hop, HOP_HEAD_BYTES);
+		at += HOP_HEAD_WORDS;
+		if (hop->word_count)
+			memcpy(at, hop->words, hop->word_count * sizeof(*at));
+		hop->words = at;
+		at += hop->word_count;
+	}
+	hops->packed_size = (at - hops->packed) * sizeof(*at);
+}
+
 void hops_from_group(struct hops *hops, const struct nexthop_group *group,
 		     enum route_origin origin)
 {
@@ -97,5 +127,21 @@ void hops_from_group(struct hops *hops, const struct nexthop_group *group,
 		count++;
 	}
 	hops->count = count;
-	hops->packed_size = next_hops_pack(hops->hop, count, hops->packed);
+	pack(hops);
+}
+
+void hops_unpack(struct hops *hops, const void *packed, size_t size)
+{
+	const uint32_t *at = hops->packed;
+	const uint32_t *end = at + size / sizeof(*at);
+
+	memcpy(hops->packed, packed, size);
+	hops->packed_size = size;
+	for (hops->count = 0; at < end; hops->count++) {
+		struct hashfib_next_hop *hop = &hops->hop[hops->count];
+
+		memcpy(hop, at, HOP_HEAD_BYTES);
+		hop->words = at + HOP_HEAD_WORDS;
+		at = hop->words + hop->word_count;
+	}
 }

@@ -8,13 +8,19 @@
 
 #include "plugin/common/compat.h"
 
-#include "fib/nexthop/pack.h"
+#include "fib/hashfib.h"
+
+/*
+ * A packed next hop is the members of struct hashfib_next_hop up to
+ * `word_count`, followed by its words.  It has no pointers and no padding.
+ */
+#define HOP_HEAD_BYTES                                                         \
+	(offsetof(struct hashfib_next_hop, word_count) + sizeof(uint32_t))
+#define HOP_HEAD_WORDS (HOP_HEAD_BYTES / sizeof(uint32_t))
 
 /* This is room for 16 SRv6 segments, and so also for FRR's 16 MPLS labels. */
 #define HOP_MAX_WORDS 64
 #define HOP_SEGMENT_WORDS (sizeof(struct in6_addr) / sizeof(uint32_t))
-#define HOP_MAX_PACKED_WORDS                                                   \
-	(PACKED_HOP_HEAD / sizeof(uint32_t) + HOP_MAX_WORDS)
 
 /*
  * The `words` of each next hop point into `packed`, so this structure must not
@@ -25,7 +31,7 @@ struct hops {
 	size_t count;
 	struct hashfib_next_hop hop[MULTIPATH_NUM];
 	size_t packed_size;
-	uint32_t packed[MULTIPATH_NUM * HOP_MAX_PACKED_WORDS];
+	uint32_t packed[MULTIPATH_NUM * (HOP_HEAD_WORDS + HOP_MAX_WORDS)];
 };
 
 enum route_origin {
@@ -40,5 +46,8 @@ enum route_origin {
  */
 void hops_from_group(struct hops *hops, const struct nexthop_group *group,
 		     enum route_origin origin);
+
+/* Restores a set from the `size` bytes that were its `packed`. */
+void hops_unpack(struct hops *hops, const void *packed, size_t size);
 
 #endif

@@ -97,14 +97,13 @@ void mirror_table_resolve(const struct mirror_table *table, uint32_t value,
 			  struct hops *hops)
 {
 	const void *packed;
+	size_t size;
 
 	hops->count = 0;
 	if (!table || value == HASHFIB_NO_ROUTE)
 		return;
-	packed = numbering_string(&table->sets, value, &hops->packed_size);
-	memcpy(hops->packed, packed, hops->packed_size);
-	hops->count =
-		next_hops_unpack(hops->hop, hops->packed, hops->packed_size);
+	packed = numbering_string(&table->sets, value, &size);
+	hops_unpack(hops, packed, size);
 }
 
 enum mirror_verdict mirror_table_compare(const struct mirror_table *table,
