@@ -150,7 +150,7 @@ static bool engine_fits(const struct settings *target)
 }
 
 /* The module's own options.  Any other key is a parameter of the engine. */
-static const struct {
+static const struct module_option {
 	const char *key;
 	bool (*set)(struct settings *target, const char *value);
 	const char *expected;
@@ -165,28 +165,24 @@ static const struct {
 	{ "strict", set_strict, "on or off" },
 };
 
-/*
- * Returns the key's index in `known`, or array_size(known) if it is not there.
- */
-static size_t find_known(const char *key)
+static const struct module_option *find_known(const char *key)
 {
-	size_t index = 0;
-
-	while (index < array_size(known) && strcmp(key, known[index].key) != 0)
-		index++;
-	return index;
+	for (size_t i = 0; i < array_size(known); i++)
+		if (strcmp(key, known[i].key) == 0)
+			return &known[i];
+	return NULL;
 }
 
 const char *settings_change(struct settings *copy, const char *key,
 			    const char *value)
 {
 	const char *engine = copy->engine;
-	size_t index = find_known(key);
+	const struct module_option *own = find_known(key);
 
-	if (index == array_size(known))
+	if (!own)
 		return "no such option";
-	if (!known[index].set(copy, value))
-		return known[index].expected;
+	if (!own->set(copy, value))
+		return own->expected;
 	if (!engine_fits(copy))
 		return UNSHAREABLE;
 	/* The parameters that were given fit only the former engine. */
@@ -209,17 +205,17 @@ static void parse_option(char *option)
 {
 	const char *key = strsep(&option, "=");
 	const char *value = option;
-	size_t index = find_known(key);
+	const struct module_option *own = find_known(key);
 
 	if (!value) {
 		settings_fail("option %s: expected KEY=VALUE", key);
 		return;
 	}
-	if (index == array_size(known))
+	if (!own)
 		add_to_geometry(key, value);
-	else if (!known[index].set(&settings, value))
+	else if (!own->set(&settings, value))
 		settings_fail("option %s=%s: expected %s", key, value,
-			      known[index].expected);
+			      own->expected);
 }
 
 static bool is_parameter(const char *key, size_t length)

@@ -15,10 +15,8 @@
 #ifndef HASHFIB_PLUGIN_MIRROR_MIRROR_H
 #define HASHFIB_PLUGIN_MIRROR_MIRROR_H
 
-#include "plugin/common/compat.h"
-
-#include "plugin/common/settings.h"
 #include "plugin/mirror/table.h"
+#include "plugin/common/settings.h"
 
 /*
  * Starts to accept routes.  The `pinned` mirror is kept even while it has no

@@ -124,36 +124,3 @@ enum mirror_verdict mirror_table_compare(const struct mirror_table *table,
 		return MIRROR_OTHER_HOPS;
 	return MIRROR_SAME;
 }
-
-struct scan {
-	struct prefix_batch *batch;
-	int family;
-};
-
-static void add_to_batch(void *arg, const void *address, unsigned int length,
-			 uint32_t value)
-{
-	struct scan *scan = arg;
-	struct prefix *prefix;
-
-	if (scan->batch->count == BATCH_ROOM)
-		return;
-	prefix = &scan->batch->prefixes[scan->batch->count++];
-	*prefix =
-		(struct prefix){ .family = scan->family, .prefixlen = length };
-	memcpy(&prefix->u, address, PSIZE(length));
-}
-
-uint64_t mirror_table_scan(const struct mirror_table *table, uint64_t cursor,
-			   struct prefix_batch *batch)
-{
-	struct scan scan = { batch, table->family == HASHFIB_IPV4 ? AF_INET
-								  : AF_INET6 };
-
-	if (!table->fib)
-		return 0;
-	do
-		cursor = hashfib_scan(table->fib, cursor, add_to_batch, &scan);
-	while (cursor && batch->count < BATCH_GOAL);
-	return cursor;
-}

@@ -65,6 +65,8 @@ enum mirror_verdict {
 #define BATCH_ROOM 256
 
 struct prefix_batch {
+	/* This is AF_INET or AF_INET6. */
+	int family;
 	size_t count;
 	struct prefix prefixes[BATCH_ROOM];
 };
@@ -104,9 +106,5 @@ void mirror_table_resolve(const struct mirror_table *table, uint32_t value,
 enum mirror_verdict mirror_table_compare(const struct mirror_table *table,
 					 const struct prefix *prefix,
 					 const struct hops *hops);
-
-/* Adds some prefixes to `batch`.  The cursor is that of hashfib_scan(). */
-uint64_t mirror_table_scan(const struct mirror_table *table, uint64_t cursor,
-			   struct prefix_batch *batch);
 
 #endif

@@ -112,17 +112,10 @@ void pending_close(void)
 	pthread_mutex_unlock(&lock);
 }
 
-void pending_add(const struct route_key *key)
+void pending_add(const struct route_key *key, unsigned int tries)
 {
 	pthread_mutex_lock(&lock);
-	push(key, 0);
-	pthread_mutex_unlock(&lock);
-}
-
-void pending_retry(const struct pending_check *check)
-{
-	pthread_mutex_lock(&lock);
-	push(&check->key, check->tries + 1);
+	push(key, tries);
 	pthread_mutex_unlock(&lock);
 }
 

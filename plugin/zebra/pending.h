@@ -45,11 +45,8 @@ void pending_close(void);
  */
 bool pending_accepts_checks(void);
 
-/* Queues a check of one route. */
-void pending_add(const struct route_key *key);
-
-/* Queues a check again, with one more try counted. */
-void pending_retry(const struct pending_check *check);
+/* Queues a check of one route.  `tries` is 0 unless the check is repeated. */
+void pending_add(const struct route_key *key, unsigned int tries);
 
 void pending_request_sweep(void);
 

@@ -69,7 +69,7 @@ static void mirror_route(const struct zebra_dplane_ctx *ctx, bool present)
 	 * context, and a later context may fail and never come here.
 	 */
 	if (pending_accepts_checks())
-		pending_add(&key);
+		pending_add(&key, 0);
 }
 
 /*
@@ -84,7 +84,7 @@ static void check_system_route(const struct zebra_dplane_ctx *ctx)
 	if (!read_key(ctx, &key))
 		return;
 	key.id.namespace = vrf_is_backend_netns() ? key.id.vrf : NS_DEFAULT;
-	pending_add(&key);
+	pending_add(&key, 0);
 	/* A link may have gone, and with it kernel routes and next hops. */
 	if (dplane_ctx_get_type(ctx) == ZEBRA_ROUTE_CONNECT)
 		pending_request_sweep();

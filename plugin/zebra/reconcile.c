@@ -115,7 +115,7 @@ static void check(const struct pending_check *pending,
 		mirror_correct(&key, &route->hops);
 		return;
 	}
-	pending_retry(pending);
+	pending_add(&pending->key, pending->tries + 1);
 	if (rebuilding && pending->tries >= MAX_TRIES &&
 	    is_absent_from_mirror(&key))
 		late_routes = reconcile_ticket();
@@ -280,7 +280,7 @@ static int on_route_change(struct route_node *node, const char *reason)
 	hook_calls++;
 	if (!pending_accepts_checks() || !zebra_fib_key(node, &key))
 		return 0;
-	pending_add(&key);
+	pending_add(&key, 0);
 	/*
 	 * A connected route means that a link has come or gone, which changes
 	 * the next-hop groups of other routes.
