@@ -5,16 +5,13 @@
  * region (region.h), keeps it up to date, and provides the kernels that read it
  * (kernel.h).
  *
- * To add an engine:
- * 1. Make a folder under fib/engines, with a subdir.am like its neighbours'.
- * 2. Define the engine's state, which begins with a struct engine_state.
- * 3. Fill in a struct engine_ops.  It needs setup, destroy, update, kernel,
- *    stats and explain; the other members are optional.  SCALAR_KERNELS() in
- *    fib/engines/common/scalar.h makes kernels from a lookup of one address.
- * 4. Add a struct engine to the list in fib/engines/engines.c.
+ * An engine defines its state, which begins with a struct engine_state, and
+ * fills in a struct engine_ops.  That needs destroy, update, kernel, stats,
+ * explain, and either setup or steps; the other members are optional.
+ * SCALAR_KERNELS() in fib/engines/common/scalar.h makes kernels from a lookup
+ * of one address.  For figures of the engine's own, see figures.def.
  *
- * The command, the module and the unit tests take their engines from that list.
- * For figures of the engine's own, see figures.def.
+ * The head of fib/engines/engines.c lists the steps for adding an engine.
  */
 #ifndef HASHFIB_CORE_ENGINE_H
 #define HASHFIB_CORE_ENGINE_H
@@ -59,7 +56,7 @@ struct engine_state {
 	 */
 	bool has_reserve;
 	/* The spare room is running out, so the steps should be longer. */
-	bool pressed;
+	bool urgent;
 	/* The engine sets this when a re-setup in steps should begin. */
 	const struct resetup *due;
 	/* `update` adds here any unusual work (work.h) that it has done. */
@@ -143,8 +140,8 @@ struct engine_ops {
 	 * batch_counts.own that is in use.  Without them, the fetches are
 	 * reported as bucket fetches.
 	 */
-	const struct tally *tallies;
-	size_t tally_count;
+	const struct count_figures *count_figures;
+	size_t count_kinds;
 	/* Optional.  Without it, the engine's tables cannot be published. */
 	const struct engine_sharing *sharing;
 };

@@ -36,7 +36,7 @@ struct batch_counts {
 };
 
 /* The two figures that report a count: its sum, and its mean per lookup. */
-struct tally {
+struct count_figures {
 	enum figure sum;
 	enum figure mean;
 };

@@ -30,29 +30,29 @@ static const struct resetup shrink = { FIGURE_GROWTH, "half the routes gone",
 static void drop_build(struct hashfib *fib)
 {
 	const struct engine_ops *ops = fib->env.engine->ops;
-	struct aside *aside = &fib->aside;
+	struct stepwise *stepwise = &fib->stepwise;
 
-	if (aside->build)
-		ops->steps->end(aside->build);
-	if (aside->state) {
-		region_free(&fib->env.memory, aside->state->region);
-		ops->destroy(aside->state);
+	if (stepwise->build)
+		ops->steps->end(stepwise->build);
+	if (stepwise->state) {
+		region_free(&fib->env.memory, stepwise->state->region);
+		ops->destroy(stepwise->state);
 	}
-	aside->build = NULL;
-	aside->state = NULL;
-	aside->change_count = 0;
+	stepwise->build = NULL;
+	stepwise->state = NULL;
+	stepwise->change_count = 0;
 }
 
 void resetup_abandon(struct hashfib *fib)
 {
-	struct aside *aside = &fib->aside;
+	struct stepwise *stepwise = &fib->stepwise;
 
 	drop_build(fib);
-	memory_put(&fib->env.memory, aside->changes,
-		   aside->change_room * sizeof(*aside->changes));
-	aside->changes = NULL;
-	aside->change_room = 0;
-	aside->why = NULL;
+	memory_put(&fib->env.memory, stepwise->changes,
+		   stepwise->change_room * sizeof(*stepwise->changes));
+	stepwise->changes = NULL;
+	stepwise->change_room = 0;
+	stepwise->why = NULL;
 	fib->env.store.steady = false;
 }
 
@@ -61,7 +61,7 @@ static void give_up(struct hashfib *fib, const struct resetup *why, int error)
 	struct memory *memory = &fib->env.memory;
 
 	resetup_abandon(fib);
-	fib->aside.error = error;
+	fib->stepwise.error = error;
 	fib->failure = (struct resetup_failure){
 		.reason = why->reason,
 		.error = error,
@@ -88,7 +88,7 @@ static void take_over(struct hashfib *fib, struct engine_state *state,
 
 	fib->state = state;
 	fib->failure = (struct resetup_failure){ 0 };
-	fib->aside.error = 0;
+	fib->stepwise.error = 0;
 	fib->peak_routes = fib->env.store.routes;
 	readers_publish(fib, state->region);
 	if (old) {
@@ -102,7 +102,7 @@ static int begin_build(struct hashfib *fib)
 	drop_build(fib);
 	fib->env.memory.refused = 0;
 	return fib->env.engine->ops->steps->begin(
-		&fib->env, fib->state, fib->aside.why, &fib->aside.build);
+		&fib->env, fib->state, fib->stepwise.why, &fib->stepwise.build);
 }
 
 static int begin_steps(struct hashfib *fib, const struct resetup *why)
@@ -110,9 +110,9 @@ static int begin_steps(struct hashfib *fib, const struct resetup *why)
 	int error;
 
 	readers_reclaim(fib);
-	fib->aside.why = why;
-	fib->aside.duration_ns = 0;
-	fib->aside.error = 0;
+	fib->stepwise.why = why;
+	fib->stepwise.duration_ns = 0;
+	fib->stepwise.error = 0;
 	fib->env.store.steady = true;
 	error = begin_build(fib);
 	if (error)
@@ -129,10 +129,10 @@ static bool ensure_steps(struct hashfib *fib, const struct resetup *why)
 {
 	const struct resetup_failure *last = &fib->failure;
 
-	if (!fib->aside.why && fib->state->has_reserve &&
+	if (!fib->stepwise.why && fib->state->has_reserve &&
 	    (!last->retry_after || (last->bytes && !is_hopeless(fib, why))))
 		begin_steps(fib, why);
-	return fib->aside.why;
+	return fib->stepwise.why;
 }
 
 static bool stash(struct engine_state *state, const struct route *route,
@@ -143,30 +143,31 @@ static bool stash(struct engine_state *state, const struct route *route,
 	if (!state->has_reserve || !steps->stash || !steps->stash(state, route))
 		return false;
 	state->due = why;
-	state->pressed = true;
+	state->urgent = true;
 	return true;
 }
 
 /* Applies the listed changes to the new state, each with its present value. */
 static int catch_up(struct hashfib *fib, int64_t *work)
 {
-	struct aside *aside = &fib->aside;
+	struct stepwise *stepwise = &fib->stepwise;
 
-	for (size_t done = 0; aside->change_count; done++) {
+	for (size_t done = 0; stepwise->change_count; done++) {
 		const struct resetup *why = NULL;
-		struct route *route = &aside->changes[aside->change_count - 1];
+		struct route *route =
+			&stepwise->changes[stepwise->change_count - 1];
 
 		if (*work <= 0 && done >= MIN_CAUGHT_UP)
 			return -EAGAIN;
-		aside->state->extra_work = 0;
+		stepwise->state->extra_work = 0;
 		route->value = store_get(&fib->env.store, route->prefix,
 					 route->length);
-		if (fib->env.engine->ops->update(aside->state, route, &why) ==
-			    FIGURE_BY_RESETUP &&
-		    !stash(aside->state, route, why))
+		if (fib->env.engine->ops->update(stepwise->state, route,
+						 &why) == FIGURE_BY_RESETUP &&
+		    !stash(stepwise->state, route, why))
 			return -ESTALE;
-		*work -= UPDATE_WORK + aside->state->extra_work;
-		aside->change_count--;
+		*work -= UPDATE_WORK + stepwise->state->extra_work;
+		stepwise->change_count--;
 	}
 	return 0;
 }
@@ -174,12 +175,12 @@ static int catch_up(struct hashfib *fib, int64_t *work)
 static int advance_build(struct hashfib *fib, int64_t *work)
 {
 	const struct engine_steps *steps = fib->env.engine->ops->steps;
-	struct aside *aside = &fib->aside;
-	int error = steps->advance(aside->build, work, &aside->state);
+	struct stepwise *stepwise = &fib->stepwise;
+	int error = steps->advance(stepwise->build, work, &stepwise->state);
 
 	if (!error) {
-		steps->end(aside->build);
-		aside->build = NULL;
+		steps->end(stepwise->build);
+		stepwise->build = NULL;
 	}
 	return error;
 }
@@ -194,7 +195,7 @@ static int continue_build(struct hashfib *fib, int64_t work)
 	int error;
 
 	memcpy(counters, fib->env.counters, sizeof(counters));
-	error = fib->aside.build ? advance_build(fib, &work) : 0;
+	error = fib->stepwise.build ? advance_build(fib, &work) : 0;
 	if (!error)
 		error = catch_up(fib, &work);
 	memcpy(fib->env.counters, counters, sizeof(counters));
@@ -207,12 +208,12 @@ static int take_all_steps(struct hashfib *fib, const struct resetup *why,
 {
 	int error;
 
-	fib->aside.why = why;
+	fib->stepwise.why = why;
 	error = begin_build(fib);
 	if (!error)
 		error = continue_build(fib, WORK_UNLIMITED);
-	*state = fib->aside.state;
-	fib->aside.state = NULL;
+	*state = fib->stepwise.state;
+	fib->stepwise.state = NULL;
 	resetup_abandon(fib);
 	return error;
 }
@@ -242,63 +243,64 @@ static int set_up_now(struct hashfib *fib, const struct resetup *why)
  * Returns whether a build that failed with `error` should begin again.  If
  * memory was lacking, the next one leaves out the room to grow.
  */
-static bool may_begin_again(struct aside *aside, int error)
+static bool may_begin_again(struct stepwise *stepwise, int error)
 {
-	if (error != -ENOMEM || !aside->why->enlarge)
+	if (error != -ENOMEM || !stepwise->why->enlarge)
 		return error == -ESTALE;
-	aside->tight = (struct resetup){ aside->why->cause, aside->why->reason,
-					 false };
-	aside->why = &aside->tight;
+	stepwise->tight = (struct resetup){ stepwise->why->cause,
+					    stepwise->why->reason, false };
+	stepwise->why = &stepwise->tight;
 	return true;
 }
 
 static void take_step(struct hashfib *fib, int64_t paces)
 {
-	struct aside *aside = &fib->aside;
+	struct stepwise *stepwise = &fib->stepwise;
 	uint64_t started = monotonic_ns();
 	int error;
 
 	/* One huge page can take 10 ms to fault in, on a virtual machine. */
 	fib->env.memory.small_pages = true;
-	error = continue_build(fib, paces * aside->pace);
+	error = continue_build(fib, paces * stepwise->pace);
 	fib->env.memory.small_pages = false;
-	aside->duration_ns += monotonic_ns() - started;
+	stepwise->duration_ns += monotonic_ns() - started;
 	if (!error) {
-		struct region *region = aside->state->region;
+		struct region *region = stepwise->state->region;
 
 		if (!region->block)
 			region->unmerged = memory_allow_huge_pages(
 				region->header, region->size);
-		take_over(fib, aside->state, aside->why, aside->duration_ns);
-		aside->state = NULL;
+		take_over(fib, stepwise->state, stepwise->why,
+			  stepwise->duration_ns);
+		stepwise->state = NULL;
 		resetup_abandon(fib);
 		return;
 	}
-	if (may_begin_again(aside, error))
+	if (may_begin_again(stepwise, error))
 		error = begin_build(fib);
 	if (error && error != -EAGAIN)
-		give_up(fib, aside->why, error);
+		give_up(fib, stepwise->why, error);
 }
 
 static void note_change(struct hashfib *fib, const struct route *route)
 {
-	struct aside *aside = &fib->aside;
+	struct stepwise *stepwise = &fib->stepwise;
 
-	if (aside->change_count == aside->change_room) {
-		size_t room = MAX(2 * aside->change_room, MIN_CHANGE_ROOM);
+	if (stepwise->change_count == stepwise->change_room) {
+		size_t room = MAX(2 * stepwise->change_room, MIN_CHANGE_ROOM);
 		struct route *changes =
-			memory_resize(&fib->env.memory, aside->changes,
-				      aside->change_room * sizeof(*changes),
+			memory_resize(&fib->env.memory, stepwise->changes,
+				      stepwise->change_room * sizeof(*changes),
 				      room * sizeof(*changes));
 
 		if (!changes) {
-			give_up(fib, aside->why, -ENOMEM);
+			give_up(fib, stepwise->why, -ENOMEM);
 			return;
 		}
-		aside->changes = changes;
-		aside->change_room = room;
+		stepwise->changes = changes;
+		stepwise->change_room = room;
 	}
-	aside->changes[aside->change_count++] = *route;
+	stepwise->changes[stepwise->change_count++] = *route;
 }
 
 int resetup_first(struct hashfib *fib)
@@ -306,7 +308,7 @@ int resetup_first(struct hashfib *fib)
 	int error;
 
 	fib->env.stepwise_cells = STEPWISE_CELLS;
-	fib->aside.pace = PACE;
+	fib->stepwise.pace = PACE;
 	error = set_up_now(fib, &first_setup);
 	if (!error)
 		fib->empty_bytes = fib->published->size;
@@ -361,14 +363,14 @@ static void shrink_if_due(struct hashfib *fib)
 
 void resetup_after(struct hashfib *fib, const struct route *route)
 {
-	if (fib->aside.why && route)
+	if (fib->stepwise.why && route)
 		note_change(fib, route);
 	if (fib->state->due)
 		ensure_steps(fib, fib->state->due);
-	if (!fib->aside.why && route)
+	if (!fib->stepwise.why && route)
 		shrink_if_due(fib);
-	if (fib->aside.why)
-		take_step(fib, fib->state->pressed ? LONG_STEP : 1);
+	if (fib->stepwise.why)
+		take_step(fib, fib->state->urgent ? LONG_STEP : 1);
 }
 
 int hashfib_resetup(struct hashfib *fib)
@@ -384,13 +386,13 @@ int hashfib_resetup_start(struct hashfib *fib)
 
 int hashfib_resetup_step(struct hashfib *fib)
 {
-	struct aside *aside = &fib->aside;
+	struct stepwise *stepwise = &fib->stepwise;
 	struct region *region = fib->published;
 	int error;
 
 	if (memory_release_some(&fib->env.memory))
 		return 1;
-	if (aside->why) {
+	if (stepwise->why) {
 		take_step(fib, LONG_STEP);
 	} else {
 		readers_reclaim(fib);
@@ -399,9 +401,9 @@ int hashfib_resetup_step(struct hashfib *fib)
 	}
 	if (fib->state->due)
 		ensure_steps(fib, fib->state->due);
-	error = aside->error;
-	aside->error = 0;
-	if (aside->why)
+	error = stepwise->error;
+	stepwise->error = 0;
+	if (stepwise->why)
 		return 1;
 	return error ? error
 		     : fib->published->unmerged || fib->env.memory.freed;

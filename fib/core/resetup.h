@@ -26,7 +26,7 @@ struct resetup_failure {
 };
 
 /* The progress of a re-setup in steps. */
-struct aside {
+struct stepwise {
 	/* Its reason, or NULL if none is under way. */
 	const struct resetup *why;
 	/* Replaces `why` if there is no memory for room to grow. */

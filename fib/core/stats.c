@@ -37,11 +37,11 @@ void stats_note_resetup(struct hashfib *fib, const struct resetup *why,
 }
 
 static void report_sum_and_mean(struct hashfib_report *report,
-				const struct tally *tally, uint64_t sum,
-				uint64_t lookups)
+				const struct count_figures *figures,
+				uint64_t sum, uint64_t lookups)
 {
-	report_number(report, tally->sum, sum);
-	report_real(report, tally->mean,
+	report_number(report, figures->sum, sum);
+	report_real(report, figures->mean,
 		    lookups ? (double)sum / (double)lookups : 0);
 }
 
@@ -57,13 +57,13 @@ static void report_lookups(const struct hashfib *fib,
 	report_number(report, FIGURE_LOOKUPS, hits + misses);
 	report_number(report, FIGURE_HITS, hits);
 	report_number(report, FIGURE_MISSES, misses);
-	if (ops->tally_count)
-		report_sum_and_mean(report, ops->tallies, fetches,
+	if (ops->count_kinds)
+		report_sum_and_mean(report, ops->count_figures, fetches,
 				    hits + misses);
 	else
 		report_number(report, FIGURE_BUCKET_FETCHES, fetches);
-	for (size_t i = 0; i + 1 < ops->tally_count; i++)
-		report_sum_and_mean(report, &ops->tallies[i + 1],
+	for (size_t i = 0; i + 1 < ops->count_kinds; i++)
+		report_sum_and_mean(report, &ops->count_figures[i + 1],
 				    sum.own[i] - fib->cleared.own[i],
 				    hits + misses);
 	report_number(report, FIGURE_RETRIES,

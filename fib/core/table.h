@@ -20,7 +20,7 @@ struct hashfib {
 	struct region *retired;
 	uint64_t updates;
 	struct resetup_failure failure;
-	struct aside aside;
+	struct stepwise stepwise;
 	/* The most routes since the last setup.  Below half, it shrinks. */
 	size_t peak_routes;
 	/* The empty table's region size, which a geometry can make large. */

@@ -5,8 +5,8 @@
  * 1. Make a folder here with the engine's sources and a subdir.am.  piht/ is a
  *    small example to copy.
  * 2. Define a struct engine (fib/core/engine.h) in that folder.
- * 3. Add its row below, and include its subdir.am from the one beside this
- * file.
+ * 3. Add its row to the list below, and include its subdir.am from
+ *    fib/engines/subdir.am.
  *
  * The command, the module and the conformance suite then offer and test it.
  */

@@ -100,7 +100,7 @@ void history_apply(uint32_t number)
 {
 	expect(!model_set(model, updates[number].index, updates[number].value),
 	       "an update failed");
-	if (!has_stashed && model->fib->aside.why)
+	if (!has_stashed && model->fib->stepwise.why)
 		has_stashed = figure(model->fib, "layout", "stashed");
 	/* A re-setup makes the table tight, so costly steps keep coming. */
 	if (number % UPDATES_PER_RESETUP == 0)

@@ -31,7 +31,7 @@ static void update(struct model *model, size_t index, uint32_t value,
 
 	expect(!model_set(model, index, value), "an update failed");
 	stashed = figure(model->fib, "layout", "stashed");
-	seen->under_way += model->fib->aside.why != NULL;
+	seen->under_way += model->fib->stepwise.why != NULL;
 	seen->keyless += has_keyless(model);
 	seen->wide += stashed && !has_keyless(model);
 	/* A change that a new state has missed may be anywhere. */
@@ -108,10 +108,10 @@ START_TEST(in_a_large_table)
 	model_add_fillers(&model, 100);
 	/* The fillers are dense, so they are few cells and no long build. */
 	take_small_steps(model.fib);
-	model.fib->aside.pace *= 16;
+	model.fib->stepwise.pace *= 16;
 	ck_assert_int_eq(hashfib_resetup(model.fib), 0);
 	for (uint32_t i = 0; i < UPDATES; i++) {
-		if (!model.fib->aside.why)
+		if (!model.fib->stepwise.why)
 			ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
 		update(&model, pick_below(model.count),
 		       pick_below(3) ? pick_below(100 + i / 100 * (i / 16))
@@ -135,24 +135,24 @@ START_TEST(a_flapping_short_prefix_is_caught_up_with_by_degrees)
 	const uint8_t above[ADDRESS_BYTES] = { 0x21 };
 	struct hashfib_opts opts = variant_opts(0);
 	struct model model;
-	struct aside *aside;
+	struct stepwise *stepwise;
 	size_t most = 0;
 
 	seed_random(0);
 	model_init(&model, HASHFIB_IPV4, &opts, 1);
 	model_add_fillers(&model, 100);
-	aside = &model.fib->aside;
-	aside->pace /= 4;
+	stepwise = &model.fib->stepwise;
+	stepwise->pace /= 4;
 	ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
-	for (uint32_t i = 0; aside->why; i++) {
-		size_t listed = aside->change_count + 1;
+	for (uint32_t i = 0; stepwise->why; i++) {
+		size_t listed = stepwise->change_count + 1;
 
 		expect(i < UPDATES, "the re-setup does not end");
 		expect(hashfib_insert(model.fib, above, 9, i % 2, NULL) >= 0,
 		       "an update failed");
-		expect(listed - aside->change_count <= 2,
+		expect(listed - stepwise->change_count <= 2,
 		       "one update caught up with %zu",
-		       listed - aside->change_count);
+		       listed - stepwise->change_count);
 		most = MAX(most, listed);
 	}
 	ck_assert_uint_gt(most, 10);
@@ -249,7 +249,7 @@ START_TEST(a_full_stash_makes_the_update_wait)
 	seed_random(_i);
 	fill(&model, _i, &grants);
 	resetups = hashfib_resetup_count(model.fib);
-	model.fib->aside.pace = 1;
+	model.fib->stepwise.pace = 1;
 	for (i = 1; hashfib_resetup_count(model.fib) == resetups; i++) {
 		ck_assert_uint_eq(figure(model.fib, "layout", "stashed"),
 				  i - 1);
@@ -278,7 +278,7 @@ START_TEST(a_step_merges_one_huge_page)
 	lone_set(&model, 0, ROUTES, true);
 	ck_assert_int_eq(step_to_the_end(model.fib), 0);
 	ck_assert_int_eq(hashfib_resetup_start(model.fib), 0);
-	while (model.fib->aside.why)
+	while (model.fib->stepwise.why)
 		ck_assert_int_eq(hashfib_resetup_step(model.fib), 1);
 	/* The old structure goes back to the kernel first. */
 	ck_assert_ptr_nonnull(model.fib->env.memory.freed);

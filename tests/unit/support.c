@@ -456,7 +456,7 @@ void model_check_fillers(const struct model *model, uint32_t values)
 void take_small_steps(struct hashfib *fib)
 {
 	fib->env.stepwise_cells = 16;
-	fib->aside.pace = 512;
+	fib->stepwise.pace = 512;
 }
 
 void lone_start(struct model *model, enum hashfib_family family,

@@ -141,7 +141,7 @@ static void blooming_explain(const struct engine_state *state,
 	report_number(report, FIGURE_PATH_CONFIRMING_READS, counts.fetches);
 }
 
-static const struct tally tallies[] = {
+static const struct count_figures count_figures[] = {
 	{ FIGURE_CONFIRMING_READS, FIGURE_CONFIRMING_READS_MEAN },
 	[1 + COUNT_TREES_QUERIED] = { FIGURE_TREES_QUERIED,
 				      FIGURE_TREES_QUERIED_MEAN },
@@ -156,8 +156,8 @@ static const struct engine_ops blooming_ops = {
 	.kernel = blooming_kernel,
 	.stats = blooming_stats,
 	.explain = blooming_explain,
-	.tallies = tallies,
-	.tally_count = ARRAY_SIZE(tallies),
+	.count_figures = count_figures,
+	.count_kinds = ARRAY_SIZE(count_figures),
 };
 
 const struct engine blooming_engine = {

@@ -77,22 +77,3 @@ int setup_touch_pages(struct setup *setup, struct region *region,
 		before += block.size;
 	}
 }
-
-int setup_in_one_go(struct engine_env *env, const struct engine_state *old,
-		    const struct resetup *why, struct engine_state **state)
-{
-	const struct engine_steps *steps = env->engine->ops->steps;
-	int64_t work = WORK_UNLIMITED;
-	uint64_t counters[FIGURE_COUNT];
-	void *build;
-	int error = steps->begin(env, old, why, &build);
-
-	/* The counters describe updates, so the setup must not add to them. */
-	memcpy(counters, env->counters, sizeof(counters));
-	if (!error)
-		error = steps->advance(build, &work, state);
-	memcpy(env->counters, counters, sizeof(counters));
-	if (build)
-		steps->end(build);
-	return error;
-}

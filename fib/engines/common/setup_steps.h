@@ -72,8 +72,4 @@ struct fresh_memory {
 int setup_touch_pages(struct setup *setup, struct region *region,
 		      const struct fresh_memory *others, size_t count);
 
-/* Implements engine_ops.setup by taking all of the engine's steps at once. */
-int setup_in_one_go(struct engine_env *env, const struct engine_state *old,
-		    const struct resetup *why, struct engine_state **state);
-
 #endif

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Defines the engines that use the node layout, one for each scheme. */
 #include "fib/engines/hashed/stash.h"
-#include "fib/engines/common/setup_steps.h"
 #include "fib/engines/placement/schemes.h"
 
 /*
@@ -112,7 +111,6 @@ static const struct engine_sharing hashed_sharing = {
 const struct engine_ops hashed_ops = {
 	.expect = hashed_expect,
 	.steps = &hashed_steps,
-	.setup = setup_in_one_go,
 	.destroy = hashed_destroy,
 	.update = hashed_update,
 	.kernel = hashed_kernel,

@@ -204,7 +204,7 @@ static void watch_room(struct hashed *h, size_t left, size_t room,
 		return;
 	if (!h->state.due)
 		h->state.due = why;
-	h->state.pressed |= left <= room / RESERVE / 2;
+	h->state.urgent |= left <= room / RESERVE / 2;
 }
 
 /* A withdrawal is never too wide: HASHFIB_NO_ROUTE + 1 wraps around to 0. */

@@ -110,7 +110,7 @@ static void piht_explain(const struct engine_state *state,
 	report_number(report, FIGURE_PATH_CONFIRMING_READS, counts.fetches);
 }
 
-static const struct tally tallies[] = {
+static const struct count_figures count_figures[] = {
 	{ FIGURE_CONFIRMING_READS, FIGURE_CONFIRMING_READS_MEAN },
 	[1 + COUNT_NODES_PROBED] = { FIGURE_NODES_PROBED,
 				     FIGURE_NODES_PROBED_MEAN },
@@ -125,8 +125,8 @@ static const struct engine_ops piht_ops = {
 	.kernel = piht_kernel,
 	.stats = piht_stats,
 	.explain = piht_explain,
-	.tallies = tallies,
-	.tally_count = ARRAY_SIZE(tallies),
+	.count_figures = count_figures,
+	.count_kinds = ARRAY_SIZE(count_figures),
 };
 
 const struct engine piht_engine = {

@@ -83,7 +83,7 @@ void placement_destroy(struct placement *p)
 }
 
 /* Removes a group from the histograms (-1), or adds it (1). */
-static void tally_group(struct placement *p, uint32_t entry, int change)
+static void count_group(struct placement *p, uint32_t entry, int change)
 {
 	uint32_t size = p->groups[entry].size;
 
@@ -95,9 +95,9 @@ static void tally_group(struct placement *p, uint32_t entry, int change)
 
 void placement_set_entry(struct placement *p, uint32_t entry, uint32_t value)
 {
-	tally_group(p, entry, -1);
+	count_group(p, entry, -1);
 	packed_set(p->index, entry, p->shape.entry_log, value);
-	tally_group(p, entry, 1);
+	count_group(p, entry, 1);
 }
 
 uint32_t placement_stage(struct placement *p, uint64_t key)
@@ -111,11 +111,11 @@ uint32_t placement_stage(struct placement *p, uint64_t key)
 	for (unsigned int way = 0; way < p->shape.ways; way++) {
 		uint32_t entry = shape_entry(&p->shape, key, way);
 
-		tally_group(p, entry, -1);
+		count_group(p, entry, -1);
 		*placement_link(p, id, way) = p->groups[entry].first;
 		p->groups[entry].first = id;
 		p->groups[entry].size++;
-		tally_group(p, entry, 1);
+		count_group(p, entry, 1);
 	}
 	return id;
 }
@@ -129,10 +129,10 @@ static void leave_groups(struct placement *p, uint32_t id)
 
 		while (*link != id)
 			link = placement_link(p, *link, way);
-		tally_group(p, entry, -1);
+		count_group(p, entry, -1);
 		*link = *placement_link(p, id, way);
 		p->groups[entry].size--;
-		tally_group(p, entry, 1);
+		count_group(p, entry, 1);
 	}
 	p->members[id].slot = p->first_free;
 	p->first_free = id;

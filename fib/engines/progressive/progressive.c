@@ -124,7 +124,7 @@ static void progressive_explain(const struct engine_state *state,
 	report_number(report, FIGURE_PATH_FETCHES, counts.fetches);
 }
 
-static const struct tally tallies[] = {
+static const struct count_figures count_figures[] = {
 	{ FIGURE_BUCKET_FETCHES, FIGURE_BUCKET_FETCHES_MEAN },
 	[1 + OVERFLOW_PROBES] = { FIGURE_OVERFLOW_PROBES,
 				  FIGURE_OVERFLOW_PROBES_MEAN },
@@ -137,8 +137,8 @@ static const struct engine_ops progressive_ops = {
 	.kernel = progressive_kernel,
 	.stats = progressive_stats,
 	.explain = progressive_explain,
-	.tallies = tallies,
-	.tally_count = ARRAY_SIZE(tallies),
+	.count_figures = count_figures,
+	.count_kinds = ARRAY_SIZE(count_figures),
 };
 
 const struct engine progressive_engine = {

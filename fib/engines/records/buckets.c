@@ -57,8 +57,8 @@ void buckets_set_entry(struct buckets *buckets, uint32_t group, uint64_t entry)
 		1U << (buckets->entry_log - BYTE_LOG);
 }
 
-void buckets_tally(struct buckets *buckets, uint32_t group, unsigned int size,
-		   int change)
+void buckets_count_group(struct buckets *buckets, uint32_t group,
+			 unsigned int size, int change)
 {
 	uint64_t function = buckets_entry(buckets, group) >> BUCKET_SLOTS_LOG;
 

@@ -137,8 +137,8 @@ static inline uint64_t buckets_entry(const struct buckets *buckets,
 
 void buckets_set_entry(struct buckets *buckets, uint32_t group, uint64_t entry);
 /* Adds a group of `size` records to the histograms (1), or removes it (-1). */
-void buckets_tally(struct buckets *buckets, uint32_t group, unsigned int size,
-		   int change);
+void buckets_count_group(struct buckets *buckets, uint32_t group,
+			 unsigned int size, int change);
 
 void buckets_pin(struct buckets *buckets, uint32_t slot, uint32_t size,
 		 bool pinned);

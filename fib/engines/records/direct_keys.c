@@ -291,9 +291,9 @@ static void publish(struct records *records, struct direct_change *change,
 		buckets->counters[FIGURE_KEYS_MOVED] += had_record;
 		change->entry |= top_bit(buckets->entry_log);
 	}
-	buckets_tally(buckets, change->key, had_record, -1);
+	buckets_count_group(buckets, change->key, had_record, -1);
 	buckets_set_entry(buckets, change->key, change->entry);
-	buckets_tally(buckets, change->key, change->size != 0, 1);
+	buckets_count_group(buckets, change->key, change->size != 0, 1);
 	change->from = slot;
 }
 

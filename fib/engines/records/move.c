@@ -297,9 +297,9 @@ static void set_group(struct buckets *buckets, const struct move *move,
 	}
 	if (!buckets->plan.direct)
 		buckets->members[move->group] = first;
-	buckets_tally(buckets, move->group, move->count_before, -1);
+	buckets_count_group(buckets, move->group, move->count_before, -1);
 	buckets_set_entry(buckets, move->group, entry);
-	buckets_tally(buckets, move->group, move->count, 1);
+	buckets_count_group(buckets, move->group, move->count, 1);
 }
 
 void move_publish(struct buckets *buckets, struct move *move,

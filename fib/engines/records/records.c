@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Defines the default engine (see records.h), and picks its kernels. */
 #include "fib/engines/records/records.h"
-#include "fib/engines/common/setup_steps.h"
 #include "fib/engines/hashed/hashed.h"
 #include "fib/engines/placement/schemes.h"
 
@@ -79,7 +78,6 @@ static const struct engine_sharing records_sharing = {
 static const struct engine_ops records_ops = {
 	.expect = records_expect,
 	.steps = &records_steps,
-	.setup = setup_in_one_go,
 	.destroy = records_destroy,
 	.update = records_update,
 	.kernel = records_kernel,

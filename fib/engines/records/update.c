@@ -215,9 +215,9 @@ enum figure records_update(struct engine_state *state,
 	if (due && !state->due)
 		state->due = due;
 	if (due)
-		state->pressed |= records->waiting ||
-				  is_nearly_full(&records->buckets[DIRECT]) ||
-				  is_nearly_full(&records->buckets[HASHED]);
+		state->urgent |= records->waiting ||
+				 is_nearly_full(&records->buckets[DIRECT]) ||
+				 is_nearly_full(&records->buckets[HASHED]);
 	return step;
 }
 
