@@ -2,13 +2,6 @@
 /* Allocates regions, from ordinary memory or from the table's backing. */
 #include "fib/core/region.h"
 
-static void place_in_backing(struct memory *memory, struct region *region)
-{
-	if (memory_charge(memory, region->size) &&
-	    !memory->backing->place(memory->backing, region))
-		memory_refund(memory, region->size);
-}
-
 static bool has_backing(const struct memory *memory)
 {
 	return memory->backing && memory->backing->place;
@@ -26,10 +19,11 @@ struct region *region_new(struct memory *memory, size_t size)
 	if (!region)
 		return NULL;
 	region->size = size;
-	if (has_backing(memory))
-		place_in_backing(memory, region);
-	else
+	if (!has_backing(memory))
 		region->header = memory_get_aligned(memory, size);
+	else if (memory_charge(memory, size) &&
+		 !memory->backing->place(memory->backing, region))
+		memory_refund(memory, size);
 	if (!region->header) {
 		region_free(memory, region);
 		return NULL;

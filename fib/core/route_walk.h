@@ -23,14 +23,13 @@ static inline bool route_next(const struct store *store,
 {
 	const struct cell *cell = walk->cells.cell;
 
-	while (!cell || walk->entry == cell->count ||
-	       cell->entries[walk->entry].place >= FIRST_LONG_COUNT) {
+	while (!cell || !cell_has_route(cell, walk->entry)) {
 		cell = store_next(store, &walk->cells);
 		if (!cell)
 			return false;
 		walk->entry = 0;
 	}
-	walk->route = cell_route(cell, &cell->entries[walk->entry++]);
+	walk->route = cell_route(cell, walk->entry++);
 	return true;
 }
 

@@ -392,8 +392,9 @@ const struct cell *store_next(const struct store *store,
 	return walk->cell;
 }
 
-struct route cell_route(const struct cell *cell, const struct cell_entry *entry)
+struct route cell_route(const struct cell *cell, unsigned int index)
 {
+	const struct cell_entry *entry = &cell->entries[index];
 	unsigned int depth = place_depth(entry->place);
 	uint64_t bits = entry->place ^ (1U << depth);
 	struct route route = { cell->key, cell->level + depth, entry->value };
@@ -416,10 +417,8 @@ static uint32_t reverse_bits(uint32_t x)
 static void visit_cell(const struct cell *cell, hashfib_visit_fn *visit,
 		       void *arg)
 {
-	for (unsigned int i = 0;
-	     i < cell->count && cell->entries[i].place < FIRST_LONG_COUNT;
-	     i++) {
-		struct route route = cell_route(cell, &cell->entries[i]);
+	for (unsigned int i = 0; cell_has_route(cell, i); i++) {
+		struct route route = cell_route(cell, i);
 		uint64_t bytes[2] = { htobe64(route.prefix.high),
 				      htobe64(route.prefix.low) };
 

@@ -21,7 +21,6 @@
 #include <string.h>
 
 #include "fib/core/family.h"
-#include "fib/hashfib.h"
 #include "fib/base/alloc.h"
 
 /* Entries with this place or a higher one are long counts, not routes. */
@@ -129,8 +128,14 @@ static inline unsigned int place_depth(uint32_t place)
 	return floor_log2(place);
 }
 
-/* Returns the route of an entry, which must not be a long count. */
-struct route cell_route(const struct cell *cell,
-			const struct cell_entry *entry);
+/* Tells whether a cell has a route at `index`.  Its routes come first. */
+static inline bool cell_has_route(const struct cell *cell, unsigned int index)
+{
+	return index < cell->count &&
+	       cell->entries[index].place < FIRST_LONG_COUNT;
+}
+
+/* Returns the route at `index`, which cell_has_route() must allow. */
+struct route cell_route(const struct cell *cell, unsigned int index);
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "fib/base/util.h"
 #include "fib/render/render.h"
 
 #define MAX_ROWS 16
@@ -32,7 +33,7 @@ static size_t fold(const struct hashfib_figure *figure, struct row *rows)
 		bins--;
 	if (!bins)
 		return 0;
-	width = (bins + MAX_ROWS - 1) / MAX_ROWS;
+	width = DIV_UP(bins, MAX_ROWS);
 	for (size_t bin = 0; bin < figure->bins && bin / width < MAX_ROWS;
 	     bin++) {
 		struct row *row = &rows[bin / width];
@@ -42,7 +43,7 @@ static size_t fold(const struct hashfib_figure *figure, struct row *rows)
 		row->count += figure->counts[bin];
 		row->ideal += ideal_at(figure, bin);
 	}
-	return (bins + width - 1) / width;
+	return DIV_UP(bins, width);
 }
 
 static void print_row(const struct render_out *out, const struct row *row,
@@ -60,8 +61,7 @@ static void print_row(const struct render_out *out, const struct row *row,
 	memset(bar, '#', length);
 	if (ideal) {
 		bar[ideal_column] = '|';
-		if (length <= ideal_column)
-			length = ideal_column + 1;
+		length = MAX(length, ideal_column + 1);
 	}
 	bar[length] = '\0';
 	if (row->first == row->last)
@@ -86,10 +86,8 @@ void render_histogram(const struct render_out *out,
 	if (!count)
 		return;
 	for (size_t i = 0; i < count; i++) {
-		if ((double)rows[i].count > top)
-			top = (double)rows[i].count;
-		if (rows[i].ideal > top)
-			top = rows[i].ideal;
+		top = MAX((double)rows[i].count, top);
+		top = MAX(rows[i].ideal, top);
 	}
 	render_line(out, "%9s %11s %11s", "", figure->unit, "ideal (|)");
 	for (size_t i = 0; i < count; i++)

@@ -130,27 +130,21 @@ static void print_resetups(const struct render_out *out,
 	}
 }
 
-/* A group's heading is its name, unless this table has a better one. */
+/* A group's heading is its name, unless that says too little. */
 static void print_heading(const struct render_out *out, const char *group)
 {
-	static const struct {
-		const char *group;
-		const char *heading;
-	} headings[] = {
-		{ "steps", "Updates by the step that settled them" },
-		{ "work", "Work done by updates" },
-		{ "resetups", "Re-setups" },
-		{ "way", "The way there" },
-	};
-
 	render_line(out, "%s", "");
-	for (size_t i = 0; i < ARRAY_SIZE(headings); i++) {
-		if (strcmp(group, headings[i].group) == 0) {
-			render_line(out, "%s", headings[i].heading);
-			return;
-		}
-	}
-	render_line(out, "%c%s", toupper((unsigned char)*group), group + 1);
+	if (strcmp(group, "steps") == 0)
+		render_line(out, "Updates by the step that settled them");
+	else if (strcmp(group, "work") == 0)
+		render_line(out, "Work done by updates");
+	else if (strcmp(group, "resetups") == 0)
+		render_line(out, "Re-setups");
+	else if (strcmp(group, "way") == 0)
+		render_line(out, "The way there");
+	else
+		render_line(out, "%c%s", toupper((unsigned char)*group),
+			    group + 1);
 }
 
 void render_text(const struct render_out *out,

@@ -52,28 +52,22 @@ void levels_destroy(struct levels *levels, struct memory *memory)
 			   levels_bytes(levels->family, levels->bits));
 }
 
-static uint32_t with_level(uint32_t set, uint32_t bit, bool present)
-{
-	return present ? set | bit : set & ~bit;
-}
-
 static void count_long_key(struct levels *levels, struct address address,
 			   unsigned int level, int change)
 {
 	const struct family *family = levels->family;
 	size_t entry =
 		long_levels_entry(family, address, levels->seed, levels->bits);
-	uint8_t *count = &levels->counts[entry * long_level_count(family) +
-					 (level - family->last_short_level) /
-						 family->stride -
-					 1];
+	size_t column = (level - family->last_short_level) / family->stride - 1;
+	uint8_t *count =
+		&levels->counts[entry * long_level_count(family) + column];
+	uint16_t *set = &levels->long_levels[entry];
+	uint32_t bit = family_level_bit(family, level);
 
 	if (*count == STUCK)
 		return;
 	*count += change;
-	shared_store(&levels->long_levels[entry],
-		     with_level(levels->long_levels[entry],
-				family_level_bit(family, level), *count));
+	shared_store(set, *count ? *set | bit : *set & ~bit);
 }
 
 void levels_count_key(struct levels *levels, struct address address,
@@ -83,9 +77,7 @@ void levels_count_key(struct levels *levels, struct address address,
 	uint32_t *keys = &levels->keys[level / family->stride];
 
 	*keys += change;
-	shared_store(levels->present,
-		     with_level(*levels->present,
-				family_level_bit(family, level), *keys));
+	packed_set(levels->present, level / family->stride, 0, *keys > 0);
 	if (level > family->last_short_level)
 		count_long_key(levels, address, level, change);
 }

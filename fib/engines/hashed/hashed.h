@@ -16,7 +16,7 @@
 #define HASHFIB_HASHED_HASHED_H
 
 #include "fib/engines/common/arena.h"
-#include "fib/engines/hashed/node.h"
+#include "fib/engines/hashed/layout.h"
 #include "fib/engines/placement/placement.h"
 
 struct hashed {
@@ -48,6 +48,28 @@ bool hashed_stash(struct engine_state *state, const struct route *route);
 
 /* Applies a route to the direct table, and returns the entries written. */
 size_t direct_update(struct hashed *h, const struct route *route);
+
+/* Returns the size in words of a node with this many runs. */
+unsigned int node_size(const struct family *family, unsigned int level,
+		       unsigned int runs, unsigned int leaf_log);
+
+/* Writes the node into `image`, and returns its size in words. */
+unsigned int node_encode(const struct layout *layout,
+			 const struct family *family, const struct cell *cell,
+			 const struct runs *runs, uint32_t *image);
+
+uint64_t slot_make(const struct family *family, uint64_t tag, uint32_t node,
+		   const struct runs *runs);
+
+/* Returns the size in words of the node that a slot leads to. */
+unsigned int slot_node_size(const struct layout *layout,
+			    const struct family *family, uint64_t slot,
+			    unsigned int level);
+
+/* Tells whether the runs of a slot's node begin where those of `runs` do. */
+bool slot_same_starts(const struct layout *layout, const struct family *family,
+		      uint64_t slot, unsigned int level,
+		      const struct runs *runs);
 
 lookup_fn lookup_scalar_ipv4, lookup_scalar_ipv6;
 lookup_fn lookup_avx2_ipv4, lookup_avx2_ipv6;

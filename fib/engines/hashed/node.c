@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "fib/engines/hashed/node.h"
+/* Turns a cell of the route store into the words of its node (layout.h). */
+#include "fib/engines/hashed/hashed.h"
 
 /* Returns the word that describes a row of leaves. */
 static uint32_t row_word(const struct family *family, const struct runs *runs,

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <errno.h>
 
-#include "fib/base/random.h"
 #include "fib/engines/hashed/plan.h"
 #include "fib/engines/hashed/stash.h"
 
@@ -49,11 +48,11 @@ static uint32_t largest_leaf(const struct cell *cell)
 {
 	uint32_t largest = 0;
 
-	for (unsigned int i = 0; i < cell->count; i++) {
+	for (unsigned int i = 0; cell_has_route(cell, i); i++) {
 		const struct cell_entry *entry = &cell->entries[i];
 		bool is_default = !cell->level && entry->place == 1;
 
-		if (entry->place < FIRST_LONG_COUNT && !is_default)
+		if (!is_default)
 			largest = MAX(largest, entry->value + 1);
 	}
 	return largest;
@@ -122,6 +121,7 @@ void plan_begin(struct plan *plan, const struct engine_env *env,
 void plan_count(struct plan *plan, const struct family *family,
 		const struct cell *cell)
 {
+	bool is_long = cell->level > family->last_short_level;
 	uint32_t leaf = largest_leaf(cell);
 	struct runs runs;
 
@@ -129,10 +129,9 @@ void plan_count(struct plan *plan, const struct family *family,
 	if (plan_is_direct(plan, family, cell))
 		return;
 	plan->keys++;
-	plan->long_keys += cell->level > family->last_short_level;
+	plan->long_keys += is_long;
 	runs_from_cell(family, cell, 0, &runs);
-	plan->nodes_by_runs[cell->level > family->last_short_level]
-			   [runs.count]++;
+	plan->nodes_by_runs[is_long][runs.count]++;
 }
 
 int plan_end(struct plan *plan, const struct family *family)

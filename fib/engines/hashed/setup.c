@@ -157,7 +157,7 @@ static int count_cell(struct setup *setup, const struct cell *cell)
 static int fill_direct(struct build *b, const struct cell *cell)
 {
 	for (unsigned int i = 0; i < cell->count; i++) {
-		struct route route = cell_route(cell, &cell->entries[i]);
+		struct route route = cell_route(cell, i);
 
 		if (route.length)
 			b->setup.work -= (int64_t)direct_update(b->h, &route) /

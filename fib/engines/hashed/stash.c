@@ -39,10 +39,8 @@ bool stash_add_cell(struct layout *layout, const struct cell *cell)
 	uint32_t needed = layout->stashed;
 	unsigned int count = 0;
 
-	for (; count < cell->count &&
-	       cell->entries[count].place < FIRST_LONG_COUNT;
-	     count++) {
-		struct route route = cell_route(cell, &cell->entries[count]);
+	for (; cell_has_route(cell, count); count++) {
+		struct route route = cell_route(cell, count);
 
 		needed += !find_route(layout, &route);
 	}
@@ -50,7 +48,7 @@ bool stash_add_cell(struct layout *layout, const struct cell *cell)
 		return false;
 	shared_store(&layout->keyless, 1);
 	while (count--) {
-		struct route route = cell_route(cell, &cell->entries[count]);
+		struct route route = cell_route(cell, count);
 
 		stash_add(layout, &route);
 	}

@@ -2,7 +2,6 @@
 /* Sizes PIHT's region, and fills it from the route store. */
 #include <errno.h>
 
-#include "fib/base/random.h"
 #include "fib/engines/piht/lulea.h"
 #include "fib/engines/piht/piht.h"
 
@@ -10,6 +9,8 @@
 #define SEGMENT_BITS_PERCENT 144
 /* The number of bitmaps in struct hle_writer. */
 #define WRITER_BITMAPS 3
+/* Tree 0 is the young one until an HLE first rotates. */
+#define FIRST_OLD_TREE 1
 
 /* The layout, before there is a region to hold it. */
 struct plan {
@@ -133,9 +134,8 @@ static uint32_t *init_writer(struct hle_writer *writer, const struct hle *hle,
 	return writer->in_young_tree + bitmap;
 }
 
-static int init_writers(struct piht *piht)
+static int init_writers(struct piht *piht, const struct hle *hles)
 {
-	const struct hle *hles = piht->layout->hles;
 	uint32_t *words;
 
 	for (unsigned int i = 0; i < hle_count(piht->family); i++)
@@ -162,13 +162,11 @@ static void fill(struct piht *piht, const struct store *store)
 		unsigned int size = lulea_encode(piht->family, cell, image);
 		struct piht_key key =
 			piht_key_of(piht->layout, cell->key, cell->level);
-		unsigned int young =
-			piht->writers[cell->level / piht->family->stride].young;
 
 		if (size)
 			piht_add_key(piht, &key,
 				     blocks_add(&piht->blocks, image, size),
-				     !young);
+				     FIRST_OLD_TREE);
 	}
 }
 
@@ -179,19 +177,6 @@ void piht_destroy(struct engine_state *state)
 
 	memory_put(memory, piht->writer_words, piht->writer_bytes);
 	memory_put(memory, piht, sizeof(*piht));
-}
-
-static int allocate(struct piht *piht, const struct plan *plan,
-		    const struct resetup *why)
-{
-	int error =
-		blocks_start(&piht->blocks, plan->words, plan->node_words, why);
-
-	if (error)
-		return error;
-	piht->layout = (struct piht_layout *)blocks_region(&piht->blocks);
-	*piht->layout = plan->layout;
-	return init_writers(piht);
 }
 
 int piht_setup(struct engine_env *env, const struct engine_state *old,
@@ -208,12 +193,16 @@ int piht_setup(struct engine_env *env, const struct engine_state *old,
 		return -ENOMEM;
 	piht->blocks.state.env = env;
 	piht->family = env->store.family;
-	error = allocate(piht, &plan, why);
+	error = blocks_start(&piht->blocks, plan.words, plan.node_words, why);
+	if (!error)
+		error = init_writers(piht, plan.layout.hles);
 	if (error) {
 		region_free(&env->memory, piht->blocks.state.region);
 		piht_destroy(&piht->blocks.state);
 		return error;
 	}
+	piht->layout = (struct piht_layout *)blocks_region(&piht->blocks);
+	*piht->layout = plan.layout;
 	fill(piht, &env->store);
 	*state = &piht->blocks.state;
 	return 0;

@@ -18,7 +18,6 @@
 
 #include "fib/engines/placement/schemes.h"
 #include "fib/engines/placement/balance.h"
-#include "fib/engines/placement/move.h"
 
 /* Later passes seldom gain anything; a new seed does better. */
 #define REFINE_PASSES 4

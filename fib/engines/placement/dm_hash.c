@@ -17,7 +17,6 @@
 
 #include "fib/engines/placement/balance.h"
 #include "fib/engines/placement/schemes.h"
-#include "fib/engines/placement/move.h"
 
 #define ENTRY_BITS 16
 #define NO_ENTRY UINT32_MAX

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
+ * Inserts into a placement in use, and moves groups if a bucket is full.
+ *
  * A group moves in three steps, so that readers always find it: its records are
  * copied to their new buckets, the index entry changes, and after the counter
  * has advanced the old slots are cleared.  A move therefore cannot count on the
  * slots that it vacates itself.
  */
-#include "fib/engines/placement/move.h"
+#include "fib/engines/placement/placement.h"
 
 /* A group this large has no chance of fitting anywhere else. */
 #define MAX_MOVERS 256

@@ -231,8 +231,11 @@ void placement_remove(struct placement *p, uint32_t slot)
 	placement_vacate(p, slot);
 }
 
-void ideal_even_loads(double *ideal, uint32_t keys, uint32_t buckets)
+void report_bucket_loads(struct hashfib_report *report, const uint32_t *counts,
+			 size_t bins, uint32_t keys, uint32_t buckets)
 {
+	double *ideal =
+		report_histogram(report, FIGURE_BUCKET_LOAD, counts, bins);
 	uint32_t least = keys / buckets;
 	uint32_t fuller = keys % buckets;
 
@@ -252,15 +255,6 @@ void ideal_poisson_groups(double *ideal, size_t bins, double groups,
 		expected *= mean / (double)(size + 1);
 	}
 	ideal[bins - 1] = MAX(groups, 0);
-}
-
-static void report_loads(const struct placement *p,
-			 struct hashfib_report *report)
-{
-	ideal_even_loads(report_histogram(report, FIGURE_BUCKET_LOAD,
-					  p->load_counts,
-					  p->shape.bucket_size + 1),
-			 p->count, shape_buckets(&p->shape));
 }
 
 static void report_groups(const struct placement *p,
@@ -301,7 +295,8 @@ void placement_stats(const struct placement *p, const struct scheme *scheme,
 	report_number(report, FIGURE_BUCKET_SIZE, p->shape.bucket_size);
 	report_number(report, FIGURE_INDEX_BITS,
 		      shape_entries(&p->shape) * p->shape.value_bits);
-	report_loads(p, report);
+	report_bucket_loads(report, p->load_counts, p->shape.bucket_size + 1,
+			    p->count, shape_buckets(&p->shape));
 	if (p->shape.ways)
 		report_groups(p, report);
 	if (scheme->stats)

@@ -144,8 +144,10 @@ void placement_stats(const struct placement *p, const struct scheme *scheme,
 /* Reports the counters of the insertion steps and of their work. */
 void placement_report_counters(struct hashfib_report *report,
 			       const uint64_t *counters);
-/* These compute the ideal histograms of bucket loads and of group sizes. */
-void ideal_even_loads(double *ideal, uint32_t keys, uint32_t buckets);
+/* Reports the buckets' loads, beside those of an even spread of the keys. */
+void report_bucket_loads(struct hashfib_report *report, const uint32_t *counts,
+			 size_t bins, uint32_t keys, uint32_t buckets);
+/* Computes the histogram of group sizes that a random hash would give. */
 void ideal_poisson_groups(double *ideal, size_t bins, double groups,
 			  double mean);
 
@@ -153,6 +155,17 @@ void ideal_poisson_groups(double *ideal, size_t bins, double groups,
 
 /* Allocates `progress.scratch`, until the commit.  Returns false on failure. */
 bool placement_get_scratch(struct placement *p, size_t size);
+/* Puts the key into its bucket, or else changes one of its index entries. */
+enum figure move_insert(struct placement *p, uint64_t key, uint64_t record);
+
+/*
+ * AP-Hash-E's insert.  If move_insert() fails, it looks for a value under which
+ * a single key overflows, and moves some other group out of that bucket.  Each
+ * key must read only one index entry.
+ */
+enum figure move_insert_enhanced(struct placement *p, uint64_t key,
+				 uint64_t record);
+
 /* Puts a new record into a bucket that has room. */
 void placement_add(struct placement *p, uint64_t key, uint64_t record,
 		   uint32_t bucket);

@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "fib/base/random.h"
 #include "fib/core/engine.h"
 #include "fib/engines/placement/trial.h"
 #include "fib/engines/placement/placement.h"

@@ -6,7 +6,6 @@
  */
 #include <errno.h>
 
-#include "fib/base/random.h"
 #include "fib/engines/progressive/rows.h"
 
 /* Past this, a row's number or a count of keys would not fit 32 bits. */

@@ -179,10 +179,10 @@ static void report_spread(const struct rows *rows,
 			  struct hashfib_report *report)
 {
 	const struct array *shape = &rows->shape;
-	double *ideal = report_histogram(report, FIGURE_BUCKET_LOAD,
-					 rows->by_load, shape->row_size + 1);
+	double *ideal;
 
-	ideal_even_loads(ideal, rows->keys - rows->overflow, shape->rows);
+	report_bucket_loads(report, rows->by_load, shape->row_size + 1,
+			    rows->keys - rows->overflow, shape->rows);
 	ideal = report_histogram(report, FIGURE_PROBE_USE, rows->by_probe,
 				 shape->probes);
 	for (unsigned int i = 0; i < shape->functions.count; i++)

@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "fib/base/random.h"
 #include "fib/engines/progressive/progressive.h"
 #include "fib/core/route_walk.h"
 

@@ -167,8 +167,7 @@ static enum figure plan_key(struct records *records, uint32_t key,
 	return step;
 }
 
-/* Plans `count` keys from `key` on.  A failure cancels the whole plan. */
-static enum figure plan_keys(struct records *records, uint32_t key,
+enum figure direct_plan_keys(struct records *records, uint32_t key,
 			     uint32_t count, const uint64_t *leaves,
 			     uint64_t places)
 {
@@ -186,13 +185,6 @@ static enum figure plan_keys(struct records *records, uint32_t key,
 		costliest = MAX(costliest, step);
 	}
 	return costliest;
-}
-
-enum figure direct_plan_block(struct records *records, uint32_t block,
-			      const uint64_t *leaves)
-{
-	return plan_keys(records, block * BLOCK_KEYS, BLOCK_KEYS, leaves,
-			 ALL_PLACES);
 }
 
 /* Plans the keys under a prefix of /16 to /24. */
@@ -218,7 +210,7 @@ static enum figure plan_within_block(struct records *records,
 	}
 	expand_leaves(expander, area, UINT16_MAX, leaves);
 	records->state.extra_work += count * KEY_WORK;
-	return plan_keys(records, key, count, first, places);
+	return direct_plan_keys(records, key, count, first, places);
 }
 
 /* Plans the keys under a prefix of /9 to /15, one /16 at a time. */

@@ -36,17 +36,6 @@ static uint32_t element_of(uint32_t address, unsigned int resolution)
 	return (address >> (IPV4_BITS - resolution)) % FANOUT;
 }
 
-static struct window begin(struct area area, unsigned int resolution,
-			   uint64_t *array)
-{
-	struct window window = { array, resolution,
-				 element_of(area.prefix, resolution),
-				 1U << (resolution - area.length) };
-
-	fill(array + window.first, window.count, area.cover);
-	return window;
-}
-
 /* Writes those of a cell's routes and long flags that lie in the window. */
 static void expand_cell(const struct expander *expander, struct window window,
 			uint32_t key, unsigned int level)
@@ -90,11 +79,15 @@ static void expand_area(const struct expander *expander, struct area area,
 			unsigned int level, uint16_t cells, uint64_t *array)
 {
 	unsigned int lower = level + family_ipv4.stride;
-	struct window window = begin(area, lower + family_ipv4.stride, array);
+	unsigned int resolution = lower + family_ipv4.stride;
+	struct window window = { array, resolution,
+				 element_of(area.prefix, resolution),
+				 1U << (resolution - area.length) };
 	uint32_t origin = area.prefix & (top_bits(level) >> WORD_BITS);
 	uint32_t keys[ROW_LEAVES];
 	unsigned int count = 0;
 
+	fill(array + window.first, window.count, area.cover);
 	for (uint32_t row = window.first / ROW_LEAVES;
 	     row * ROW_LEAVES < window.first + window.count; row++)
 		if (cells >> row & 1)

@@ -40,11 +40,9 @@ static void report_histograms(const struct buckets *direct,
 
 	add_counts(counts, direct->load_counts, hashed->load_counts,
 		   BUCKET_SLOTS + 1);
-	ideal = report_histogram(report, FIGURE_BUCKET_LOAD, counts,
-				 BUCKET_SLOTS + 1);
-	ideal_even_loads(ideal, direct->keys + hashed->keys,
-			 plan_buckets(&direct->plan) +
-				 plan_buckets(&hashed->plan));
+	report_bucket_loads(
+		report, counts, BUCKET_SLOTS + 1, direct->keys + hashed->keys,
+		plan_buckets(&direct->plan) + plan_buckets(&hashed->plan));
 
 	add_counts(counts, direct->group_counts, hashed->group_counts, bins);
 	while (bins > 2 && !counts[bins - 1])

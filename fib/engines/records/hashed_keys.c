@@ -166,16 +166,13 @@ static void count_in_filter(struct records *records, int64_t tag, int change)
 {
 	const struct record_geometry *geometry = &records->table->geometry;
 	uint32_t bit = filter_bit(geometry, tag);
-	uint32_t *word =
-		(uint32_t *)((char *)records->table + geometry->filter_at) +
-		bit / WORD_BITS;
-	uint32_t mask = 1U << bit % WORD_BITS;
+	void *filter = (char *)records->table + geometry->filter_at;
 	uint8_t *count = &records->filter_counts[bit];
 
 	if (*count == UINT8_MAX)
 		return;
 	*count += change;
-	shared_store(word, *count ? *word | mask : *word & ~mask);
+	packed_set(filter, bit, 0, *count > 0);
 }
 
 static void count_key(struct records *records, struct address address,

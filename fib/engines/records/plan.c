@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include <errno.h>
 
-#include "fib/base/random.h"
 #include "fib/engines/records/plan.h"
 
 /* The HIT is sparse, since a small group finds a hash function in few tries. */

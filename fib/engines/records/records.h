@@ -138,9 +138,13 @@ int direct_changes_init(struct records *records);
  * and returns the costliest step.  After FIGURE_BY_RESETUP nothing is planned.
  */
 enum figure direct_plan(struct records *records, const struct route *route);
-/* Does the same for one /16 during a setup, from its expanded leaves. */
-enum figure direct_plan_block(struct records *records, uint32_t block,
-			      const uint64_t *leaves);
+/*
+ * Does the same for `count` keys from `key` on, from their expanded leaves.
+ * `places` is as for direct_run_ends().  A failure cancels the whole plan.
+ */
+enum figure direct_plan_keys(struct records *records, uint32_t key,
+			     uint32_t count, const uint64_t *leaves,
+			     uint64_t places);
 /* Every plan ends in one of these: it is carried out, or its slots released. */
 void direct_commit(struct records *records);
 void direct_cancel(struct records *records);

@@ -56,9 +56,8 @@ void records_destroy(struct engine_state *state)
 		buckets_destroy(&records->buckets[kind], memory);
 	levels_destroy(&records->levels, memory);
 	memory_put(memory, records->filter_counts, records->filter_bits);
-	if (records->changes)
-		memory_put(memory, records->changes,
-			   direct_changes_bytes(records->leaf_log));
+	memory_put(memory, records->changes,
+		   direct_changes_bytes(records->leaf_log));
 	memory_put(memory, records, sizeof(*records));
 }
 
@@ -192,8 +191,7 @@ static void count_direct_cell(struct build *build, const struct cell *cell)
 	uint32_t block = address_bits(cell->key, 0, BLOCK_BITS);
 	struct key_counts *counts = &build->counts;
 
-	for (unsigned int i = 0;
-	     i < cell->count && cell->entries[i].place < FIRST_LONG_COUNT; i++)
+	for (unsigned int i = 0; cell_has_route(cell, i); i++)
 		counts->largest_value =
 			MAX(counts->largest_value, cell->entries[i].value);
 	if (cell->level == BLOCK_BITS)
@@ -288,7 +286,8 @@ static int visit_block(struct build *build, const struct expander *expander,
 		return 0;
 	}
 	build->setup.work -= BLOCK_KEYS * KEY_WORK;
-	if (direct_plan_block(records, block, leaves) == FIGURE_BY_RESETUP)
+	if (direct_plan_keys(records, block * BLOCK_KEYS, BLOCK_KEYS, leaves,
+			     ALL_PLACES) == FIGURE_BY_RESETUP)
 		return -ENOSPC;
 	direct_commit(records);
 	return 0;

@@ -34,11 +34,6 @@ int publication_unshare(struct publication *publication)
 	return error ? error : block_unshare(&publication->sets.block);
 }
 
-static size_t bytes_needed(const struct publication *publication)
-{
-	return publication->region->size + publication->sets.block.size;
-}
-
 /* Readers are told before the files go, so they do not search for them. */
 static int withdraw(struct publication *publication, int cause)
 {
@@ -65,10 +60,11 @@ static void share_or_withdraw(struct publication *publication)
 void publication_share(struct publication *publication)
 {
 	const struct publisher *publisher = publication->publisher;
+	const struct block *region = publication->region;
 
-	if (publication->region && *publication->table_fault &&
-	    !is_stopped(publisher) &&
-	    folder_has_room(&publisher->folder, bytes_needed(publication)))
+	if (region && *publication->table_fault && !is_stopped(publisher) &&
+	    folder_has_room(&publisher->folder,
+			    region->size + publication->sets.block.size))
 		share_or_withdraw(publication);
 }
 

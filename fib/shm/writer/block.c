@@ -17,18 +17,6 @@ static size_t whole_pages(size_t size)
 	return ROUND_UP(size, page);
 }
 
-static int map_private(struct block *block)
-{
-	void *start = mmap(NULL, block->size, PROT_READ | PROT_WRITE,
-			   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-
-	if (start == MAP_FAILED)
-		return -ENOMEM;
-	block->start = start;
-	block->serial = 0;
-	return 0;
-}
-
 static int map_new_file(struct block *block)
 {
 	uint64_t serial = ++block->folder->last_serial;
@@ -64,9 +52,18 @@ static int map_new_file(struct block *block)
 int block_new(struct block *block, struct folder *folder, enum file_kind kind,
 	      size_t size, bool shared)
 {
+	void *start;
+
 	*block = (struct block){ folder, kind, .size = whole_pages(size) };
 	block->reserved = block->size;
-	return shared ? map_new_file(block) : map_private(block);
+	if (shared)
+		return map_new_file(block);
+	start = mmap(NULL, block->size, PROT_READ | PROT_WRITE,
+		     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	if (start == MAP_FAILED)
+		return -ENOMEM;
+	block->start = start;
+	return 0;
 }
 
 int block_begin(struct block *block, struct folder *folder, enum file_kind kind,

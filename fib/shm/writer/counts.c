@@ -13,18 +13,6 @@
 #define SO_PASSRIGHTS 83
 #endif
 
-/* We never accept a file descriptor, but even dropping one can block us. */
-static void refuse_descriptors(int fd)
-{
-#ifdef SO_PASSRIGHTS
-	const int off = 0;
-
-	setsockopt(fd, SOL_SOCKET, SO_PASSRIGHTS, &off, sizeof(off));
-#else
-	(void)fd;
-#endif
-}
-
 int counts_listen(struct publisher *publisher, struct why why)
 {
 	const struct folder *folder = &publisher->folder;
@@ -34,7 +22,11 @@ int counts_listen(struct publisher *publisher, struct why why)
 	publisher->socket = fd;
 	if (fd < 0 || setsockopt(fd, SOL_SOCKET, SO_PASSCRED, &on, sizeof(on)))
 		return why_errno(why, folder->path, SOCKET_NAME);
-	refuse_descriptors(fd);
+
+#ifdef SO_PASSRIGHTS
+	/* We never accept a descriptor, but even dropping one can block us. */
+	setsockopt(fd, SOL_SOCKET, SO_PASSRIGHTS, &(int){ 0 }, sizeof(int));
+#endif
 	if (folder_grant(folder, SOCKET_NAME, OWNER_ONLY | S_IWGRP))
 		return why_say(
 			why, -EPERM,
