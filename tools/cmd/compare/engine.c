@@ -207,7 +207,7 @@ static void take_lookups(const struct hashfib_report *report, double *measures)
 	};
 	double lookups = report_value(report, "lookups", "total");
 
-	measures[MEASURE_FETCHES] =
+	measures[MEASURE_LOOKUP_FETCHES] =
 		report_either(report, "lookups", "bucketFetches",
 			      "confirmingReads") /
 		lookups;

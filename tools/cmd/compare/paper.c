@@ -181,7 +181,7 @@ static void take_figures(const struct hashfib_trial *trial,
 	result_take(result, report, keys->live);
 	bucket_bits = (unsigned int)measures[MEASURE_BUCKET_SIZE] *
 		      (keys->expand ? EXPANDED_BITS : SLOT_BITS);
-	measures[MEASURE_FETCHES] = report_choices(report);
+	measures[MEASURE_LOOKUP_FETCHES] = report_choices(report);
 	measures[MEASURE_TOTAL_BITS] =
 		measures[MEASURE_INDEX_BITS] +
 		measures[MEASURE_BUCKETS] * bucket_bits / (double)keys->live;
@@ -189,8 +189,8 @@ static void take_figures(const struct hashfib_trial *trial,
 		unsigned int reads = (bucket_bits + EXPANDED_READ_BITS - 1) /
 				     EXPANDED_READ_BITS;
 
-		measures[MEASURE_MODEL] =
-			SRAM_READS / measures[MEASURE_FETCHES] / reads;
+		measures[MEASURE_SRAM_RATE] =
+			SRAM_READS / measures[MEASURE_LOOKUP_FETCHES] / reads;
 	}
 	if (keys->count > keys->initial) {
 		measures[MEASURE_FORCED] =

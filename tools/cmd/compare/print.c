@@ -32,10 +32,10 @@ static const struct column {
 				  { "", "bucket", "size" },
 				  2,
 				  1 },
-	[MEASURE_FETCHES] = { "fetchesPerLookup",
-			      { "fetches", "per", "lookup" },
-			      2,
-			      1 },
+	[MEASURE_LOOKUP_FETCHES] = { "fetchesPerLookup",
+				     { "fetches", "per", "lookup" },
+				     2,
+				     1 },
 	[MEASURE_INDEX_BITS] = { "indexBitsPerPrefix",
 				 { "index", "bits/", "prefix" },
 				 2,
@@ -53,22 +53,22 @@ static const struct column {
 			     { "growth", "re-", "setups" },
 			     2,
 			     1 },
-	[MEASURE_FETCHED] = { "bitsFetchedPerInsert",
-			      { "bits", "fetched", "/insert" },
-			      1,
-			      1 },
-	[MEASURE_WRITTEN] = { "bitsWrittenPerInsert",
-			      { "bits", "written", "/insert" },
-			      1,
-			      1 },
+	[MEASURE_INSERT_BITS_FETCHED] = { "bitsFetchedPerInsert",
+					  { "bits", "fetched", "/insert" },
+					  1,
+					  1 },
+	[MEASURE_INSERT_BITS_WRITTEN] = { "bitsWrittenPerInsert",
+					  { "bits", "written", "/insert" },
+					  1,
+					  1 },
 	[MEASURE_LOOKUPS] = { "lookupsPerSecond",
 			      { "measured", "lookups", "M/s" },
 			      1,
 			      MILLION },
-	[MEASURE_MODEL] = { "modelLookupsPerSecond",
-			    { "SRAM", "model", "M/s" },
-			    1,
-			    MILLION },
+	[MEASURE_SRAM_RATE] = { "modelLookupsPerSecond",
+				{ "SRAM", "model", "M/s" },
+				1,
+				MILLION },
 	[MEASURE_OVERFLOW] = { "overflowPercent",
 			       { "over-", "flow", "%" },
 			       2,
@@ -232,7 +232,7 @@ void comparison_print_text(const struct comparison *comparison)
 		while (block.end < end && block.end->family == row->family)
 			block.end++;
 		lay_out(&block);
-		modelled |= block.widths[MEASURE_MODEL] != 0;
+		modelled |= block.widths[MEASURE_SRAM_RATE] != 0;
 		if (row != comparison->rows)
 			putchar('\n');
 		print_title(comparison, &block);

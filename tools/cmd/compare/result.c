@@ -74,12 +74,15 @@ void result_take(struct result *result, const struct hashfib_report *report,
 	 * size.
 	 */
 	if (hashfib_report_find(report, "balance", "indexBits"))
-		measures[MEASURE_MODEL] = SRAM_READS / report_choices(report) /
-					  measures[MEASURE_BUCKET_SIZE];
+		measures[MEASURE_SRAM_RATE] = SRAM_READS /
+					      report_choices(report) /
+					      measures[MEASURE_BUCKET_SIZE];
 }
 
 void result_take_work(struct result *result, struct work work, size_t inserts)
 {
-	result->measures[MEASURE_FETCHED] = work.fetched / (double)inserts;
-	result->measures[MEASURE_WRITTEN] = work.written / (double)inserts;
+	result->measures[MEASURE_INSERT_BITS_FETCHED] =
+		work.fetched / (double)inserts;
+	result->measures[MEASURE_INSERT_BITS_WRITTEN] =
+		work.written / (double)inserts;
 }

@@ -3,12 +3,15 @@
  * The tables of input formats.  No flag names a format: the first row whose
  * recognise() accepts the input reads it.  To add a format:
  *
- * 1. Write NAME.c in this folder, and name it in tools/input/subdir.am.  It
+ * 1. Write NAME.c in this folder, and name it in the subdir.am here.  It
  *    includes this header and defines NAME_format.  For text that has a route
  *    or update on each line, that is a struct line_format (text.h), and
  *    hashfib_dump.c is the shortest example.  For anything else it is a struct
  *    trace_format (trace.h), as in mrt.c.
  * 2. Add a row to the table of that kind.
+ *
+ * Every subcommand then reads it.  Users learn of it from docs/input.md and
+ * from the help of `hashfib replay`.
  */
 #ifndef HASHFIB_TOOLS_INPUT_FORMATS_FORMATS_H
 #define HASHFIB_TOOLS_INPUT_FORMATS_FORMATS_H

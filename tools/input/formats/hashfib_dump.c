@@ -20,6 +20,7 @@ static struct span next_field(struct span *rest)
 	return line_trim(span_cut(rest, '|'));
 }
 
+/* False if a header row has named columns that are not this format's. */
 static bool header_allows(const struct text *text)
 {
 	return !text->header_fields ||

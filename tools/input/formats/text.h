@@ -69,7 +69,10 @@ struct line_format {
 enum trace_result text_fail(struct text *text, const char *format, ...)
 	PRINTF_LIKE(2);
 
-/* Warns once for each file.  `words` is a constant, known by its address. */
+/*
+ * Gives this warning once for each file.  Pass a string literal, because
+ * repeats are recognised by the pointer.
+ */
 void text_notice(struct text *text, const char *words);
 
 /* Parses and masks the event's prefix.  Returns TRACE_EVENT or TRACE_BAD. */
