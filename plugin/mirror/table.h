@@ -13,7 +13,7 @@
 
 enum table_counter {
 #define COUNTER(name, key, label, remark) name,
-#include "plugin/mirror/counters.def"
+#include "fib/render/module_counters.def"
 #undef COUNTER
 	TABLE_COUNTERS
 };

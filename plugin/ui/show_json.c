@@ -160,7 +160,7 @@ static bool add_counters(struct json_object *object,
 {
 	static const char *const keys[] = {
 #define COUNTER(name, key, label, remark) key,
-#include "plugin/mirror/counters.def"
+#include "fib/render/module_counters.def"
 #undef COUNTER
 	};
 

@@ -142,7 +142,7 @@ static void print_counters(const struct render_out *out,
 		const char *remark;
 	} rows[] = {
 #define COUNTER(name, key, label, remark) { label, remark },
-#include "plugin/mirror/counters.def"
+#include "fib/render/module_counters.def"
 #undef COUNTER
 	};
 
