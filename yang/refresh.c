@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Copies hashfib.yang from standard input to standard output, and writes the
- * part between BEGIN_LINE and END_LINE anew from the rows of figures.def.
+ * part between BEGIN_LINE and END_LINE anew from the rows of figures.def and
+ * module_counters.def.
  */
 #include <ctype.h>
 #include <stdio.h>
@@ -123,6 +124,17 @@ static void put_figures(const struct hashfib_report *schema)
 	close_group(group);
 }
 
+static void put_module_counters(void)
+{
+#define COUNTER(id, key, label, remark, units, help)                           \
+	put_figure(&(struct hashfib_figure){ .name = (key),                    \
+					     .unit = (units),                  \
+					     .description = (help),            \
+					     .type = HASHFIB_COUNTER });
+#include "fib/render/module_counters.def"
+#undef COUNTER
+}
+
 static int fail(const char *cause)
 {
 	fprintf(stderr, "refresh: %s\n", cause);
@@ -140,6 +152,7 @@ int main(void)
 		return fail("out of memory");
 	while (fgets(line, sizeof(line), stdin)) {
 		if (inside && strstr(line, END_LINE)) {
+			put_module_counters();
 			put_figures(schema);
 			inside = false;
 			refreshed = true;

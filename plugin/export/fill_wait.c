@@ -39,7 +39,7 @@ struct awaited {
 	uint64_t prefixes;
 	uint32_t table;
 	uint16_t family;
-	/* The present round has found its successor. */
+	/* This pass over the tables has found the one that takes its place. */
 	uint16_t seen;
 };
 
@@ -47,7 +47,7 @@ static struct awaited *awaited;
 static size_t awaited_count;
 static int64_t began_ms;
 static struct work_ticket kernel_routes;
-static bool has_ticket, has_read_kernel;
+static bool has_asked_for_kernel_routes, has_read_kernel;
 static bool had_daemon, daemon_is_noted;
 
 /* These hold for the present round. */
@@ -137,7 +137,7 @@ void fill_wait_begin(const struct publisher_opts *opts)
 	hashfib_live_list(&where, note_published, NULL, NULL, 0);
 	read_saved_files();
 	began_ms = clock_ms();
-	has_ticket = false;
+	has_asked_for_kernel_routes = false;
 	has_read_kernel = false;
 	daemon_is_noted = false;
 }
@@ -173,11 +173,12 @@ void fill_wait_end(void)
  */
 static void watch_kernel_routes(void)
 {
-	if (!has_ticket && zrouter.startup_time && is_idle) {
+	if (!has_asked_for_kernel_routes && zrouter.startup_time && is_idle) {
 		kernel_routes = reconcile_ticket();
-		has_ticket = true;
+		has_asked_for_kernel_routes = true;
 	}
-	has_read_kernel |= has_ticket && reconcile_has_done(kernel_routes);
+	has_read_kernel |= has_asked_for_kernel_routes &&
+			   reconcile_has_done(kernel_routes);
 }
 
 void fill_wait_begin_round(void)

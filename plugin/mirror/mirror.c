@@ -110,7 +110,7 @@ static void free_if_unused(struct mirror *mirror)
 	for (size_t i = 0; i < FAMILIES; i++) {
 		const struct mirror_table *table = &mirror->tables[i];
 
-		if (table->sets.count || table->held ||
+		if (table->sets.count || table->kept_for_vrf ||
 		    (table->error && !lost_error))
 			return;
 	}
@@ -153,7 +153,7 @@ bool mirror_is_open(void)
 
 bool mirror_is_refilling(const struct mirror_table *table)
 {
-	return refilling && !table->kept;
+	return refilling && !table->survived_rebuild;
 }
 
 int mirror_open(const struct mirror_id *pinned)
@@ -200,7 +200,7 @@ void mirror_begin_rebuild(const struct settings *wanted, bool afresh)
 				mirror_table_empty(table);
 				refilling = true;
 			} else if (!was_refilling) {
-				table->kept = true;
+				table->survived_rebuild = true;
 			}
 		}
 		free_if_unused(mirror);
@@ -224,7 +224,7 @@ void mirror_hold(const struct mirror_id *id)
 	mirror_lock();
 	mirror = get_mirror(id);
 	for (size_t i = 0; mirror && i < FAMILIES; i++) {
-		mirror->tables[i].held = true;
+		mirror->tables[i].kept_for_vrf = true;
 		mirror->tables[i].held_for = id->vrf;
 	}
 	mirror_unlock();

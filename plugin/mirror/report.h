@@ -16,7 +16,7 @@ struct mirror_status {
 	/* Whether the only cause is a rebuild, which ends by itself. */
 	bool rebuilding;
 	uint64_t hop_sets;
-	uint64_t counters[TABLE_COUNTERS];
+	uint64_t counters[MODULE_COUNTER_COUNT];
 };
 
 struct mirror_snapshot {

@@ -114,7 +114,7 @@ void mirror_drop(const struct mirror_id *id, enum hashfib_family family)
 	if (table) {
 		mirror_table_empty(table);
 		/* zebra has no routes for it, so it needs no refilling. */
-		table->kept = true;
+		table->survived_rebuild = true;
 		mirror_free_if_unused(table);
 	}
 	mirror_unlock();

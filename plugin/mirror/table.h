@@ -12,10 +12,10 @@
 #include "fib/nexthop/numbering.h"
 
 enum table_counter {
-#define COUNTER(name, key, label, remark) name,
+#define COUNTER(name, key, label, remark, ...) name,
 #include "fib/render/module_counters.def"
 #undef COUNTER
-	TABLE_COUNTERS
+	MODULE_COUNTER_COUNT
 };
 
 /* How far the manual re-setup that follows a rebuild has come. */
@@ -39,12 +39,12 @@ struct mirror_table {
 	/* The error that put the table out of sync, or 0. */
 	int error;
 	/* The present rebuild did not empty it, so it has all its routes. */
-	bool kept;
+	bool survived_rebuild;
 	/* Whether mirror_hold() keeps it for a VRF, and for which. */
-	bool held;
+	bool kept_for_vrf;
 	vrf_id_t held_for;
 	enum manual_resetup manual;
-	uint64_t counters[TABLE_COUNTERS];
+	uint64_t counters[MODULE_COUNTER_COUNT];
 	/* Each subscriber may keep a pointer of its own here. */
 	void *subscriber_data[MIRROR_MAX_SUBSCRIBERS];
 };

@@ -159,12 +159,12 @@ static bool add_counters(struct json_object *object,
 			 const struct mirror_status *status)
 {
 	static const char *const keys[] = {
-#define COUNTER(name, key, label, remark) key,
+#define COUNTER(name, key, label, remark, ...) key,
 #include "fib/render/module_counters.def"
 #undef COUNTER
 	};
 
-	for (size_t i = 0; i < TABLE_COUNTERS; i++)
+	for (size_t i = 0; i < MODULE_COUNTER_COUNT; i++)
 		if (!add_number(object, keys[i], status->counters[i]))
 			return false;
 	return true;

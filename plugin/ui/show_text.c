@@ -141,12 +141,12 @@ static void print_counters(const struct render_out *out,
 		const char *label;
 		const char *remark;
 	} rows[] = {
-#define COUNTER(name, key, label, remark) { label, remark },
+#define COUNTER(name, key, label, remark, ...) { label, remark },
 #include "fib/render/module_counters.def"
 #undef COUNTER
 	};
 
-	for (size_t i = TABLE_COUNTERS; i-- > 0;)
+	for (size_t i = MODULE_COUNTER_COUNT; i-- > 0;)
 		if (status->counters[i])
 			render_row(out, rows[i].label,
 				   render_count(status->counters[i]).text,

@@ -51,8 +51,8 @@ void pending_add(const struct route_key *key, unsigned int tries);
 void pending_request_sweep(void);
 
 /*
- * Takes the oldest check, if it is among the first `limit` that were ever
- * added.  Returns false if there is no such check.
+ * Takes the oldest check, or returns false.  `limit` is the number of checks
+ * that had been added at some earlier time; those added since stay queued.
  */
 bool pending_take(struct pending_check *check, uint64_t limit);
 

@@ -69,7 +69,9 @@ def test_lookup(router):
     assert text.splitlines()[:3] == ["VRF default, table 254, 192.0.2.200",
                                      "  192.0.2.128/25",
                                      "    via 10.0.1.2, eth1, weight 1"]
-    way = router.show("lookup 192.0.2.200")["way"]
+    answer = router.show("lookup 192.0.2.200")
+    way = answer["way"]
+    assert answer["lookupPath"] == way
     assert row(text, "Bucket") == [f"{way['bucket']:,}"]
     if ENGINE.startswith("ap-hash"):
         assert row(text, "HIT entry") == [f"{way['hitEntry']:,}"]

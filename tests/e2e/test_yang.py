@@ -59,7 +59,7 @@ def test_model_is_fresh():
     fresh = subprocess.run([BUILD / "yang/refresh"], input=model, text=True,
                            capture_output=True, check=True).stdout
     assert "leaf lookup-bytes" in fresh
-    assert fresh == model, "fib/figures.def has changed: run make update-yang"
+    assert fresh == model, "a figure has changed: run make -C build update-yang"
 
 
 @pytest.mark.parametrize("form", ["json", "xml"])

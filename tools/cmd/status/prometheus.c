@@ -19,11 +19,12 @@
 		.group = "", .name = (key), .description = (help), .unit = "", \
 		.type = HASHFIB_GAUGE                                          \
 	}
-#define COUNTER(key, help)                                                     \
-	{                                                                      \
-		.group = "", .name = (key), .description = (help), .unit = "", \
-		.type = HASHFIB_COUNTER                                        \
-	}
+#define COUNTER(id, key, label, remark, units, help)                           \
+	{ .group = "",                                                         \
+	  .name = (key),                                                       \
+	  .description = (help),                                               \
+	  .unit = "",                                                          \
+	  .type = HASHFIB_COUNTER },
 
 static const struct hashfib_figure of_module[] = {
 	GAUGE("active", "1 if zebra answers and the module mirrors its FIB."),
@@ -38,9 +39,7 @@ static const struct hashfib_figure of_table[] = {
 	GAUGE("filled", "With share=on, 1 once readers take it for complete."),
 	GAUGE("sharedBytes", "The space that the table's files take."),
 	GAUGE("nexthopSets", "The different sets of next hops."),
-	COUNTER("corrections", "The changes taken from zebra's RIB."),
-	COUNTER("sourceSpecificUpdates",
-		"The updates of source-specific routes, which are left out."),
+#include "fib/render/module_counters.def"
 };
 
 struct metric {
