@@ -120,8 +120,8 @@ struct engine_ops {
 			      const struct route *route,
 			      const struct resetup **why);
 	/* Optional.  Prefetches what `update` will read for this route. */
-	void (*expect)(const struct engine_state *state,
-		       const struct route *route);
+	void (*prefetch)(const struct engine_state *state,
+			 const struct route *route);
 	/* Optional.  Without it, an update waits for a whole re-setup. */
 	const struct engine_steps *steps;
 	/* Returns the kernel for an instruction set, or a slower one. */
@@ -132,13 +132,16 @@ struct engine_ops {
 	/* Adds the engine's own figures to the report of hashfib_stats(). */
 	void (*stats)(const struct engine_state *state,
 		      struct hashfib_report *report);
-	/* Looks an address up, and reports the FIGURE_PATH_* that apply. */
+	/*
+	 * Looks an address up.  It reports the source and the fetches, and any
+	 * other FIGURE_PATH_* that applies.
+	 */
 	void (*explain)(const struct engine_state *state,
 			struct address address, struct hashfib_report *report);
 	/*
-	 * Optional.  The figures for batch_counts.fetches, and then for each
-	 * batch_counts.own that is in use.  Without them, the fetches are
-	 * reported as bucket fetches.
+	 * Optional.  Names the figures that report lookup counts: entry 0 is
+	 * for batch_counts.fetches, and entry 1 + i for own[i].  Without them,
+	 * the fetches are reported as bucket fetches.
 	 */
 	const struct count_figures *count_figures;
 	size_t count_kinds;

@@ -264,14 +264,14 @@ static int change_long_count(struct store *store, struct address prefix,
 	return 0;
 }
 
-void store_expect_chain(const struct store *store, struct address address,
-			unsigned int level)
+void store_prefetch_chain(const struct store *store, struct address address,
+			  unsigned int level)
 {
 	__builtin_prefetch(chain_at(store, address, level));
 }
 
-void store_expect_cell(const struct store *store, struct address address,
-		       unsigned int level)
+void store_prefetch_cell(const struct store *store, struct address address,
+			 unsigned int level)
 {
 	const char *cell = (const char *)*chain_at(store, address, level);
 

@@ -67,12 +67,12 @@ int store_init(struct store *store, const struct family *family,
 void store_destroy(struct store *store);
 
 /* Prefetches the link to the first cell in the chain of a key. */
-void store_expect_chain(const struct store *store, struct address address,
-			unsigned int level);
+void store_prefetch_chain(const struct store *store, struct address address,
+			  unsigned int level);
 
-/* Prefetches that cell.  Call it a while after store_expect_chain(). */
-void store_expect_cell(const struct store *store, struct address address,
-		       unsigned int level);
+/* Prefetches that cell.  Call it a while after store_prefetch_chain(). */
+void store_prefetch_cell(const struct store *store, struct address address,
+			 unsigned int level);
 
 /*
  * Adds or changes a route, or removes it if its value is HASHFIB_NO_ROUTE, and

@@ -124,10 +124,10 @@ static int apply(struct hashfib *fib, const struct route *route, uint32_t *old)
 	int error;
 
 	/* Prefetching lets the store's and the engine's misses overlap. */
-	store_expect_chain(store, route->prefix, level);
-	if (ops->expect)
-		ops->expect(fib->state, route);
-	store_expect_cell(store, route->prefix, level);
+	store_prefetch_chain(store, route->prefix, level);
+	if (ops->prefetch)
+		ops->prefetch(fib->state, route);
+	store_prefetch_cell(store, route->prefix, level);
 	error = store_set(store, route, old);
 	if (!error && *old == route->value)
 		return 0;

@@ -2,13 +2,15 @@
 /*
  * The list of engines.  To add one:
  *
- * 1. Make a folder here with the engine's sources and a subdir.am.  piht/ is a
- *    small example to copy.
+ * 1. Make a folder here with the engine's sources and a subdir.am.  piht/ is an
+ *    example to copy.
  * 2. Define a struct engine (fib/core/engine.h) in that folder.
  * 3. Add its row to the list below, and include its subdir.am from
  *    fib/engines/subdir.am.
  *
  * The command, the module and the conformance suite then offer and test it.
+ * With a row in trials[] of tests/unit/support.c, the suite also checks that
+ * its updates take every step; without one, that check is reported as skipped.
  */
 #include "fib/core/engine.h"
 

@@ -82,6 +82,7 @@ void blocks_note_written(struct blocks *blocks, size_t words);
 void blocks_stats(const struct blocks *blocks, uint64_t keys, uint64_t room,
 		  uint64_t on_chip_words, struct hashfib_report *report);
 
+/* Reasons for a re-setup: the arena is full, or one key length has no room. */
 extern const struct resetup blocks_full;
 extern const struct resetup length_full;
 

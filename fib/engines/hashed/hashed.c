@@ -109,7 +109,7 @@ static const struct engine_sharing hashed_sharing = {
 };
 
 const struct engine_ops hashed_ops = {
-	.expect = hashed_expect,
+	.prefetch = hashed_prefetch,
 	.steps = &hashed_steps,
 	.destroy = hashed_destroy,
 	.update = hashed_update,

@@ -43,7 +43,8 @@ void hashed_destroy(struct engine_state *state);
 enum figure hashed_update(struct engine_state *state, const struct route *route,
 			  const struct resetup **why);
 
-void hashed_expect(const struct engine_state *state, const struct route *route);
+void hashed_prefetch(const struct engine_state *state,
+		     const struct route *route);
 bool hashed_stash(struct engine_state *state, const struct route *route);
 
 /* Applies a route to the direct table, and returns the entries written. */

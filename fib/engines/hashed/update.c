@@ -176,7 +176,8 @@ static enum figure sync_route(struct hashed *h, const struct route *route,
 	return FIGURE_IN_PLACE;
 }
 
-void hashed_expect(const struct engine_state *state, const struct route *route)
+void hashed_prefetch(const struct engine_state *state,
+		     const struct route *route)
 {
 	const struct hashed *h = (const struct hashed *)state;
 	const struct layout *layout = h->layout;

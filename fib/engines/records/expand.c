@@ -94,11 +94,11 @@ static void expand_area(const struct expander *expander, struct area area,
 			keys[count++] = origin | row << (IPV4_BITS - lower);
 	/* Prefetch all the cells first, so that their cache misses overlap. */
 	for (unsigned int i = 0; count > 1 && i < count; i++)
-		store_expect_chain(expander->store, address_of_ipv4(keys[i]),
-				   lower);
+		store_prefetch_chain(expander->store, address_of_ipv4(keys[i]),
+				     lower);
 	for (unsigned int i = 0; count > 1 && i < count; i++)
-		store_expect_cell(expander->store, address_of_ipv4(keys[i]),
-				  lower);
+		store_prefetch_cell(expander->store, address_of_ipv4(keys[i]),
+				    lower);
 	if (area.length < family_level_last(&family_ipv4, level))
 		expand_cell(expander, window, origin, level);
 	for (unsigned int i = 0; i < count; i++)

@@ -76,7 +76,7 @@ static const struct engine_sharing records_sharing = {
 };
 
 static const struct engine_ops records_ops = {
-	.expect = records_expect,
+	.prefetch = records_prefetch,
 	.steps = &records_steps,
 	.destroy = records_destroy,
 	.update = records_update,

@@ -48,7 +48,10 @@ struct records {
 	size_t filter_bits;
 	/* Counts the hashed records by the width of their leaves. */
 	uint32_t width_counts[LEAF_WIDTHS];
-	/* The routes that wait in hashed keys for wider direct leaves. */
+	/*
+	 * Counts the routes whose value is too large for a direct leaf.  They
+	 * stay in hashed keys until a re-setup widens the leaves.
+	 */
 	uint32_t waiting;
 
 	/* The planned changes to direct keys, and their new records. */
@@ -56,7 +59,10 @@ struct records {
 	uint64_t *images;
 	size_t change_count;
 
-	/* Scales the room.  It rises above 100 when records do not fit. */
+	/*
+	 * The room that a setup allocates, as a percentage of the usual amount.
+	 * It rises above 100 when records do not fit.
+	 */
 	uint32_t room_percent[KEY_KINDS];
 	size_t routes_at_setup;
 };
@@ -82,8 +88,8 @@ void records_destroy(struct engine_state *state);
 enum figure records_update(struct engine_state *state,
 			   const struct route *route,
 			   const struct resetup **why);
-void records_expect(const struct engine_state *state,
-		    const struct route *route);
+void records_prefetch(const struct engine_state *state,
+		      const struct route *route);
 /* Copies the short table's entries under a prefix from the route store. */
 void short_table_sync(struct records *records, struct address prefix,
 		      unsigned int length);

@@ -238,19 +238,20 @@ static void expect_direct(const struct records *records,
 	bool withdrawn = route->value == HASHFIB_NO_ROUTE;
 
 	if (withdrawn) {
-		store_expect_chain(store, route->prefix, BLOCK_BITS);
-		store_expect_chain(store, route->prefix, upper);
+		store_prefetch_chain(store, route->prefix, BLOCK_BITS);
+		store_prefetch_chain(store, route->prefix, upper);
 	}
 	expect_record(&records->buckets[DIRECT],
 		      direct_slot_of(records, address_bits(route->prefix, 0,
 							   DIRECT_BITS)));
 	if (withdrawn) {
-		store_expect_cell(store, route->prefix, BLOCK_BITS);
-		store_expect_cell(store, route->prefix, upper);
+		store_prefetch_cell(store, route->prefix, BLOCK_BITS);
+		store_prefetch_cell(store, route->prefix, upper);
 	}
 }
 
-void records_expect(const struct engine_state *state, const struct route *route)
+void records_prefetch(const struct engine_state *state,
+		      const struct route *route)
 {
 	const struct records *records = (const struct records *)state;
 	const struct record_geometry *geometry = &records->table->geometry;

@@ -19,7 +19,9 @@
 /* A copy of the set of next hops that was last resolved, and its buffers. */
 struct resolved {
 	struct hashfib_next_hops hops;
-	uint64_t defined_at; /* 0 if there is no copy */
+	/* The generation in which the copied set was defined; 0 without a copy.
+	 */
+	uint64_t defined_at;
 	uint32_t word_room;
 	uint32_t *words;
 	struct hashfib_next_hop *members;
@@ -47,7 +49,10 @@ struct live {
 	char reason[LIVE_REASON_SIZE];
 	struct resolved resolved;
 
-	/* The next datagram, and the counts that earlier ones have covered. */
+	/*
+	 * Lookup counts go to the publisher in datagrams.  `sent` is the total
+	 * that has been reported so far.
+	 */
 	struct datagram datagram;
 	struct lookup_counts sent;
 
