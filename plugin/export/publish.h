@@ -25,6 +25,8 @@ struct published {
 	bool filled;
 	/* Whether the latest log message said that it is not published. */
 	bool fault_is_logged;
+	/* That message is to be repeated, if the fault has not ended. */
+	bool reminder_is_due;
 	/* For fill_wait.c: its prefixes when it last grew, and that time. */
 	uint64_t grew_to;
 	int64_t grew_ms;

@@ -91,10 +91,13 @@ static void note_fault_change(struct turn *turn,
 	struct published *shared = published_of(table);
 	const char *cause = publication_fault(shared->publication);
 	struct fault_change *change = &turn->changes[turn->change_count];
+	bool is_news =
+		cause ? !shared->fault_is_logged || shared->reminder_is_due
+		      : shared->fault_is_logged;
 
-	if (shared->fault_is_logged == (cause != NULL) ||
-	    turn->change_count == CHANGES_PER_TURN)
+	if (!is_news || turn->change_count == CHANGES_PER_TURN)
 		return;
+	shared->reminder_is_due = false;
 	shared->fault_is_logged = cause != NULL;
 	change->id = *table->id;
 	change->family = table->family;
@@ -291,8 +294,8 @@ static void log_fault_again(void *unused, struct mirror_table *table)
 {
 	struct published *shared = published_of(table);
 
-	if (shared && publication_fault(shared->publication))
-		shared->fault_is_logged = false;
+	if (shared)
+		shared->reminder_is_due = true;
 }
 
 static void remind(compat_event *timer)

@@ -2,7 +2,6 @@
 """The directory of the published tables: who gets in, and when it fails."""
 import json
 import socket
-import time
 
 import pytest
 
@@ -12,10 +11,6 @@ from live import (GROUP, SHARE, Reader, add_groups, is_filled, look_up,
                   start_sharing)
 from test_options import expect_routing
 from test_status import MAIN_IPV4, metrics
-
-# Five seconds after its start, the module logs a standing fault again.  It does
-# not log the end of a fault that ends in the second after that.
-REMINDER_SECONDS = 7
 
 
 def mount_small(router):
@@ -104,7 +99,6 @@ def test_small_file_system(idle_router):
     router = idle_router
     mount_small(router)
     router.start("share=on")
-    reminded = time.monotonic() + REMINDER_SECONDS
     eventually(lambda: is_filled(router), True)
     with Daemon(router) as daemon, Reader(router) as reader:
         daemon.add("11.0.0.0/24", "10.0.1.2")
@@ -121,7 +115,6 @@ def test_small_file_system(idle_router):
         assert "No space left on device" in done.stderr
         assert look_up(router, "2001:db8:1::9") == ["eth1"]
 
-        time.sleep(max(0, reminded - time.monotonic()))
         router.shell(f"rm {SHARE}/ballast")
         reader.expect("192.0.2.1", "10.0.1.2")
         assert reader.ask("50.15.0.1") == "10.0.2.2"
