@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "tools/bgp/connect.h"
-#include "tools/bgp/link.h"
 #include "tools/common/message.h"
 
 #define HOST_BITS 32

@@ -37,7 +37,7 @@ struct batch {
 	size_t size, room;
 };
 
-struct packer {
+static struct {
 	pthread_mutex_t lock;
 	struct batch *batches;
 	size_t batch_count, batch_capacity;
@@ -47,9 +47,9 @@ struct packer {
 	struct trie *by_nexthop[FAMILIES];
 	uint64_t changes;
 	uint64_t updates;
-};
+} packer = { .lock = PTHREAD_MUTEX_INITIALIZER };
 
-static void send_batch(struct packer *packer, struct batch *batch)
+static void send_batch(struct batch *batch)
 {
 	struct bgp_message message;
 
@@ -59,28 +59,28 @@ static void send_batch(struct packer *packer, struct batch *batch)
 			 batch->withdraws ? NULL : &batch->nexthop,
 			 batch->prefixes, batch->count);
 	session_send(&message);
-	packer->updates++;
+	packer.updates++;
 	for (size_t i = 0; i < batch->count; i++)
-		trie_set(packer->waiting, &batch->prefixes[i], TRIE_NONE);
+		trie_set(packer.waiting, &batch->prefixes[i], TRIE_NONE);
 	batch->count = 0;
 	batch->size = 0;
 }
 
-static void send_all(struct packer *packer)
+static void send_all(void)
 {
-	for (size_t i = 0; i < packer->batch_count; i++) {
-		struct batch *batch = &packer->batches[i];
+	for (size_t i = 0; i < packer.batch_count; i++) {
+		struct batch *batch = &packer.batches[i];
 
-		send_batch(packer, batch);
-		trie_set(packer->by_nexthop[family_index(batch->family)],
+		send_batch(batch);
+		trie_set(packer.by_nexthop[family_index(batch->family)],
 			 &batch->nexthop, TRIE_NONE);
 		free(batch->prefixes);
 	}
-	packer->batch_count = 0;
+	packer.batch_count = 0;
 	session_flush();
 }
 
-static uint32_t find_batch(struct packer *packer, enum hashfib_family family,
+static uint32_t find_batch(enum hashfib_family family,
 			   const struct ip_prefix *nexthop)
 {
 	/*
@@ -89,17 +89,17 @@ static uint32_t find_batch(struct packer *packer, enum hashfib_family family,
 	 */
 	struct ip_prefix key =
 		nexthop ? *nexthop : (struct ip_prefix){ .family = family };
-	struct trie *known = packer->by_nexthop[family_index(family)];
+	struct trie *known = packer.by_nexthop[family_index(family)];
 	uint32_t index = trie_get(known, &key);
 
 	if (index != TRIE_NONE)
 		return index;
-	if (packer->batch_count == MAX_BATCHES)
-		send_all(packer);
-	index = packer->batch_count++;
-	packer->batches = xgrow(packer->batches, &packer->batch_capacity, index,
-				sizeof(*packer->batches));
-	packer->batches[index] = (struct batch){
+	if (packer.batch_count == MAX_BATCHES)
+		send_all();
+	index = packer.batch_count++;
+	packer.batches = xgrow(packer.batches, &packer.batch_capacity, index,
+			       sizeof(*packer.batches));
+	packer.batches[index] = (struct batch){
 		.family = family,
 		.withdraws = !nexthop,
 		.nexthop = key,
@@ -109,90 +109,85 @@ static uint32_t find_batch(struct packer *packer, enum hashfib_family family,
 	return index;
 }
 
-void packer_add(struct packer *packer, const struct ip_prefix *prefix,
-		const struct ip_prefix *nexthop)
+void packer_add(const struct ip_prefix *prefix, const struct ip_prefix *nexthop)
 {
 	size_t size = bgp_prefix_size(prefix);
 	uint32_t index, earlier;
 	struct batch *batch;
 
-	pthread_mutex_lock(&packer->lock);
-	index = find_batch(packer, prefix->family, nexthop);
-	batch = &packer->batches[index];
-	earlier = trie_get(packer->waiting, prefix);
+	pthread_mutex_lock(&packer.lock);
+	index = find_batch(prefix->family, nexthop);
+	batch = &packer.batches[index];
+	earlier = trie_get(packer.waiting, prefix);
 	if (earlier != TRIE_NONE)
-		send_batch(packer, &packer->batches[earlier]);
+		send_batch(&packer.batches[earlier]);
 	if (batch->size + size > batch->room)
-		send_batch(packer, batch);
+		send_batch(batch);
 	batch->prefixes = xgrow(batch->prefixes, &batch->capacity, batch->count,
 				sizeof(*prefix));
 	batch->prefixes[batch->count++] = *prefix;
 	batch->size += size;
-	trie_set(packer->waiting, prefix, index);
-	packer->changes++;
-	pthread_mutex_unlock(&packer->lock);
+	trie_set(packer.waiting, prefix, index);
+	packer.changes++;
+	pthread_mutex_unlock(&packer.lock);
 }
 
-void packer_flush(struct packer *packer)
+void packer_flush(void)
 {
-	pthread_mutex_lock(&packer->lock);
-	send_all(packer);
-	pthread_mutex_unlock(&packer->lock);
+	pthread_mutex_lock(&packer.lock);
+	send_all();
+	pthread_mutex_unlock(&packer.lock);
 }
 
-void packer_end_of_rib(struct packer *packer, enum hashfib_family family)
+void packer_end_of_rib(enum hashfib_family family)
 {
 	struct bgp_message message;
 
-	pthread_mutex_lock(&packer->lock);
-	send_all(packer);
+	pthread_mutex_lock(&packer.lock);
+	send_all();
 	bgp_build_update(&message, family, NULL, NULL, 0);
 	session_send(&message);
 	session_flush();
-	pthread_mutex_unlock(&packer->lock);
+	pthread_mutex_unlock(&packer.lock);
 }
 
-uint64_t packer_drain(struct packer *packer)
+uint64_t packer_drain(void)
 {
 	uint64_t updates;
 
-	pthread_mutex_lock(&packer->lock);
-	send_all(packer);
+	pthread_mutex_lock(&packer.lock);
+	send_all();
 	session_drain();
-	updates = packer->updates;
-	pthread_mutex_unlock(&packer->lock);
+	updates = packer.updates;
+	pthread_mutex_unlock(&packer.lock);
 	return updates;
 }
 
-static void *flush_when_idle(void *arg)
+static void *flush_when_idle(void *unused)
 {
-	struct packer *packer = arg;
 	uint64_t seen = 0;
 
 	for (uint64_t tick = 1;; tick++) {
 		poll(NULL, 0, IDLE_MS);
-		pthread_mutex_lock(&packer->lock);
-		if (packer->changes == seen || tick % STALE_TICKS == 0)
-			send_all(packer);
-		seen = packer->changes;
-		pthread_mutex_unlock(&packer->lock);
+		pthread_mutex_lock(&packer.lock);
+		if (packer.changes == seen || tick % STALE_TICKS == 0)
+			send_all();
+		seen = packer.changes;
+		pthread_mutex_unlock(&packer.lock);
 	}
-	return NULL;
+	return unused;
 }
 
-struct packer *packer_new(void)
+void packer_start(void)
 {
-	struct packer *packer = xalloc(sizeof(*packer));
 	pthread_t thread;
 	int error;
 
-	pthread_mutex_init(&packer->lock, NULL);
-	packer->waiting = trie_new();
+	packer.waiting = trie_new();
 	for_each_family(family)
-		packer->by_nexthop[family_index(family)] = trie_new();
-	error = pthread_create(&thread, NULL, flush_when_idle, packer);
+		packer.by_nexthop[family_index(family)] = trie_new();
+	error = pthread_create(&thread, NULL, flush_when_idle, NULL);
 	if (error)
 		die("cannot start a thread: %s", strerror(error));
 	pthread_detach(thread);
-	return packer;
 }

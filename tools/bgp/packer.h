@@ -10,27 +10,23 @@
 
 #include "tools/common/prefix.h"
 
-struct packer;
-
-/*
- * A packer is never freed: like the session, it lasts as long as the process.
- */
-struct packer *packer_new(void);
+/* Like the session, the one packer lasts as long as the process. */
+void packer_start(void);
 
 /* Announces a prefix, or withdraws it if `nexthop` is NULL. */
-void packer_add(struct packer *packer, const struct ip_prefix *prefix,
+void packer_add(const struct ip_prefix *prefix,
 		const struct ip_prefix *nexthop);
 
 /* Sends all changes that are waiting. */
-void packer_flush(struct packer *packer);
+void packer_flush(void);
 
 /* Sends all changes that are waiting, and then the family's End-of-RIB. */
-void packer_end_of_rib(struct packer *packer, enum hashfib_family family);
+void packer_end_of_rib(enum hashfib_family family);
 
 /*
  * Sends all changes that are waiting, and waits as session_drain() does.
  * Returns the number of UPDATEs sent so far.
  */
-uint64_t packer_drain(struct packer *packer);
+uint64_t packer_drain(void);
 
 #endif

@@ -27,7 +27,6 @@
 #include "fib/base/clock.h"
 #include "tools/bgp/session.h"
 #include "tools/common/message.h"
-#include "tools/common/progress.h"
 
 #define CHUNK_SIZE (8 * BGP_MAX_SIZE)
 #define NS_PER_MS 1000000

@@ -3,7 +3,6 @@
 #include <inttypes.h>
 
 #include "fib/base/random.h"
-#include "tools/bgp/link.h"
 #include "tools/bgp/packer.h"
 #include "tools/bgp/refusal.h"
 #include "tools/bgp/speaker.h"
@@ -19,10 +18,9 @@ struct family_state {
 	bool warned_of_family;
 };
 
-struct speaker {
+static struct {
 	struct session_info info;
 	struct speaker_opts opts;
-	struct packer *packer;
 	/*
 	 * Maps a prefix to its outcome plus OUTCOMES times its next hop's
 	 * index.
@@ -32,43 +30,39 @@ struct speaker {
 	struct family_state families[FAMILIES];
 	struct speaker_counts counts;
 	bool warned_of_nexthop;
-};
+} speaker;
 
-struct speaker *speaker_new(const struct session_info *info,
-			    const struct speaker_opts *opts)
+void speaker_start(const struct session_info *info,
+		   const struct speaker_opts *opts)
 {
-	struct speaker *speaker = xalloc(sizeof(*speaker));
-
-	speaker->info = *info;
-	speaker->opts = *opts;
-	speaker->random = opts->seed;
-	speaker->packer = packer_new();
-	speaker->routes = trie_new();
-	return speaker;
+	speaker.info = *info;
+	speaker.opts = *opts;
+	speaker.random = opts->seed;
+	packer_start();
+	speaker.routes = trie_new();
 }
 
-static bool can_carry(const struct speaker *speaker, enum hashfib_family family,
+static bool can_carry(enum hashfib_family family,
 		      enum hashfib_family of_nexthop)
 {
 	return family == of_nexthop ||
-	       (family == HASHFIB_IPV4 && speaker->info.agreed.ipv6_nexthop);
+	       (family == HASHFIB_IPV4 && speaker.info.agreed.ipv6_nexthop);
 }
 
 /*
  * This waits until a route needs a next hop, so that a family without routes
  * cannot cause a failure.
  */
-static void prepare_nexthops(struct speaker *speaker,
-			     enum hashfib_family family)
+static void prepare_nexthops(enum hashfib_family family)
 {
-	const struct session_info *info = &speaker->info;
-	struct family_state *state = &speaker->families[family_index(family)];
-	uint64_t spread = speaker->opts.spread;
+	const struct session_info *info = &speaker.info;
+	struct family_state *state = &speaker.families[family_index(family)];
+	uint64_t spread = speaker.opts.spread;
 	struct ip_prefix own;
 
 	state->prepared = true;
 	if (!link_address(&info->local, family, &own) &&
-	    !(can_carry(speaker, family, info->local.family) &&
+	    !(can_carry(family, info->local.family) &&
 	      link_address(&info->local, info->local.family, &own)))
 		return;
 	state->nexthops = xresize(NULL, spread ? spread : 1, sizeof(own));
@@ -90,37 +84,34 @@ static void prepare_nexthops(struct speaker *speaker,
 }
 
 /* Draws a next hop that differs from the route's present one, if possible. */
-static uint32_t draw_nexthop(struct speaker *speaker, size_t count,
-			     uint32_t route)
+static uint32_t draw_nexthop(size_t count, uint32_t route)
 {
 	if (route == TRIE_NONE || count == 1)
-		return random_below(&speaker->random, count);
+		return random_below(&speaker.random, count);
 	return (route / OUTCOMES + 1 +
-		random_below(&speaker->random, count - 1)) %
+		random_below(&speaker.random, count - 1)) %
 	       count;
 }
 
-static bool keep_nexthop(struct speaker *speaker,
-			 const struct ip_prefix *prefix, struct span word,
+static bool keep_nexthop(const struct ip_prefix *prefix, struct span word,
 			 struct ip_prefix *nexthop)
 {
 	if (address_parse(word, nexthop) &&
-	    can_carry(speaker, prefix->family, nexthop->family))
+	    can_carry(prefix->family, nexthop->family))
 		return true;
-	if (!speaker->warned_of_nexthop)
+	if (!speaker.warned_of_nexthop)
 		warning("%s: the session cannot carry the next hop '%s'; such routes get our own address",
 			prefix_format(prefix).text, span_excerpt(word).text);
-	speaker->warned_of_nexthop = true;
+	speaker.warned_of_nexthop = true;
 	return false;
 }
 
-static enum outcome cannot_carry(struct speaker *speaker,
-				 enum hashfib_family family, const char *cause)
+static enum outcome cannot_carry(enum hashfib_family family, const char *cause)
 {
-	if (!speaker->families[family_index(family)].warned_of_family)
+	if (!speaker.families[family_index(family)].warned_of_family)
 		warning("leaving out %s routes: %s", family_name(family),
 			cause);
-	speaker->families[family_index(family)].warned_of_family = true;
+	speaker.families[family_index(family)].warned_of_family = true;
 	return OUTCOME_CANNOT_CARRY;
 }
 
@@ -128,34 +119,32 @@ static enum outcome cannot_carry(struct speaker *speaker,
  * Decides whether and with which next hop a prefix is sent.  `route` is its old
  * entry in `routes`, and the result is its new one.
  */
-static uint32_t decide(struct speaker *speaker, const struct ip_prefix *prefix,
-		       struct span word, uint32_t route,
-		       struct ip_prefix *nexthop)
+static uint32_t decide(const struct ip_prefix *prefix, struct span word,
+		       uint32_t route, struct ip_prefix *nexthop)
 {
 	enum hashfib_family family = prefix->family;
-	struct family_state *state = &speaker->families[family_index(family)];
+	struct family_state *state = &speaker.families[family_index(family)];
 	uint32_t number;
 
 	if (bgpd_refuses_prefix(prefix))
 		return OUTCOME_REFUSED_PREFIX;
-	if (!speaker->info.agreed.families[family_index(family)])
+	if (!speaker.info.agreed.families[family_index(family)])
 		return cannot_carry(
-			speaker, family,
+			family,
 			"the router has not activated that family for this neighbour");
-	if (speaker->opts.keep_nexthop &&
-	    keep_nexthop(speaker, prefix, word, nexthop)) {
+	if (speaker.opts.keep_nexthop && keep_nexthop(prefix, word, nexthop)) {
 		if (bgpd_refuses_nexthop(nexthop) ||
-		    ip_prefix_equal(nexthop, &speaker->info.router))
+		    ip_prefix_equal(nexthop, &speaker.info.router))
 			return OUTCOME_REFUSED_NEXTHOP;
 		return OUTCOME_SENT;
 	}
 	if (!state->prepared)
-		prepare_nexthops(speaker, family);
+		prepare_nexthops(family);
 	if (!state->nexthop_count)
 		return cannot_carry(
-			speaker, family,
+			family,
 			"the session's interface has no global address of that family to be their next hop");
-	number = draw_nexthop(speaker, state->nexthop_count, route);
+	number = draw_nexthop(state->nexthop_count, route);
 	*nexthop = state->nexthops[number];
 	return number * OUTCOMES + OUTCOME_SENT;
 }
@@ -165,47 +154,40 @@ static bool was_sent(uint32_t route)
 	return route != TRIE_NONE && route % OUTCOMES == OUTCOME_SENT;
 }
 
-void speaker_change(struct speaker *speaker, const struct ip_prefix *prefix,
-		    const struct span *nexthop)
+void speaker_change(const struct ip_prefix *prefix, const struct span *nexthop)
 {
-	struct trie *routes = speaker->routes;
-	struct speaker_counts *counts = &speaker->counts;
-	uint32_t old = trie_get(routes, prefix);
+	struct speaker_counts *counts = &speaker.counts;
+	uint32_t old = trie_get(speaker.routes, prefix);
 	uint32_t route = TRIE_NONE;
 	struct ip_prefix address;
 
 	if (nexthop) {
-		route = decide(speaker, prefix, *nexthop, old, &address);
+		route = decide(prefix, *nexthop, old, &address);
 		counts->prefixes[route % OUTCOMES]
 				[family_index(prefix->family)]++;
 	}
 	if (old != TRIE_NONE)
 		counts->prefixes[old % OUTCOMES]
 				[family_index(prefix->family)]--;
-	trie_set(routes, prefix, route);
+	trie_set(speaker.routes, prefix, route);
 	if (was_sent(route)) {
 		counts->announcements++;
-		packer_add(speaker->packer, prefix, &address);
+		packer_add(prefix, &address);
 	} else if (was_sent(old)) {
 		counts->withdrawals++;
-		packer_add(speaker->packer, prefix, NULL);
+		packer_add(prefix, NULL);
 	}
 }
 
-void speaker_flush(struct speaker *speaker)
-{
-	packer_flush(speaker->packer);
-}
-
-void speaker_end_of_rib(struct speaker *speaker)
+void speaker_end_of_rib(void)
 {
 	for_each_family(family)
-		if (speaker->info.agreed.families[family_index(family)])
-			packer_end_of_rib(speaker->packer, family);
+		if (speaker.info.agreed.families[family_index(family)])
+			packer_end_of_rib(family);
 }
 
-struct speaker_counts speaker_drain(struct speaker *speaker)
+struct speaker_counts speaker_drain(void)
 {
-	speaker->counts.updates = packer_drain(speaker->packer);
-	return speaker->counts;
+	speaker.counts.updates = packer_drain();
+	return speaker.counts;
 }

@@ -4,7 +4,6 @@
 #define HASHFIB_BGP_SPEAKER_H
 
 #include "tools/bgp/session.h"
-#include "tools/common/span.h"
 
 /* The largest value of `spread`. */
 #define SPEAKER_MAX_NEXTHOPS 65000
@@ -34,22 +33,16 @@ struct speaker_counts {
 	uint64_t prefixes[OUTCOMES][FAMILIES];
 };
 
-struct speaker;
-
-/*
- * A speaker is never freed: like the session, it lasts as long as the process.
- */
-struct speaker *speaker_new(const struct session_info *info,
-			    const struct speaker_opts *opts);
+/* Like the session, the one speaker lasts as long as the process. */
+void speaker_start(const struct session_info *info,
+		   const struct speaker_opts *opts);
 
 /* Announces a route, or withdraws it if `nexthop` is NULL. */
-void speaker_change(struct speaker *speaker, const struct ip_prefix *prefix,
-		    const struct span *nexthop);
+void speaker_change(const struct ip_prefix *prefix, const struct span *nexthop);
 
-void speaker_flush(struct speaker *speaker);
-void speaker_end_of_rib(struct speaker *speaker);
+void speaker_end_of_rib(void);
 
 /* Waits until the router has received everything. */
-struct speaker_counts speaker_drain(struct speaker *speaker);
+struct speaker_counts speaker_drain(void);
 
 #endif

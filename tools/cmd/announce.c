@@ -11,9 +11,9 @@
 
 #include "fib/base/clock.h"
 #include "fib/render/render.h"
+#include "tools/bgp/packer.h"
 #include "tools/bgp/speaker.h"
 #include "tools/cmd/commands.h"
-#include "tools/common/message.h"
 #include "tools/rib/paths.h"
 
 #define BGP_PORT 179
@@ -31,7 +31,6 @@ struct settings {
 };
 
 struct player {
-	struct speaker *speaker;
 	/*
 	 * A multiple of recorded time, or 0 for as fast as the router can go.
 	 */
@@ -48,7 +47,7 @@ struct player {
 static void end_rib(struct player *player)
 {
 	if (!player->rib_ended)
-		speaker_end_of_rib(player->speaker);
+		speaker_end_of_rib();
 	player->rib_ended = true;
 }
 
@@ -68,7 +67,7 @@ static void keep_pace(struct player *player, uint64_t recorded_ns)
 			 player->speed);
 	if (due <= monotonic_ns())
 		return;
-	speaker_flush(player->speaker);
+	packer_flush();
 	until.tv_sec = (time_t)(due / NS_PER_SECOND);
 	until.tv_nsec = (long)(due % NS_PER_SECOND);
 	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
@@ -90,7 +89,7 @@ static void play_change(void *arg, const struct change *change)
 		if (player->speed)
 			keep_pace(player, event_ns(cause));
 	}
-	speaker_change(player->speaker, change->prefix, change->nexthop);
+	speaker_change(change->prefix, change->nexthop);
 }
 
 static void print_session(const struct session_info *info)
@@ -120,18 +119,13 @@ static void print_counts(const struct speaker_counts *counts, uint64_t ns)
 
 	for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++) {
 		const uint64_t *prefixes = counts->prefixes[outcome];
+		uint64_t ipv4 = prefixes[family_index(HASHFIB_IPV4)];
+		uint64_t ipv6 = prefixes[family_index(HASHFIB_IPV6)];
 
-		if (outcome == OUTCOME_SENT ||
-		    prefixes[family_index(HASHFIB_IPV4)] ||
-		    prefixes[family_index(HASHFIB_IPV6)])
+		if (outcome == OUTCOME_SENT || ipv4 || ipv6)
 			printf("%s: %s IPv4 and %s IPv6 prefixes.\n",
-			       outcomes[outcome],
-			       render_count(
-				       prefixes[family_index(HASHFIB_IPV4)])
-				       .text,
-			       render_count(
-				       prefixes[family_index(HASHFIB_IPV6)])
-				       .text);
+			       outcomes[outcome], render_count(ipv4).text,
+			       render_count(ipv6).text);
 	}
 	printf("All sent: %s announcements and %s withdrawals in %s UPDATEs, in %s.\n",
 	       render_count(counts->announcements).text,
@@ -156,7 +150,7 @@ static void play(const struct settings *settings, struct player *player)
 	paths_free(paths);
 	if (player->speed && !player->recorded_ns)
 		warning("--speed had no effect: no update has a time");
-	counts = speaker_drain(player->speaker);
+	counts = speaker_drain();
 	print_counts(&counts, monotonic_ns() - start);
 }
 
@@ -283,7 +277,7 @@ int announce_main(int argc, char **argv)
 			"nothing to announce: name a --table or a file of updates");
 	info = session_open(&opts);
 	print_session(&info);
-	player.speaker = speaker_new(&info, &settings.speaker);
+	speaker_start(&info, &settings.speaker);
 	play(&settings, &player);
 	/* The session's thread ends the process, on a signal or a failure. */
 	for (;;)

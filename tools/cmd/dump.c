@@ -4,7 +4,6 @@
 #include <stdio.h>
 
 #include "tools/cmd/commands.h"
-#include "tools/common/message.h"
 #include "tools/input/input.h"
 
 /*

@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "tools/cmd/commands.h"
-#include "tools/common/message.h"
 #include "tools/common/options.h"
 
 int engines_main(int argc, char **argv)

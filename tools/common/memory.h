@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Memory allocation for the command.  These functions die if memory runs out.
+/*
+ * Memory allocation for the command.  These functions die if memory runs out.
  */
 #ifndef HASHFIB_TOOLS_COMMON_MEMORY_H
 #define HASHFIB_TOOLS_COMMON_MEMORY_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Warnings, fatal errors and exit statuses of the command. */
+/* Warnings, fatal errors, progress and exit statuses of the command. */
 #ifndef HASHFIB_TOOLS_COMMON_MESSAGE_H
 #define HASHFIB_TOOLS_COMMON_MESSAGE_H
 
@@ -21,6 +21,17 @@ _Noreturn void die(const char *format, ...) PRINTF_LIKE(1);
 
 /* Flushes standard output, and dies if anything written to it was lost. */
 void flush_output(void);
+
+/* A tight loop reports its progress only once in this many iterations. */
+#define PROGRESS_STRIDE 16384
+
+/*
+ * If standard error is a terminal, shows "WHAT: COUNT UNIT (PERCENT%)" there
+ * until status_line_clear() or a message erases it.  A negative `fraction` is
+ * unknown, and is left out.
+ */
+void progress_show(const char *what, uint64_t count, const char *unit,
+		   double fraction);
 
 /*
  * Shows a line on the terminal until the next such line or any message replaces

@@ -6,7 +6,6 @@
 #include <json.h>
 
 #include "fib/render/render.h"
-#include "tools/common/message.h"
 #include "tools/common/output.h"
 
 void output_print(void *arg, const char *format, ...)

@@ -14,7 +14,7 @@ bool address_parse(struct span text, struct ip_prefix *address)
 
 	if (text.size >= sizeof(copy))
 		return false;
-	ipv6 = memchr(text.at, ':', text.size);
+	ipv6 = span_has(text, ':');
 	memcpy(copy, text.at, text.size);
 	copy[text.size] = '\0';
 	memset(address, 0, sizeof(*address));

@@ -7,7 +7,7 @@
 
 #include "fib/base/clock.h"
 #include "fib/render/render.h"
-#include "tools/common/progress.h"
+#include "tools/common/message.h"
 
 #define REDRAW_NS 100000000
 #define USUAL_COLUMNS 80

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Compares, cuts and parses pieces of text. */
-#include <string.h>
-
 #include "tools/common/span.h"
 
 #define DECIMAL 10

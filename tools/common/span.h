@@ -6,6 +6,8 @@
 #ifndef HASHFIB_TOOLS_COMMON_SPAN_H
 #define HASHFIB_TOOLS_COMMON_SPAN_H
 
+#include <string.h>
+
 #include "fib/base/util.h"
 
 struct span {
@@ -14,6 +16,11 @@ struct span {
 };
 
 struct span span_of(const char *text);
+
+static inline bool span_has(struct span span, char c)
+{
+	return memchr(span.at, c, span.size) != NULL;
+}
 
 /* These three ignore letter case.  The list `words` ends with NULL. */
 bool span_is(struct span span, const char *word);

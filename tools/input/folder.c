@@ -11,7 +11,6 @@
 #include <unistd.h>
 
 #include "tools/common/memory.h"
-#include "tools/common/progress.h"
 #include "tools/input/folder.h"
 
 struct found {

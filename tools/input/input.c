@@ -2,12 +2,10 @@
 /* Reads the input files in turn, filters their events, and reports faults. */
 #include <errno.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "tools/common/memory.h"
-#include "tools/common/progress.h"
 #include "tools/input/folder.h"
 #include "tools/input/input.h"
 

@@ -20,7 +20,6 @@
 #ifndef HASHFIB_TOOLS_RIB_PATHS_H
 #define HASHFIB_TOOLS_RIB_PATHS_H
 
-#include "tools/common/span.h"
 #include "tools/input/input.h"
 
 /*

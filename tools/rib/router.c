@@ -4,8 +4,6 @@
 
 #include "fib/base/clock.h"
 #include "tools/common/memory.h"
-#include "tools/common/progress.h"
-#include "tools/input/input.h"
 #include "tools/rib/router.h"
 
 static void take_change(void *arg, const struct change *change)

@@ -5,7 +5,6 @@
 
 #include "fib/base/random.h"
 #include "tools/common/memory.h"
-#include "tools/common/progress.h"
 #include "tools/common/trie.h"
 #include "tools/rib/verify.h"
 

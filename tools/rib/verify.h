@@ -8,7 +8,6 @@
 #ifndef HASHFIB_TOOLS_RIB_VERIFY_H
 #define HASHFIB_TOOLS_RIB_VERIFY_H
 
-#include "fib/hashfib.h"
 #include "tools/common/numbering.h"
 #include "tools/common/prefix.h"
 

@@ -8,9 +8,7 @@
 #include <string.h>
 
 #include "tools/cmd/classify/classbench.h"
-#include "tools/common/message.h"
 #include "tools/common/prefix.h"
-#include "tools/common/span.h"
 #include "tools/input/stream/lines.h"
 
 #define DECIMAL 10

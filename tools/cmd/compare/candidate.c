@@ -20,10 +20,11 @@ candidate_param(const struct candidate *candidate, struct span name)
 	return NULL;
 }
 
+/* The last setting counts, since paper.c adds one to replace a value of 0. */
 static const struct setting *find_setting(const struct candidate *candidate,
 					  const char *name)
 {
-	for (size_t i = 0; i < candidate->count; i++)
+	for (size_t i = candidate->count; i--;)
 		if (strcmp(candidate->settings[i].name, name) == 0)
 			return &candidate->settings[i];
 	return NULL;

@@ -7,7 +7,6 @@
 #define HASHFIB_CMD_COMPARE_CANDIDATE_H
 
 #include "tools/common/options.h"
-#include "tools/common/span.h"
 
 #define MAX_SETTINGS 16
 

@@ -10,9 +10,7 @@
 
 #include "tools/cmd/commands.h"
 #include "tools/cmd/compare/engine.h"
-#include "tools/cmd/compare/paper.h"
 #include "tools/common/memory.h"
-#include "tools/common/progress.h"
 #include "tools/input/input.h"
 
 #define MAX_RUNS 10000
@@ -169,7 +167,9 @@ static struct result measure(const struct plan *plan,
 		progress_show(candidate->label, run, "runs",
 			      (double)run / (double)plan->runs);
 		result_release(&result);
-		result_clear(&result);
+		result = (struct result){ 0 };
+		for (enum measure i = 0; i < MEASURES; i++)
+			result.measures[i] = NAN;
 		if (plan->paper)
 			paper_run(candidate, &input->keys, plan->seed + run,
 				  &result);

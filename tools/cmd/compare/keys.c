@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "fib/base/random.h"
-#include "tools/cmd/compare/paper.h"
+#include "tools/cmd/compare/engine.h"
 #include "tools/common/memory.h"
 
 static void append(struct paper_keys *keys, uint64_t key, bool deletes)
@@ -19,8 +19,7 @@ static void append(struct paper_keys *keys, uint64_t key, bool deletes)
 	keys->keys[keys->count] = key;
 	keys->deletes[keys->count++] = deletes;
 	keys->live = deletes ? keys->live - 1 : keys->live + 1;
-	if (keys->live > keys->peak)
-		keys->peak = keys->live;
+	keys->peak = MAX(keys->live, keys->peak);
 }
 
 /*

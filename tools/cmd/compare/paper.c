@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Measures a placement scheme alone, under the conditions of its paper. */
 #include <errno.h>
-#include <stdlib.h>
 
 #include "fib/base/clock.h"
 #include "fib/engines/placement/trial.h"
-#include "tools/cmd/compare/paper.h"
+#include "tools/cmd/compare/engine.h"
 #include "tools/common/memory.h"
 
 #define MAX_COUNT (1U << 24)
@@ -66,16 +65,9 @@ const struct hashfib_param_info *paper_param_at(const char *engine,
 /* Gives a parameter this value, if it was left at 0. */
 static void derive(struct candidate *candidate, const char *name, size_t value)
 {
-	if (candidate_value(candidate, name))
-		return;
-	for (size_t i = 0; i < candidate->count; i++) {
-		if (span_is(span_of(name), candidate->settings[i].name)) {
-			candidate->settings[i].value = value;
-			return;
-		}
-	}
-	candidate->settings[candidate->count++] =
-		(struct setting){ name, value };
+	if (!candidate_value(candidate, name))
+		candidate->settings[candidate->count++] =
+			(struct setting){ name, value };
 }
 
 /*
@@ -186,8 +178,7 @@ static void take_figures(const struct hashfib_trial *trial,
 		measures[MEASURE_INDEX_BITS] +
 		measures[MEASURE_BUCKETS] * bucket_bits / (double)keys->live;
 	if (keys->expand) {
-		unsigned int reads = (bucket_bits + EXPANDED_READ_BITS - 1) /
-				     EXPANDED_READ_BITS;
+		unsigned int reads = DIV_UP(bucket_bits, EXPANDED_READ_BITS);
 
 		measures[MEASURE_SRAM_RATE] =
 			SRAM_READS / measures[MEASURE_LOOKUP_FETCHES] / reads;

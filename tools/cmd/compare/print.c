@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include <json.h>
@@ -26,64 +25,9 @@ static const struct column {
 	/* The table shows the value in multiples of this. */
 	double unit;
 } columns[MEASURES] = {
-	[MEASURE_PREFIXES] = { "prefixes", { NULL }, 0, 1 },
-	[MEASURE_BUCKETS] = { "buckets", { NULL }, 0, 1 },
-	[MEASURE_BUCKET_SIZE] = { "bucketSize",
-				  { "", "bucket", "size" },
-				  2,
-				  1 },
-	[MEASURE_LOOKUP_FETCHES] = { "fetchesPerLookup",
-				     { "fetches", "per", "lookup" },
-				     2,
-				     1 },
-	[MEASURE_INDEX_BITS] = { "indexBitsPerPrefix",
-				 { "index", "bits/", "prefix" },
-				 2,
-				 1 },
-	[MEASURE_TOTAL_BITS] = { "totalBitsPerPrefix",
-				 { "total", "bits/", "prefix" },
-				 1,
-				 1 },
-	[MEASURE_SETUP] = { "setupNs", { "", "setup", "ms" }, 1, MILLION },
-	[MEASURE_FORCED] = { "forcedResetups",
-			     { "forced", "re-", "setups" },
-			     2,
-			     1 },
-	[MEASURE_GROWTH] = { "growthResetups",
-			     { "growth", "re-", "setups" },
-			     2,
-			     1 },
-	[MEASURE_INSERT_BITS_FETCHED] = { "bitsFetchedPerInsert",
-					  { "bits", "fetched", "/insert" },
-					  1,
-					  1 },
-	[MEASURE_INSERT_BITS_WRITTEN] = { "bitsWrittenPerInsert",
-					  { "bits", "written", "/insert" },
-					  1,
-					  1 },
-	[MEASURE_LOOKUPS] = { "lookupsPerSecond",
-			      { "measured", "lookups", "M/s" },
-			      1,
-			      MILLION },
-	[MEASURE_SRAM_RATE] = { "modelLookupsPerSecond",
-				{ "SRAM", "model", "M/s" },
-				1,
-				MILLION },
-	[MEASURE_OVERFLOW] = { "overflowPercent",
-			       { "over-", "flow", "%" },
-			       2,
-			       1 },
-	[MEASURE_UPDATES] = { "updatesPerSecond",
-			      { "measured", "updates", "M/s" },
-			      1,
-			      MILLION },
-	[MEASURE_NODES_PROBED] = { "nodesProbedPerLookup", { NULL }, 0, 1 },
-	[MEASURE_FALSE_PATHS] = { "falsePathsPerLookup", { NULL }, 0, 1 },
-	[MEASURE_TREES_QUERIED] = { "treesQueriedPerLookup", { NULL }, 0, 1 },
-	[MEASURE_FALSE_POSITIVES] = { "falsePositivesPerLookup",
-				      { NULL },
-				      0,
-				      1 },
+#define COLUMN(id, key, decimals, unit, ...)                                   \
+	{ key, { __VA_ARGS__ }, decimals, unit },
+#include "tools/cmd/compare/measures.def"
 };
 
 /* Formats a number.  The result is empty if the value was not measured. */

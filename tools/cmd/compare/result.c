@@ -5,13 +5,6 @@
 
 #include "tools/cmd/compare/result.h"
 
-void result_clear(struct result *result)
-{
-	*result = (struct result){ 0 };
-	for (enum measure measure = 0; measure < MEASURES; measure++)
-		result->measures[measure] = NAN;
-}
-
 void result_release(struct result *result)
 {
 	free(result->geometry);

@@ -3,7 +3,6 @@
 #ifndef HASHFIB_CMD_COMPARE_RESULT_H
 #define HASHFIB_CMD_COMPARE_RESULT_H
 
-#include "fib/hashfib.h"
 #include "tools/common/prefix.h"
 
 /* The papers' SRAM makes 500 million reads a second; a slot has 64 bits. */
@@ -11,25 +10,9 @@
 #define SLOT_BITS 64
 
 enum measure {
-	MEASURE_PREFIXES,
-	MEASURE_BUCKETS,
-	MEASURE_BUCKET_SIZE,
-	MEASURE_LOOKUP_FETCHES,
-	MEASURE_INDEX_BITS,
-	MEASURE_TOTAL_BITS,
-	MEASURE_SETUP,
-	MEASURE_FORCED,
-	MEASURE_GROWTH,
-	MEASURE_INSERT_BITS_FETCHED,
-	MEASURE_INSERT_BITS_WRITTEN,
-	MEASURE_LOOKUPS,
-	MEASURE_SRAM_RATE,
-	MEASURE_OVERFLOW,
-	MEASURE_UPDATES,
-	MEASURE_NODES_PROBED,
-	MEASURE_FALSE_PATHS,
-	MEASURE_TREES_QUERIED,
-	MEASURE_FALSE_POSITIVES,
+#define COLUMN(id, ...) id,
+#include "tools/cmd/compare/measures.def"
+#undef COLUMN
 	MEASURES,
 };
 
@@ -49,7 +32,6 @@ struct work {
 	double written;
 };
 
-void result_clear(struct result *result);
 void result_release(struct result *result);
 
 /* Returns a figure of a report, or NaN if it has no such figure. */

@@ -69,10 +69,10 @@ void workloads_read(struct workload workloads[FAMILIES],
 	}
 	paths_read(paths, tables, INPUT_TABLES);
 	for_each_family(family) {
-		trie_walk(workloads[family_index(family)].final, take_route,
-			  &workloads[family_index(family)]);
-		workloads[family_index(family)].routes =
-			workloads[family_index(family)].count;
+		struct workload *workload = &workloads[family_index(family)];
+
+		trie_walk(workload->final, take_route, workload);
+		workload->routes = workload->count;
 	}
 	reading.updating = true;
 	paths_read(paths, updates, INPUT_UPDATES);

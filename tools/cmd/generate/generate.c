@@ -5,13 +5,11 @@
  */
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "tools/cmd/commands.h"
 #include "tools/cmd/generate/shape.h"
 #include "tools/common/memory.h"
-#include "tools/common/progress.h"
 #include "tools/rib/paths.h"
 
 #define DEFAULT_IPV4 1000000

@@ -18,7 +18,6 @@
 
 #include "tools/cmd/generate/shape.h"
 #include "tools/common/memory.h"
-#include "tools/common/progress.h"
 
 #define WORD_BITS 64
 #define IPV4(a, b, c)                                                          \

@@ -3,10 +3,9 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "tools/cmd/lookup/live.h"
 #include "tools/cmd/lookup/nexthops.h"
+#include "tools/cmd/lookup/query.h"
 #include "tools/common/memory.h"
 
 #define WHY_SIZE 512
@@ -112,13 +111,12 @@ static const char *word_for_stale(struct live *live, const char *address)
 	return "?";
 }
 
-static void print_answer(struct live *live, const struct query *query,
-			 size_t index)
+static void print_answer(struct live *live, const struct query *query)
 {
 	struct live_table *table =
 		&live->tables[family_index(query->address.family)];
 	const char *word = word_of(live, table, table->generation,
-				   table->reader ? table->values[index]
+				   table->reader ? table->values[query->index]
 						 : HASHFIB_NO_ROUTE);
 
 	for (int tries = 0; !word && tries < MAX_TRIES; tries++) {
@@ -161,7 +159,6 @@ static void look_up(struct live *live, const struct queries *queries,
 
 static void answer(void *arg, const struct queries *queries)
 {
-	size_t answered[FAMILIES] = { 0 };
 	struct live *live = arg;
 
 	if (links_refresh(&live->links))
@@ -170,9 +167,7 @@ static void answer(void *arg, const struct queries *queries)
 		if (queries->family_counts[family_index(family)])
 			look_up(live, queries, family);
 	for (size_t i = 0; i < queries->count; i++)
-		print_answer(live, &queries->at[i],
-			     answered[family_index(
-				     queries->at[i].address.family)]++);
+		print_answer(live, &queries->at[i]);
 }
 
 static const char *consequence(enum hashfib_live_state state)

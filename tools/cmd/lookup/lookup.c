@@ -10,9 +10,8 @@
 #include <string.h>
 
 #include "tools/cmd/commands.h"
-#include "tools/cmd/lookup/live.h"
+#include "tools/cmd/lookup/query.h"
 #include "tools/common/memory.h"
-#include "tools/input/input.h"
 #include "tools/input/stream/lines.h"
 #include "tools/rib/router.h"
 
@@ -48,7 +47,6 @@ static void answer_from_files(void *arg, const struct queries *queries)
 {
 	const struct files *files = arg;
 	uint32_t values[FAMILIES][BATCH];
-	size_t answered[FAMILIES] = { 0 };
 
 	for_each_family(family)
 		hashfib_lookup_bulk(
@@ -57,12 +55,11 @@ static void answer_from_files(void *arg, const struct queries *queries)
 			queries->family_counts[family_index(family)],
 			values[family_index(family)]);
 	for (size_t i = 0; i < queries->count; i++) {
-		enum hashfib_family family = queries->at[i].address.family;
+		const struct query *query = &queries->at[i];
+		size_t family = family_index(query->address.family);
 
-		print_answer(&files->router->tables[family_index(family)],
-			     &queries->at[i],
-			     values[family_index(family)]
-				   [answered[family_index(family)]++]);
+		print_answer(&files->router->tables[family], query,
+			     values[family][query->index]);
 	}
 }
 
@@ -89,9 +86,8 @@ static bool add_query(struct batch *batch, struct span text)
 	query->text[text.size] = '\0';
 	family = query->address.family;
 	bytes = family_bytes(family);
-	memcpy(&queries->packed[family_index(family)]
-			       [queries->family_counts[family_index(family)]++ *
-				bytes],
+	query->index = queries->family_counts[family_index(family)]++;
+	memcpy(&queries->packed[family_index(family)][query->index * bytes],
 	       query->address.address, bytes);
 	if (++queries->count == BATCH)
 		answer_batch(batch);

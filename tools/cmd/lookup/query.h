@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The addresses that `hashfib lookup` has read and not yet answered. */
+/*
+ * The addresses that `hashfib lookup` has read and not yet answered, and the
+ * sources of their answers.
+ */
 #ifndef HASHFIB_CMD_LOOKUP_QUERY_H
 #define HASHFIB_CMD_LOOKUP_QUERY_H
 
+#include "tools/common/instance.h"
 #include "tools/common/prefix.h"
 
 #define BATCH 256
@@ -10,6 +14,8 @@
 struct query {
 	struct ip_prefix address;
 	char text[INET6_ADDRSTRLEN]; /* as it was given */
+	/* Its place among the addresses of its family. */
+	size_t index;
 };
 
 struct queries {
@@ -28,5 +34,15 @@ struct lookup_source {
 	void (*idle)(void *arg);
 	void *arg;
 };
+
+/* live.c answers from the tables that the router publishes. */
+
+/*
+ * Opens the table of a VRF, the table with a number or, given neither, the main
+ * table.  Dies if the router does not publish it.
+ */
+struct lookup_source live_source_open(const struct frr_instance *instance,
+				      const char *vrf, uint32_t table);
+void live_source_close(struct lookup_source *source);
 
 #endif

@@ -8,7 +8,6 @@
 #include "fib/render/render.h"
 #include "tools/cmd/replay/report.h"
 #include "tools/common/figures.h"
-#include "tools/common/message.h"
 #include "tools/common/output.h"
 
 static struct json_object *add_object(struct json_object *parent,

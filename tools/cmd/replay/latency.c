@@ -3,8 +3,7 @@
  * A histogram of durations.  A bin's index is like a small floating-point
  * number: a shift, followed by the duration's leading bits.
  */
-#include <stddef.h>
-
+#include "fib/base/util.h"
 #include "tools/cmd/replay/latency.h"
 
 #define FINE_BINS (1U << LATENCY_FINE_BITS)
@@ -20,8 +19,7 @@ void latency_add(struct latency *latency, uint64_t ns)
 
 	latency->bins[shift * FINE_BINS + (ns >> shift)]++;
 	latency->count++;
-	if (ns > latency->worst_ns)
-		latency->worst_ns = ns;
+	latency->worst_ns = MAX(ns, latency->worst_ns);
 }
 
 static uint64_t bin_end(size_t bin)
@@ -33,15 +31,13 @@ static uint64_t bin_end(size_t bin)
 
 static uint64_t percentile(const struct latency *latency, uint64_t per_thousand)
 {
-	uint64_t rank =
-		(latency->count * per_thousand + THOUSAND - 1) / THOUSAND;
+	uint64_t rank = DIV_UP(latency->count * per_thousand, THOUSAND);
 	uint64_t seen = latency->bins[0];
 	size_t bin = 0;
 
 	while (seen < rank)
 		seen += latency->bins[++bin];
-	return bin_end(bin) < latency->worst_ns ? bin_end(bin)
-						: latency->worst_ns;
+	return MIN(bin_end(bin), latency->worst_ns);
 }
 
 struct latency_summary latency_summarise(const struct latency *latency)

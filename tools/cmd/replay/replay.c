@@ -6,7 +6,6 @@
 
 #include "tools/cmd/commands.h"
 #include "tools/cmd/replay/report.h"
-#include "tools/common/message.h"
 #include "tools/input/folder.h"
 
 struct settings {

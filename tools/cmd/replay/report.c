@@ -35,8 +35,7 @@ static void follow_change(void *arg, const struct change *change)
 		      now);
 	if (now.time && (!replay->first_time || now.time < replay->first_time))
 		replay->first_time = now.time;
-	if (now.time > replay->last_time)
-		replay->last_time = now.time;
+	replay->last_time = MAX(now.time, replay->last_time);
 }
 
 void replay_report_begin(struct replay_report *replay)
@@ -63,10 +62,11 @@ void replay_report_end(struct replay_report *replay)
 void replay_report_release(struct replay_report *replay)
 {
 	for_each_family(family) {
-		hashfib_report_free(
-			replay->families[family_index(family)].before);
-		hashfib_report_free(
-			replay->families[family_index(family)].after);
-		free(replay->families[family_index(family)].resetups);
+		struct family_report *results =
+			&replay->families[family_index(family)];
+
+		hashfib_report_free(results->before);
+		hashfib_report_free(results->after);
+		free(results->resetups);
 	}
 }

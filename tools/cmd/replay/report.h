@@ -4,7 +4,7 @@
 #define HASHFIB_CMD_REPLAY_REPORT_H
 
 #include "tools/cmd/replay/latency.h"
-#include "tools/cmd/replay/timeline.h"
+#include "tools/rib/router.h"
 
 /* A place in the trace. */
 struct trace_position {
@@ -44,5 +44,29 @@ void replay_report_release(struct replay_report *replay);
 
 void replay_report_print_text(const struct replay_report *replay);
 void replay_report_print_json(const struct replay_report *replay);
+
+/*
+ * timeline.c writes the figures as CSV, with a row for each interval and
+ * family.
+ */
+
+/*
+ * Opens the file, which may be "-", and dies if it cannot be written.
+ * `interval` is in seconds, or in updates if the first update has no time.  An
+ * interval of 0 selects the default.
+ */
+struct timeline *timeline_open(const char *path, uint64_t interval);
+
+/* Call this after the first setup. */
+void timeline_start(struct timeline *timeline, const struct router *router);
+
+/* Call this before each update, with its recorded time or 0. */
+void timeline_advance(struct timeline *timeline, uint32_t time);
+
+/* Call this after each update, with the time that it took. */
+void timeline_count(struct timeline *timeline, enum hashfib_family family,
+		    uint64_t ns);
+
+void timeline_close(struct timeline *timeline);
 
 #endif

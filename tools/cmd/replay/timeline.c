@@ -12,8 +12,7 @@
 
 #include "fib/base/clock.h"
 #include "fib/render/render.h"
-#include "tools/cmd/replay/latency.h"
-#include "tools/cmd/replay/timeline.h"
+#include "tools/cmd/replay/report.h"
 #include "tools/common/figures.h"
 #include "tools/common/memory.h"
 

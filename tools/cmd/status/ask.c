@@ -6,7 +6,6 @@
  * which sends the same JSON document to whoever connects.
  */
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -14,8 +13,9 @@
 #include <unistd.h>
 
 #include "fib/shm/names.h"
-#include "tools/cmd/status/ask.h"
+#include "tools/cmd/status/state.h"
 #include "tools/common/memory.h"
+#include "tools/common/output.h"
 
 #define FRR_DIRECTORY "/var/run/frr"
 #define TIMEOUT_SECONDS 10
@@ -85,11 +85,9 @@ static struct json_object *inactive(char *reason)
 {
 	struct json_object *state = json_object_new_object();
 
-	if (!state)
-		die("out of memory");
-	json_object_object_add(state, "active", json_object_new_boolean(false));
-	json_object_object_add(state, "inactiveReason",
-			       json_object_new_string(reason));
+	output_json_add(state, "active", json_object_new_boolean(false));
+	output_json_add(state, "inactiveReason",
+			json_object_new_string(reason));
 	free(reason);
 	return state;
 }
@@ -138,10 +136,10 @@ static char *reason_in_modules(const char *list)
 }
 
 /*
- * This function and the next return 0 and set `state`, or return a negative
- * errno value.
+ * Asks on zebra's vtysh socket or, without `is_vty`, on that of the readers.
+ * Returns 0 and sets `state`, or returns a negative errno value.
  */
-static int ask_vty(const char *path, struct json_object **state)
+static int ask(const char *path, bool is_vty, struct json_object **state)
 {
 	struct answer answer = { 0 };
 	int fd = connect_to(path);
@@ -149,32 +147,18 @@ static int ask_vty(const char *path, struct json_object **state)
 
 	if (fd < 0)
 		return fd;
-	error = run_command(fd, "show hashfib vrf all json", &answer);
+	error = is_vty ? run_command(fd, "show hashfib vrf all json", &answer)
+		       : receive(fd, 1, &answer);
 	if (!error)
 		*state = parse(answer.text);
 	if (!error && !*state)
-		error = run_command(fd, "show modules", &answer);
+		error = is_vty ? run_command(fd, "show modules", &answer)
+			       : -EBADMSG;
 	if (!error && !*state)
 		*state = inactive(reason_in_modules(answer.text));
 	free(answer.text);
 	close(fd);
 	return error;
-}
-
-static int ask_as_reader(const char *path, struct json_object **state)
-{
-	struct answer answer = { 0 };
-	int fd = connect_to(path);
-	int error;
-
-	if (fd < 0)
-		return fd;
-	error = receive(fd, 1, &answer);
-	if (!error)
-		*state = parse(answer.text);
-	free(answer.text);
-	close(fd);
-	return error || *state ? error : -EBADMSG;
 }
 
 struct json_object *status_ask(const struct frr_instance *instance)
@@ -184,9 +168,9 @@ struct json_object *status_ask(const struct frr_instance *instance)
 			    instance->pathspace ? instance->pathspace : "");
 	char *shared = instance_path(instance, SHARE_STATUS_SOCKET);
 	struct json_object *state = NULL;
-	int vty_error = ask_vty(vty, &state);
+	int vty_error = ask(vty, true, &state);
 	int error = vty_error == -EACCES || vty_error == -ENOENT
-			    ? ask_as_reader(shared, &state)
+			    ? ask(shared, false, &state)
 			    : vty_error;
 
 	if (vty_error == -EACCES && (error == -EACCES || error == -ENOENT))

@@ -8,9 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "fib/hashfib.h"
 #include "tools/cmd/status/state.h"
-#include "tools/common/message.h"
 
 #define NAME_SIZE 128
 

@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Reads members of the module's JSON document.  A member that is absent reads
- * as NULL, "", 0 or false.
+ * Gets, reads and prints the JSON document of `show hashfib vrf all json`.  A
+ * member that is absent reads as NULL, "", 0 or false.
  */
 #ifndef HASHFIB_CMD_STATUS_STATE_H
 #define HASHFIB_CMD_STATUS_STATE_H
 
 #include <json.h>
 
+#include "tools/common/instance.h"
 #include "tools/common/prefix.h"
 
 /* One family of one of zebra's routing tables. */
@@ -31,5 +32,12 @@ bool state_table_at(const struct json_object *state, size_t index,
 
 void state_print_text(const struct json_object *state);
 void state_print_prometheus(const struct json_object *state);
+
+/*
+ * Returns the module's JSON document.  If zebra is not running or has no
+ * working module, the document says that the module is inactive, and why.  Dies
+ * if the user lacks the right to ask.
+ */
+struct json_object *status_ask(const struct frr_instance *instance);
 
 #endif

@@ -4,9 +4,7 @@
 #include <stdio.h>
 
 #include "tools/cmd/commands.h"
-#include "tools/cmd/status/ask.h"
 #include "tools/cmd/status/state.h"
-#include "tools/common/message.h"
 #include "tools/common/output.h"
 
 #define TABLE_FORMAT "%s table %" PRIu64 " of VRF %s"

@@ -24,7 +24,7 @@ static bool recognise(const struct text *text, struct span line)
 		return false;
 	return (span_starts(line, "BGP4MP") ||
 		span_starts(line, "TABLE_DUMP")) &&
-	       memchr(line.at, '|', line.size);
+	       span_has(line, '|');
 }
 
 /*
@@ -84,7 +84,7 @@ static enum trace_result parse_route(struct text *text, struct span type,
 	struct span field = span_cut(&rest, '|');
 	uint64_t path_id;
 
-	if (!memchr(field.at, '/', field.size))
+	if (!span_has(field, '/'))
 		return text_fail(text, "'%s' is not a prefix with its length",
 				 span_excerpt(field).text);
 	if (text_prefix(text, field, event) != TRACE_EVENT)
@@ -102,7 +102,7 @@ static enum trace_result parse_route(struct text *text, struct span type,
 		return TRACE_EVENT;
 	event->path_length = path_length(span_cut(&rest, '|'));
 	span_cut(&rest, '|');
-	if (!memchr(rest.at, '|', rest.size))
+	if (!span_has(rest, '|'))
 		return text_fail(text,
 				 "the line ends before its next hop does");
 	field = span_cut(&rest, '|');

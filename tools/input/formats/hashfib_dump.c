@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Reads the output of `hashfib dump`: TIME|A, W or D|PEER|PREFIX|NEXTHOP. */
-#include <string.h>
-
 #include "tools/input/formats/formats.h"
 
 enum field {
@@ -36,12 +34,11 @@ static bool recognise(const struct text *text, struct span line)
 {
 	struct span time;
 
-	if (!memchr(line.at, '|', line.size) || !header_allows(text))
+	if (!span_has(line, '|') || !header_allows(text))
 		return false;
 	time = next_field(&line);
 	/* In a list, a prefix may have the next hop "A". */
-	return time.size && !memchr(time.at, '.', time.size) &&
-	       !memchr(time.at, ':', time.size) &&
+	return time.size && !span_has(time, '.') && !span_has(time, ':') &&
 	       span_among(next_field(&line), kinds) && line.size;
 }
 
@@ -51,7 +48,7 @@ static enum trace_result parse(struct text *text, struct span line,
 	struct span time = next_field(&line);
 	struct span kind = next_field(&line);
 	struct span peer = next_field(&line);
-	bool whole = memchr(line.at, '|', line.size);
+	bool whole = span_has(line, '|');
 	struct span prefix = next_field(&line);
 	uint64_t seconds;
 

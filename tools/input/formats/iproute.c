@@ -62,7 +62,7 @@ static bool recognise(const struct text *text, struct span line)
 
 	(void)text;
 	/* This rules out most lines of a plain list at little cost. */
-	if (!memchr(line.at, ' ', line.size))
+	if (!span_has(line, ' '))
 		return false;
 	first = line_word(&line);
 	second = line_word(&line);
@@ -71,13 +71,11 @@ static bool recognise(const struct text *text, struct span line)
 			return span_among(second, first_keywords);
 		if (is_type(first))
 			return span_is(second, "default") ||
-			       memchr(second.at, '.', second.size) ||
-			       memchr(second.at, ':', second.size);
+			       span_has(second, '.') || span_has(second, ':');
 	}
 	return line.size && first.size > 1 && starts_with_letter(second) &&
 	       span_among(second, first_keywords) &&
-	       (memchr(first.at, '.', first.size) ||
-		memchr(first.at, ':', first.size));
+	       (span_has(first, '.') || span_has(first, ':'));
 }
 
 static void add_hop(struct state *state, struct span hop)
@@ -105,7 +103,7 @@ static void read_gateway(struct route *route, struct span *rest)
 	/* ip names the gateway's family only if it differs from the route's. */
 	if (span_is(route->via, "inet6") || span_is(route->via, "inet"))
 		route->via = line_word(rest);
-	else if (memchr(route->via.at, ':', route->via.size))
+	else if (span_has(route->via, ':'))
 		route->ipv6 = true;
 }
 

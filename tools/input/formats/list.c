@@ -16,7 +16,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/common/message.h"
 #include "tools/input/formats/text.h"
 
 #define MAX_FIELDS 64
@@ -71,7 +70,7 @@ static bool has_length_cell(struct span line)
 	uint64_t origin;
 
 	span_cut(&line, '\t');
-	return !memchr(address.at, '/', address.size) &&
+	return !span_has(address, '/') &&
 	       span_number(line, UINT32_MAX, &origin);
 }
 
@@ -222,7 +221,7 @@ static bool take_header(struct text *text, struct span line)
 	size_t named = 0;
 	struct row row;
 
-	while (separator[1] && !memchr(line.at, *separator, line.size))
+	while (separator[1] && !span_has(line, *separator))
 		separator++;
 	split(line, *separator, &row);
 	if (holds_prefix(&row, MAX_FIELDS) || !find_column(&row, COLUMN_PREFIX))
@@ -313,7 +312,7 @@ static size_t cells_by_place(struct text *text, const struct row *row,
 	    (at + 1 < row->count || text->split_lengths ||
 	     span_starts(row->fields[at], "255.") ||
 	     text->field_of[COLUMN_LENGTH]) &&
-	    !memchr(cells[COLUMN_PREFIX].at, '/', cells[COLUMN_PREFIX].size)) {
+	    !span_has(cells[COLUMN_PREFIX], '/')) {
 		cells[COLUMN_LENGTH] = row->fields[at++];
 		text->split_lengths = true;
 	}
@@ -370,8 +369,7 @@ static bool is_ambiguous(const struct text *text, const struct row *row,
 
 	return (row->ends_in_separator || text->lines.ends_in_tab) &&
 	       !text->header_fields && !cells[COLUMN_LENGTH].at &&
-	       !memchr(cells[COLUMN_PREFIX].at, '/',
-		       cells[COLUMN_PREFIX].size) &&
+	       !span_has(cells[COLUMN_PREFIX], '/') &&
 	       parse_length(cells[COLUMN_NEXTHOP], bits, &length);
 }
 
@@ -379,8 +377,7 @@ static enum trace_result take_length(struct text *text,
 				     const struct span *cells,
 				     struct ip_prefix *prefix)
 {
-	bool bare = !memchr(cells[COLUMN_PREFIX].at, '/',
-			    cells[COLUMN_PREFIX].size);
+	bool bare = !span_has(cells[COLUMN_PREFIX], '/');
 	unsigned int bits = family_bits(prefix->family);
 	uint64_t length;
 

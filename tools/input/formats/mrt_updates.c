@@ -56,11 +56,6 @@ static enum fit large_id_fit(const struct mrt *mrt, const struct list *list)
 	return list->family == mrt->common.peer.family ? FIT_GOOD : FIT_FAIR;
 }
 
-static enum fit worse(enum fit a, enum fit b)
-{
-	return a < b ? a : b;
-}
-
 static bool is_stray_length(const struct list *list, struct wire rest)
 {
 	return rest.size == 1 && list->wire.size > 1 && *rest.at &&
@@ -92,14 +87,14 @@ static enum fit queue_list(struct mrt *mrt, const struct list *list,
 		if (*fault)
 			return FIT_NONE;
 		if (prefix_mask(&event->prefix))
-			fit = worse(fit, FIT_FAIR);
+			fit = MIN(fit, FIT_FAIR);
 		if (event->path_id > LIKELY_PATH_ID)
-			fit = worse(fit, large_id_fit(mrt, list));
+			fit = MIN(fit, large_id_fit(mrt, list));
 		/*
 		 * The zero bytes of a path id would look like default routes.
 		 */
 		if (!path_ids && !event->prefix.length && defaults++)
-			fit = worse(fit, FIT_UNLIKELY);
+			fit = MIN(fit, FIT_UNLIKELY);
 	}
 	return fit;
 }

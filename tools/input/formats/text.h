@@ -6,9 +6,7 @@
 #ifndef HASHFIB_TOOLS_INPUT_FORMATS_TEXT_H
 #define HASHFIB_TOOLS_INPUT_FORMATS_TEXT_H
 
-#include "tools/common/message.h"
 #include "tools/common/options.h"
-#include "tools/common/span.h"
 #include "tools/input/formats/trace.h"
 #include "tools/input/stream/lines.h"
 

@@ -7,7 +7,6 @@
 #define HASHFIB_TOOLS_INPUT_FORMATS_TRACE_H
 
 #include "tools/common/prefix.h"
-#include "tools/common/span.h"
 #include "tools/input/stream/stream.h"
 
 #define TRACE_ERROR_SIZE 1024

@@ -5,7 +5,6 @@
 #ifndef HASHFIB_TOOLS_INPUT_STREAM_LINES_H
 #define HASHFIB_TOOLS_INPUT_STREAM_LINES_H
 
-#include "tools/common/span.h"
 #include "tools/input/stream/stream.h"
 
 /* Even a BGP message of 65,535 bytes prints as at most a quarter of this. */
