@@ -116,7 +116,7 @@ static long begin_round(struct verify *verify)
 {
 	verify->ticket = reconcile_ticket();
 	verify->next = 0;
-	verify->survived_rebuild = 0;
+	verify->kept = 0;
 	return verify->count ? ROUND_MS : DEFERRED_DONE;
 }
 
@@ -128,11 +128,11 @@ static long continue_round(struct verify *verify)
 		struct suspect *suspect = &verify->suspects[verify->next++];
 
 		if (look_again(verify, suspect))
-			verify->suspects[verify->survived_rebuild++] = *suspect;
+			verify->suspects[verify->kept++] = *suspect;
 		if (slice_clock_us() >= end)
 			return STEP_MS;
 	}
-	verify->count = verify->survived_rebuild;
+	verify->count = verify->kept;
 	return begin_round(verify);
 }
 
