@@ -76,7 +76,7 @@ static bool is_active(struct vrf *vrf)
 static const char *owner_of(const struct mirror_table *table)
 {
 	struct vrf *vrf =
-		table->kept_for_vrf ? vrf_lookup_by_id(table->held_for) : NULL;
+		table->held_for_vrf ? vrf_lookup_by_id(table->held_for) : NULL;
 	struct mirror_id own;
 
 	if (!vrf || !is_active(vrf))
@@ -112,7 +112,7 @@ static void refresh_table(void *arg, struct mirror_table *table)
 	struct published *shared = published_of(table);
 	struct turn *turn = arg;
 
-	table->kept_for_vrf = vrf != NULL;
+	table->held_for_vrf = vrf != NULL;
 	if (shared)
 		publication_rename(shared->publication, &name);
 	else if (table->error)
@@ -387,7 +387,7 @@ static void copy_state(struct share_snapshot *copy,
 	if (!shared)
 		return;
 	/* Readers find a table of another namespace only by its VRF's name. */
-	if (table->id->namespace != NS_DEFAULT && !table->kept_for_vrf)
+	if (table->id->namespace != NS_DEFAULT && !table->held_for_vrf)
 		return;
 	cause = publication_fault(shared->publication);
 	copy->shared = true;

@@ -110,7 +110,7 @@ static void free_if_unused(struct mirror *mirror)
 	for (size_t i = 0; i < FAMILIES; i++) {
 		const struct mirror_table *table = &mirror->tables[i];
 
-		if (table->sets.count || table->kept_for_vrf ||
+		if (table->sets.count || table->held_for_vrf ||
 		    (table->error && !lost_error))
 			return;
 	}
@@ -224,7 +224,7 @@ void mirror_hold(const struct mirror_id *id)
 	mirror_lock();
 	mirror = get_mirror(id);
 	for (size_t i = 0; mirror && i < FAMILIES; i++) {
-		mirror->tables[i].kept_for_vrf = true;
+		mirror->tables[i].held_for_vrf = true;
 		mirror->tables[i].held_for = id->vrf;
 	}
 	mirror_unlock();

@@ -41,7 +41,7 @@ struct mirror_table {
 	/* The present rebuild did not empty it, so it has all its routes. */
 	bool survived_rebuild;
 	/* Whether mirror_hold() keeps it for a VRF, and for which. */
-	bool kept_for_vrf;
+	bool held_for_vrf;
 	vrf_id_t held_for;
 	enum manual_resetup manual;
 	uint64_t counters[MODULE_COUNTER_COUNT];
